@@ -1,0 +1,13 @@
+# Settings of a whole project. Those of each study are in presets/.
+preset: quick
+seed: 0
+on_bad_recording: stop
+max_gap_s: 0.03
+formats: {}
+site_names: {}
+stride_site: null
+simulated: false
+gpu: false
+bootstraps: 1000
+permutations: 99
+studies: {}

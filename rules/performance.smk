@@ -1,0 +1,4 @@
+rule performance:
+    """Race time from running form, against its baseline. After Mayerhofer et al. 2025."""
+    input:
+        lambda wildcards: project.results("performance"),

@@ -1,0 +1,5 @@
+import sys
+
+from strideflow._cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Apply a project's trained models to a new run."""

@@ -1,0 +1,51 @@
+"""Fit a study's final model on all its data, and attach what validation found."""
+
+import numpy as np
+
+from strideflow._apply import calibration, novelty
+from strideflow._evaluation import splits
+from strideflow._evaluation.headline import headline
+from strideflow._evaluation.outcome import grouped
+from strideflow._models.base import Model
+from strideflow._prepare.samples import Samples
+from strideflow._project.catalogue import STUDIES
+from strideflow._studies.base import Study, Task
+from strideflow._types import Row
+
+_VALIDATION_PERCENT = 10
+
+
+def fit_final(
+    study: Study, task: Task, windows: Samples, rows: list[Row], permutations: list[Row], about: Row
+) -> tuple[Model, Row]:
+    """`windows` are the samples as signals; `rows` are held-out predictions, the baseline's too."""
+    entry, table = STUDIES[study.name].models[task.model], task.samples.table
+    fold = splits.Fold("final", 0, np.arange(len(task.samples)), np.zeros(0, int))
+    if entry.network and "inner_folds" not in entry.settings:
+        fold = splits.with_validation(table, fold, _VALIDATION_PERCENT, study.seed)
+    model, samples = study.posed(task, fold, task.sites)
+    train = study.fit(model, samples, fold)
+    protocols = {"validated": about["protocol"]}
+    if study.name == "force":
+        model.state["finder"] = study.fit_finder(train)  # type: ignore[attr-defined]
+        protocols["validated"] = "unseen_runner_wearable_cut"
+    elif hasattr(model, "fit_thresholds"):
+        model.fit_thresholds(train)
+        protocols["verification"] = "unseen_runner"
+    learned: Row = {
+        key: headline(rows, task.model, task.sites, own, permutations, about)
+        for key, own in protocols.items()
+    }
+    held_out = grouped(rows).get((task.model, "+".join(task.sites), about["protocol"]), [{}])
+    learned["sharpness"] = (
+        calibration.fit_sharpness(held_out)
+        if any(key.startswith("p_") for key in held_out[0])
+        else None
+    )
+    rate_hz = train.rate_hz if STUDIES[study.name].cutter == "windows" else None
+    windows = windows.at_sites(task.sites)
+    learned["profiles"] = [
+        novelty.profile(windows.load(own[:: 1 + len(own) // 20]), windows.channels, rate_hz)
+        for own in splits.groups(windows.table["recording"])
+    ]
+    return model, learned | {"channels": train.channels, "sites": task.sites}

@@ -1,0 +1,138 @@
+"""Oliveira et al.'s statistics. Tests take one mean per runner; correlations take every step."""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+from strideflow import _hdf5
+from strideflow._evaluation.metrics import column
+from strideflow._evaluation.outcome import KEY, Outcome, grouped
+from strideflow._gait.force_measures import MEASURES, strike_from_angle
+from strideflow._project.cells import number
+from strideflow._text import column_key
+from strideflow._types import Array, Row
+
+COLUMNS = (*KEY, "measure", "test", "statistic", "p", "runners")
+
+
+def runner_means(rows: list[Row], name: str) -> dict[str, float]:
+    return {
+        runner: float(column(own, name).mean())
+        for (runner,), own in grouped(rows, ("runner",)).items()
+    }
+
+
+def repeated_measures_anova(values: Array) -> tuple[float, float]:
+    """F and p for (runner, level) values."""
+    runners, levels = values.shape
+    residuals = values - values.mean(axis=0) - values.mean(axis=1, keepdims=True) + values.mean()
+    freedom = (levels - 1, (levels - 1) * (runners - 1))
+    f = runners * values.mean(axis=0).var(ddof=1) / (np.sum(residuals**2) / freedom[1])
+    return float(f), float(stats.f.sf(f, *freedom))
+
+
+def _normality(values: Array) -> tuple[float, float]:
+    return stats.kstest(stats.zscore(values, ddof=1), "norm")[:2]
+
+
+def _agreement(rows: list[Row], measure: str) -> Iterator[tuple[str, float, float | None]]:
+    names = (f"{measure}_true", f"{measure}_predicted")
+    true, predicted = (np.array(list(runner_means(rows, name).values())) for name in names)
+    steps = [column(rows, name) for name in names]
+    yield "mean_true", true.mean(), None
+    yield "mean_predicted", predicted.mean(), None
+    yield "normality_true", *_normality(true)
+    yield "normality_predicted", *_normality(predicted)
+    yield "paired_t", *stats.ttest_rel(predicted, true)[:2]
+    yield (
+        "cohens_d",
+        (predicted - true).mean() / np.sqrt((true.var(ddof=1) + predicted.var(ddof=1)) / 2),
+        None,
+    )
+    # Steps of one runner are not independent, so this correlation gets no p-value.
+    yield "pearson_r_steps", np.corrcoef(steps)[0, 1], None
+    yield "pearson_r_runners", *stats.pearsonr(true, predicted)[:2]
+    yield "rmse", np.sqrt(np.mean((steps[1] - steps[0]) ** 2)), None
+
+
+def statistic_rows(predictions: list[Row]) -> list[Row]:
+    found: list[tuple[object, ...]] = []
+    rows = [
+        row | {"strike_accuracy": row["has_impact_peak_true"] == row["has_impact_peak_predicted"]}
+        for row in predictions
+    ]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for key, own in grouped(rows).items():
+            runners = len(grouped(own, ("runner",)))
+            found += [
+                (*key, m, *test, runners)
+                for m in MEASURES
+                if runners > 2
+                for test in _agreement(own, m)
+            ]
+        for (model, protocol), own in grouped(rows, ("model", "protocol")).items():
+            for measure in ("rmse_bw", "relative_rmse_percent", "strike_accuracy"):
+                means = {
+                    s: runner_means(part, measure)
+                    for (s,), part in grouped(own, ("sensors",)).items()
+                }
+                for sensors, each in means.items():
+                    found.append(
+                        (
+                            model,
+                            sensors,
+                            protocol,
+                            measure,
+                            "normality",
+                            *_normality(np.array(list(each.values()))),
+                            len(each),
+                        )
+                    )
+                shared = sorted(set.intersection(*map(set, means.values())))
+                if len(means) > 1 and len(shared) > 2:
+                    test = repeated_measures_anova(
+                        np.array([[each[r] for each in means.values()] for r in shared])
+                    )
+                    found.append(
+                        (
+                            model,
+                            "all sets",
+                            protocol,
+                            measure,
+                            "repeated_measures_anova",
+                            *test,
+                            len(shared),
+                        )
+                    )
+    return [dict(zip(COLUMNS, row, strict=True)) for row in found]
+
+
+def strike_rows(predictions: list[Row], facts: dict[str, Row], angle_column: str) -> list[Row]:
+    """Strike type per recording: from most of its steps' impact peaks, and from the sheet's angle."""
+    result = []
+    for key, rows in grouped(predictions, (*KEY, "runner", "recording")).items():
+        row: Row = dict(zip((*KEY, "runner", "recording"), key, strict=True))
+        for kind in ("true", "predicted"):
+            share = float(column(rows, f"has_impact_peak_{kind}").mean())
+            row |= {
+                f"impact_peak_share_{kind}": round(share, 3),
+                f"strike_{kind}": "rearfoot" if share >= 0.5 else "non_rearfoot",
+            }
+        angle = number(facts[row["recording"]].get(column_key(angle_column), ""))
+        result.append(
+            row | {"strike_from_angle": None if angle is None else strike_from_angle(angle)}
+        )
+    return result
+
+
+def write_curves(outcome: Outcome, path: str | Path, settings: Row) -> None:
+    with _hdf5.create(path, "force curves", settings) as file:
+        file.attrs["channels"] = ["force_vertical_bw"]
+        for name, parts in outcome.arrays.items():
+            _hdf5.store(file, name, np.concatenate(parts)).attrs.update(
+                units="body weights", axes="row of predictions.csv, percent of stance"
+            )

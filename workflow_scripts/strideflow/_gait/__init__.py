@@ -1,0 +1,1 @@
+"""Gait events, stride cycles and the measures that follow from them."""

@@ -1,0 +1,63 @@
+"""The measures that Oliveira et al. take from a stance's vertical force curve."""
+
+import numpy as np
+from scipy import signal
+
+from strideflow._types import Array
+
+MEASURES = (
+    "impact_peak_bw",
+    "impact_time_s",
+    "active_peak_bw",
+    "active_time_s",
+    "loading_rate_1_bw_s",
+    "loading_rate_2_bw_s",
+    "loading_rate_3_bw_s",
+    "impulse_bw_s",
+)
+_IMPACT_WITHIN_MS = 50
+_VECTOR_MS = 15
+#: A smaller bump is ripple, of the plate or of a truncated Fourier series.
+_PROMINENCE_BW = 0.02
+
+
+def _deflection_ms(force: Array) -> int:
+    """Where the rise bends down most: the angle between two 15 ms vectors, from 10 to 100 ms.
+
+    Angles are taken in body weights against hundredths of a second, as force is plotted.
+    """
+    at = np.arange(10, max(11, min(100, int(force.argmax()), len(force) - _VECTOR_MS)))
+    back = np.maximum(at - _VECTOR_MS, 0)
+    before = np.arctan2(force[at] - force[back], (at - back) / 10)
+    after = np.arctan2(force[at + _VECTOR_MS] - force[at], _VECTOR_MS / 10)
+    return int(at[np.argmin(after - before)])
+
+
+def force_measures(curve_bw: Array, stance_s: float) -> dict[str, float]:
+    """`has_impact_peak` is 1 for a true local maximum, 0 where the deflection stands in."""
+    time_ms = np.arange(int(1000 * stance_s) + 1)
+    force = np.interp(time_ms, np.linspace(0, 1000 * stance_s, len(curve_bw)), curve_bw)
+    peaks = signal.find_peaks(force, prominence=_PROMINENCE_BW, height=0.5)[0]
+    peaks = peaks[peaks <= _IMPACT_WITHIN_MS]
+    impact = int(peaks[np.argmax(force[peaks])]) if len(peaks) else _deflection_ms(force)
+    middle = max(_IMPACT_WITHIN_MS, len(force) // 4)
+    active = middle + int(force[middle:].argmax())
+    rise = np.maximum.accumulate(force[: impact + 1])
+    low, high = np.interp(np.array([0.2, 0.8]) * force[impact], rise, time_ms[: impact + 1])
+    values = (
+        force[impact],
+        impact / 1000,
+        force[active],
+        active / 1000,
+        1000 * (force[impact] - force[0]) / impact,
+        600 * force[impact] / max(high - low, 1),
+        (force[_IMPACT_WITHIN_MS] - force[0]) * 1000 / _IMPACT_WITHIN_MS,
+        np.trapezoid(curve_bw, dx=stance_s / (len(curve_bw) - 1)),
+    )
+    return dict(zip(MEASURES, map(float, values), strict=True)) | {
+        "has_impact_peak": int(len(peaks) > 0)
+    }
+
+
+def strike_from_angle(angle_deg: float) -> str:
+    return "rearfoot" if angle_deg >= 8 else "midfoot" if angle_deg > -1.6 else "forefoot"

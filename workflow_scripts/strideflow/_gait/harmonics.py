@@ -1,0 +1,50 @@
+"""Describe a window of running by its mean stride, without detecting any event.
+
+Running repeats, so a window is close to a Fourier series at the stride frequency. That
+holds at any site, so this serves a wrist or a pocket as well as a foot.
+"""
+
+import numpy as np
+
+from strideflow._types import Array
+
+#: Stride frequencies of 130 to 222 steps a minute. The range is too narrow to hold both a
+#: frequency and its double.
+_CANDIDATES_HZ = np.arange(1.08, 1.85, 0.004)
+HARMONICS = 16
+
+
+def _tapered(windows: Array) -> Array:
+    taper = np.hanning(windows.shape[-1] + 2)[1:-1].astype(np.float32)
+    taper /= taper.sum()
+    return (windows - (windows @ taper)[..., None]) * taper
+
+
+def stride_frequency(windows: Array, rate_hz: float) -> Array:
+    """Per window, the frequency whose first harmonics hold the most of each channel's power."""
+    length = max(windows.shape[-1], round(rate_hz / 0.02))
+    power = np.abs(np.fft.rfft(_tapered(windows), length)) ** 2
+    spectrum = np.sqrt((power / (power.sum(axis=-1, keepdims=True) + 1e-20)).sum(axis=1))
+    bins = np.minimum(np.outer(np.arange(1, 7), _CANDIDATES_HZ) * length / rate_hz, length // 2 - 1)
+    low, share = bins.astype(int), bins % 1
+    heights = spectrum[:, low] * (1 - share) + spectrum[:, low + 1] * share
+    return _CANDIDATES_HZ[heights.sum(axis=1).argmax(axis=1)]
+
+
+def harmonics(windows: Array, rate_hz: float) -> tuple[Array, Array]:
+    """Stride frequencies, and complex amplitudes as (window, channel, harmonic from 0)."""
+    frequency = stride_frequency(windows, rate_hz)
+    time = (np.arange(windows.shape[-1]) - windows.shape[-1] / 2) / rate_hz
+    hertz = frequency[:, None] * np.arange(HARMONICS + 1)
+    angle = (2 * np.pi * time[:, None] * hertz[:, None, :]).astype(np.float32)
+    tapered = _tapered(windows)
+    series = 2 * (tapered @ np.cos(angle) - 1j * (tapered @ np.sin(angle)))
+    series *= (hertz < rate_hz / 2)[:, None, :]
+    series[..., 0] = np.average(windows, axis=-1, weights=np.hanning(len(time) + 2)[1:-1])
+    return frequency, series
+
+
+def waveforms(series: Array, points: int) -> Array:
+    """The mean stride at evenly spaced phases."""
+    phases = np.outer(np.arange(series.shape[-1]), np.arange(points) / points)
+    return (series @ np.exp(2j * np.pi * phases)).real

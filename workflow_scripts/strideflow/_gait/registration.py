@@ -1,0 +1,77 @@
+"""Bring mean strides to a common phase and a common sensor orientation.
+
+A template is the typical stride of the training data. Each window is shifted in phase, and
+each of its sensors is turned, to match it best. What remains is how the runner moves.
+"""
+
+import numpy as np
+
+from strideflow._gait.harmonics import waveforms
+from strideflow._types import Array
+
+_COARSE_PHASES = 16
+_MATCHED_HARMONICS = 7
+
+
+def _shifted(series: Array, phase: Array) -> Array:
+    return series * np.exp(2j * np.pi * phase[:, None] * np.arange(series.shape[-1]))[:, None, :]
+
+
+def _best_phase(series: Array, template: Array) -> Array:
+    match = np.einsum("nck,ck->nk", series, template.conj())
+    return waveforms(match, 512).argmax(axis=1) / 512
+
+
+def _triples(values: Array, channels: Array) -> Array:
+    """(..., channel, k) as (..., sensor quantity, axis, k)."""
+    return values[..., channels, :].reshape(*values.shape[:-2], -1, 3, values.shape[-1])
+
+
+def _best_rotation(products: Array) -> tuple[Array, Array]:
+    """Kabsch's method: the rotation that matches best, and how well."""
+    left, sizes, right = np.linalg.svd(products)
+    sign = np.sign(np.linalg.det(left @ right))
+    left[..., 2] *= sign[..., None]
+    return left @ right, sizes[..., :2].sum(axis=-1) + sign * sizes[..., 2]
+
+
+def turned(values: Array, rotations: Array, sites: list[Array]) -> Array:
+    """Apply each window's rotations (window, site, 3, 3) to values (window, channel, any)."""
+    result = values.copy()
+    for site, channels in enumerate(sites):
+        own = rotations[:, site, None].astype(values.real.dtype) @ _triples(values, channels)
+        result[:, channels] = own.reshape(len(values), len(channels), -1)
+    return result
+
+
+def register(series: Array, template: Array, sites: list[Array]) -> tuple[Array, Array]:
+    """The strides shifted in phase, and the rotations that `turned` needs to finish the job."""
+    low, orders = series[..., :_MATCHED_HARMONICS], np.arange(_MATCHED_HARMONICS)
+    products = np.stack(
+        [
+            np.einsum("qik,nqjk->nijk", _triples(template, c).conj(), _triples(low, c))
+            for c in sites
+        ],
+        1,
+    )
+    scores = _best_rotation(np.moveaxis(waveforms(products, _COARSE_PHASES), -1, 1))[1].sum(axis=2)
+    phase = scores.argmax(axis=1) / _COARSE_PHASES
+    for _ in range(3):
+        shift = np.exp(2j * np.pi * phase[:, None] * orders)
+        rotations = _best_rotation(np.einsum("nsijk,nk->nsij", products, shift).real)[0]
+        phase = _best_phase(turned(low, rotations, sites), template)
+    return _shifted(series, phase), rotations
+
+
+def fit_template(series: Array, sites: list[Array]) -> Array:
+    """The typical stride, weighted so that every accelerometer and gyroscope counts alike."""
+    some = series[:: 1 + len(series) // 120, :, :_MATCHED_HARMONICS]
+    power = np.mean(np.abs(some) ** 2, axis=0).reshape(-1, 3 * _MATCHED_HARMONICS).sum(axis=1)
+    weight = 1 / (np.repeat(power, 3)[:, None] + 1e-12)
+    mean = some[np.argsort(np.abs(some[..., 1:]).sum(axis=(1, 2)))[len(some) // 2]]
+    for _ in range(4):
+        shifted, rotations = register(some, mean * weight, sites)
+        mean = turned(shifted, rotations, sites).mean(axis=0)
+    # Face the way that the sensors were mounted on average, not the way of the first guess.
+    back = _best_rotation(rotations.mean(axis=0))[0].transpose(0, 2, 1)
+    return turned(mean[None], back[None], sites)[0] * weight

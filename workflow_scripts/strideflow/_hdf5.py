@@ -1,0 +1,67 @@
+"""HDF5 files that say what they are, and are checked when read."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import h5py
+
+from strideflow._errors import StrideflowError
+from strideflow._files import atomic, damaged
+from strideflow._types import Array, Settings
+
+FORMAT_VERSION = 1
+UNITS = {"acc": "m/s2", "gyr": "deg/s", "force": "N", "sound": "full scale"}
+
+
+def key(name: str) -> str:
+    """A group name for any text: `/` would nest groups and `.` would mean the parent."""
+    return "%2E" if name == "." else quote(name, safe="")
+
+
+def set_json(node: h5py.HLObject, name: str, value: Any) -> None:
+    node.attrs[name] = json.dumps(value, default=lambda numpy_value: numpy_value.tolist())
+
+
+def get_json(node: h5py.HLObject, name: str) -> Any:
+    return json.loads(node.attrs[name])
+
+
+def store(group: h5py.Group, name: str, values: Array) -> h5py.Dataset:
+    """A dataset with checksums, so that damage is an error and not a wrong number."""
+    if values.ndim == 0 or values.size == 0:
+        return group.create_dataset(name, data=values)
+    chunks = (*values.shape[:-1], min(values.shape[-1], 2**15)) if values.nbytes < 2**28 else True
+    return group.create_dataset(name, data=values, fletcher32=True, chunks=chunks)
+
+
+@contextmanager
+def create(path: str | Path, kind: str, settings: Settings) -> Iterator[h5py.File]:
+    # Locking fails on some network file systems, and each file has one writer anyway.
+    with (
+        atomic(path) as partial,
+        h5py.File(partial, "w", locking=False, libver=("v110", "v110")) as file,
+    ):
+        file.attrs.update(format=f"strideflow {kind}", format_version=FORMAT_VERSION)
+        set_json(file, "units", UNITS)
+        set_json(file, "settings", settings)
+        yield file
+
+
+@contextmanager
+def load(path: str | Path, kind: str) -> Iterator[h5py.File]:
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            if file.attrs.get("format") != f"strideflow {kind}":
+                raise damaged(path, f"it is not a strideflow {kind} file")
+            if file.attrs["format_version"] > FORMAT_VERSION:
+                raise StrideflowError(
+                    f"{path} has format version {file.attrs['format_version']}, and this "
+                    f"strideflow reads up to {FORMAT_VERSION}. Upgrade strideflow."
+                )
+            yield file
+    except (OSError, KeyError, RuntimeError, json.JSONDecodeError) as error:
+        raise damaged(path, error) from None

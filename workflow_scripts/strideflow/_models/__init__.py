@@ -1,0 +1,1 @@
+"""The models, behind the one interface in `base`."""

@@ -1,0 +1,123 @@
+"""`recommended` for questions about running form: three ridge regressions, blended.
+
+Each reads the registered stride another way. Which reading tells most differs with the
+label and the sensor, so the blend is set by leaving out one training runner at a time.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from strideflow._gait.harmonics import waveforms
+from strideflow._models import ridge, strides
+from strideflow._models.base import Model, softmax
+from strideflow._prepare.samples import Samples, Source
+from strideflow._types import Array
+
+#: Per sample and feature, on standardised features.
+_PENALTY = 0.0005
+#: A reading with a tenth more held-out error gets about half the weight.
+_DECISIVENESS = 8
+_READINGS = ("waveform", "peaks", "spectrum")
+#: Turns scores into rough probabilities; the final model calibrates them.
+_SHARPNESS = 4
+_QUANTILES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98)
+_SEGMENT_S = 0.5
+_BANDS = 13
+
+
+def _readings(stride: strides.Strides) -> list[Array]:
+    """The stride's waveform; its peaks and ranges; and the signal's spectrum and distribution.
+
+    The integral of the stride holds joint angles and velocities, and so strike angle and eversion.
+    """
+    orders = np.arange(stride.series.shape[-1])
+    integral = stride.series * np.append(0, 1 / (1j * orders[1:])) / stride.frequency[:, None, None]
+    fine = waveforms(stride.series, 64)
+    waveform = np.concatenate([waveforms(stride.series, 40), waveforms(integral, 24)], axis=-1)
+    peaks = np.stack(
+        [fine.max(-1), fine.min(-1), fine.std(-1), np.ptp(waveforms(integral, 32), axis=-1)], -1
+    )
+    signal = (stride.windows - stride.windows.mean(axis=-1, keepdims=True)) / stride.sizes.astype(
+        "f4"
+    )
+    size = round(_SEGMENT_S * stride.rate_hz)
+    segments = np.lib.stride_tricks.sliding_window_view(signal, size, axis=-1)[:, :, :: size // 2]
+    segments = (segments - segments.mean(axis=-1, keepdims=True)) * np.hanning(size + 1)[
+        :-1
+    ].astype("f4")
+    power = (np.abs(np.fft.rfft(segments)[..., :_BANDS]) ** 2).mean(axis=2) / size**2
+    spread = np.sort(signal, axis=-1)[..., (np.array(_QUANTILES) * signal.shape[-1]).astype(int)]
+    return [waveform, peaks, np.concatenate([np.log(power + 1e-6), spread], axis=-1)]
+
+
+class Form(Model):
+    def windows(self, samples: Samples) -> Samples:
+        return samples
+
+    def _prepared(self, train: Samples) -> tuple[Array, list[ridge.Ridge]]:
+        windows = self.windows(train)
+        template, parts = strides.fit_template(windows), ridge.held_out_groups(train.table)
+        readings = strides.describe(windows, template, _readings)
+        return template, [ridge.Ridge.of(own, _PENALTY, parts) for own in readings]
+
+    def _error(self, scores: Array, targets: Array, weight: Array) -> float:
+        if self.spec.classes is None:
+            return float(np.mean((scores - targets) ** 2)) + 1e-12
+        return 0.01 + float(
+            np.average(scores.argmax(axis=1) != targets.argmax(axis=1), weights=weight)
+        )
+
+    def fit(self, train: Samples, validation: Samples | None = None) -> None:
+        template, ridges = train.remembered("form", lambda: self._prepared(train))
+        if self.spec.classes is None:
+            targets, weight = train.labels[:, None], np.ones(len(train))
+        else:
+            targets = np.eye(len(self.spec.classes))[train.labels]
+            weight = 1 / np.bincount(train.labels)[train.labels]
+        fits, held_out = zip(*(own.solve(targets) for own in ridges), strict=True)
+        # Scores count from their mean with all classes weighted alike, so a rare class is not lost.
+        centre = np.average(targets, axis=0, weights=weight)
+        offsets = [np.average(own, axis=0, weights=weight) for own in held_out]
+        errors = np.array(
+            [
+                self._error(own - offset + centre, targets, weight)
+                for own, offset in zip(held_out, offsets, strict=True)
+            ]
+        )
+        blend = (errors.min() / errors) ** _DECISIVENESS
+        blend /= blend.sum()
+        self.state = {
+            "template": template,
+            "offset": centre - blend @ offsets,
+            "chosen": dict(zip(_READINGS, blend.round(3).tolist(), strict=True)),
+        }
+        for name, fitted, share in zip(_READINGS, fits, blend, strict=True):
+            self.state[name] = fitted | {"weights": share * fitted["weights"]}
+
+    def predict(self, samples: Samples) -> Array:
+        template = self.state["template"]
+        readings = samples.remembered(
+            template.tobytes(), lambda: strides.describe(self.windows(samples), template, _readings)
+        )
+        parts = (
+            ridge.apply(own, self.state[name])
+            for name, own in zip(_READINGS, readings, strict=True)
+        )
+        scores = self.state["offset"] + sum(parts)
+        return scores[:, 0] if self.spec.classes is None else softmax(_SHARPNESS * scores)
+
+
+class StrideForm(Form):
+    """For samples that are already mean strides: repeat each to make a window."""
+
+    def windows(self, samples: Samples) -> Samples:
+        rate_hz, points, repeats = 100, 72, 5
+
+        def read(rows: Array) -> Array:
+            cycle = samples.source.read(rows)[..., :-1]
+            return np.tile(
+                np.fft.irfft(np.fft.rfft(cycle), points) * points / cycle.shape[-1], repeats
+            )
+
+        return replace(samples, source=Source(read, samples.source.channels), rate_hz=rate_hz)

@@ -1,0 +1,96 @@
+"""Oliveira et al.'s model: the most likely force coefficients, given a step's other entries."""
+
+import numpy as np
+
+from strideflow._models import estimators
+from strideflow._models.force_base import ForceModel
+from strideflow._models.pca import principal_components
+from strideflow._prepare.samples import Samples
+from strideflow._prepare.step_inputs import at_phases, is_leading
+from strideflow._prepare.steps import STANCE_POINTS
+from strideflow._types import Array
+
+_PHASES = np.linspace(0, 1, STANCE_POINTS)
+_LEAST_NOISE = 1e-8
+
+
+def fourier_basis(terms: int) -> Array:
+    """(coefficient, point): the constant, then a cosine and a sine for each further term."""
+    angles = 2 * np.pi * np.outer(np.arange(1, terms), _PHASES)
+    return np.vstack([np.ones(STANCE_POINTS), np.cos(angles), np.sin(angles)])
+
+
+def fit_gaussian(rows: Array, variance_percent: float) -> Array:
+    """The covariance of probabilistic PCA: what the components leave is noise on every entry."""
+    axes, variances = principal_components(rows, variance_percent)
+    rest = rows.var(axis=0, ddof=1).sum() - variances.sum()
+    noise = max(_LEAST_NOISE, rest / max(1, rows.shape[1] - len(variances)))
+    return (axes * np.maximum(variances - noise, 0)) @ axes.T + noise * np.eye(rows.shape[1])
+
+
+def conditional(covariance: Array, known: Array, wanted: Array) -> tuple[Array, Array]:
+    """The matrix from known entries to the mean of the wanted ones, and their covariance."""
+    between = covariance[np.ix_(known, wanted)]
+    weights = np.linalg.solve(covariance[np.ix_(known, known)], between)
+    return weights, covariance[np.ix_(wanted, wanted)] - between.T @ weights
+
+
+class FourierPca(ForceModel):
+    @property
+    def basis(self) -> Array:
+        return fourier_basis(self.spec.settings["fourier_terms"])
+
+    def signal_terms(self, samples: Samples) -> Array:
+        leading = [is_leading(channel) for channel in samples.channels]
+        curves = at_phases(samples, samples.load()[:, leading], _PHASES)
+        return (curves @ np.linalg.pinv(self.basis)).reshape(len(samples), -1)
+
+    def _entries(self, samples: Samples) -> Array:
+        table = samples.table
+        stance = table["end_s"] - table["start_s"]
+        return np.column_stack(
+            [table["mass_kg"], table["speed_m_s"], stance, self.signal_terms(samples)]
+        )
+
+    def fit(self, train: Samples, validation: Samples | None = None) -> None:
+        entries = self._entries(train)
+        used = np.flatnonzero(np.isfinite(entries).all(axis=0) & (np.ptp(entries, axis=0) > 0))
+        rows = np.column_stack([entries[:, used], train.labels @ np.linalg.pinv(self.basis)])
+        scaler = estimators.fit_scaler(rows)
+        covariance = fit_gaussian(
+            estimators.scaled(rows, scaler), self.spec.settings["variance_percent"]
+        )
+        self.state = scaler | {"used": used, "covariance": covariance}
+
+    def _conditioned(self, samples: Samples) -> tuple[Array, Array]:
+        """An entry that the samples lack, such as speed, is left unknown like the force."""
+        entries, mean, scale = (
+            self._entries(samples)[:, self.state["used"]],
+            self.state["mean"],
+            self.state["scale"],
+        )
+        known, wanted = (
+            np.flatnonzero(np.isfinite(entries).all(axis=0)),
+            np.arange(entries.shape[1], len(mean)),
+        )
+        weights, covariance = conditional(self.state["covariance"], known, wanted)
+        terms = (entries[:, known] - mean[known]) / scale[known] @ weights * scale[wanted] + mean[
+            wanted
+        ]
+        to_curve = scale[wanted, None] * self.basis
+        return terms @ self.basis, np.sqrt(
+            np.maximum(0, np.sum(to_curve * (covariance @ to_curve), axis=0))
+        )
+
+    def predict(self, samples: Samples) -> Array:
+        return self._conditioned(samples)[0]
+
+    def band(self, samples: Samples) -> Array:
+        return 1.96 * self._conditioned(samples)[1]
+
+
+class NoSensor(FourierPca):
+    """Mass, speed and stance time only."""
+
+    def signal_terms(self, samples: Samples) -> Array:
+        return np.zeros((len(samples), 0))

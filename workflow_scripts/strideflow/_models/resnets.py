@@ -1,0 +1,82 @@
+"""Residual networks on spectrograms."""
+
+import pickle
+
+import numpy as np
+import torch
+from torch import nn
+
+from strideflow._errors import StrideflowError
+from strideflow._models.network import Network
+from strideflow._networks.gradcam import grad_cam
+from strideflow._networks.resnet50v2 import ResNet50V2
+from strideflow._prepare.samples import Samples
+from strideflow._types import Array
+
+
+class _OnSpectrograms(Network):
+    def fit_scaling(self, train: Samples) -> None:
+        """Decibels already share a scale, so one mean and spread serve all channels."""
+        super().fit_scaling(train)
+        mean, scale = self.state["mean"], self.state["scale"]
+        scale[:] = np.sqrt(np.mean(scale**2) + mean.var())
+        mean[:] = mean.mean()
+
+    def explain(self, samples: Samples) -> Array:
+        return grad_cam(self.module(), self.data(samples).load, len(samples))
+
+
+class PublishedResNet(_OnSpectrograms):
+    def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
+        return ResNet50V2(shape[0], outputs, self.settings["width"])
+
+    def start(self, network: nn.Module) -> None:
+        if self.settings["residual_start"] == "zero":
+            # Each block then starts as the identity, and a short training gets somewhere.
+            for name, weight in network.named_parameters():
+                if name.endswith("body.6.weight"):
+                    nn.init.zeros_(weight)
+
+
+class ResNet18(_OnSpectrograms):
+    """torchvision's network at its own width, with the stem widened to our channels."""
+
+    def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
+        from torchvision import models
+
+        zero = self.settings["residual_start"] == "zero"
+        network = models.get_model(self.spec.name, num_classes=outputs, zero_init_residual=zero)
+        network.conv1 = nn.Conv2d(shape[0], 64, 7, 2, 3, bias=False)
+        return network
+
+    def start(self, network: nn.Module) -> None:
+        path = self.settings["weights"].get(self.spec.name)
+        if path is None:
+            return
+        own = network.state_dict()
+        try:
+            given = dict(torch.load(path, "cpu", weights_only=True))
+            stem, channels = given["conv1.weight"], own["conv1.weight"].shape[1]
+            if stem.shape[1] != channels:
+                given["conv1.weight"] = (
+                    stem.sum(dim=1, keepdim=True).repeat(1, channels, 1, 1) / channels
+                )
+            network.load_state_dict(given | {key: own[key] for key in ("fc.weight", "fc.bias")})
+        except (
+            OSError,
+            EOFError,
+            KeyError,
+            IndexError,
+            TypeError,
+            ValueError,
+            RuntimeError,
+            pickle.UnpicklingError,
+        ):
+            raise StrideflowError(
+                f"{path}: not the weights of torchvision's {self.spec.name}. Save them with "
+                "`torch.save(model.state_dict(), path)`, or remove `network.weights`."
+            ) from None
+
+
+class ResNet50(ResNet18):
+    pass

@@ -1,0 +1,88 @@
+"""ResNet50V2: the pre-activation network of He et al. 2016, laid out as in Keras."""
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+_BLOCKS_PER_STAGE = (3, 4, 6, 3)
+
+
+class LeanConv2d(nn.Conv2d):
+    """A convolution that skips arithmetic which cannot change its result.
+
+    Spectrograms shrink to one row or column deep in the network, where most taps of a
+    3x3 kernel meet only padding. What remains is often a plain matrix product.
+    """
+
+    def forward(self, input: Tensor) -> Tensor:
+        weight, (rows, columns) = self.weight, self.kernel_size
+        pad_rows, pad_columns = rows // 2, columns // 2
+        if input.shape[2] == 1 and rows > 1:
+            weight, pad_rows = weight.narrow(2, pad_rows, 1), 0
+        if input.shape[3] == 1 and columns > 1:
+            weight, pad_columns = weight.narrow(3, pad_columns, 1), 0
+        if weight.shape[2:] == (1, 1) and self.stride == (1, 1):
+            pixels = input.permute(0, 2, 3, 1)
+            return functional.linear(pixels, weight.flatten(1), self.bias).permute(0, 3, 1, 2)
+        return functional.conv2d(input, weight, self.bias, self.stride, (pad_rows, pad_columns))
+
+
+def _norm(channels: int) -> nn.BatchNorm2d:
+    return nn.BatchNorm2d(channels, eps=1.001e-5)
+
+
+class _Block(nn.Module):
+    def __init__(self, inputs: int, filters: int, stride: int, conv: type[nn.Conv2d]) -> None:
+        super().__init__()
+        self.stride = stride
+        self.preact = nn.Sequential(_norm(inputs), nn.ReLU(inplace=True))
+        self.project = conv(inputs, 4 * filters, 1) if inputs != 4 * filters else None
+        self.body = nn.Sequential(
+            conv(inputs, filters, 1, bias=False),
+            _norm(filters),
+            nn.ReLU(inplace=True),
+            conv(filters, filters, 3, stride, 1, bias=False),
+            _norm(filters),
+            nn.ReLU(inplace=True),
+            conv(filters, 4 * filters, 1),
+        )
+
+    def forward(self, x: Tensor) -> Tensor:
+        active = self.preact(x)
+        if self.project is not None:
+            x = self.project(active)
+        elif self.stride > 1:
+            x = x[:, :, :: self.stride, :: self.stride]
+        return self.body(active) + x
+
+
+class ResNet50V2(nn.Module):
+    """`width` scales every layer's filters; 1 is the published network."""
+
+    def __init__(
+        self, channels: int, outputs: int, width: float = 1.0, conv: type[nn.Conv2d] = LeanConv2d
+    ) -> None:
+        super().__init__()
+        base = inputs = max(4, round(64 * width))
+        self.stem = nn.Sequential(
+            conv(channels, base, 7, 2, 3), nn.ZeroPad2d(1), nn.MaxPool2d(3, 2)
+        )
+        stages = []
+        for stage, count in enumerate(_BLOCKS_PER_STAGE):
+            filters, blocks = base * 2**stage, []
+            for block in range(count):
+                halves = block == count - 1 and stage < len(_BLOCKS_PER_STAGE) - 1
+                blocks.append(_Block(inputs, filters, 2 if halves else 1, conv))
+                inputs = 4 * filters
+            stages.append(nn.Sequential(*blocks))
+        self.stages = nn.Sequential(*stages)
+        self.finish = nn.Sequential(_norm(inputs), nn.ReLU())
+        self.head = nn.Linear(inputs, outputs)
+        for module in self.modules():
+            if isinstance(module, nn.Conv2d | nn.Linear):
+                nn.init.xavier_uniform_(module.weight)
+                if module.bias is not None:
+                    nn.init.zeros_(module.bias)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return self.head(torch.mean(self.finish(self.stages(self.stem(x))), dim=(2, 3)))

@@ -1,0 +1,67 @@
+"""Run networks as fast as the hardware allows."""
+
+import ctypes
+import os
+import re
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from strideflow._types import Array
+
+_M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
+
+
+@cache
+def device() -> torch.device:
+    """CUDA when present. The first call also sets the process up for repeatable, fast steps."""
+    os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
+    torch.backends.cudnn.deterministic = True
+    if sys.platform == "linux":
+        # glibc returns large blocks to the system after each step, and must fault them in again.
+        with suppress(OSError, AttributeError):
+            libc = ctypes.CDLL("libc.so.6")
+            libc.mallopt(_M_MMAP_MAX, 0)
+            libc.mallopt(_M_TRIM_THRESHOLD, 2**31 - 1)
+    return torch.device("cuda" if torch.cuda.is_available() else "cpu")
+
+
+@cache
+def has_bfloat16() -> bool:
+    """Only native support counts: emulated bfloat16 is slower than float32."""
+    if device().type == "cuda":
+        return torch.cuda.is_bf16_supported(including_emulation=False)
+    cpu = Path("/proc/cpuinfo")
+    return cpu.exists() and bool(re.search(r"\b(avx512_bf16|amx_bf16)\b", cpu.read_text()))
+
+
+def precision(network: nn.Module) -> AbstractContextManager[Any]:
+    """bfloat16 pays only for the large networks."""
+    large = sum(weight.numel() for weight in network.parameters()) > 5e6
+    return torch.autocast(device().type, torch.bfloat16, enabled=large and has_bfloat16())
+
+
+def placed(network: nn.Module) -> nn.Module:
+    return network.to(device(), memory_format=torch.channels_last)  # type: ignore[call-overload]
+
+
+def tensor(values: Array) -> Tensor:
+    result = torch.from_numpy(values).to(device())
+    return result.contiguous(memory_format=torch.channels_last) if result.ndim == 4 else result
+
+
+def outputs(network: nn.Module, load: Callable[[Array], Array], count: int) -> Array:
+    """The network's raw outputs for all samples, always in float32."""
+    placed(network).eval()
+    with torch.inference_mode():
+        batches = np.array_split(np.arange(count), -(-count // 64))
+        return np.concatenate([network(tensor(load(at))).cpu().numpy() for at in batches]).astype(
+            float
+        )

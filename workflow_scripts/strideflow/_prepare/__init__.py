@@ -1,0 +1,1 @@
+"""From signals to stored recordings, windows, spectrograms and features."""

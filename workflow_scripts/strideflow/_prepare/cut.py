@@ -1,0 +1,90 @@
+"""What every way of cutting a recording into samples shares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from strideflow._errors import listed
+from strideflow._prepare.resample import Stretch, common_spans, overlap, stretches
+from strideflow._prepare.steady import steady_legs
+from strideflow._readers.checks import clipped_percent, joined
+from strideflow._readers.signals import Recording, Stream
+from strideflow._types import Array, Row, Settings, Span
+
+
+class Unusable(Exception):
+    """A recording gives no samples. It is `bad` if the user should mend it, else just left out."""
+
+    def __init__(self, reason: str, bad: bool) -> None:
+        super().__init__(reason)
+        self.bad = bad
+
+
+@dataclass
+class View:
+    """One set of samples: `values` as (sample, channel, point), or slices of the signal."""
+
+    start_s: Array
+    end_s: Array
+    values: "Array | None" = None
+    first: "Array | None" = None
+    length: int = 0
+    #: Further arrays with one row per sample.
+    arrays: dict[str, Array] = field(default_factory=dict)
+
+
+@dataclass
+class Cut:
+    """A recording's samples. The view named "" is the study's main one."""
+
+    channels: list[str]
+    rate_hz: float
+    views: dict[str, View]
+    #: The kept stretches, which sliced views index into end to end.
+    signal: list[Stretch] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    facts: Row = field(default_factory=dict)
+
+
+Cutter = Callable[[Recording, Settings, bool], Cut]
+
+
+def motion_streams(
+    recording: Recording, settings: Settings, every_site: bool = True
+) -> list[Stream]:
+    """The study's accelerometers and gyroscopes, unless a site is missing or saturated."""
+    streams = recording.motion(settings["sites"])
+    missing = set(settings["sites"] or []) - {stream.site for stream in streams}
+    if not streams or (missing and every_site):
+        has = listed(dict.fromkeys(stream.site for stream in recording.streams))
+        raise Unusable(
+            f"It has no motion sensor at {listed(sorted(missing)) if missing else 'any site'} "
+            f"(it has: {has}). Add the file to the sheet, or change `sites`.",
+            bad=True,
+        )
+    refuse_saturated(streams, settings["max_clipped_percent"])
+    return streams
+
+
+def refuse_saturated(streams: list[Stream], limit: float | None) -> None:
+    for stream in streams if limit is not None else []:
+        if (share := clipped_percent(joined(stream), stream.quantity)) > (limit or 0):
+            raise Unusable(
+                f"Saturated: {stream.site} {stream.quantity} clips in {share:.2g} % of samples, "
+                f"above `max_clipped_percent` ({limit:g}).",
+                bad=False,
+            )
+
+
+def running_spans(streams: list[Stream], trim_s: float, overground: bool) -> list[Span]:
+    """A treadmill trial less its two ends, or the steady legs of an overground trial."""
+    spans = common_spans(streams)
+    if not spans:
+        raise Unusable("Its sensors never record at the same time. Check `offset_s`.", bad=True)
+    if not overground:
+        return overlap(spans, [(spans[0][0] + trim_s, spans[-1][1] - trim_s)])
+    acc = [stream for stream in streams if stream.quantity == "acc"]
+    if not acc:
+        raise Unusable(
+            "Steady running is found from an accelerometer; add one to `sites`.", bad=True
+        )
+    return [leg for part in stretches(acc, spans, acc[0].rate) for leg in steady_legs(part)]

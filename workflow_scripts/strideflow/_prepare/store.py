@@ -1,0 +1,53 @@
+"""Recordings in HDF5, at their own rates: one file per batch of runners."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import h5py
+
+from strideflow import _hdf5
+from strideflow._readers.signals import Piece, Recording, Stream
+
+KIND = "recordings"
+
+
+def write_recording(file: h5py.File, recording: Recording) -> None:
+    group = file.create_group(_hdf5.key(recording.name))
+    described = []
+    for number, stream in enumerate(recording.streams):
+        starts = [piece.start_s for piece in stream.pieces]
+        described.append(
+            {
+                "site": stream.site,
+                "quantity": stream.quantity,
+                "channels": stream.channels,
+                "rate_hz": stream.rate_hz,
+                "start_s": starts,
+                "gravity_free": stream.gravity_free,
+            }
+        )
+        for index, piece in enumerate(stream.pieces):
+            _hdf5.store(group, f"stream{number}_piece{index}", piece.values)
+    _hdf5.set_json(group, "streams", described)
+
+
+def _read_recording(group: h5py.Group, name: str) -> Recording:
+    streams = []
+    for number, facts in enumerate(_hdf5.get_json(group, "streams")):
+        pieces = [
+            Piece(start, group[f"stream{number}_piece{index}"][()])
+            for index, start in enumerate(facts["start_s"])
+        ]
+        site, quantity, free = facts["site"], facts["quantity"], facts["gravity_free"]
+        streams.append(Stream(site, quantity, facts["rate_hz"], pieces, gravity_free=free))
+    return Recording(name, streams)
+
+
+def stored_recordings(
+    path: str | Path, wanted: Callable[[str], bool] = bool
+) -> Iterator[Recording]:
+    """The batch's good recordings, one in memory at a time."""
+    with _hdf5.load(path, KIND) as file:
+        for name, summary in _hdf5.get_json(file, "summaries").items():
+            if not summary["problems"] and wanted(name):
+                yield _read_recording(file[_hdf5.key(name)], name)

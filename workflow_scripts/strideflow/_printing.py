@@ -1,0 +1,61 @@
+"""The commands' answers as lines for people to read."""
+
+from collections.abc import Iterator
+
+from strideflow._types import Row
+
+
+def _warnings(warnings: list[str], indent: str = "") -> Iterator[str]:
+    return (f"{indent}Warning: {warning}" for warning in warnings)
+
+
+def _measures(values: Row) -> Iterator[str]:
+    return (f"  {name}: {value:.4g}" for name, value in values.items() if value is not None)
+
+
+def inspect(result: Row) -> Iterator[str]:
+    yield f"Format: {result['format']}"
+    for sensor in result["sensors"]:
+        facts = [
+            f"{sensor['samples']:,} samples",
+            f"{sensor['rate_hz']:.5g} Hz" if sensor["rate_hz"] else "rate unknown",
+        ]
+        if sensor["median_acc_norm_m_s2"] is not None:
+            facts.append(f"median acceleration {sensor['median_acc_norm_m_s2']:.3g} m/s²")
+        if sensor["p95_gyr_norm_deg_s"] is not None:
+            facts.append(f"95th percentile of rotation {sensor['p95_gyr_norm_deg_s']:.4g} deg/s")
+        yield f"{sensor['site'] or 'Sensor (site not named)'}: {', '.join(facts)}"
+    yield from _warnings(result["warnings"])
+
+
+def predict(result: Row) -> Iterator[str]:
+    for study, answer in result["studies"].items():
+        if study == "force":
+            yield f"force: {answer['steps']} steps (--json gives the curve and its band)"
+            yield from _measures(answer["measures"])
+        else:
+            confidence = (
+                f" (confidence {answer['confidence']:.0%})" if answer.get("confidence") else ""
+            )
+            yield f"{study}: {answer['label']} = {answer['prediction']}{confidence}"
+        if own := answer["validated"]:
+            chance = (
+                f", against {own['chance']:.3g} for guessing" if own["chance"] is not None else ""
+            )
+            yield f"  Validated ({own['protocol']}): {own['metric']} {own['value']:.3g}{chance}"
+        yield from _warnings(answer["warnings"], "  ")
+    if result["strides"]:
+        yield "strides:"
+        yield from _measures(result["strides"])
+    yield from (f"{study}: skipped. {reason}" for study, reason in result["skipped"].items())
+    yield from _warnings(result["warnings"])
+
+
+def verify(result: Row) -> Iterator[str]:
+    yield f"Decision: {'same runner' if result['same_runner'] else 'different runner'}"
+    yield f"Score {result['score']:.3f}, threshold {result['threshold']:.3f}"
+    yield (
+        f"Expected errors per window ({result['error_rates_from']}): {result['false_accept_rate']:.1%} false "
+        f"accepts, {result['false_reject_rate']:.1%} false rejects"
+    )
+    yield from _warnings(result["warnings"])

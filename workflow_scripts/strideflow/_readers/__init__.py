@@ -1,0 +1,1 @@
+"""Turn sensor files into signals with known units, rates and gaps."""

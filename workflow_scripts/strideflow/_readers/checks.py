@@ -1,0 +1,95 @@
+"""What can be told about a signal from the signal alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from strideflow._readers.signals import GRAVITY, Stream
+from strideflow._readers.units import is_vigorous, mean_length, norms
+from strideflow._types import Array
+
+#: The smallest full scale that sensors are sold with, less a margin.
+_SMALLEST_RANGE = {"acc": 1.9 * GRAVITY, "gyr": 240.0}
+_SET_UNIT = "State the true unit under `formats` in the config."
+
+
+@dataclass
+class Findings:
+    """`problems` make a recording bad; `warnings` are only reported."""
+
+    problems: list[str]
+    warnings: list[str]
+    clipped_percent: dict[str, float]
+    dead_channels: list[str]
+    missing_gravity: list[str]
+
+
+def joined(stream: Stream) -> Array:
+    parts = [piece.values for piece in stream.pieces]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+
+
+def clipped_percent(values: Array, quantity: str) -> float:
+    """The share of samples at which some axis rests against the end of its range."""
+    clipped = np.zeros(values.shape[1], bool)
+    for axis in values:
+        for sign, extreme in ((1, axis.max()), (-1, axis.min())):
+            if sign * extreme < _SMALLEST_RANGE[quantity]:
+                continue
+            at_end = sign * axis >= 0.999 * sign * extreme
+            count = np.count_nonzero(at_end)
+            # A smooth peak also lingers near its top, but no more than just below the top.
+            if count >= 4 and count > np.count_nonzero(sign * axis >= 0.99 * sign * extreme) * 0.5:
+                clipped |= at_end
+    return 100 * float(clipped.mean())
+
+
+def examine(streams: list[Stream]) -> Findings:
+    found = Findings([], [], {}, [], [])
+    acc = {stream.site: joined(stream) for stream in streams if stream.quantity == "acc"}
+    for stream in streams:
+        if stream.quantity not in _SMALLEST_RANGE:
+            continue
+        values, site = joined(stream), stream.site or "the sensor"
+        flat = np.ptp(values, axis=1) == 0
+        dead = [name for name, is_flat in zip(stream.channels, flat, strict=True) if is_flat]
+        if dead and values.shape[1] > 50:
+            found.dead_channels += dead
+            message = f"{', '.join(name.lstrip('_') for name in dead)} never changes (dead)."
+            if flat.all():
+                found.problems.append(f"{message} Check the sensor and its export.")
+                continue
+            found.warnings.append(message)
+        share = clipped_percent(values[~flat], stream.quantity)
+        found.clipped_percent[stream.site] = max(share, found.clipped_percent.get(stream.site, 0))
+        if share:
+            found.warnings.append(f"{site} {stream.quantity} clips in {share:.2g} % of samples.")
+        if stream.quantity == "acc":
+            _check_gravity(stream, values, site, found)
+        else:
+            _check_rotation(values, acc.get(stream.site), site, found)
+    return found
+
+
+def _check_gravity(stream: Stream, values: Array, site: str, found: Findings) -> None:
+    median = float(np.median(norms(values)))
+    measured = f"{site} acc has a median magnitude of {median:.3g} m/s², where gravity gives 9.8"
+    if stream.gravity_free or (mean_length(values) < 3 and median >= 4.5):
+        found.missing_gravity.append(stream.site)
+        found.warnings.append(f"{site} acc lacks gravity; stride measures need it.")
+    elif median > 65:
+        found.problems.append(f"{measured}: the unit looks wrong (m/s² read as g?). {_SET_UNIT}")
+    elif median < 4.5:
+        found.missing_gravity.append(stream.site)
+        found.problems.append(f"{measured}: it is in g, or gravity was removed. {_SET_UNIT}")
+
+
+def _check_rotation(values: Array, acc: Array | None, site: str, found: Findings) -> None:
+    high = float(np.percentile(norms(values), 95))
+    measured = f"{site} gyr reaches {high:.4g} deg/s"
+    if high > 4000:
+        found.problems.append(
+            f"{measured}: the unit looks wrong (deg/s read as rad/s?). {_SET_UNIT}"
+        )
+    elif high < 20 and acc is not None and is_vigorous(acc):
+        found.problems.append(f"{measured} during hard movement: it looks like rad/s. {_SET_UNIT}")

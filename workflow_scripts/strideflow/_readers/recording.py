@@ -1,0 +1,120 @@
+"""Join the files of one recording on one time axis, and name their sites."""
+
+import math
+from pathlib import Path
+
+from strideflow._errors import StrideflowError, listed
+from strideflow._readers.clock import EPOCH_S
+from strideflow._readers.file import NO_RATE, read_file
+from strideflow._readers.signals import MOTION, Piece, Recording, SignalFile, Stream, side_of
+from strideflow._types import Row, Settings
+
+UNNAMED_SITE = "sensor"
+
+
+def read_recording(name: str, rows: list[Row], reading: Settings) -> Recording:
+    """`rows` are the recording's sheet rows; `reading` holds `formats`, `site_names`, `max_gap_s`."""
+    recording = Recording(name, [])
+    files = [_read_row(row, reading) for row in rows]
+    offsets = _offsets(recording, rows, files)
+    for row, file, offset in zip(rows, files, offsets, strict=True):
+        prefix = f"{Path(row['file']).name}: " if len(rows) > 1 else ""
+        recording.warnings += [prefix + warning for warning in file.warnings]
+        for stream in _with_sites(recording, row, file, reading["site_names"]):
+            if recording.find(stream.site, stream.quantity):
+                raise StrideflowError(
+                    f"{row['file']}: recording {name!r} already has {stream.quantity} at site "
+                    f"{stream.site!r}. Give each file its own `site`, or its own `recording`."
+                )
+            stream.pieces = _cropped(stream, row)
+            for piece in stream.pieces:
+                piece.start_s += offset
+            recording.streams.append(stream)
+    return recording
+
+
+def _read_row(row: Row, reading: Settings) -> SignalFile:
+    name = row.get("format")
+    entry = (name, reading["formats"][name]) if name else None
+    file = read_file(Path(row["file"]), entry, row.get("rate_hz"), reading["max_gap_s"])
+    if any(stream.rate_hz is None for stream in file.streams):
+        raise StrideflowError(f"{row['file']}: {NO_RATE}")
+    return file
+
+
+def _offsets(recording: Recording, rows: list[Row], files: list[SignalFile]) -> list[float]:
+    """When each file starts: by `offset_s`, else by clocks that overlap, else all together."""
+    offsets = [float(row.get("offset_s") or 0) for row in rows]
+    for absolute in (True, False):
+        clocks = {
+            i: (file.origin_s, file.origin_s + max(s.spans[-1][1] for s in file.streams))
+            for i, (row, file) in enumerate(zip(rows, files, strict=True))
+            if row.get("offset_s") is None
+            and file.origin_s is not None
+            and (file.origin_s > EPOCH_S) == absolute
+        }
+        starts = [start for start, _ in clocks.values()]
+        if len(set(starts)) < 2:
+            continue
+        if max(starts) < min(end for _, end in clocks.values()):
+            for i, (start, _) in clocks.items():
+                offsets[i] = start - min(starts)
+            recording.warnings.append(
+                f"The files were aligned by their own clocks, which start up to "
+                f"{max(starts) - min(starts):.3f} s apart. `offset_s` overrides that."
+            )
+        elif absolute:
+            raise StrideflowError(
+                f"Recording {recording.name!r}: by their clocks, "
+                f"{listed(rows[i]['file'] for i in clocks)} do not overlap in time. If they were "
+                "recorded together, give each an `offset_s`; if not, separate `recording` ids."
+            )
+        else:
+            recording.warnings.append(
+                "The files' clocks are unrelated, so they were taken to start together. "
+                "Set `offset_s` if they did not."
+            )
+    return offsets
+
+
+def _with_sites(
+    recording: Recording, row: Row, file: SignalFile, site_names: dict[str, str]
+) -> list[Stream]:
+    given = row.get("site")
+    microphones = sum(stream.quantity == "sound" for stream in recording.streams)
+    for number, stream in enumerate(file.streams, 1):
+        if stream.quantity == "force":
+            stream.site = "force"
+        elif stream.quantity == "sound" and given:
+            stream.site = given if len(file.streams) == 1 else f"{given}{number}"
+        elif stream.quantity == "sound":
+            stream.site = f"mic{microphones + number}"
+        else:
+            stream.site = site_names.get(stream.site, stream.site) or given or UNNAMED_SITE
+    sites = list(dict.fromkeys(s.site for s in file.streams if s.quantity in MOTION))
+    if given and sites and given not in sites:
+        if len(sites) > 1 or side_of(sites[0]) not in (None, side_of(given)):
+            raise StrideflowError(
+                f"{row['file']}: the sheet's `site` is {given!r}, but the file names "
+                f"{listed(sites)}. Leave `site` empty, or rename sensors with `site_names`."
+            )
+        for stream in file.streams:
+            stream.site = given if stream.quantity in MOTION else stream.site
+    return [s for s in file.streams if not given or s.quantity not in MOTION or s.site == given]
+
+
+def _cropped(stream: Stream, row: Row) -> list[Piece]:
+    start, end = row.get("start_s") or 0, row.get("end_s") or stream.spans[-1][1] + 1
+    pieces = []
+    for piece in stream.pieces:
+        first, stop = (
+            max(0, math.ceil((t - piece.start_s) * stream.rate - 1e-6)) for t in (start, end)
+        )
+        if first < min(stop, piece.values.shape[1]):
+            pieces.append(Piece(piece.start_s + first / stream.rate, piece.values[:, first:stop]))
+    if not pieces:
+        raise StrideflowError(
+            f"{row['file']}: `start_s` and `end_s` select nothing; the file lasts "
+            f"{stream.spans[-1][1]:.1f} s. Correct them in the sheet."
+        )
+    return pieces

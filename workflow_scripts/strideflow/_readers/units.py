@@ -1,0 +1,68 @@
+"""Unit names, and what magnitudes say about units."""
+
+import re
+
+import numpy as np
+
+from strideflow._readers.signals import GRAVITY
+from strideflow._types import Array
+
+#: Canonical name: (quantity, factor to the project's unit, spellings without punctuation).
+UNITS: dict[str, tuple[str, float, str]] = {
+    "m/s2": ("acc", 1.0, "ms2 mss msec2 mps2"),
+    "g": ("acc", GRAVITY, "g gs"),
+    "mg": ("acc", GRAVITY / 1000, "mg"),
+    "mm/s2": ("acc", 1e-3, "mms2 mmss"),
+    "ft/s2": ("acc", 0.3048, "fts2"),
+    "deg/s": ("gyr", 1.0, "degs degsec dps degreess degreessec degreespersecond degs1"),
+    "mdeg/s": ("gyr", 1e-3, "mdps mdegs"),
+    "rad/s": ("gyr", 180 / np.pi, "rads radsec rads1 radianss"),
+    "N": ("force", 1.0, "n newton newtons"),
+    "kN": ("force", 1e3, "kn"),
+    "s": ("time", 1.0, "s sec secs second seconds"),
+    "ms": ("time", 1e-3, "ms msec millis millisec millisecs milliseconds"),
+    "us": ("time", 1e-6, "us usec micros microsec microseconds"),
+    "ns": ("time", 1e-9, "ns nanos nanosec nanoseconds"),
+}
+_SPELLINGS = {word: name for name, (_, _, words) in UNITS.items() for word in words.split()}
+_SYMBOLS = str.maketrans({"²": "2", "°": "deg", "º": "deg", "µ": "u", "μ": "u"})
+
+
+def unit_named(text: str) -> str | None:
+    """The canonical name of a unit as people write it."""
+    plain = text.lower().translate(_SYMBOLS)
+    if plain.strip() == "m/s":
+        return None
+    return _SPELLINGS.get(re.sub(r"[^a-z0-9]", "", plain))
+
+
+def norms(values: Array) -> Array:
+    """Vector lengths, on at most about 100,000 samples spread over the signal."""
+    return np.linalg.norm(values[:, :: 1 + values.shape[1] // 100_000].astype(float), axis=0)
+
+
+def mean_length(values: Array) -> float:
+    """The length of the mean vector: gravity, plus the centripetal pull on a swinging limb."""
+    return float(np.linalg.norm(values.mean(axis=1, dtype=float)))
+
+
+def is_vigorous(acc_m_s2: Array) -> bool:
+    """Whether the wearer moves hard for a good part of the time."""
+    low, high = np.percentile(norms(acc_m_s2), [15, 85])
+    return bool(high - low > 8)
+
+
+def evident_acc_unit(values: Array) -> str | None:
+    """The unit if gravity shows it. A running foot averages up to about 4 g."""
+    mean, median = mean_length(values), float(np.median(norms(values)))
+    if 0.5 <= mean <= 4.2 and 0.6 <= median <= min(5.5, 3 * mean):
+        return "g"
+    return "m/s2" if 5.5 <= mean <= 42 and 6.5 <= median <= 60 else None
+
+
+def evident_gyr_unit(values: Array, acc_m_s2: Array | None) -> str | None:
+    """The unit if only one fits: 40 rad/s is beyond any limb, and 25 deg/s is not running."""
+    high = np.percentile(norms(values), 95)
+    if 40 < high < 2500:
+        return "deg/s"
+    return "rad/s" if high < 25 and acc_m_s2 is not None and is_vigorous(acc_m_s2) else None

@@ -1,0 +1,83 @@
+"""Write simulated trials as the raw files that a lab would have."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import soundfile
+
+from strideflow._files import atomic
+from strideflow._simulate.trial import Trial
+from strideflow._types import Array, Row
+
+INSOLE_HZ, SENSOR_HZ, PLATE_HZ, SOUND_HZ = 416, 200, 1000, 8000
+#: The sensors of each kind of trial, which the sheet's `trial` column names.
+SITES = {
+    "style": ("left_foot", "right_foot", "left_shank", "right_shank", "sacrum"),
+    "pronation": ("right_foot", "right_shank"),
+    "experience": (
+        "right_wrist",
+        "right_upper_arm",
+        "upper_back",
+        "sacrum",
+        "right_shank",
+        "right_foot",
+    ),
+    "force": ("sacrum", "right_shank"),
+}
+
+
+def _write(path: Path, time_s: Array, names: list[str], values: Array) -> None:
+    table = pl.DataFrame(
+        {"time_s": time_s.round(6), **dict(zip(names, values.round(3), strict=True))}
+    )
+    with atomic(path) as partial:
+        table.write_csv(partial)
+
+
+def write_insoles(path: Path, trial: Trial, rate_hz: float = INSOLE_HZ) -> None:
+    """The insole layout: acceleration in g, and no units in the header."""
+    names = [
+        f"{side}_{quantity}{axis}"
+        for side in ("left", "right")
+        for quantity in "ag"
+        for axis in "xyz"
+    ]
+    values = np.concatenate([trial.sensor(f"{side}_foot", rate_hz) for side in ("left", "right")])
+    _write(
+        path, trial.times(rate_hz), names, values / np.tile(np.repeat([9.80665, 1], 3), 2)[:, None]
+    )
+
+
+def write_sensors(
+    path: Path, trial: Trial, sites: tuple[str, ...], rate_hz: float = SENSOR_HZ
+) -> None:
+    names = [
+        f"{site}_{quantity}_{axis}"
+        for site in sites
+        for quantity in ("acc", "gyr")
+        for axis in "xyz"
+    ]
+    _write(
+        path,
+        trial.times(rate_hz),
+        names,
+        np.concatenate([trial.sensor(site, rate_hz) for site in sites]),
+    )
+
+
+def write_recording(facts: Row, files: list[Row], seed: int) -> None:
+    """`facts` holds `trial` and `duration_s`. A WAV or `_plate` file gets sound or force."""
+    trial = Trial.of(facts, float(facts["duration_s"]), seed)
+    for row in files:
+        path = Path(row["file"])
+        if path.suffix == ".wav":
+            late = round(row.get("offset_s", 0) * SOUND_HZ)
+            with atomic(path) as partial:
+                soundfile.write(partial, trial.sound(SOUND_HZ)[:, late:].T, SOUND_HZ, format="WAV")
+        elif path.stem.endswith("_plate"):
+            _write(path, trial.times(PLATE_HZ), ["force_vertical_n"], trial.force_n(PLATE_HZ)[None])
+        elif facts["trial"] == "insoles":
+            write_insoles(path, trial)
+        else:
+            write_sensors(path, trial, SITES[facts["trial"]])

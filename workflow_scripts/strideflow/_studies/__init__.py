@@ -1,0 +1,1 @@
+"""What each study adds to the shared core: its samples, splits and figures."""
