@@ -14,7 +14,7 @@ from strideflow._studies.jobs import study_task
 
 
 def main(job: Any) -> None:
-    rows = Outcome.read(job.input.parts).rows
+    outcome = Outcome.read(job.input.parts)
     permutations = [read_json(path) for path in job.input.permutations]
     with study_task(job) as (study, task):
         about = job.params.about | job.params.statistics
@@ -24,7 +24,7 @@ def main(job: Any) -> None:
             windows = stored_samples(
                 windows.table, paths, task.view, "windows", index["channels"], index["rate_hz"]
             )
-        model, learned = fit_final(study, task, windows, rows, permutations, about)
+        model, learned = fit_final(study, task, windows, outcome, permutations, about)
         save(model, job.output[0], about | learned)
 
 

@@ -53,6 +53,7 @@ style:
   network:
     epochs: 300
     tune_epochs: 50
+    tune_learning_rate: 2.0e-4
     batch_size: 64
     learning_rate: 2.0e-4
     schedule: constant

@@ -24,11 +24,13 @@ style:
   folds_per_job: 5
   search: {trials: 8, inner_folds: 3, max_trees: 30}
   network:
-    epochs: 12
-    tune_epochs: 10
+    epochs: 8
+    tune_epochs: 8
+    tune_learning_rate: 1.0e-3
+    batch_size: 32
     learning_rate: 3.0e-3
     schedule: one_cycle
-    width: 0.125
+    width: 0.0625
     threads: 1
 
 pronation:

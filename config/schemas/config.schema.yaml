@@ -133,7 +133,7 @@ properties:
           validation_percent: *validation_percent
           sub_segments: *count
           search: {<<: *closed, properties: {trials: *count, inner_folds: *folds, max_trees: {type: integer, minimum: 10}}}
-          network: {<<: *closed, properties: {<<: *training, batch_size: *folds, tune_epochs: *count}}
+          network: {<<: *closed, properties: {<<: *training, batch_size: *folds, tune_epochs: *count, tune_learning_rate: *positive}}
       pronation:
         <<: *closed
         properties:

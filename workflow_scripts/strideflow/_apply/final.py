@@ -5,7 +5,7 @@ import numpy as np
 from strideflow._apply import calibration, novelty
 from strideflow._evaluation import splits
 from strideflow._evaluation.headline import headline
-from strideflow._evaluation.outcome import grouped
+from strideflow._evaluation.outcome import KEY, Outcome, grouped
 from strideflow._models.base import Model
 from strideflow._prepare.samples import Samples
 from strideflow._project.catalogue import STUDIES
@@ -16,9 +16,15 @@ _VALIDATION_PERCENT = 10
 
 
 def fit_final(
-    study: Study, task: Task, windows: Samples, rows: list[Row], permutations: list[Row], about: Row
+    study: Study,
+    task: Task,
+    windows: Samples,
+    outcome: Outcome,
+    permutations: list[Row],
+    about: Row,
 ) -> tuple[Model, Row]:
-    """`windows` are the samples as signals; `rows` are held-out predictions, the baseline's too."""
+    """`windows` are the samples as signals; `outcome` has held-out predictions, the baseline's too."""
+    rows = outcome.rows
     entry, table = STUDIES[study.name].models[task.model], task.samples.table
     fold = splits.Fold("final", 0, np.arange(len(task.samples)), np.zeros(0, int))
     if entry.network and "inner_folds" not in entry.settings:
@@ -29,12 +35,21 @@ def fit_final(
     if study.name == "force":
         model.state["finder"] = study.fit_finder(train)  # type: ignore[attr-defined]
         protocols["validated"] = "unseen_runner_wearable_cut"
+        key = (task.model, "+".join(task.sites), protocols["validated"])
+        if own := [at for at, row in enumerate(rows) if tuple(row[k] for k in KEY) == key]:
+            # A new run's band must also cover the error of cutting its steps without a plate.
+            true, predicted = (
+                np.concatenate(outcome.arrays[n])[own] for n in ("true_bw", "predicted_bw")
+            )
+            model.state["cut_band"] = np.quantile(np.abs(true - predicted), 0.95, axis=0).astype(
+                float
+            )
     elif hasattr(model, "fit_thresholds"):
         model.fit_thresholds(train)
         protocols["verification"] = "unseen_runner"
     learned: Row = {
-        key: headline(rows, task.model, task.sites, own, permutations, about)
-        for key, own in protocols.items()
+        name: headline(rows, task.model, task.sites, protocol, permutations, about)
+        for name, protocol in protocols.items()
     }
     held_out = grouped(rows).get((task.model, "+".join(task.sites), about["protocol"]), [{}])
     learned["sharpness"] = (

@@ -54,12 +54,14 @@ def _force(recording: Recording, stored: Stored, known: Row) -> tuple[Row, list[
         as_inputs(part, channels, wanted)
         for part in stretches(streams, common_spans(streams), steps.RATE_HZ)
     ]
-    found = step_finder.find_steps(parts, list(range(len(wanted))), model.state["finder"])
+    found = step_finder.find_steps(
+        step_finder.Track(parts), list(range(len(wanted))), model.state["finder"]
+    )
     if not len(found):
         raise Unusable("No running step was found.", bad=True)
     table = {"recording": np.full(len(found), "run"), "start_s": found[:, 0], "end_s": found[:, 1]}
     table |= {name: np.full(len(found), value or np.nan) for name, value in known.items()}
-    samples = step_samples({"run": parts}, wanted, table)
+    samples = step_samples(lambda _: parts, wanted, table)
     curves = model.predict(samples)
     each = [
         force_measures(curve, end - start)
@@ -69,7 +71,7 @@ def _force(recording: Recording, stored: Stored, known: Row) -> tuple[Row, list[
         "steps": len(found),
         "stance_s": round(float(np.median(np.diff(found))), 4),
         "curve_bw": curves.mean(axis=0).round(4).tolist(),
-        "band_bw": model.band(samples).round(4).tolist(),
+        "band_bw": model.state.get("cut_band", model.band(samples)).round(4).tolist(),
         "measures": {
             name: round(float(np.median([own[name] for own in each])), 4) for name in MEASURES
         },

@@ -61,7 +61,7 @@ def read_run(files: Sequence[PathLike], about: Row, hints: FileHints) -> Recordi
         raise StrideflowError("Give at least one file, and either one `--site` per file or none.")
     rows = [
         {"file": str(file), "site": site, "format": hints.format, "rate_hz": hints.rate_hz}
-        for file, site in zip(files, hints.sites or [None] * len(files), strict=True)
+        for file, site in zip(files, hints.sites or [""] * len(files), strict=True)
     ]
     usual = {key: value for key, value in about["usual_file"].items() if value and not rows[0][key]}
     attempts = [

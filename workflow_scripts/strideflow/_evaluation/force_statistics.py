@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -34,8 +35,12 @@ def repeated_measures_anova(values: Array) -> tuple[float, float]:
     return float(f), float(stats.f.sf(f, *freedom))
 
 
+def _tested(result: Any) -> tuple[float, float]:
+    return float(result.statistic), float(result.pvalue)
+
+
 def _normality(values: Array) -> tuple[float, float]:
-    return stats.kstest(stats.zscore(values, ddof=1), "norm")[:2]
+    return _tested(stats.kstest(stats.zscore(values, ddof=1), "norm"))
 
 
 def _agreement(rows: list[Row], measure: str) -> Iterator[tuple[str, float, float | None]]:
@@ -46,7 +51,7 @@ def _agreement(rows: list[Row], measure: str) -> Iterator[tuple[str, float, floa
     yield "mean_predicted", predicted.mean(), None
     yield "normality_true", *_normality(true)
     yield "normality_predicted", *_normality(predicted)
-    yield "paired_t", *stats.ttest_rel(predicted, true)[:2]
+    yield "paired_t", *_tested(stats.ttest_rel(predicted, true))
     yield (
         "cohens_d",
         (predicted - true).mean() / np.sqrt((true.var(ddof=1) + predicted.var(ddof=1)) / 2),
@@ -54,7 +59,7 @@ def _agreement(rows: list[Row], measure: str) -> Iterator[tuple[str, float, floa
     )
     # Steps of one runner are not independent, so this correlation gets no p-value.
     yield "pearson_r_steps", np.corrcoef(steps)[0, 1], None
-    yield "pearson_r_runners", *stats.pearsonr(true, predicted)[:2]
+    yield "pearson_r_runners", *_tested(stats.pearsonr(true, predicted))
     yield "rmse", np.sqrt(np.mean((steps[1] - steps[0]) ** 2)), None
 
 

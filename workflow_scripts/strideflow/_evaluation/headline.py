@@ -55,7 +55,7 @@ def headline(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         figures = {figure["metric"]: figure for figure in figures_of(rows, bootstraps, seed)}
-    result = key | next(
+    result: Row = key | next(
         figures[name] for name in ("eer", "balanced_accuracy", *_BASELINES) if name in figures
     )
     result["permutation_p"] = next(

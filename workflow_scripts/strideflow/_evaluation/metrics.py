@@ -70,12 +70,15 @@ def encoded(rows: list[Row]) -> tuple[list[str], Array, Array]:
     return names.tolist(), *codes.reshape(-1, 2).T
 
 
-def classification(rows: list[Row]) -> Scorer:
+def classification(rows: list[Row], brief: bool = False) -> Scorer:
     classes, truth, prediction = encoded(rows)
     listed = len(classes) <= _MOST_CLASSES_LISTED and any(r["truth"] != r["runner"] for r in rows)
-    ranked = (
-        {k: ranks_of(column(rows, f"p_{classes[k]}")) for k in np.unique(truth)} if listed else {}
-    )
+    # With two classes both have the same AUC.
+    positives = np.unique(truth)[-1:] if len(classes) == 2 else np.unique(truth)
+    with_auc = listed and (len(classes) == 2 or not brief)
+    ranked = [
+        (truth == k, ranks_of(column(rows, f"p_{classes[k]}"))) for k in positives if with_auc
+    ]
 
     def score(weights: Array) -> dict[str, float]:
         counts = confusion(truth, prediction, len(classes), weights)
@@ -93,9 +96,10 @@ def classification(rows: list[Row]) -> Scorer:
             "f1": f1[true + said > 0].mean(),
             "mcc": (hits.sum() * total - true @ said) / spread if spread else 0.0,
         }
-        if listed:
-            curves = [roc(truth == k, ranks, weights) for k, ranks in ranked.items()]
-            figures["auc"] = np.mean([np.trapezoid(hit, false) for false, hit in curves])
+        if with_auc:
+            curves = (roc(positive, ranks, weights) for positive, ranks in ranked)
+            figures["auc"] = sum(np.trapezoid(hit, false) for false, hit in curves) / len(ranked)
+        if listed and not brief:
             for kind, own in (
                 ("precision", _share(hits, said)),
                 ("recall", _share(hits, true)),
@@ -160,10 +164,10 @@ def force(rows: list[Row]) -> Scorer:
     )
 
 
-def scorer_for(rows: list[Row]) -> Scorer:
-    """Rows of one model, sensor set and protocol; their columns tell the kind of task."""
+def scorer_for(rows: list[Row], brief: bool = False) -> Scorer:
+    """For rows of one model, sensor set and protocol. `brief` skips the costly per-class figures."""
     if "rmse_bw" in rows[0]:
         return force(rows)
     if "threshold" in rows[0]:
         return verification(rows)
-    return classification(rows) if isinstance(rows[0]["truth"], str) else regression(rows)
+    return classification(rows, brief) if isinstance(rows[0]["truth"], str) else regression(rows)

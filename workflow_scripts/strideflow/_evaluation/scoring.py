@@ -61,12 +61,18 @@ def figures_of(rows: list[Row], bootstraps: int, seed: int) -> list[Row]:
     draws = np.random.default_rng(seed).multinomial(
         len(runners), np.full(len(runners), 1 / len(runners)), bootstraps
     )
+    brief = scorer_for(rows, brief=True)
+    # A small cohort has few distinct draws.
+    distinct, drawn = np.unique(draws, axis=0, return_inverse=True)
     replicates = (
-        _scores(lambda draw: score(draw[owner]), draws) if len(runners) > 1 and bootstraps else {}
+        _scores(lambda draw: brief(draw[owner]), distinct)
+        if len(runners) > 1 and bootstraps
+        else {}
     )
+    replicates = {name: own[drawn.ravel()] for name, own in replicates.items()}
     folds = np.array([row["fold"] for row in rows])
     per_fold = _scores(score, (np.unique(folds)[:, None] == folds).astype(float))
-    figures = []
+    figures: list[Row] = []
     for name, value in score(np.ones(len(rows))).items():
         figure = {"metric": name, "value": float(value), "chance": _chance(name, rows)}
         if name in replicates and name in _WITH_INTERVAL:

@@ -118,9 +118,8 @@ def inner_folds(table: Table, protocol: str, count: int, seed: int) -> list[Fold
 
 
 def holdout(table: Table) -> Fold:
-    return Fold(
-        "holdout", 1, *(np.flatnonzero(table["role"] == role) for role in ("train", "test"))
-    )
+    train, test = (np.flatnonzero(table["role"] == role) for role in ("train", "test"))
+    return Fold("holdout", 1, train, test)
 
 
 def with_validation(table: Table, fold: Fold, percent: float, seed: int) -> Fold:
@@ -146,16 +145,17 @@ def with_validation(table: Table, fold: Fold, percent: float, seed: int) -> Fold
     return fold
 
 
-def fine_tuning(table: Table, fold: Fold, percent: int) -> Fold:
+def fine_tuning(table: Table, fold: Fold, percent: int, seed: int) -> Fold:
     """Move a share of each test runner's samples to tuning, from the starts of their recordings."""
     tune = []
+    rng = np.random.default_rng([seed, fold.number])
     for members in groups(table["runner"][fold.test]):
         own = fold.test[members]
         rank = np.empty(len(own))
+        # The runner's labels take turns, in random order.
         for label in groups(table["label"][own]):
-            rank[label[np.argsort(table["position"][own[label]], kind="stable")]] = np.arange(
-                len(label)
-            )
+            in_order = label[np.argsort(table["position"][own[label]], kind="stable")]
+            rank[in_order] = np.arange(len(label)) + rng.random()
         tune.append(own[np.argsort(rank, kind="stable")[: max(1, round(len(own) * percent / 100))]])
     moved = np.sort(np.concatenate(tune))
     test = clear_of(table, fold.test, moved)

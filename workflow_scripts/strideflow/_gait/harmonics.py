@@ -4,6 +4,8 @@ Running repeats, so a window is close to a Fourier series at the stride frequenc
 holds at any site, so this serves a wrist or a pocket as well as a foot.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from strideflow._types import Array
@@ -20,14 +22,23 @@ def _tapered(windows: Array) -> Array:
     return (windows - (windows @ taper)[..., None]) * taper
 
 
+@lru_cache(maxsize=4)
+def _cosines(length: int, rate_hz: float) -> Array:
+    """(lag, frequency) for the first six harmonics of each candidate, where the rate holds them."""
+    hertz, lags = np.outer(np.arange(1, 7), _CANDIDATES_HZ).ravel(), np.arange(length)[:, None]
+    weights = np.where(lags > 0, 2, 1) * (hertz < rate_hz / 2)
+    return (weights * np.cos(2 * np.pi * lags * hertz / rate_hz)).astype(np.float32)
+
+
 def stride_frequency(windows: Array, rate_hz: float) -> Array:
     """Per window, the frequency whose first harmonics hold the most of each channel's power."""
-    length = max(windows.shape[-1], round(rate_hz / 0.02))
-    power = np.abs(np.fft.rfft(_tapered(windows), length)) ** 2
-    spectrum = np.sqrt((power / (power.sum(axis=-1, keepdims=True) + 1e-20)).sum(axis=1))
-    bins = np.minimum(np.outer(np.arange(1, 7), _CANDIDATES_HZ) * length / rate_hz, length // 2 - 1)
-    low, share = bins.astype(int), bins % 1
-    heights = spectrum[:, low] * (1 - share) + spectrum[:, low + 1] * share
+    length = windows.shape[-1]
+    spectrum = np.fft.rfft(_tapered(windows), 2 * length)
+    power = spectrum.real**2 + spectrum.imag**2
+    shared = (power / (power.sum(axis=-1, keepdims=True) + 1e-20)).sum(axis=1)
+    # The autocorrelation gives the power at any frequency, without a long padded transform.
+    at_harmonics = np.fft.irfft(shared)[:, :length] @ _cosines(length, rate_hz)
+    heights = np.sqrt(np.abs(at_harmonics)).reshape(len(windows), -1, len(_CANDIDATES_HZ))
     return _CANDIDATES_HZ[heights.sum(axis=1).argmax(axis=1)]
 
 
@@ -47,4 +58,8 @@ def harmonics(windows: Array, rate_hz: float) -> tuple[Array, Array]:
 def waveforms(series: Array, points: int) -> Array:
     """The mean stride at evenly spaced phases."""
     phases = np.outer(np.arange(series.shape[-1]), np.arange(points) / points)
-    return (series @ np.exp(2j * np.pi * phases)).real
+    flat = series.reshape(-1, series.shape[-1])
+    values = flat.real.copy() @ np.cos(2 * np.pi * phases) - flat.imag.copy() @ np.sin(
+        2 * np.pi * phases
+    )
+    return values.reshape(*series.shape[:-1], points)

@@ -27,12 +27,17 @@ def _triples(values: Array, channels: Array) -> Array:
     return values[..., channels, :].reshape(*values.shape[:-2], -1, 3, values.shape[-1])
 
 
-def _best_rotation(products: Array) -> tuple[Array, Array]:
-    """Kabsch's method: the rotation that matches best, and how well."""
-    left, sizes, right = np.linalg.svd(products)
-    sign = np.sign(np.linalg.det(left @ right))
-    left[..., 2] *= sign[..., None]
-    return left @ right, sizes[..., :2].sum(axis=-1) + sign * sizes[..., 2]
+def _best_rotation(products: Array) -> Array:
+    """Kabsch's method."""
+    left, _, right = np.linalg.svd(products)
+    left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
+    return left @ right
+
+
+def _best_match(products: Array) -> Array:
+    """How well `_best_rotation` would match, at a fraction of its cost."""
+    sizes = np.sqrt(np.abs(np.linalg.eigvalsh(products @ products.swapaxes(-1, -2))))
+    return sizes[..., 1:].sum(axis=-1) + np.sign(np.linalg.det(products)) * sizes[..., 0]
 
 
 def turned(values: Array, rotations: Array, sites: list[Array]) -> Array:
@@ -54,18 +59,18 @@ def register(series: Array, template: Array, sites: list[Array]) -> tuple[Array,
         ],
         1,
     )
-    scores = _best_rotation(np.moveaxis(waveforms(products, _COARSE_PHASES), -1, 1))[1].sum(axis=2)
+    scores = _best_match(np.moveaxis(waveforms(products, _COARSE_PHASES), -1, 1)).sum(axis=2)
     phase = scores.argmax(axis=1) / _COARSE_PHASES
     for _ in range(3):
         shift = np.exp(2j * np.pi * phase[:, None] * orders)
-        rotations = _best_rotation(np.einsum("nsijk,nk->nsij", products, shift).real)[0]
+        rotations = _best_rotation(np.einsum("nsijk,nk->nsij", products, shift).real)
         phase = _best_phase(turned(low, rotations, sites), template)
     return _shifted(series, phase), rotations
 
 
 def fit_template(series: Array, sites: list[Array]) -> Array:
     """The typical stride, weighted so that every accelerometer and gyroscope counts alike."""
-    some = series[:: 1 + len(series) // 120, :, :_MATCHED_HARMONICS]
+    some = series[:: 1 + len(series) // 121, :, :_MATCHED_HARMONICS]
     power = np.mean(np.abs(some) ** 2, axis=0).reshape(-1, 3 * _MATCHED_HARMONICS).sum(axis=1)
     weight = 1 / (np.repeat(power, 3)[:, None] + 1e-12)
     mean = some[np.argsort(np.abs(some[..., 1:]).sum(axis=(1, 2)))[len(some) // 2]]
@@ -73,5 +78,5 @@ def fit_template(series: Array, sites: list[Array]) -> Array:
         shifted, rotations = register(some, mean * weight, sites)
         mean = turned(shifted, rotations, sites).mean(axis=0)
     # Face the way that the sensors were mounted on average, not the way of the first guess.
-    back = _best_rotation(rotations.mean(axis=0))[0].transpose(0, 2, 1)
+    back = _best_rotation(rotations.mean(axis=0)).transpose(0, 2, 1)
     return turned(mean[None], back[None], sites)[0] * weight

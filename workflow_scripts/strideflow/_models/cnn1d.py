@@ -23,7 +23,7 @@ class Cnn1d(Network):
 
     def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
         point = self.chosen
-        filters = [point["first_filters"], *[point.get("later_filters")] * (point["layers"] - 1)]
+        filters = [point["first_filters"], *[point.get("later_filters", 0)] * (point["layers"] - 1)]
         return pronation_cnn(
             shape[0], shape[1], outputs, filters, point["kernel"], self.settings["width"]
         )

@@ -1,36 +1,65 @@
-"""`recommended` for force: ridge regression on the whole step, with the flight around it."""
+"""`recommended` for force: kernel ridge regression on a step and the flight around it."""
 
 import numpy as np
 
-from strideflow._models import ridge
+from strideflow._models import estimators, ridge
 from strideflow._models.force_base import ForceModel
 from strideflow._prepare.samples import Samples
 from strideflow._prepare.step_inputs import at_phases
+from strideflow._prepare.steps import RATE_HZ
 from strideflow._types import Array
 
 _PHASES = np.linspace(-0.4, 1.4, 46)
-_PENALTY = 1e-3
+#: A runner's steps are much alike, so more than this adds only time.
+_MOST_STEPS = 1500
+_STEP_LAGS = np.arange(round(0.54 * RATE_HZ), round(0.94 * RATE_HZ))
+#: Timing is a few numbers among hundreds, but sets the mean force; it counts this many times.
+_TIMING_WEIGHT = 10
+_GAMMA, _PENALTY, _INTERCEPT = 0.5, 0.1, 4.0
+
+
+def _features(samples: Samples) -> Array:
+    """The signals over and around stance; stance time; and step time, by autocorrelation.
+
+    Mean force in stance is body weight times step time over stance time.
+    """
+    values = samples.load()
+    stance = samples.table["end_s"] - samples.table["start_s"]
+    power = np.abs(np.fft.rfft(values - values.mean(axis=-1, keepdims=True), 1280)) ** 2
+    lagged = np.fft.irfft((power / (power.sum(axis=-1, keepdims=True) + 1e-20)).sum(axis=1))
+    step = _STEP_LAGS[(lagged[:, _STEP_LAGS] / (values.shape[-1] - _STEP_LAGS)).argmax(axis=1)] / (
+        2 * RATE_HZ
+    )
+    timing = np.column_stack([stance, 1 / stance, step / stance, step])
+    curves = at_phases(samples, values, _PHASES).reshape(len(values), -1)
+    return np.column_stack([curves, np.repeat(timing, _TIMING_WEIGHT, axis=1)])
+
+
+def _kernel(a: Array, b: Array) -> Array:
+    return np.exp(-_GAMMA * estimators.squared_distances(a, b) / a.shape[1]) + _INTERCEPT
 
 
 class ForceKernel(ForceModel):
-    def _features(self, samples: Samples) -> Array:
-        values = samples.load()
-        stance = samples.table["end_s"] - samples.table["start_s"]
-        return np.column_stack(
-            [at_phases(samples, values, _PHASES).reshape(len(values), -1), stance]
-        )
-
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
-        fitted, held_out = ridge.Ridge.of(
-            self._features(train), _PENALTY, ridge.held_out_groups(train.table)
-        ).solve(train.labels)
-        self.state = {
-            "ridge": fitted,
-            "band": np.quantile(np.abs(held_out - train.labels), 0.95, axis=0),
-        }
+        train = train.take(
+            np.sort(np.random.default_rng(self.spec.seed).permutation(len(train))[:_MOST_STEPS])
+        )
+        features, curve = _features(train), train.labels.mean(axis=0, dtype=float)
+        scaler = estimators.fit_scaler(features)
+        steps = estimators.scaled(features, scaler)
+        inverse = np.linalg.inv(_kernel(steps, steps) + _PENALTY * np.eye(len(steps)))
+        weights = inverse @ (train.labels - curve)
+        # What a fit without each runner would miss by, in closed form.
+        misses = [
+            np.linalg.solve(inverse[np.ix_(own, own)], weights[own])
+            for own in ridge.held_out_groups(train.table)
+        ]
+        band = np.quantile(np.abs(np.concatenate(misses)), 0.95, axis=0)
+        self.state = scaler | {"steps": steps, "weights": weights, "curve": curve, "band": band}
 
     def predict(self, samples: Samples) -> Array:
-        return np.maximum(0, ridge.apply(self._features(samples), self.state["ridge"]))
+        kernel = _kernel(estimators.scaled(_features(samples), self.state), self.state["steps"])
+        return np.maximum(0, self.state["curve"] + kernel @ self.state["weights"])
 
     def band(self, samples: Samples) -> Array:
         return self.state["band"]

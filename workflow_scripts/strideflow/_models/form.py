@@ -51,60 +51,76 @@ def _readings(stride: strides.Strides) -> list[Array]:
     return [waveform, peaks, np.concatenate([np.log(power + 1e-6), spread], axis=-1)]
 
 
+def _ridges(readings: list[Array], samples: Samples) -> list[ridge.Ridge]:
+    parts = ridge.held_out_groups(samples.table)
+    return [ridge.Ridge.of(own, _PENALTY, parts) for own in readings]
+
+
 class Form(Model):
     def windows(self, samples: Samples) -> Samples:
         return samples
 
-    def _prepared(self, train: Samples) -> tuple[Array, list[ridge.Ridge]]:
-        windows = self.windows(train)
-        template, parts = strides.fit_template(windows), ridge.held_out_groups(train.table)
-        readings = strides.describe(windows, template, _readings)
-        return template, [ridge.Ridge.of(own, _PENALTY, parts) for own in readings]
+    def _described(self, samples: Samples, template: Array) -> list[Array]:
+        return samples.remembered(
+            template.tobytes(), lambda: strides.describe(self.windows(samples), template, _readings)
+        )
 
     def _error(self, scores: Array, targets: Array, weight: Array) -> float:
         if self.spec.classes is None:
             return float(np.mean((scores - targets) ** 2)) + 1e-12
-        return 0.01 + float(
-            np.average(scores.argmax(axis=1) != targets.argmax(axis=1), weights=weight)
-        )
+        wrong = scores.argmax(axis=1) != targets.argmax(axis=1)
+        return 0.01 + float(np.average(wrong, weights=weight))
 
-    def fit(self, train: Samples, validation: Samples | None = None) -> None:
-        template, ridges = train.remembered("form", lambda: self._prepared(train))
-        if self.spec.classes is None:
-            targets, weight = train.labels[:, None], np.ones(len(train))
-        else:
-            targets = np.eye(len(self.spec.classes))[train.labels]
-            weight = 1 / np.bincount(train.labels)[train.labels]
-        fits, held_out = zip(*(own.solve(targets) for own in ridges), strict=True)
-        # Scores count from their mean with all classes weighted alike, so a rare class is not lost.
+    def _blend(self, held_out: Array, targets: Array, weight: Array) -> Array:
+        """Each reading's share, from its centred held-out scores."""
         centre = np.average(targets, axis=0, weights=weight)
-        offsets = [np.average(own, axis=0, weights=weight) for own in held_out]
-        errors = np.array(
-            [
-                self._error(own - offset + centre, targets, weight)
-                for own, offset in zip(held_out, offsets, strict=True)
-            ]
-        )
+        errors = np.array([self._error(own + centre, targets, weight) for own in held_out])
         blend = (errors.min() / errors) ** _DECISIVENESS
         blend /= blend.sum()
+        if self.spec.classes is None:
+            # An amount stays near the mean, unless held-out runners bore the scores out.
+            scores = blend @ held_out[..., 0]
+            blend *= np.clip(scores @ (targets[:, 0] - centre) / (scores @ scores + 1e-12), 0, 1)
+        return blend
+
+    def _solve(self, template: Array, ridges: list[ridge.Ridge], labels: Array) -> None:
+        if self.spec.classes is None:
+            targets, weight = labels[:, None], np.ones(len(labels))
+        else:
+            targets, weight = (
+                np.eye(len(self.spec.classes))[labels],
+                1 / np.bincount(labels)[labels],
+            )
+        fits, held_out = zip(*(own.solve(targets) for own in ridges), strict=True)
+        # Scores count from their mean with all classes weighted alike, so a rare class is not lost.
+        offsets = np.average(held_out, axis=1, weights=weight)
+        blend = self._blend(np.array(held_out) - offsets[:, None], targets, weight)
         self.state = {
             "template": template,
-            "offset": centre - blend @ offsets,
+            "offset": np.average(targets, axis=0, weights=weight) - blend @ offsets,
             "chosen": dict(zip(_READINGS, blend.round(3).tolist(), strict=True)),
         }
         for name, fitted, share in zip(_READINGS, fits, blend, strict=True):
             self.state[name] = fitted | {"weights": share * fitted["weights"]}
 
+    def fit(self, train: Samples, validation: Samples | None = None) -> None:
+        def prepare() -> tuple[Array, list[ridge.Ridge]]:
+            template = strides.fit_template(self.windows(train))
+            return template, _ridges(self._described(train, template), train)
+
+        self._solve(*train.remembered("form", prepare), train.labels)
+
+    def tuned(self, train: Samples, tune: Samples) -> Model:
+        """The template stays, and the regressions take in the new samples."""
+        template, both = self.state["template"], train + tune
+        parts = zip(self._described(train, template), self._described(tune, template), strict=True)
+        model = type(self)(self.spec, self.progress)
+        model._solve(template, _ridges([np.concatenate(own) for own in parts], both), both.labels)
+        return model
+
     def predict(self, samples: Samples) -> Array:
-        template = self.state["template"]
-        readings = samples.remembered(
-            template.tobytes(), lambda: strides.describe(self.windows(samples), template, _readings)
-        )
-        parts = (
-            ridge.apply(own, self.state[name])
-            for name, own in zip(_READINGS, readings, strict=True)
-        )
-        scores = self.state["offset"] + sum(parts)
+        readings = zip(_READINGS, self._described(samples, self.state["template"]), strict=True)
+        scores = self.state["offset"] + sum(ridge.apply(own, self.state[n]) for n, own in readings)
         return scores[:, 0] if self.spec.classes is None else softmax(_SHARPNESS * scores)
 
 

@@ -92,7 +92,9 @@ class Network(Model):
             self.spec, replace(self.progress, title=f"{self.progress.title}, tuning")
         )
         model.state = copy.copy(self.state)
-        settings = self.settings | {"epochs": self.settings["tune_epochs"]}
+        settings = self.settings | {
+            key: self.settings[f"tune_{key}"] for key in ("epochs", "learning_rate")
+        }
         model.train(self.data(self.inputs(tune)), None, settings)
         return model
 

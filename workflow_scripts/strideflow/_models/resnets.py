@@ -16,11 +16,11 @@ from strideflow._types import Array
 
 class _OnSpectrograms(Network):
     def fit_scaling(self, train: Samples) -> None:
-        """Decibels already share a scale, so one mean and spread serve all channels."""
+        """Remove the mean spectrum, which all runners share. Decibels keep their common scale."""
         super().fit_scaling(train)
-        mean, scale = self.state["mean"], self.state["scale"]
-        scale[:] = np.sqrt(np.mean(scale**2) + mean.var())
-        mean[:] = mean.mean()
+        self.state["scale"][:] = np.sqrt(np.mean(self.state["scale"] ** 2))
+        total = sum(chunk.mean(axis=-1, keepdims=True).sum(axis=0) for chunk in train.chunks())
+        self.state["mean"] = np.asarray(total / len(train), "f4")
 
     def explain(self, samples: Samples) -> Array:
         return grad_cam(self.module(), self.data(samples).load, len(samples))
@@ -28,14 +28,8 @@ class _OnSpectrograms(Network):
 
 class PublishedResNet(_OnSpectrograms):
     def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
-        return ResNet50V2(shape[0], outputs, self.settings["width"])
-
-    def start(self, network: nn.Module) -> None:
-        if self.settings["residual_start"] == "zero":
-            # Each block then starts as the identity, and a short training gets somewhere.
-            for name, weight in network.named_parameters():
-                if name.endswith("body.6.weight"):
-                    nn.init.zeros_(weight)
+        network = ResNet50V2(shape[0], outputs, self.settings["width"])
+        return network.start_as_identity() if self.settings["residual_start"] == "zero" else network
 
 
 class ResNet18(_OnSpectrograms):

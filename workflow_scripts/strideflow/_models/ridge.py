@@ -16,12 +16,15 @@ def held_out_groups(table: Table) -> list[Array]:
     return runners if len(runners) > 2 else groups(by_time(table, 4))
 
 
-def _design(features: Array, scaler: Row) -> Array:
-    return np.column_stack([estimators.scaled(features, scaler), np.ones(len(features))])
-
-
 def apply(features: Array, fitted: Row) -> Array:
-    return _design(features, fitted) @ fitted["weights"]
+    return estimators.scaled(features, fitted) @ fitted["weights"][:-1] + fitted["weights"][-1]
+
+
+def _inverse_gram(z: Array, ridge: float) -> Array:
+    """(z'z + ridge)⁻¹ z', through whichever Gram matrix is smaller."""
+    if z.shape[1] > len(z):
+        return z.T @ np.linalg.inv(z @ z.T + ridge * np.eye(len(z)))
+    return np.linalg.inv(z.T @ z + ridge * np.eye(z.shape[1])) @ z.T
 
 
 @dataclass
@@ -29,33 +32,35 @@ class Ridge:
     """All of a regression that does not depend on its targets."""
 
     scaler: Row
+    #: Standardised features, then a column of ones.
     design: Array
-    inverse: Array
-    #: Per group: its rows, and the matrix that turns its residuals into held-out residuals.
+    solver: Array
+    #: Per group: its rows, and the small matrix that turns residuals into held-out residuals.
     corrections: list[tuple[Array, Array]]
 
     @classmethod
     def of(cls, features: Array, penalty: float, parts: list[Array]) -> "Ridge":
-        """`penalty` is per sample and feature, on standardised features."""
-        scaler = estimators.fit_scaler(features)
-        design = _design(features, scaler)
-        gram = design.T @ design + np.diag(
-            np.append(np.full(features.shape[1], penalty * features.size), 1e-6)
-        )
-        inverse, corrections = np.linalg.inv(gram), []
+        """`penalty` is per sample and feature. The intercept is not penalised."""
+        scaler, ones = estimators.fit_scaler(features), np.ones(len(features))
+        z = estimators.scaled(features, scaler)
+        design = np.column_stack([z, ones])
+        solver = np.vstack([_inverse_gram(z, penalty * features.size), ones / len(z)])
+        corrections = []
         for own in parts:
-            rows = design[own]
-            if len(own) <= rows.shape[1]:
-                reach = rows @ inverse
-                corrections.append((own, np.linalg.solve(np.eye(len(own)) - reach @ rows.T, reach)))
-            else:
-                corrections.append((own, np.linalg.solve(gram - rows.T @ rows, rows.T).T))
-        return cls(scaler, design, inverse, corrections)
+            left, right = design[own], solver[:, own]
+            hat = left @ right if len(own) <= left.shape[1] else right @ left
+            corrections.append((own, np.linalg.inv(np.eye(len(hat)) - hat)))
+        return cls(scaler, design, solver, corrections)
 
     def solve(self, targets: Array) -> tuple[Row, Array]:
         """What `apply` needs, and what refitting without each group would predict for it."""
-        weights = self.inverse @ (self.design.T @ targets)
+        weights = self.solver @ targets
         residuals = targets - self.design @ weights
-        for own, correction in self.corrections:
-            residuals[own] += correction @ (self.design[own].T @ residuals[own])
+        for own, inverse in self.corrections:
+            if len(inverse) == len(own) <= self.design.shape[1]:
+                residuals[own] = inverse @ residuals[own]
+            else:
+                residuals[own] += self.design[own] @ (
+                    inverse @ (self.solver[:, own] @ residuals[own])
+                )
         return self.scaler | {"weights": weights}, targets - residuals

@@ -1,4 +1,7 @@
-"""The one-dimensional networks of the style and pronation papers. `width` 1 is as published."""
+"""The one-dimensional networks of the style and pronation papers. `width` 1 is as published.
+
+They are written as two-dimensional layers of height 1, which can run channels-last.
+"""
 
 from itertools import pairwise
 
@@ -15,15 +18,15 @@ def _blocks(
     channels: int, length: int, filters: tuple[int, ...], width: float
 ) -> tuple[nn.Sequential, int]:
     """Two convolutions and a pooling per block, flattened; and the number of outputs."""
-    layers: list[nn.Module] = []
+    layers: list[nn.Module] = [nn.Unflatten(2, (1, -1))]
     # The published network does not pad; a short input would vanish without it.
     padding = 0 if length >= 5 * 2 ** len(filters) else 1
     for units in (_sized(units, width) for units in filters):
         for inputs in (channels, units):
-            conv = nn.Conv1d(inputs, units, _KERNEL, padding=padding)
+            conv = nn.Conv2d(inputs, units, (1, _KERNEL), padding=(0, padding))
             nn.init.kaiming_uniform_(conv.weight, nonlinearity="relu")
             layers += [conv, nn.ReLU(inplace=True)]
-        layers.append(nn.MaxPool1d(2, ceil_mode=bool(padding)))
+        layers.append(nn.MaxPool2d((1, 2), ceil_mode=bool(padding)))
         channels, length = units, (length + 1) // 2 if padding else (length - 4) // 2
     return nn.Sequential(*layers, nn.Flatten()), channels * length
 
@@ -72,14 +75,14 @@ class _Sigmoid(nn.Module):
 def pronation_cnn(
     channels: int, length: int, outputs: int, filters: list[int], kernel: int, width: float
 ) -> nn.Sequential:
-    layers: list[nn.Module] = []
+    layers: list[nn.Module] = [nn.Unflatten(2, (1, -1))]
     for units in (_sized(units, width) for units in filters):
-        conv = nn.Conv1d(channels, units, kernel, padding=kernel // 2)
+        conv = nn.Conv2d(channels, units, (1, kernel), padding=(0, kernel // 2))
         layers += [
             conv,
-            nn.BatchNorm1d(units),
+            nn.BatchNorm2d(units),
             nn.ReLU(inplace=True),
-            nn.MaxPool1d(2, ceil_mode=True),
+            nn.MaxPool2d((1, 2), ceil_mode=True),
         ]
         channels, length = units, (length + 2 - kernel % 2) // 2
     head = (

@@ -84,5 +84,12 @@ class ResNet50V2(nn.Module):
                 if module.bias is not None:
                     nn.init.zeros_(module.bias)
 
+    def start_as_identity(self) -> "ResNet50V2":
+        """Zero each block's last convolution, so that a short training gets somewhere."""
+        for module in self.modules():
+            if isinstance(module, _Block):
+                nn.init.zeros_(module.body.get_parameter("6.weight"))
+        return self
+
     def forward(self, x: Tensor) -> Tensor:
         return self.head(torch.mean(self.finish(self.stages(self.stem(x))), dim=(2, 3)))

@@ -10,7 +10,21 @@ from strideflow._errors import refuse
 from strideflow._prepare.store import KIND
 from strideflow._types import Array, Row
 
-COLUMNS = ["recording", "runner", "status", "sites", "rate_hz", "usable_s", "gaps", "clipped_percent", "dead_channels", "missing_gravity", "flipped", "swapped", "notes"]
+COLUMNS = [
+    "recording",
+    "runner",
+    "status",
+    "sites",
+    "rate_hz",
+    "usable_s",
+    "gaps",
+    "clipped_percent",
+    "dead_channels",
+    "missing_gravity",
+    "flipped",
+    "swapped",
+    "notes",
+]
 _SHARED_FINGERPRINTS = 3
 _FEWEST_TO_COMPARE = 5
 
@@ -72,7 +86,9 @@ def check_cohort(batches: list[str], runners: dict[str, str], stop: bool) -> Row
                 n: file[_hdf5.key(n)]["fingerprints"][()] for n in own if not own[n]["problems"]
             }
             found |= own
-    summaries = {name: found[name] | {"runner": runner} for name, runner in runners.items()}
+    summaries: dict[str, Row] = {
+        name: found[name] | {"runner": runner} for name, runner in runners.items()
+    }
     _mark_mounting(summaries)
     problems = [p for summary in summaries.values() for p in summary["problems"]] if stop else []
     for a, b in _duplicates(summaries, prints):

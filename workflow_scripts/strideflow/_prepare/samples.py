@@ -14,7 +14,7 @@ from strideflow._types import Array
 #: One array per column: `runner`, `recording`, `start_s`, `end_s`, `label` and a study's own.
 Table = dict[str, Array]
 MEMORY_BYTES = 2**29
-_REMEMBERED = 16
+_REMEMBERED = 6
 T = TypeVar("T")
 
 

@@ -10,7 +10,7 @@ from strideflow._types import Span
 _RATE_HZ = 50
 _CUTOFF_HZ = 1.0
 #: A rise of less than this share of the running level within a second counts as none.
-_NO_RISE = 0.03
+_NO_RISE = 0.07
 #: Below this share of the running level, the runner is starting, turning or stopping.
 _RUNNING = 0.75
 

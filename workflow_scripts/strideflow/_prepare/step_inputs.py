@@ -1,5 +1,7 @@
 """What the force models read: the signals around each step, whichever way a sensor is mounted."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from strideflow._prepare.resample import Stretch
@@ -42,21 +44,23 @@ def as_inputs(part: Stretch, channels: list[str], wanted: list[str]) -> Stretch:
     return Stretch(part.start_s, part.rate_hz, result)
 
 
-def around(parts: list[Stretch], centres: Array) -> Array:
+def around(parts: list[Stretch], centres: Array, offsets_s: Array = _OFFSETS_S) -> Array:
     """(step, channel, sample) about each time, from the stretch that holds it."""
-    result = np.empty((len(centres), len(parts[0].values), len(_OFFSETS_S)), np.float32)
+    result = np.empty((len(centres), len(parts[0].values), len(offsets_s)), np.float32)
     owners = np.maximum(0, np.searchsorted([part.start_s for part in parts], centres, "right") - 1)
     for number in np.unique(owners):
-        result[owners == number] = parts[number].at(centres[owners == number, None] + _OFFSETS_S)
+        result[owners == number] = parts[number].at(centres[owners == number, None] + offsets_s)
     return result
 
 
-def step_samples(tracks: dict[str, list[Stretch]], channels: list[str], table: Table) -> Samples:
+def step_samples(
+    parts_of: Callable[[str], list[Stretch]], channels: list[str], table: Table
+) -> Samples:
     """`table` gives each step's `recording`, and its stance as `start_s` and `end_s`."""
     values = np.empty((len(table["recording"]), len(channels), len(_OFFSETS_S)), np.float32)
     for name in np.unique(table["recording"]):
         own = table["recording"] == name
-        values[own] = around(tracks[name], (table["start_s"][own] + table["end_s"][own]) / 2)
+        values[own] = around(parts_of(name), (table["start_s"][own] + table["end_s"][own]) / 2)
     return Samples.of(values, channels, RATE_HZ, table)
 
 

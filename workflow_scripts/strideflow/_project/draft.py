@@ -95,7 +95,8 @@ def draft_project(project: Path, source: Path | None) -> str:
     paths = [project / name for name in ("config.yaml", "recordings.csv", "runners.csv")]
     if existing := [str(path) for path in paths if os.path.lexists(path)]:
         raise StrideflowError(
-            f"{', '.join(existing)} already exist(s), and init never overwrites. Choose another folder, or move them."
+            f"{', '.join(existing)} already exist(s), and init never overwrites. Choose another "
+            "folder, or move them."
         )
     rows, durations, notes = _drafted(source, project) if source else ([], [], [])
     if source and not rows:
@@ -112,7 +113,8 @@ def draft_project(project: Path, source: Path | None) -> str:
     write_text(paths[0], config.replace("trim_s: 5 ", f"trim_s: {trim_s} "))
     return "\n".join(
         [
-            f"Wrote {', '.join(map(str, paths))}, with {len({row['recording'] for row in rows})} recordings of {len(runners)} runners.",
+            f"Wrote {', '.join(map(str, paths))}, with {len({row['recording'] for row in rows})} "
+            f"recordings of {len(runners)} runners.",
             *notes,
             "Runners and recordings are guessed from file names: check them in recordings.csv."
             if rows

@@ -18,7 +18,15 @@ from strideflow._types import Row, Settings
 
 #: Verification needs runners to learn from and runners to test on, in each of two folds.
 _FEWEST_TO_VERIFY = 8
-_SPLITTING = ["folds", "scored_folds", "validation", "validation_percent", "runner_step", "curve_points", "curve_data_percent"]
+_SPLITTING = [
+    "folds",
+    "scored_folds",
+    "validation",
+    "validation_percent",
+    "runner_step",
+    "curve_points",
+    "curve_data_percent",
+]
 
 
 @dataclass

@@ -21,7 +21,9 @@ def inspect_file(path: str | Path) -> dict[str, Any]:
         sensors.setdefault(site, {})[stream.quantity] = stream
 
     def magnitude(stream: Stream | None, percentile: int) -> float | None:
-        return stream and round(float(np.percentile(norms(joined(stream)), percentile)), 4)
+        if stream is None:
+            return None
+        return round(float(np.percentile(norms(joined(stream)), percentile)), 4)
 
     return {
         "format": file.format,

@@ -110,7 +110,8 @@ def strides_section(rows: list[Row], simulated: bool) -> Section:
     section = Section("strides", "Strides", simulated)
     section.text(
         f"{sum(int(row['contacts']) for row in rows):,} running contacts were found in "
-        f"{sum(row['contacts'] != '0' for row in rows)} of {len(rows)} recordings with a foot or stride sensor. "
+        f"{sum(row['contacts'] != '0' for row in rows)} of {len(rows)} recordings with a foot or "
+        "stride sensor. "
         "results/strides/ has every stride, and each recording's left-right asymmetry."
     )
     values = {name: [float(row[name]) for row in rows if row[name]] for name in MEASURES}

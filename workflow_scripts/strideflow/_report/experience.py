@@ -22,19 +22,22 @@ DEPARTURES = [
 
 
 def task(results: Results) -> str:
-    return f"told {' from '.join(sorted({row['label'] for row in results.index['recordings'].values()}))}"
+    return f"told {' from '.join(results.classes)}"
 
 
 def method(results: Results) -> list[str]:
     settings, models = results.settings, results.about["models"]
     sites = sorted({row["facts"]["stride_site"] for row in results.index["recordings"].values()})
     return [
-        f"Signals were low-passed at {settings['lowpass_hz']:g} Hz (fourth order, zero lag) where their rate allowed. Strides, found at "
-        f"{' or '.join(sites)}, were resampled to {settings['stride_points']} points and averaged in groups of {settings['strides_per_average']}.",
-        f"A linear SVM read the principal components holding {settings['variance_percent']:g} % of the z-scored training data."
-        * ("pca_svm" in models),
+        f"Signals were low-passed at {settings['lowpass_hz']:g} Hz (fourth order, zero lag) where "
+        "their rate allowed. Strides, found at "
+        f"{' or '.join(sites)}, were resampled to {settings['stride_points']} points and averaged "
+        f"in groups of {settings['strides_per_average']}.",
+        f"A linear SVM read the principal components holding {settings['variance_percent']:g} % "
+        "of the z-scored training data." * ("pca_svm" in models),
         methods.form(models),
-        f"Each of {len({row['fold'] for row in results.outcome.rows})} folds tested runners of both groups, and each condition had its own models. "
+        f"Each of {len({row['fold'] for row in results.outcome.rows})} folds tested runners of "
+        "both groups, and each condition had its own models. "
         f"The groups' mean strides were compared by two-tailed SPM t-tests (alpha {settings['alpha']:g}).",
     ]
 
@@ -125,8 +128,10 @@ def _spm(section: Section, results: Results) -> None:
     )
     where = f" at {results.settings['condition']} {first}" * bool(first)
     section.text(
-        f"{sum(bool(test['clusters']) for test in tests)} of {len(tests)} SPM tests found a significant phase; about "
-        f"{alpha * len(tests):.1f} would by chance, as they are not corrected for their number. spm.csv lists them all.",
+        f"{sum(bool(test['clusters']) for test in tests)} of {len(tests)} SPM tests found a "
+        "significant phase; about "
+        f"{alpha * len(tests):.1f} would by chance, as they are not corrected for their number. "
+        "spm.csv lists them all.",
         "Where the groups differ",
     )
     by_site = grouped(

@@ -46,12 +46,16 @@ def method(results: Results) -> list[str]:
         dict.fromkeys(f"{own:.0f}" for own in (min(thresholds), max(thresholds)))
     )
     return [
-        f"Force was low-passed at {settings['force_lowpass_hz']:g} Hz and given in body weights (BW); stance was force above {threshold} N.",
-        f"Sound was resampled to {settings['sound_rate_hz']} Hz, high-passed at {settings['sound_highpass_hz']:g} Hz, rectified and low-passed at {settings['envelope_hz']:g} Hz."
-        * _has_sound(results),
+        f"Force was low-passed at {settings['force_lowpass_hz']:g} Hz and given in body weights "
+        f"(BW); stance was force above {threshold} N.",
+        f"Sound was resampled to {settings['sound_rate_hz']} Hz, high-passed at "
+        f"{settings['sound_highpass_hz']:g} Hz, rectified and low-passed at "
+        f"{settings['envelope_hz']:g} Hz." * _has_sound(results),
         (
-            f"The fourier_pca model took {settings['fourier_terms']} Fourier terms of each input (sound envelope or vertical acceleration) "
-            f"and of force, with mass, speed and stance time, kept the principal components holding {settings['variance_percent']:g} % "
+            f"The fourier_pca model took {settings['fourier_terms']} Fourier terms of each input "
+            "(sound envelope or vertical acceleration) "
+            "and of force, with mass, speed and stance time, kept the principal components "
+            f"holding {settings['variance_percent']:g} % "
             "of their variance, and predicted force as the Gaussian conditional mean."
         )
         * ("fourier_pca" in models),
@@ -158,7 +162,8 @@ def _bland_altman(section: Section, rows: list[Row], key: tuple[str, ...]) -> No
         axis.set(title=name, xlabel="Mean of the two", ylabel="Predicted − true")
     section.figure(
         "bland_altman",
-        f"Bland-Altman plots of {key[0]} from {key[1]}, one dot per step, with bias and 95 % limits of agreement.",
+        f"Bland-Altman plots of {key[0]} from {key[1]}, one dot per step, with bias and 95 % "
+        "limits of agreement.",
         figure,
     )
 
@@ -179,7 +184,8 @@ def _statistics(section: Section, results: Results, key: tuple[str, ...]) -> Non
         ("pearson_r_runners", "statistic"),
     )
     section.table(
-        f"True and predicted measures, {key[0]} from {key[1]}; statistics.csv has all models, and the normality tests",
+        f"True and predicted measures, {key[0]} from {key[1]}; statistics.csv has all models, and "
+        "the normality tests",
         (
             "Measure",
             "True",
@@ -239,7 +245,20 @@ def _statistics(section: Section, results: Results, key: tuple[str, ...]) -> Non
 def describe(section: Section, results: Results) -> None:
     if _has_sound(results):
         section.warnings.append(
-            "strideflow's sound path has been checked on simulated data only, as no public data pairs sound with force."
+            "strideflow's sound path has been checked on simulated data only, as no public data "
+            "pairs sound with force."
+        )
+    narrow = {
+        row["model"]
+        for row in results.scores["metrics"]
+        if row["metric"] == "band_coverage"
+        and row["protocol"] == "unseen_runner"
+        and row["value"] < 0.85
+    }
+    if narrow:
+        section.warnings.append(
+            f"The 95 % band of {', '.join(sorted(narrow))} is too narrow for unseen runners: with some "
+            "sensors it holds under 85 % of the true curve. The tables give its measured coverage."
         )
     _scores(section, results)
     protocol = results.about["protocol"]

@@ -24,18 +24,19 @@ _DET_TICKS = np.array([0.001, 0.01, 0.05, 0.2, 0.5])
 def task(results: Results) -> str:
     if results.about["protocol"] == "unseen_runner":
         return "told whether two runs were by the same runner"
-    return f"named the runner among {len({row['runner'] for row in results.index['recordings'].values()})}"
+    return f"named the runner among {len(results.classes)}"
 
 
 def method(results: Results) -> list[str]:
     own = (
-        "The recommended model registered each window's mean stride to a training template in phase and sensor "
+        "The recommended model registered each window's mean stride to a training template in "
+        "phase and sensor "
         "orientation, whitened its harmonics against within-runner variation, and compared runners by cosine."
     )
     models, settings = results.about["models"], results.settings
     validation = {
-        "test_runners": "Validation used the test recordings of 80 % of the runners, and testing those of the rest.",
-        "train_block": f"Validation used {settings['validation_percent']:g} % of the training windows, in blocks.",
+        "test_runners": "The test recordings of 80 % of the runners served for validation instead.",
+        "train_block": f"Validation used {settings['validation_percent']:g} % of the training windows.",
     }
     return [
         methods.spectrogram_networks(settings, models),
@@ -114,7 +115,8 @@ def _grad_cam(section: Section, results: Results) -> None:
         figure.colorbar(image, label="Mean importance")
     section.figure(
         "grad_cam",
-        "Grad-CAM: where the network looks, averaged over test windows. The map is as coarse as the layer it comes from.",
+        "Grad-CAM: where the network looks, averaged over test windows. The map is as coarse as "
+        "the layer it comes from.",
         figure,
     )
 
@@ -128,9 +130,12 @@ def _verification(section: Section, results: Results) -> None:
         for name in ("eer", "false_accept_rate", "false_reject_rate")
     }
     section.text(
-        f"For runners who were never in training, the equal error rate is {percent(value['eer'])} per window. At the "
-        f"threshold set on training runners, {percent(value['false_accept_rate'])} of false claims were accepted and "
-        f"{percent(value['false_reject_rate'])} of true ones rejected. Gait is biometric data. If references and claims "
+        f"For runners who were never in training, the equal error rate is {percent(value['eer'])} "
+        "per window. At the "
+        f"threshold set on training runners, {percent(value['false_accept_rate'])} of false "
+        "claims were accepted and "
+        f"{percent(value['false_reject_rate'])} of true ones rejected. Gait is biometric data. If "
+        "references and claims "
         "come from one visit, these figures partly reflect how the sensor was mounted.",
         "Verification",
     )
@@ -158,7 +163,8 @@ def _verification(section: Section, results: Results) -> None:
     axis.set(xlabel="False accepts (%)", ylabel="False rejects (%)", xlim=limits, ylim=limits)
     section.figure(
         "det",
-        "DET curve for unseen runners. It crosses the dotted line at the equal error rate; rates of zero lie on the axes.",
+        "DET curve for unseen runners. It crosses the dotted line at the equal error rate; rates "
+        "of zero lie on the axes.",
         figure,
     )
 

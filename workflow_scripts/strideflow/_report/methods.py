@@ -30,7 +30,8 @@ PROTOCOLS = {
 
 def windows(settings: Settings) -> str:
     return (
-        f"Signals were resampled to {settings['rate_hz']:g} Hz. Treadmill trials lost {settings['trim_s']:g} s at "
+        f"Signals were resampled to {settings['rate_hz']:g} Hz. Treadmill trials lost "
+        f"{settings['trim_s']:g} s at "
         f"each end, any overground trials were cut to their steady legs, and windows of "
         f"{settings['window_s']:g} s were taken every {settings['hop_s']:g} s."
     )
@@ -43,7 +44,8 @@ def network(settings: Settings, models: list[str]) -> str:
     batches = f" in batches of {own['batch_size']}" if "batch_size" in own else ""
     schedule = "on a one-cycle schedule peaking at" if own["schedule"] == "one_cycle" else "at"
     return (
-        f"Networks ({', '.join(models)}; width {own['width']:g}, where 1 is as published) were trained by Adam "
+        f"Networks ({', '.join(models)}; width {own['width']:g}, where 1 is as published) were "
+        "trained by Adam "
         f"for {own['epochs']} epochs{batches}, {schedule} a learning rate of {own['learning_rate']:g}."
     )
 
@@ -79,6 +81,7 @@ def paragraph(about: Row, index: Row, paper: str, own: list[str]) -> str:
         f"{about['preset']}, seed {about['seed']}), following {paper} but for the departures listed.",
         *own,
         f"Models were tested {'; '.join(tested)}.",
-        f"Figures are pooled over folds, with 95 % intervals from {about['bootstraps']} bootstrap samples of runners.",
+        f"Figures are pooled over folds, with 95 % intervals from {about['bootstraps']} bootstrap "
+        "samples of runners.",
     ]
     return " ".join(" ".join(sentences).split())

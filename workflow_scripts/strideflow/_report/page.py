@@ -11,7 +11,10 @@ from strideflow import __version__
 from strideflow._files import write_text
 from strideflow._types import Row
 
-_PACKAGES = "snakemake numpy scipy polars h5py scikit-learn torch torchvision xgboost xgboost-cpu optuna tsfel spm1d soundfile matplotlib"
+_PACKAGES = (
+    "snakemake numpy scipy polars h5py scikit-learn torch torchvision xgboost xgboost-cpu optuna "
+    "tsfel spm1d soundfile matplotlib"
+)
 
 
 def _versions() -> dict[str, str]:

@@ -21,15 +21,18 @@ def method(results: Results) -> list[str]:
     return [
         methods.spectrogram_networks(settings, models),
         methods.form(models),
-        f"Overground recordings were left out. Runners were divided into {settings['folds']} parts, one for testing, "
-        f"one for validation and the rest for training, in {min(settings['scored_folds'], settings['folds'])} rotation(s). "
+        f"Overground recordings were left out. Runners were divided into {settings['folds']} "
+        "parts, one for testing, "
+        "one for validation and the rest for training, in "
+        f"{min(settings['scored_folds'], settings['folds'])} rotation(s). "
         "The baseline was the mean of the training runners.",
     ]
 
 
 def describe(section: Section, results: Results) -> None:
     section.text(
-        "The paper found that foot kinematics did not predict race time. A model that does not beat training_mean is a valid, null result."
+        "The paper found that foot kinematics did not predict race time. A model that does not "
+        "beat training_mean is a valid, null result."
     )
     models, sensors = results.about["models"], results.sensors
     section.table(

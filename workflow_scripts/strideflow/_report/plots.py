@@ -23,7 +23,7 @@ matplotlib.rcParams.update(
         "axes.titlesize": 9,
         "axes.spines.top": False,
         "axes.spines.right": False,
-        "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+        "axes.prop_cycle": f"cycler(color={COLOURS!r})",
         "legend.frameon": False,
         "legend.fontsize": 8,
     }

@@ -26,7 +26,8 @@ def method(results: Results) -> list[str]:
         methods.windows(settings),
         (
             f"Feature models ({', '.join(on_features)}) read TSFEL features, less those correlated above "
-            f"{settings['filters']['correlation']:g} or with a variance under {settings['filters']['variance']:g} in the training fold."
+            f"{settings['filters']['correlation']:g} or with a variance under "
+            f"{settings['filters']['variance']:g} in the training fold."
         )
         * bool(on_features),
         f"The CNN read windows of {settings['cnn_window_s']:g} s every {settings['cnn_hop_s']:g} s."
@@ -34,7 +35,8 @@ def method(results: Results) -> list[str]:
         methods.network(settings, [model for model in models if model == "cnn1d"]),
         methods.form(models),
         f"It read windows of {settings['recommended_window_s']:g} s." * ("recommended" in models),
-        f"Cross-validation had {settings['folds']} outer folds, and grids were searched on {settings['inner_folds']} inner folds.",
+        f"Cross-validation had {settings['folds']} outer folds, and grids were searched on "
+        f"{settings['inner_folds']} inner folds.",
     ]
 
 
@@ -67,7 +69,7 @@ def _roc_curves(section: Section, results: Results, protocol: str, positive: str
 
 def describe(section: Section, results: Results) -> None:
     which_to_quote(section, results)
-    classes = sorted({row["label"] for row in results.index["recordings"].values()})
+    classes = results.classes
     per_class = [(kind, name) for name in classes for kind in ("precision", "recall", "f1")]
     for protocol in results.about["protocols"]:
         keys = [
@@ -76,7 +78,8 @@ def describe(section: Section, results: Results) -> None:
             if key[2] == protocol and key[0] in results.about["models"]
         ]
         section.table(
-            f"Each site and all together, mean ± SD over folds, then pooled per class: {protocol}{' (optimistic)' * (protocol == 'random_window')}",
+            "Each site and all together, mean ± SD over folds, then pooled per class: "
+            f"{protocol}{' (optimistic)' * (protocol == 'random_window')}",
             (
                 "Model",
                 "Sensors",

@@ -55,7 +55,7 @@ class Section:
         cells = [[shown(cell) for cell in row] for row in rows]
         if cells:
             table = {"caption": self._marked(caption), "header": list(header), "rows": cells}
-            self.blocks.append({"kind": "table", "folded": folded or len(cells) > 24} | table)
+            self.blocks.append({"kind": "table", "folded": folded or len(cells) > 30} | table)
 
     def figure(self, name: str, caption: str, figure: Figure) -> None:
         if self.simulated:

@@ -39,6 +39,10 @@ class Results:
     def sensors(self) -> str:
         return "+".join(self.index["sites"])
 
+    @property
+    def classes(self) -> list[str]:
+        return sorted({row["label"] for row in self.index["recordings"].values()})
+
     @cached_property
     def predictions(self) -> dict[tuple[str, ...], list[Row]]:
         return grouped(self.outcome.rows)
@@ -53,8 +57,9 @@ class Results:
         keys = (dict(zip(KEY, key, strict=True)) for key in self.predictions)
         return list(dict.fromkeys(key[column] for key in keys if where.items() <= key.items()))
 
-    def figure(self, model: str, sensors: str, protocol: str, metric: str) -> Row:
-        return self._figures.get((model, sensors, protocol, metric), {})
+    def figure(self, *key: str) -> Row:
+        """The row of metrics.csv for a model, sensors, protocol and metric; empty if none."""
+        return self._figures.get(key, {})
 
     def value(self, *key: str) -> float | None:
         return self.figure(*key).get("value")
@@ -94,7 +99,7 @@ def _sentence(results: Results, head: Row, task: str) -> str:
     figure = f"{kinds.get(head['metric'], 'an error (RMSE)')} of {show(head['value'])}"
     context = (
         [f"95\u00a0% interval {show(head['ci_low'])} to {show(head['ci_high'])}"]
-        if "ci_low" in head
+        if head.get("ci_low") != head.get("ci_high")
         else []
     )
     if head["chance"] is not None:
@@ -137,7 +142,14 @@ def _overview(section: Section, results: Results, head: Row) -> None:
     name = _METRIC_NAMES[metric]
     section.table(
         f"Models compared: {protocol}, {results.sensors}",
-        ("Model", f"{name} (95 % interval)", "Chance", "Permutation p", "Runners", "Test samples"),
+        (
+            "Model",
+            f"{name} (95 % interval)",
+            "Baseline" if metric.startswith("rmse") else "Chance",
+            "Permutation p",
+            "Runners",
+            "Test samples",
+        ),
         (
             (
                 key[0],
@@ -168,14 +180,14 @@ def which_to_quote(section: Section, results: Results) -> None:
     ]
     advice = "Quote the unseen_runner figure: it is what to expect for a runner who was not in the study. "
     if "unseen_runner" not in protocols:
-        advice = "None of these figures tells what to expect for a new runner; add the unseen_runner protocol for one to quote. "
+        advice = "None of these tells what to expect for a new runner; the unseen_runner protocol would. "
     if "random_window" in protocols:
         advice += (
             "The random_window figure is optimistic, because its test windows come from the same "
             "recordings as its training windows, and may overlap them. Use it only to compare with the paper."
         )
     section.text(advice, "Which figure to quote")
-    chance = 1 / len({row["label"] for row in results.index["recordings"].values()})
+    chance = 1 / len(results.classes)
     marks = {"random_window": " (optimistic)", "unseen_runner": " (quote this)"}
     section.table(
         f"Balanced accuracy with its 95 % interval, {results.sensors}",
@@ -221,7 +233,7 @@ def study_section(results: Results, module: ModuleType, folder: Path) -> Section
     )
     section.table(
         f"Departures from {entry.paper}",
-        ("Setting", "Published", "Used"),
+        ("Setting", "The paper, or its preset", "Used"),
         [
             *((key, str(paper), str(used)) for key, paper, used in results.about["departures"]),
             *module.DEPARTURES,

@@ -13,7 +13,7 @@ _PAPER_TUNING = "fine_tuned_5"
 
 
 def task(results: Results) -> str:
-    return f"told {len({row['label'] for row in results.index['recordings'].values()})} classes of {results.settings['label']} apart"
+    return f"told {len(results.classes)} classes of {results.settings['label']} apart"
 
 
 def method(results: Results) -> list[str]:
@@ -23,8 +23,10 @@ def method(results: Results) -> list[str]:
         methods.windows(settings),
         methods.network(settings, [model for model in models if model.startswith("cnn")]),
         (
-            f"Classical models ({', '.join(classical)}) read eight features per axis, and were tuned by {settings['search']['trials']} "
-            f"trials of Bayesian optimisation over {settings['search']['inner_folds']} folds of the training data."
+            f"Classical models ({', '.join(classical)}) read eight features per axis, and were "
+            f"tuned by {settings['search']['trials']} "
+            f"trials of Bayesian optimisation over {settings['search']['inner_folds']} folds of "
+            "the training data."
         )
         * bool(classical),
         "The paper's models read one accelerometer each, and their class probabilities were averaged."
@@ -64,7 +66,8 @@ def describe(section: Section, results: Results) -> None:
             *[_PAPER_TUNING] * (protocol == "unseen_runner" and _PAPER_TUNING in protocols),
         ]
         section.table(
-            f"Accuracy / F1 per sensor, mean ± SD over folds: {protocol}{' (optimistic)' * (protocol == 'random_window')}",
+            "Accuracy / F1 per sensor, mean ± SD over folds: "
+            f"{protocol}{' (optimistic)' * (protocol == 'random_window')}",
             header,
             (
                 (m + ", tuned on 5 %" * (p != protocol), *(cell(m, s, p) for s in sets))

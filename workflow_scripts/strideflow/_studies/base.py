@@ -83,8 +83,10 @@ class Study:
             ):
                 problems.setdefault(
                     fold.protocol,
-                    f"{place} has no training sample of class {listed(missing) if len(missing) else 'other than ' + labels[0]}. "
-                    "Each class needs usable recordings on both sides of the split, so from two runners or more. "
+                    f"{place} has no training sample of class "
+                    f"{listed(missing) if len(missing) else 'other than ' + labels[0]}. "
+                    "Each class needs usable recordings on both sides of the split, so from two "
+                    "runners or more. "
                     "Add some, or leave the class out with `select`.",
                 )
         refuse(problems.values())

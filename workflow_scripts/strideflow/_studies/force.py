@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import stats
 
 from strideflow import _hdf5
 from strideflow._errors import refuse
@@ -28,7 +29,7 @@ _MEAN_FORCE_BW = (0.8, 2.8)
 
 
 class Force(Study):
-    tracks: dict[str, list[Stretch]]
+    tracks: dict[str, step_finder.Track]
     microphones: list[str]
 
     def folds(self, table: Table, protocol: str) -> list[Fold]:
@@ -57,7 +58,9 @@ class Force(Study):
                 Stretch(span[0], RATE_HZ, own)
                 for span, own in zip(spans, np.split(signal, cuts, axis=1), strict=True)
             )
-            self.tracks[name] = [as_inputs(part, row["channels"], channels) for part in parts]
+            self.tracks[name] = step_finder.Track(
+                [as_inputs(part, row["channels"], channels) for part in parts]
+            )
         refuse(
             f"force: recording {name!r} averages {own.mean():.2f} body weights in stance, where "
             "running gives about 1.5. Check its `mass_kg` and the plate's unit."
@@ -68,7 +71,10 @@ class Force(Study):
         table["lacking"] = np.array(
             ["\n".join(input_channels(own.split("\n") if own else [])) for own in table["lacking"]]
         )
-        return step_samples(self.tracks, channels, table)
+        return step_samples(self._parts, channels, table)
+
+    def _parts(self, recording: str) -> list[Stretch]:
+        return self.tracks[recording].parts
 
     def sensor_sets(self, sites: list[str], model: str) -> list[list[str]]:
         if model == "no_sensor":
@@ -123,7 +129,7 @@ class Force(Study):
                 test, found = self._found(test, self.fit_finder(train))
                 table = test.table | {"start_s": found[:, 0], "end_s": found[:, 1]}
                 cut = replace(
-                    step_samples(self.tracks, test.source.channels, table), channels=test.channels
+                    step_samples(self._parts, test.source.channels, table), channels=test.channels
                 )
             if test:
                 key = {
@@ -157,7 +163,7 @@ def _record(outcome: Outcome, key: Row, model: Model, test: Samples, cut: Sample
         "prediction": np.array([step["active_peak_bw"] for step in measures["predicted"]]),
         "rmse_bw": rmse,
         "relative_rmse_percent": 200 * rmse / (np.ptp(true, axis=1) + np.ptp(predicted, axis=1)),
-        "r": np.array([np.corrcoef(a, b)[0, 1] for a, b in zip(true, predicted, strict=True)]),
+        "r": np.nan_to_num(stats.pearsonr(true, predicted, axis=1).statistic),
         "band_coverage": np.mean(np.abs(predicted - true) <= band, axis=1),
     }
     for name in measures["true"][0]:

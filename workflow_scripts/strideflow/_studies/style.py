@@ -15,7 +15,8 @@ class Style(Study):
         ]
         if protocol.startswith("fine_tuned_"):
             return [
-                splits.fine_tuning(table, fold, int(protocol.rpartition("_")[2])) for fold in folds
+                splits.fine_tuning(table, fold, int(protocol.rpartition("_")[2]), self.seed)
+                for fold in folds
             ]
         return folds
 

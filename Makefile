@@ -1,0 +1,40 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: install demo test test-cluster lint bench validate
+
+install: $(READY)
+
+$(READY): pyproject.toml envs/requirements.lock
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint envs/requirements.lock --editable '.[cluster,dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/snakemake --cores $(CORES)
+	@echo "Open results/report.html"
+
+test: $(READY)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+# Installs, starts and stops a one-node SLURM; needs Debian and root.
+test-cluster: $(READY)
+	bash tests/cluster/run
+
+lint: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/snakemake --lint
+
+bench: $(READY)
+	$(BIN)/python tests/benchmarks/reading.py
+	$(BIN)/python tests/benchmarks/preparation.py
+	$(BIN)/python tests/benchmarks/training.py
+	$(BIN)/python tests/benchmarks/cost.py
+
+# Regenerates the table in docs/validation.md; needs STRIDEFLOW_DATA.
+validate: $(READY)
+	$(BIN)/python tests/benchmarks/validation.py results/validation

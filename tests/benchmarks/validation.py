@@ -1,0 +1,140 @@
+"""Run the public projects in $STRIDEFLOW_DATA, and print the tables of docs/validation.md.
+
+Usage: validation.py FOLDER. Finished runs in FOLDER are reused, and then take no time.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+import yaml
+from measure import measured
+
+from support import snakemake_words, table
+
+FEET = "left_foot+right_foot"
+#: Name: the project, its targets, and what changes in its identification section.
+RUNS = {
+    "rbds": (
+        "rbds",
+        "identification performance style pronation experience force strides report",
+        {},
+    ),
+    "rbds_slow_to_fast": (
+        "rbds",
+        "identification",
+        {"train": {"speed_m_s": [2.5]}, "protocols": ["holdout"]},
+    ),
+    "rbds_verification": (
+        "rbds",
+        "identification",
+        {
+            "train": {"speed_m_s": [2.5]},
+            "test": {"speed_m_s": [3.5]},
+            "protocols": ["unseen_runner"],
+        },
+    ),
+    "motionsense": ("motionsense", "identification", {}),
+    "strikewatch": ("strikewatch", "style", {}),
+    "dsads": ("dsads", "experience", {}),
+}
+BALANCED = "balanced_accuracy"
+TASKS = [
+    ("rbds identity, 2.5 and 3.5 to 4.5 m/s", "rbds", "identification", FEET, "holdout", BALANCED),
+    (
+        "rbds identity, 2.5 to 4.5 m/s",
+        "rbds_slow_to_fast",
+        "identification",
+        FEET,
+        "holdout",
+        BALANCED,
+    ),
+    ("motionsense identity", "motionsense", "identification", "thigh", "holdout", BALANCED),
+    (
+        "rbds verification, 2.5 to 3.5 m/s (EER)",
+        "rbds_verification",
+        "identification",
+        FEET,
+        "unseen_runner",
+        "eer",
+    ),
+    ("rbds strike", "rbds", "style", FEET, "unseen_runner", BALANCED),
+    ("strikewatch strike", "strikewatch", "style", "wrist", "unseen_runner", BALANCED),
+    ("rbds pronation, right foot", "rbds", "pronation", "right_foot", "unseen_runner", BALANCED),
+    (
+        "rbds pronation, right foot, random windows (optimistic)",
+        "rbds",
+        "pronation",
+        "right_foot",
+        "random_window",
+        BALANCED,
+    ),
+    ("rbds race pace (RMSE, s/km)", "rbds", "performance", FEET, "unseen_runner", "rmse"),
+    (
+        "rbds experience",
+        "rbds",
+        "experience",
+        "right_foot+right_shank+sacrum",
+        "unseen_runner",
+        BALANCED,
+    ),
+    (
+        "dsads arbitrary groups",
+        "dsads",
+        "experience",
+        "torso+right_arm+right_leg",
+        "unseen_runner",
+        BALANCED,
+    ),
+    ("rbds force (RMSE, BW)", "rbds", "force", "sacrum+right_shank", "unseen_runner", "rmse_bw"),
+    (
+        "rbds force, steps cut by the sensors (RMSE, BW)",
+        "rbds",
+        "force",
+        "sacrum+right_shank",
+        "unseen_runner_wearable_cut",
+        "rmse_bw",
+    ),
+]
+
+
+def run(folder, project, target, studies):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "changes.yaml").write_text(yaml.safe_dump({"studies": studies}))
+    configs = [
+        Path(os.environ["STRIDEFLOW_DATA"], project, "config.yaml").absolute(),
+        folder / "changes.yaml",
+    ]
+    return measured(snakemake_words(folder, target, "--configfile", *configs))[0]
+
+
+if "STRIDEFLOW_DATA" not in os.environ:
+    sys.exit("Set STRIDEFLOW_DATA to the folder of public projects (docs/validation.md).")
+results = Path(sys.argv[1]).absolute()
+for name, (project, targets, changes) in RUNS.items():
+    for target in targets.split():
+        seconds = run(
+            results / name, project, target, {"identification": changes} if changes else {}
+        )
+        print(f"{name}, {target}: {seconds:.0f} s on two cores", flush=True)
+
+print(
+    "\n| Task | Chance | `recommended` (95 % interval) | The paper's models and baselines "
+    "|\n|---|---|---|---|"
+)
+for task, name, study, sensors, protocol, metric in TASKS:
+    rows = table(results / name, f"{study}/metrics.csv").set_index("model")
+    rows = rows[
+        rows.sensors.isin([sensors, "none"]) & (rows.protocol == protocol) & (rows.metric == metric)
+    ]
+    shown = {"rmse": "{:.1f}", "rmse_bw": "{:.3f}", "eer": "{:.3f}"}.get(metric, "{:.2f}").format
+    own = rows.loc["recommended"]
+    others = ", ".join(
+        f"`{model}` {shown(value)}"
+        for model, value in rows.value.items()
+        if model != "recommended" and not model.startswith("cnn1d_")
+    )
+    chance = "" if metric.startswith("rmse") else f"{own.chance:.2f}"
+    print(
+        f"| {task} | {chance} | {shown(own.value)} ({shown(own.ci_low)}–{shown(own.ci_high)}) | {others} |"
+    )

@@ -1,0 +1,151 @@
+"""Small simulated projects, and ways to run the workflow on them."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from strideflow._files import write_csv
+from strideflow._prepare.samples import Samples
+from strideflow._readers.signals import Piece, Recording, Stream
+from strideflow._simulate.files import write_sensors
+from strideflow._simulate.trial import Trial
+
+ROOT = Path(__file__).resolve().parents[1]
+FEET = ("left_foot", "right_foot")
+#: A study that runs in seconds.
+SMALL = {"trim_s": 0, "window_s": 4, "hop_s": 2, "models": ["recommended"]}
+
+
+def public_data(name):
+    folder = Path(os.environ.get("STRIDEFLOW_DATA", "/nonexistent"), name)
+    if not folder.is_dir():
+        pytest.skip(f"STRIDEFLOW_DATA does not name a folder that holds {name}")
+    return folder
+
+
+def trial(runner="a", duration_s=12, **facts):
+    name = "_".join(map(str, [runner, *facts.values()]))
+    return Trial.of({"runner": runner, "recording": name, **facts}, duration_s, seed=0)
+
+
+def as_recording(sensors, rate_hz, name="run"):
+    """`sensors` maps each site to its three or six channels."""
+    streams = [
+        Stream(site, quantity, rate_hz, [Piece(0.0, values[at : at + 3].astype("f4"))])
+        for site, values in sensors.items()
+        for quantity, at in (("acc", 0), ("gyr", 3))
+        if at < len(values)
+    ]
+    return Recording(name, streams)
+
+
+def simulated_windows(labelled_trials, site="right_foot", window_s=4, hop_s=1, rate_hz=100):
+    """Samples from (label, trial) pairs, with the table that a study would give them."""
+    values, rows = [], []
+    for label, own in labelled_trials:
+        signal = own.sensor(site, rate_hz).astype("f4")
+        for at, start in enumerate(np.arange(0, own.duration_s - window_s + 1e-9, hop_s)):
+            first = round(start * rate_hz)
+            values.append(signal[:, first : first + round(window_s * rate_hz)])
+            rows.append(
+                (
+                    own.facts["runner"],
+                    own.facts["recording"],
+                    start,
+                    start + window_s,
+                    at,
+                    label,
+                    "",
+                    "",
+                )
+            )
+    names = ("runner", "recording", "start_s", "end_s", "position", "label", "lacking", "role")
+    table = {name: np.array(own) for name, own in zip(names, zip(*rows, strict=True), strict=True)}
+    channels = [f"{site}_{quantity}_{axis}" for quantity in ("acc", "gyr") for axis in "xyz"]
+    return Samples.of(np.stack(values), channels, rate_hz, table)
+
+
+def add_runner(folder, runner, duration_s=12, sites=FEET):
+    """Write a heel-strike and a toe-strike trial, and return their sheet rows."""
+    rows = []
+    for visit, style in enumerate(("heel_strike", "toe_strike"), 1):
+        file = f"data/{len(list(folder.glob('data/*')))}.csv"
+        write_sensors(folder / file, trial(runner, duration_s, style=style), sites, 100)
+        rows.append(
+            {
+                "recording": f"{runner}_{visit}",
+                "runner": runner,
+                "file": file,
+                "style": style,
+                "visit": visit,
+            }
+        )
+    return rows
+
+
+def write_project(folder, rows, studies, **config):
+    write_csv(folder / "recordings.csv", rows)
+    config = {
+        "recordings": "recordings.csv",
+        "bootstraps": 100,
+        "permutations": 0,
+        **config,
+        "studies": studies,
+    }
+    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    return folder
+
+
+def small_project(folder, studies, runners=6, **config):
+    rows = [row for number in range(runners) for row in add_runner(folder, f"r{number}")]
+    write_project(folder, rows, studies, **config)
+    return rows
+
+
+def snakemake_words(folder, *options, config=None, root=ROOT):
+    config = config or folder / "config.yaml"
+    places = ["--snakefile", root / "Snakefile", "--directory", folder]
+    places += ["--configfile", config] if config.exists() else []
+    cores = [] if {"--profile", "--cores"} & set(options) else ["--cores", "2"]
+    return [sys.executable, "-m", "snakemake", *map(str, [*options, *cores, *places])]
+
+
+def run(words, ok=True, **options):
+    """The command's output. Whether it fails or not, it must show no traceback."""
+    done = subprocess.run(words, capture_output=True, text=True, timeout=1500, **options)
+    output = done.stdout + done.stderr
+    assert (done.returncode == 0) == ok, output[-4000:]
+    assert "Traceback" not in output, output[-4000:]
+    return output
+
+
+def snakemake(folder, *options, ok=True, **places):
+    return run(snakemake_words(folder, *options, **places), ok)
+
+
+def planned(folder, *options, **places):
+    """The jobs of a dry run, each as its rule followed by its wildcards."""
+    output = snakemake(folder, *options, "--dry-run", **places)
+    jobs = re.findall(r"^(?:local)?rule (\w+):\n((?:    .*\n)+)", output, re.MULTILINE)
+    found = ((rule, re.search(r"^    wildcards: (.*)", body, re.MULTILINE)) for rule, body in jobs)
+    return [f"{rule} {wildcards[1]}" if wildcards else rule for rule, wildcards in found]
+
+
+def table(folder, name):
+    text = dict.fromkeys(("runner", "recording", "condition"), str)
+    return pd.read_csv(
+        folder / "results" / name, dtype=text, low_memory=False, float_precision="round_trip"
+    )
+
+
+def metric(folder, study, **where):
+    rows = table(folder, f"{study}/metrics.csv")
+    (value,) = rows[(rows[list(where)] == pd.Series(where)).all(axis=1)].value
+    return value

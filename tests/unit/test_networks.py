@@ -1,0 +1,192 @@
+"""The published architectures, and the training loop."""
+
+import logging
+
+import numpy as np
+import pytest
+import torch
+from torch import nn
+
+from strideflow import StrideflowError
+from strideflow._models import base
+from strideflow._networks import convolutional, runtime, training
+from strideflow._networks.gradcam import grad_cam
+from strideflow._networks.resnet50v2 import ResNet50V2
+from strideflow._prepare.samples import Samples
+from strideflow._project.config import packaged
+
+PAPER = packaged("presets/paper.yaml")
+SETTINGS = {"epochs": 6, "batch_size": 8, "learning_rate": 0.05, "schedule": "one_cycle"}
+VALUES = np.random.default_rng(0).normal(size=(41, 3)).astype("f4")
+DATA = training.Data(VALUES.__getitem__, (VALUES[:, 0] > 0).astype(int))
+
+
+def count(module):
+    return sum(weight.numel() for weight in module.parameters())
+
+
+def sizes(network, kind, attribute):
+    return [getattr(module, attribute) for module in network.modules() if isinstance(module, kind)]
+
+
+def test_resnet50v2_has_the_published_parameter_count():
+    for channels in (3, 12):
+        network = ResNet50V2(channels, 119)
+        assert count(network) - count(network.head) == 23_519_360 + 3136 * (channels - 3)
+
+
+def test_the_other_networks_have_the_published_layers():
+    lstm = convolutional.CnnLstm(3, 5000, 8, 8, 1)
+    assert sizes(lstm, nn.Conv2d, "out_channels") == [64, 64, 128, 128, 256, 256]
+    assert (lstm.length, lstm.lstm.hidden_size, lstm.lstm.num_layers, lstm.lstm.bidirectional) == (
+        625,
+        256,
+        2,
+        True,
+    )
+    assert (sizes(lstm, nn.Linear, "out_features"), round(count(lstm) / 1e6)) == ([200, 8], 41)
+    cnn = convolutional.style_cnn(3, 5000, 8, 1)
+    assert sizes(cnn, nn.Conv2d, "out_channels")[::2] == [128, 256, 384, 512]
+    assert sizes(cnn, nn.Linear, "out_features") == [384, 200, 120, 8]
+    assert set(sizes(lstm, nn.Conv2d, "kernel_size") + sizes(cnn, nn.Conv2d, "kernel_size")) == {
+        (1, 3)
+    }
+    pronation = convolutional.pronation_cnn(6, 200, 2, [50, 150, 150], 15, 1)
+    assert (
+        sizes(pronation, nn.Conv2d, "out_channels"),
+        sizes(pronation, nn.Linear, "out_features"),
+    ) == ([50, 150, 150], [1])
+
+
+@pytest.mark.parametrize(
+    ("study", "name", "shape"),
+    [
+        ("identification", "resnet50v2", (12, 126, 40)),
+        ("identification", "resnet50", (12, 126, 40)),
+        ("style", "cnn_lstm", (3, 5000)),
+        ("style", "cnn", (3, 5000)),
+        ("pronation", "cnn1d", (6, 200)),
+    ],
+)
+def test_one_real_step_under_the_paper_preset(study, name, shape):
+    grid = {
+        "layers": [3],
+        "first_filters": [50],
+        "later_filters": [150],
+        "kernel": [20],
+        "batch_size": [100],
+    }
+    settings = PAPER[study] | {"network": PAPER[study]["network"] | {"epochs": 1}, "cnn1d": grid}
+    table = {
+        "label": np.arange(2),
+        "runner": np.array(["a", "b"]),
+        "recording": np.array(["a", "b"]),
+    }
+    samples = Samples.of(
+        np.random.default_rng(0).normal(size=(2, *shape)).astype("f4"),
+        [f"foot_acc_{c:x}" for c in range(shape[0])],
+        500,
+        table,
+    )
+    model = base.create(base.Spec(study, name, settings, ["a", "b"]))
+    model.fit(samples)
+    model = model.member(0) if isinstance(model, base.Fused) else model
+    key, after = next(iter(model.state.pop("weights").items()))
+    torch.manual_seed(0)
+    # Adam's first step moves a weight by exactly the learning rate.
+    assert np.abs(after - model.module().state_dict()[key].numpy()).max() == pytest.approx(
+        settings["network"]["learning_rate"], rel=0.02
+    )
+
+
+@pytest.mark.parametrize("shape", [(26, 8), (8, 26), (126, 40)])
+def test_lean_convolutions_change_no_result(shape):
+    lean, plain = ResNet50V2(2, 3, 0.1).double(), ResNet50V2(2, 3, 0.1, nn.Conv2d).double()
+    plain.load_state_dict(lean.state_dict())
+    inputs = torch.randn(4, 2, *shape).double()
+    torch.testing.assert_close(lean(inputs), plain(inputs))
+
+
+def test_local_weights_are_loaded_and_others_refused(tmp_path):
+    from torchvision.models import resnet18
+
+    given = resnet18().state_dict()
+    torch.save(given, tmp_path / "good.pt")
+    (tmp_path / "bad.pt").write_text("not weights")
+
+    def started(file):
+        network = PAPER["identification"]["network"] | {
+            "weights": {"resnet18": str(tmp_path / file)}
+        }
+        model = base.create(
+            base.Spec("identification", "resnet18", {"network": network}, ["a", "b"])
+        )
+        model.state["shape"] = [12, 26, 8]
+        return model.module().state_dict()
+
+    own = started("good.pt")
+    torch.testing.assert_close(own["layer3.0.conv1.weight"], given["layer3.0.conv1.weight"])
+    torch.testing.assert_close(own["conv1.weight"].sum(dim=1), given["conv1.weight"].sum(dim=1))
+    with pytest.raises(StrideflowError, match="not the weights"):
+        started("bad.pt")
+
+
+def small():
+    return nn.Sequential(nn.Linear(3, 8), nn.BatchNorm1d(8), nn.ReLU(), nn.Linear(8, 2))
+
+
+def trained(progress=None, data=DATA, validation=None, **changes):
+    return training.train(
+        small, data, validation, SETTINGS | changes, 0, progress or base.Progress()
+    )
+
+
+def test_the_best_validation_epoch_is_kept_and_a_stall_restarts(caplog):
+    contrary, steady = (
+        training.Data(DATA.load, 1 - DATA.targets),
+        {"schedule": "constant", "learning_rate": 0.01},
+    )
+    np.testing.assert_equal(trained(validation=contrary, **steady), trained(epochs=1, **steady))
+    with caplog.at_level(logging.INFO, "strideflow"):
+        trained(validation=contrary, stall_epochs=2, **steady)
+    assert "stalled at epoch 4" in caplog.text
+
+
+def test_a_checkpoint_resumes_only_its_own_training(tmp_path, monkeypatch, caplog):
+    progress, run_epoch = base.Progress("t", tmp_path, 0), training.run_epoch
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(training, "run_epoch", lambda *args: 1 / (args[-1] - 3) * run_epoch(*args))
+        trained(progress, validation=DATA)
+    (checkpoint,) = tmp_path.iterdir()
+    with caplog.at_level(logging.INFO, "strideflow"):
+        trained(progress, validation=DATA, learning_rate=0.04)
+        trained(progress, training.Data((VALUES * 2).__getitem__, DATA.targets), DATA)
+        assert "resumed" not in caplog.text
+        np.testing.assert_equal(trained(progress, validation=DATA), trained(validation=DATA))
+        assert "resumed after epoch 3" in caplog.text
+        checkpoint.write_bytes(checkpoint.read_bytes()[:900])
+        np.testing.assert_equal(trained(progress, validation=DATA), trained(validation=DATA))
+        assert "damaged" in caplog.text
+
+
+def test_grad_cam_points_at_a_planted_band():
+    class Band(nn.Module):
+        def __init__(self):
+            super().__init__()
+            self.stem = nn.Conv2d(1, 1, 1, bias=False)
+            nn.init.ones_(self.stem.weight)
+
+        def forward(self, x):
+            return self.stem(x).mean(dim=(2, 3))
+
+    values = np.zeros((4, 1, 20, 8), "f4")
+    values[:, :, 12] = 1
+    np.testing.assert_allclose(grad_cam(Band(), values.__getitem__, 4), values[0, 0])
+
+
+def test_bfloat16_is_used_only_where_it_is_native(monkeypatch):
+    large = nn.Linear(3000, 3000)
+    for native, kind in ((True, torch.bfloat16), (False, torch.float32)):
+        monkeypatch.setattr(runtime, "has_bfloat16", lambda native=native: native)
+        with runtime.precision(runtime.placed(large)):
+            assert large(runtime.tensor(np.ones((1, 3000), "f4"))).dtype == kind

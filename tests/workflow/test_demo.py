@@ -1,0 +1,289 @@
+"""The demo from raw files to the report, and its trained models on new runs."""
+
+import json
+import shutil
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn import metrics as reference
+
+import strideflow
+from strideflow._cli import main
+from strideflow._project.catalogue import STUDIES
+from strideflow._simulate.files import SITES, write_insoles, write_sensors
+from strideflow._simulate.trial import Trial
+from support import FEET, metric, planned, snakemake, table
+
+KEY = ["model", "sensors", "protocol"]
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    snakemake(folder)
+    return folder
+
+
+def test_a_second_run_does_nothing_and_snakemakes_own_report_builds(demo):
+    assert planned(demo) == []
+    snakemake(demo, "--report", demo / "snakemake.html")
+    assert "grad_cam" in (demo / "snakemake.html").read_text()
+
+
+def recomputed(rows, name):
+    """A metric from predictions.csv, by scikit-learn or from its definition in the docs."""
+    name, _, condition = name.partition("@")
+    rows = rows[rows.condition == condition] if condition else rows
+    truth, said = rows.truth, rows.prediction
+    if "rmse_bw" in rows:
+        means = {
+            "rmse_bw_step_mean": rows.rmse_bw,
+            "strike_accuracy": rows.has_impact_peak_true == rows.has_impact_peak_predicted,
+        }
+        return (
+            np.sqrt((rows.rmse_bw**2).mean())
+            if name == "rmse_bw"
+            else (
+                means[name]
+                if name in means
+                else rows[name].abs()
+                if name.endswith("_ms")
+                else rows[name]
+            ).mean()
+        )
+    if name in ("rmse", "mae"):
+        errors = said.astype(float) - truth.astype(float)
+        return np.sqrt((errors**2).mean()) if name == "rmse" else errors.abs().mean()
+    if name.startswith(("eer", "false_", "rank_")):
+        return recomputed_verification(rows, name)
+    if name == "auc":
+        return np.mean(
+            [reference.roc_auc_score(truth == own, rows[f"p_{own}"]) for own in truth.unique()]
+        )
+    whole = {
+        "accuracy": reference.accuracy_score,
+        "balanced_accuracy": reference.balanced_accuracy_score,
+        "mcc": reference.matthews_corrcoef,
+    }
+    if name in whole:
+        return whole[name](truth, said)
+    kind, _, own = name.partition("_")
+    return getattr(reference, f"{kind}_score")(
+        truth, said, labels=[own] if own else None, average="macro", zero_division=0
+    )
+
+
+def recomputed_verification(rows, name):
+    trials = rows.melt(
+        ["truth", "threshold"], [c for c in rows if c.startswith("score_")], ignore_index=False
+    ).dropna()
+    genuine = trials.variable == "score_" + trials.truth
+    if name == "eer":
+        false, true, _ = reference.roc_curve(genuine, trials.value, drop_intermediate=False)
+        return np.interp(0, false + true - 1, false)
+    if name.startswith("rank_"):
+        return (
+            trials.value.groupby(level=0).rank(method="max", ascending=False)[genuine.to_numpy()]
+            <= int(name[5:])
+        ).mean()
+    accepted = trials.value >= trials.threshold
+    return accepted[~genuine].mean() if name == "false_accept_rate" else (~accepted[genuine]).mean()
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_metric_follows_from_the_predictions(demo, study):
+    predictions, metrics = (
+        table(demo, f"{study}/predictions.csv").groupby(KEY),
+        table(demo, f"{study}/metrics.csv"),
+    )
+    assert metrics.simulated.all()
+    assert not metrics.duplicated([*KEY, "metric"]).any()
+    # Style has thousands of per-class figures; a fixed draw of them keeps this quick.
+    for row in metrics.sample(min(len(metrics), 700), random_state=0).itertuples():
+        assert row.value == pytest.approx(
+            recomputed(predictions.get_group((row.model, row.sensors, row.protocol)), row.metric),
+            abs=1e-6,
+        ), row
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_no_test_sample_is_in_training(demo, study):
+    splits, fold = table(demo, f"{study}/splits.csv"), ["protocol", "fold"]
+    tested, seen = (
+        splits[splits.role == "test"],
+        splits[(splits.role != "test") & (splits.protocol != "random_window")],
+    )
+    pairs = tested.merge(seen, on=[*fold, "recording", "samples"])
+    assert not (
+        (pairs.start_s_x < pairs.end_s_y - 1e-4) & (pairs.end_s_x > pairs.start_s_y + 1e-4)
+    ).any()
+    trained = seen[seen.protocol.str.match("unseen|fine") & (seen.role != "tune")]
+    assert tested.merge(trained.drop_duplicates([*fold, "runner"]), on=[*fold, "runner"]).empty
+    where = [*fold, "recording", "start_s", "end_s"]
+    predicted = table(demo, f"{study}/predictions.csv")[where].drop_duplicates()
+    assert len(predicted.merge(tested[where].drop_duplicates())) == len(predicted) > 0
+
+
+def test_planted_effects_are_found_and_absent_ones_are_not(demo):
+    def score(study, model, name="balanced_accuracy", protocol="unseen_runner", **where):
+        return metric(demo, study, model=model, protocol=protocol, metric=name, **where)
+
+    assert score("identification", "resnet50v2", protocol="holdout") > 0.6
+    assert score("identification", "recommended", protocol="holdout") > 0.95
+    for model in ("resnet50v2", "recommended"):
+        assert score("performance", model, "rmse") > 0.9 * score(
+            "performance", "training_mean", "rmse"
+        )
+    assert score("style", "recommended", sensors="+".join(SITES["style"])) > 0.5
+    assert score("pronation", "recommended", sensors="right_foot") > 0.8
+    assert (
+        min(
+            score("experience", "pca_svm", sensors=site)
+            for site in ("right_upper_arm", "right_wrist")
+        )
+        > 0.85
+    )
+    assert (
+        max(
+            score("experience", "pca_svm", sensors=site)
+            for site in ("right_foot", "right_shank", "sacrum")
+        )
+        < 0.8
+    )
+    spm = table(demo, "experience/spm.csv").query("channel == 'upper_back_acc_x'")
+    assert ((spm.from_percent < 35) & (spm.to_percent > 35)).sum() == 2
+
+
+def test_the_sound_path_runs_with_nine_combinations_less_a_faulty_microphone(demo):
+    rows = table(demo, "force/predictions.csv")
+    with h5py.File(demo / "results/force/curves.h5") as curves:
+        np.testing.assert_allclose(
+            np.sqrt(np.mean((curves["true_bw"][()] - curves["predicted_bw"][()]) ** 2, axis=1)),
+            rows.rmse_bw,
+            atol=1e-4,
+        )
+    runners = rows[rows.sensors.str.startswith("mic")].groupby("sensors").runner.nunique()
+    assert len(runners) == 9
+    assert all(count == 8 - ("mic3" in name) for name, count in runners.items())
+    assert (
+        metric(
+            demo, "force", model="fourier_pca", sensors="mic1", protocol="unseen_runner", metric="r"
+        )
+        > 0.95
+    )
+    assert "Microphone mic3 was left out" in (demo / "results/report.html").read_text()
+
+
+def test_the_report_in_a_browser(demo, open_page):
+    page = open_page(demo / "results/report.html")
+    findings = page.locator("#findings li").all_inner_texts()
+    assert len(findings) == len(STUDIES)
+    assert all("In simulation" in finding for finding in findings)
+    assert "not clearly better" in findings[1]
+    assert (
+        page.evaluate("[...document.images].filter(image => image.naturalWidth > 100).length")
+        == page.locator("figure").count()
+        > 20
+    )
+    assert all(
+        "simulated data" in text for text in page.locator("figcaption, summary").all_inner_texts()
+    )
+    for study in ("style", "pronation"):
+        header = page.locator(f"#{study} tr", has_text="quote this").inner_text()
+        assert "random_window (optimistic)" in header
+        assert "Chance" in header
+    assert "resampled to 50 Hz" in page.locator("#style").inner_text()
+    page.set_viewport_size({"width": 420, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 420
+
+
+def new_trial(runner, **facts):
+    return Trial.of(
+        {"runner": runner, "recording": f"new {facts}", "visit": "9", **facts}, 30, seed=0
+    )
+
+
+def test_predict_names_a_known_runner_and_not_a_stranger(demo, tmp_path, capsys):
+    for runner in ("sim02", "stranger"):
+        write_insoles(tmp_path / f"{runner}.csv", new_trial(runner))
+    assert main(["predict", str(demo), str(tmp_path / "sim02.csv"), "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    identity = result["studies"]["identification"]
+    assert (identity["prediction"], identity["validated"]["beats_chance"]) == ("sim02", True)
+    assert 0.5 < identity["confidence"] < 1
+    assert "no better than chance" in " ".join(result["studies"]["performance"]["warnings"])
+    assert "sacrum" in result["skipped"]["force"]
+    assert result["strides"]["cadence_steps_min"] == pytest.approx(
+        120 * new_trial("sim02").gait.stride_hz, rel=0.01
+    )
+    assert (
+        strideflow.predict(demo, tmp_path / "stranger.csv")["studies"]["identification"][
+            "prediction"
+        ]
+        == "unknown"
+    )
+
+
+def test_predict_answers_every_study_and_warns_of_an_unlike_run(demo, tmp_path, capsys):
+    own, sites = (
+        new_trial("stranger", experience="experienced", pronation="pronated"),
+        tuple({*SITES["style"], *SITES["experience"]}),
+    )
+    write_sensors(tmp_path / "run.csv", own, sites)
+    studies = strideflow.predict(demo, tmp_path / "run.csv")["studies"]
+    assert set(studies) == set(STUDIES)
+    assert (studies["experience"]["prediction"], studies["pronation"]["prediction"]) == (
+        "experienced",
+        "pronated",
+    )
+    assert studies["force"]["measures"]["impulse_bw_s"] == pytest.approx(
+        0.5 / own.gait.stride_hz, rel=0.08
+    )
+    assert studies["force"]["steps"] == pytest.approx(60 * own.gait.stride_hz, abs=3)
+    assert "unlike" not in " ".join(studies["identification"]["warnings"])
+    write_sensors(tmp_path / "sprint.csv", new_trial("stranger", speed_m_s=6), FEET)
+    assert main(["predict", str(demo), str(tmp_path / "sprint.csv")]) == 0
+    assert "unlike the training data" in capsys.readouterr().out
+
+
+def test_verify_works_for_runners_outside_the_project(demo, tmp_path, capsys):
+    for name, own in {
+        "reference": new_trial("x", speed_m_s=2.6),
+        "same": new_trial("x", speed_m_s=3.2, visit="10"),
+        "other": new_trial("y"),
+    }.items():
+        write_insoles(tmp_path / f"{name}.csv", own)
+    same, other = (
+        strideflow.verify(demo, tmp_path / "reference.csv", tmp_path / f"{name}.csv")
+        for name in ("same", "other")
+    )
+    assert (same["same_runner"], other["same_runner"]) == (True, False)
+    assert same["false_accept_rate"] == pytest.approx(
+        metric(demo, "identification", metric="false_accept_rate"), abs=1e-4
+    )
+    shutil.copy(tmp_path / "reference.csv", tmp_path / "copy.csv")
+    assert (
+        main(
+            [
+                "verify",
+                str(demo),
+                "--reference",
+                str(tmp_path / "reference.csv"),
+                "--claim",
+                str(tmp_path / "copy.csv"),
+            ]
+        )
+        == 0
+    )
+    assert "proves nothing" in capsys.readouterr().out
+
+
+def test_every_hdf5_file_says_what_it_is(demo):
+    paths = list(demo.glob("results/**/*.h5"))
+    assert len(paths) > 50
+    for path in paths:
+        with h5py.File(path) as file:
+            assert {"format", "format_version", "units", "settings"} <= set(file.attrs), path
+    assert set(pd.unique(table(demo, "strides/events.csv").side)) == {"left", "right"}

@@ -1,0 +1,43 @@
+"""The public projects as they stand, with their cheaper models. `make validate` runs them all."""
+
+import yaml
+
+from support import metric, public_data, snakemake, table
+
+
+def run_only(tmp_path, name, studies):
+    (tmp_path / "only.yaml").write_text(yaml.safe_dump({"studies": studies, "permutations": 0}))
+    snakemake(
+        tmp_path,
+        *(f"results/{study}/metrics.csv" for study in studies),
+        "--configfile",
+        public_data(name) / "config.yaml",
+        tmp_path / "only.yaml",
+    )
+
+
+def test_rbds(tmp_path):
+    recommended = {"models": ["recommended"], "protocols": ["unseen_runner"]}
+    studies = {
+        "identification": recommended | {"protocols": ["holdout"]},
+        "style": recommended,
+        "force": {"models": ["fourier_pca", "no_sensor"], "protocols": ["unseen_runner"]},
+    }
+    run_only(tmp_path, "rbds", studies)
+    assert metric(tmp_path, "identification", metric="balanced_accuracy") >= 0.99
+    assert (
+        metric(tmp_path, "style", sensors="left_foot+right_foot", metric="balanced_accuracy") >= 0.9
+    )
+    force = metric(tmp_path, "force", sensors="sacrum+right_shank", metric="rmse_bw")
+    assert force <= 0.14
+    assert force < metric(tmp_path, "force", model="no_sensor", metric="rmse_bw")
+    assert set(table(tmp_path, "quality.csv").status) == {"ok"}
+
+
+def test_motionsense(tmp_path):
+    run_only(
+        tmp_path,
+        "motionsense",
+        {"identification": {"models": ["recommended"], "protocols": ["holdout"]}},
+    )
+    assert metric(tmp_path, "identification", metric="balanced_accuracy") >= 0.96
