@@ -124,7 +124,7 @@ force:
   envelope_hz: 200
   max_clipped_percent: null
   folds: null
-  folds_per_job: 50
+  folds_per_job: 10
   fourier_terms: 15
   variance_percent: 99
   contact_angle_column: foot_contact_angle_deg

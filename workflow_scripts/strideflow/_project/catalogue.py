@@ -147,5 +147,6 @@ STUDIES = {
 
 
 def family_of(protocol: str) -> str:
-    """Protocols of one family run in the same jobs: fine-tuning starts from the unseen-runner fit."""
-    return "unseen_runner" if protocol.startswith("fine_tuned_") else protocol
+    """Protocols of one family run in the same jobs, because they start from the same fit."""
+    shares_fit = protocol.startswith("fine_tuned_") or protocol.endswith("_wearable_cut")
+    return "unseen_runner" if shares_fit else protocol

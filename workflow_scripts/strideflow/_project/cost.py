@@ -88,5 +88,5 @@ def long_run_notice(project: Project, plan: Plan) -> str | None:
         f"WARNING: from scratch, {plan.name} will take roughly {float(f'{days:.2g}'):,.0f} days "
         "of one CPU core, if "
         "recordings are as long as the paper's. Use a GPU or a cluster, `preset: quick`, or fewer "
-        "`models`, `protocols` or `network.epochs` (docs/performance.md)."
+        "`models`, `protocols` or `network.epochs` (docs/speed.md)."
     )

@@ -97,7 +97,8 @@ class Plan:
 
     def parts(self, model: str, family: str) -> int:
         """The number of jobs that share a family's folds."""
-        if not self.entry.models[model].settings:
+        entry = self.entry.models[model]
+        if model == self.entry.baseline or (entry.cheap and not entry.settings):
             return 1
         return math.ceil(self.fits(family) / self.settings["folds_per_job"])
 

@@ -173,7 +173,6 @@ class Project:
         families = [
             family_of(plan.headline_protocol),
             "unseen_runner",
-            "unseen_runner_wearable_cut",
         ]
         return self.model_inputs(study, plan.final_model) | {
             "windows": self.batch_files(layout.WINDOWS, study),

@@ -104,7 +104,7 @@ def read_sheet(path: Path, kind: str) -> Sheet:
         for at, (_, cells) in enumerate(table[:50]):
             names = [column_key(restored(cell)) for cell in cells[:MAX_COLUMNS]]
             if required <= set(names):
-                sheet = _filled(Sheet(path, names), table[at + 1 :], delimiter)
+                sheet = _filled(Sheet(path, names), table[at + 1 :], delimiter, required)
                 if not is_xlsx and is_legacy(path):
                     sheet.notices.append(
                         f"{path.name} is not UTF-8 and was read as Windows-1252. If accents look "
@@ -119,7 +119,7 @@ def read_sheet(path: Path, kind: str) -> Sheet:
     )
 
 
-def _filled(sheet: Sheet, table: _Lines, delimiter: str) -> Sheet:
+def _filled(sheet: Sheet, table: _Lines, delimiter: str, required: set[str]) -> Sheet:
     names = sheet.columns
     sheet.columns = [name for name in names if name and not name.startswith("unnamed:")]
     for name in {name for name in sheet.columns if names.count(name) > 1}:
@@ -144,7 +144,8 @@ def _filled(sheet: Sheet, table: _Lines, delimiter: str) -> Sheet:
                 ambiguous = delimiter != ";" and _THOUSANDS.fullmatch(cell)
                 is_decimal = _DECIMAL_COMMA.fullmatch(cell) and not ambiguous
                 row[name] = cell.replace(",", ".") if is_decimal else cell
-        if row:
+        is_units = not sheet.rows and not required & set(row) and not any(map(number, row.values()))
+        if row and not is_units:
             sheet.rows.append(row)
             sheet.lines.append(line)
     if not sheet.rows:

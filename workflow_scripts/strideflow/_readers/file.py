@@ -129,9 +129,10 @@ def _timed(
     values = np.concatenate([part for _, part in members])
     members.clear()
     present = np.isfinite(values).all(axis=0)
+    is_filled = present.copy()
     rows, rate = int(present.sum()), given_hz or sources[0].rate_hz
     live = np.flatnonzero(present & values.any(axis=0))
-    end = len(present)
+    end = int(np.flatnonzero(present)[-1]) + 1
     if len(live) and any(source.quantity == "acc" for source in sources):
         # No working accelerometer reads zero on every axis: that is padding.
         present[: live[0]] = present[live[-1] + 1 :] = False
@@ -146,6 +147,8 @@ def _timed(
     keep = present[:end] & np.isfinite(times)
     kept = slice(0, end) if keep.all() else np.flatnonzero(keep)
     origin = None
+    if empty := int(np.sum(~is_filled[:end] | ~np.isfinite(times))):
+        warnings.append(f"{empty} rows with empty cells were treated as lost samples.")
     if not keep.any():
         raise StrideflowError(f"{path}: no row has both a time and values. Export it again.")
     if keep.sum() < 2 or not (measured or rate):

@@ -70,7 +70,8 @@ def _names_at(table: Table, row: int) -> tuple[list[str], dict[int, float]]:
             elif rate := re.fullmatch(rf"{_RATE} ?hz", cell, re.I):
                 rates[i] = float(rate[1].replace(",", "."))
             elif unit_named(cell) or cell.lower() in ("no_units", "counts", "lsb", "raw"):
-                names[i] += f" ({cell})"
+                named = parse_name(names[i])
+                names[i] += "" if named and named.unit else f" ({cell})"
     return names, rates
 
 
@@ -86,13 +87,19 @@ def _site_labels(table: Table, vendor: Vendor, row: int, width: int) -> list[str
     return labels
 
 
-def _clocks(names: list[str], parsed: list[Name | None]) -> list[Clock]:
-    return [
+def _clocks(table: Table, names: list[str], parsed: list[Name | None]) -> list[Clock]:
+    found = [
         Clock(i, name.unit, name.quantity == "counter", column_key(names[i]))
         for i, name in enumerate(parsed)
-        if name
-        and (name.quantity == "time" or (name.quantity == "counter" and (names[i] or not i)))
+        if name and name.quantity in ("time", "counter") and (names[i] or i == 0)
     ]
+    readable = [
+        clock
+        for clock in found
+        if any(is_value(cell) for row in table.sample for cell in row[clock.column :][:1])
+    ]
+    # An unreadable time is passed over only if another clock serves; else its error must show.
+    return readable or [clock for clock in found if not clock.counts_samples]
 
 
 def _sources_at(table: Table, vendor: Vendor, row: int) -> list[Source]:
@@ -101,7 +108,7 @@ def _sources_at(table: Table, vendor: Vendor, row: int) -> list[Source]:
     prefix = next((said for word, said in vendor.file_names.items() if word in stem), "")
     parsed = [parse_name(f"{prefix} {n}" if n.lower() in ("x", "y", "z") else n) for n in names]
     labels = _site_labels(table, vendor, row, len(names))
-    clocks = _clocks(names, parsed)
+    clocks = _clocks(table, names, parsed)
     groups: dict[tuple[Name, int], dict[str, int]] = {}
     seen: Counter[Name] = Counter()
     for i, name in enumerate(parsed):
@@ -114,7 +121,8 @@ def _sources_at(table: Table, vendor: Vendor, row: int) -> list[Source]:
         if name.quantity is None and (name.site or vendor.file_names):
             continue
         columns = [axes[axis] for axis in "xyz" if axis in axes]
-        own = [c for c in clocks if c.column == columns[0] - 1] if vendor.ragged else clocks
+        paired = vendor.ragged and len(clocks) > 1
+        own = [c for c in clocks if c.column == columns[0] - 1] if paired else clocks
         site = f"{name.site or 'sensor'}_{repeat + 1}" if repeat else name.site
         unit = name.unit or vendor.units.get(name.quantity or "")
         source = Source(site, name.quantity, columns, unit, own, rates.get(columns[0]))
@@ -143,18 +151,24 @@ def _best_of_each(table: Table, sources: list[Source]) -> list[Source]:
     return sorted(named or kept, key=lambda source: source.columns[0])
 
 
-def _headerless(table: Table) -> list[Source]:
+def _headerless(table: Table, vendor: Vendor) -> list[Source]:
+    """Axivity's absolute time followed by three or six axes, or a known vendor's bare three."""
     first = table.sample[0]
-    start = table.width - (6 if table.width >= 7 else 3)
-    if start not in (1, 2):
-        return []
-    if not (table.has_stamps(start - 1) or re.fullmatch(r"\d{10}([.,]\d*)?", first[start - 1])):
-        return []
-    clocks = [Clock(start - 1, "s")]
+    width = max(i + 1 for i, cell in enumerate(first) if cell)
+    if vendor is not GENERIC:
+        unit = vendor.units.get("acc")
+        return [Source("", "acc", [0, 1, 2], unit, [])] if vendor.unnamed_xyz and width == 3 else []
+    epochs = [bool(re.fullmatch(r"\d{10}([.,]\d*)?", cell)) for cell in first[:2]]
+    time = next((i for i, epoch in enumerate(epochs) if epoch or table.has_stamps(i)), width)
+    # Light, temperature and battery may follow instead of a gyroscope; they are positive and slow.
+    extra = list(zip(*(row[time + 4 : time + 7] for row in table.sample), strict=False))
+    is_status = not any("-" in c for own in extra for c in own) and any(
+        len(set(own)) == 1 for own in extra
+    )
     return [
-        Source("", quantity, [at, at + 1, at + 2], AXIVITY.units[quantity], clocks)
-        for quantity, at in (("acc", start), ("gyr", start + 3))
-        if at < table.width
+        Source("", quantity, [at, at + 1, at + 2], AXIVITY.units[quantity], [Clock(time, "s")])
+        for quantity, at in (("acc", time + 1), ("gyr", time + 4))
+        if at + 3 <= width and not (quantity == "gyr" and is_status)
     ]
 
 
@@ -165,16 +179,17 @@ def recognised(table: Table) -> Layout:
     row, sources = max(
         found, key=lambda f: sum(s.quantity is not None or 0.1 for s in f[1]), default=(0, [])
     )
-    if not sources and vendor is GENERIC and (sources := _headerless(table)):
-        return Layout(AXIVITY.name, sources)
-    sources = _best_of_each(table, sources)
+    if sources := _best_of_each(table, sources):
+        _check_width(table, vendor, _names_at(table, row)[0], sources)
+    elif not (table.header and sum(map(bool, table.header[-1])) > 3):
+        sources = _headerless(table, vendor)
+        vendor = AXIVITY if vendor is GENERIC else vendor
     if not sources:
         names = listed(table.header[-1]) if table.header else "no header"
         raise StrideflowError(
             f"{table.path}: no accelerometer, gyroscope or force columns were recognised "
             f"(found: {names}). If they are there, {DESCRIBE}."
         )
-    _check_width(table, vendor, _names_at(table, row)[0], sources)
     stated = _STATED_RATE.search("\n".join("|".join(cells) for cells in table.header))
     for source in sources:
         source.rate_hz = source.rate_hz or (float(stated[1].replace(",", ".")) if stated else None)

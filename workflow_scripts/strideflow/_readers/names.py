@@ -70,6 +70,8 @@ def parse_name(text: str) -> Name | None:
     measures = UNITS[unit][0] if unit in UNITS else None
     if measures == "time" and words == ["x"]:
         return Name("time", unit)
+    if words[:1] == ["utc"] and not {"time", "timestamp"} & set(words) and len(words) > 1:
+        return None  # One field of a date, such as UTC_Second.
     if any(_CLOCKS.search(word) for word in words) or words in (["seconds"], ["ms"], ["millis"]):
         spelled = next(filter(None, map(unit_named, words)), None) if unit is None else unit
         return Name("time", spelled if spelled in ("s", "ms", "us", "ns") else None)

@@ -17,6 +17,7 @@ from strideflow._types import Array
 _HEAD_LINES = 400
 _NUMBER = re.compile(r"[+\-−]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+\-−]?\d{1,3}([,.' \u00a0\u202f]\d{3})+[.,]\d+")
+_COMMENT = re.compile(r"//|#(?!N/A|DIV/0|VALUE|REF|NUM|NAME|NULL|###)")
 _MISSING = ["", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"]
 
 
@@ -92,7 +93,7 @@ def sniff(path: Path) -> Table:
         cells = [tidy(cell) for cell in _split(line, delimiter)]
         if not any(cells):
             continue
-        if _is_data(cells) and not line.startswith(("#", "//")):
+        if _is_data(cells) and not _COMMENT.match(line):
             first_line = first_line if sample else number
             sample.append(cells)
         elif len(sample) < 2 and not (sample and header and sum(map(is_value, sample[0])) >= 3):
@@ -153,7 +154,7 @@ def _without_tail(table: Table, block: str, ragged: bool, warnings: list[str]) -
         cells = [tidy(cell) for cell in _split(last, table.delimiter)]
         if not body or not any(cells):
             block, finished = body or block, True
-        elif last.startswith(("#", "//")) or not _is_data(cells) or _is_summary(table, cells):
+        elif _COMMENT.match(last) or not _is_data(cells) or _is_summary(table, cells):
             warnings.append(f"Ignored a line below the samples: {last[:60]!r}.")
             block, finished = body, True
         else:
@@ -212,7 +213,7 @@ def _parse_irregular(
     needed = max(i + 1 for row in table.sample for i, cell in enumerate(row) if cell)
     rows, numbers = [], []
     for number, text in enumerate(block.split("\n"), line):
-        if not text.strip(f' \t"\u00a0{table.delimiter}') or text.startswith(("#", "//")):
+        if not text.strip(f' \t"\u00a0{table.delimiter}') or _COMMENT.match(text):
             continue
         cells = _split(text, table.delimiter)
         surplus = any(cell.strip() for cell in cells[table.width :])

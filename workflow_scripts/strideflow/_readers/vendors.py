@@ -18,6 +18,8 @@ class Vendor:
     site_row: tuple[int, int] | None = None
     #: Slower channels end early.
     ragged: bool = False
+    #: Three columns without names are x, y and z of an accelerometer.
+    unnamed_xyz: bool = False
     #: File names that give the quantity of bare `x, y, z` columns, as a column name would.
     file_names: dict[str, str] = field(default_factory=dict)
 
@@ -31,7 +33,7 @@ VENDORS = (
     Vendor("Delsys EMGworks", r"x ?\[s\]", _G, ragged=True),
     Vendor("Movella DOT", r"devicetag|sampletimefine.*(euler_x|quat_w|dq_w|dv\[1\])", _NATIVE),
     Vendor("Xsens MT Manager", r"(?s)^//.*(counter|sampletimefine)", _SI),
-    Vendor("ActiGraph", r"actigraph", _G),
+    Vendor("ActiGraph", r"actigraph", _G, unnamed_xyz=True),
     Vendor("APDM Opal", r"format=\d", _SI, site_row=(-1, 3)),
     Vendor("APDM Opal", r"/angular velocity/x", _SI),
     Vendor("Shimmer", r"accel_(ln|wr)_x", _NATIVE),
@@ -43,7 +45,12 @@ VENDORS = (
         "Sensor Logger",
         r"seconds[_ ]elapsed",
         _SI,
-        file_names={"totalacceleration": "acc", "accelerometer": "free acc", "gyroscope": "gyr"},
+        file_names={
+            "uncalibrated": "",
+            "totalacceleration": "acc",
+            "accelerometer": "free acc",
+            "gyroscope": "gyr",
+        },
     ),
     Vendor("insole", r"(left|right)[_ ]ax", sites={"left": "left_foot", "right": "right_foot"}),
     Vendor("native", r"(?s)(?=.*\btime[_ ]s\b).*(\w[_ ](acc|gyr)[_ ]x|force[_ ]vertical)", _NATIVE),

@@ -116,28 +116,24 @@ class Force(Study):
         return test.take(close), found[close]
 
     def evaluate(self, task: Task, folds: list[Fold], outcome: Outcome) -> None:
-        (fold,) = folds
-        by_sensor = fold.protocol.endswith("wearable_cut")
+        """Both protocols have the same folds, and so share one fit."""
         for sites in self.sensor_sets(task.samples.sites, task.model):
-            model, samples = self.posed(task, fold, sites)
-            train, test = complete(samples, fold.train), complete(samples, fold.test)
-            if len(set(train.table["runner"])) < 2 or not test or (by_sensor and not sites):
+            model, samples = self.posed(task, folds[0], sites)
+            train, steps = complete(samples, folds[0].train), complete(samples, folds[0].test)
+            if len(set(train.table["runner"])) < 2 or not steps:
                 continue
             model.fit(train)
-            cut = test
-            if by_sensor:
-                test, found = self._found(test, self.fit_finder(train))
-                table = test.table | {"start_s": found[:, 0], "end_s": found[:, 1]}
-                cut = replace(
-                    step_samples(self._parts, test.source.channels, table), channels=test.channels
-                )
-            if test:
-                key = {
-                    "model": task.model,
-                    "sensors": "+".join(sites) or "none",
-                    "protocol": fold.protocol,
-                }
-                _record(outcome, key | {"fold": fold.number}, model, test, cut)
+            key = {"model": task.model, "sensors": "+".join(sites) or "none"}
+            for fold in folds:
+                place = key | {"protocol": fold.protocol, "fold": fold.number}
+                if fold.protocol == "unseen_runner":
+                    _record(outcome, place, model, steps, steps)
+                elif sites:
+                    test, found = self._found(steps, self.fit_finder(train))
+                    table = test.table | {"start_s": found[:, 0], "end_s": found[:, 1]}
+                    cut = step_samples(self._parts, test.source.channels, table).at_sites(sites)
+                    if test:
+                        _record(outcome, place, model, test, cut)
 
 
 def _record(outcome: Outcome, key: Row, model: Model, test: Samples, cut: Samples) -> None:
