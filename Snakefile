@@ -20,7 +20,6 @@ wildcard_constraints:
     study="identification|performance|style|pronation|experience|force",
     batch="batch_[01]+",
     model="[a-z0-9_]+",
-    family="[a-z_]+",
     part="[0-9]+",
 
 

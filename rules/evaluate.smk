@@ -25,7 +25,7 @@ rule split:
 
 
 rule train:
-    """Fit one model on some folds of one protocol, and predict their test samples."""
+    """Fit one model on some of its folds, and predict their test samples."""
     input:
         unpack(lambda wildcards: project.model_inputs(wildcards.study, wildcards.model)),
         folds=layout.FOLDS,
@@ -34,10 +34,11 @@ rule train:
     params:
         study=lambda wildcards: project.study(wildcards.study),
         model=lambda wildcards: project.model(wildcards.study, wildcards.model),
-        parts=lambda wildcards: project.plans[wildcards.study].parts(wildcards.model, wildcards.family),
+        parts=lambda wildcards: project.plans[wildcards.study].parts(wildcards.model),
+        families=lambda wildcards: project.plans[wildcards.study].families(wildcards.model),
         code=lambda wildcards: code_digest("train", *project.modules(wildcards.study, wildcards.model)),
     log:
-        "results/logs/{study}/train/{model}.{family}.{part}.log",
+        "results/logs/{study}/train/{model}.{part}.log",
     threads: resources.threads(project)
     resources:
         mem_mb=resources.training_memory(project),

@@ -9,6 +9,7 @@ rule compare_groups:
     input:
         windows=lambda wildcards: project.batch_files(layout.WINDOWS, "experience"),
         samples=layout.SAMPLES.format(study="experience"),
+        checked=layout.FOLDS.format(study="experience"),
     output:
         **layout.EXTRAS["experience"],
     params:

@@ -17,7 +17,7 @@ if project.is_demo:
             code=code_digest("simulate"),
         log:
             "results/logs/simulate.log",
-        threads: 1
+        threads: 2
         resources:
             mem_mb=resources.memory(800),
             runtime=resources.runtime(0),
@@ -115,6 +115,7 @@ rule index_samples:
     params:
         recordings=lambda wildcards: project.plans[wildcards.study].recordings,
         left_out=lambda wildcards: project.plans[wildcards.study].left_out,
+        sites=lambda wildcards: project.plans[wildcards.study].named_sites,
         code=code_digest("index_samples"),
     log:
         "results/logs/{study}/index_samples.log",

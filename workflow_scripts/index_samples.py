@@ -10,7 +10,12 @@ from strideflow._prepare.index import build_index, by_batch
 def main(job: Any) -> None:
     paths, quality = by_batch(job.input.windows), read_json(job.input.quality)
     index = build_index(
-        job.wildcards.study, paths, job.params.recordings, job.params.left_out, quality
+        job.wildcards.study,
+        paths,
+        job.params.recordings,
+        job.params.left_out,
+        quality,
+        job.params.sites,
     )
     write_json(job.output[0], index)
 

@@ -1,5 +1,8 @@
 """Write the demo's raw files."""
 
+import os
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 from typing import Any
 
 from strideflow._job import run
@@ -7,8 +10,11 @@ from strideflow._simulate.files import write_recording
 
 
 def main(job: Any) -> None:
-    for facts, files in job.params.recordings:
-        write_recording(facts, files, job.params.seed)
+    facts, files = zip(*job.params.recordings, strict=True)
+    # Polars starts its threads on first use, and gets one in each process.
+    os.environ["POLARS_MAX_THREADS"] = "1"
+    with ProcessPoolExecutor(job.threads) as pool:
+        list(pool.map(write_recording, facts, files, repeat(job.params.seed)))
 
 
 if __name__ == "__main__":

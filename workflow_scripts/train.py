@@ -1,4 +1,4 @@
-"""Fit one model on some folds of one protocol, and predict their test samples."""
+"""Fit one model on some of its folds, and predict their test samples."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ def main(job: Any) -> None:
     with study_task(job) as (study, task):
         folds = read_folds(job.input.folds, task.view)
         for together in share_of(
-            folds, job.wildcards.family, int(job.wildcards.part), job.params.parts
+            folds, job.params.families, int(job.wildcards.part), job.params.parts
         ):
             study.evaluate(task, together, outcome)
         outcome.write(job.output[0], job.params.model)

@@ -3,38 +3,43 @@
 recordings: recordings.csv
 runners: runners.csv
 simulated: true
-bootstraps: 300
+bootstraps: 200
 permutations: 39
 
+# Smaller than `quick`, so that all six studies take minutes. Its networks are undertrained.
 studies:
   identification:
-    select: {trial: insoles, cohort: main}
-    trim_s: 2
+    select: {trial: insoles, cohort: identified}
+    trim_s: 1
     window_s: 4
-    hop_s: 2
+    hop_s: 1
     curve_points: 2
-    runner_step: 6
-    network: {epochs: 8}
+    runner_step: 4
+    folds_per_job: 5
+    network: {epochs: 10}
   performance:
     select: {trial: insoles, visit: 1, speed_m_s: 3.0}
-    trim_s: 2
+    trim_s: 1
     window_s: 4
-    hop_s: 2
+    hop_s: 3
+    network: {epochs: 3}
   style:
     select: {trial: style}
     rate_hz: 50
     window_s: 4
     hop_s: 2
     folds: 2
-    search: {trials: 4, inner_folds: 2, max_trees: 15}
-    network: {batch_size: 16, tune_epochs: 4}
+    search: {trials: 3, inner_folds: 2, max_trees: 10}
+    network: {epochs: 6, tune_epochs: 2, learning_rate: 0.006, width: 0.125}
   pronation:
     select: {trial: pronation}
     trim_s: 1
-    folds: 3
+    folds: 2
+    random_forest: {n_estimators: [30]}
   experience:
     select: {trial: experience}
     condition: speed_m_s
+    folds: 3
   force:
     select: {trial: force}
     folds: 4

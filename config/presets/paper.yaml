@@ -126,5 +126,5 @@ force:
   folds: null
   folds_per_job: 10
   fourier_terms: 15
-  variance_percent: 99
+  variance_percent: [90, 95, 99, 100]
   contact_angle_column: foot_contact_angle_deg

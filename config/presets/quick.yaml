@@ -3,7 +3,7 @@ identification:
   rate_hz: 100
   validation: train_block
   curve_points: 3
-  folds_per_job: 3
+  folds_per_job: 4
   network: &resnet
     epochs: 15
     learning_rate: 2.0e-3
@@ -16,12 +16,12 @@ identification:
 performance:
   rate_hz: 100
   scored_folds: 5
-  folds_per_job: 5
+  folds_per_job: 10
   network: {<<: *resnet, epochs: 6, width: 0.125}
 
 style:
   rate_hz: 100
-  folds_per_job: 5
+  folds_per_job: 8
   search: {trials: 8, inner_folds: 3, max_trees: 30}
   network:
     epochs: 8

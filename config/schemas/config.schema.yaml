@@ -68,7 +68,7 @@ properties:
   simulated: {type: boolean}
   gpu: {type: boolean}
   bootstraps: {type: integer, minimum: 100}
-  permutations: {type: integer, minimum: 0}
+  permutations: {type: integer, if: {const: 0}, else: {minimum: 19}}
   checkpoint_every_s: *not_negative
   formats:
     type: object
@@ -206,5 +206,5 @@ properties:
           sound_highpass_hz: {<<: *positive, maximum: 400}
           envelope_hz: {<<: *positive, maximum: 200}
           fourier_terms: {type: integer, minimum: 2, maximum: 50}
-          variance_percent: *percent
+          variance_percent: {<<: *list, items: *percent}
           contact_angle_column: *text

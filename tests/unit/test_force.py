@@ -95,10 +95,12 @@ def test_the_model_is_the_gaussian_conditional_mean_and_its_band_covers(tmp_path
         "start_s": np.zeros(count),
         "end_s": np.full(count, 0.2),
         "label": curves,
+        "runner": (np.arange(count) // 100).astype(str),
+        "recording": (np.arange(count) // 100).astype(str),
     }
     samples = Samples.of(values, ["mic_sound"], 500, table)
     model = base.create(
-        base.Spec("force", "fourier_pca", {"fourier_terms": 15, "variance_percent": 100}, None)
+        base.Spec("force", "fourier_pca", {"fourier_terms": 15, "variance_percent": [100]}, None)
     )
     model.fit(samples.take(slice(2000)))
     base.save(model, tmp_path / "model.h5", {"channels": samples.channels})

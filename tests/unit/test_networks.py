@@ -10,8 +10,9 @@ from torch import nn
 from strideflow import StrideflowError
 from strideflow._models import base
 from strideflow._networks import convolutional, runtime, training
+from strideflow._networks.adam import Adam
 from strideflow._networks.gradcam import grad_cam
-from strideflow._networks.resnet50v2 import ResNet50V2
+from strideflow._networks.resnet50v2 import LeanConv2d, ResNet50V2
 from strideflow._prepare.samples import Samples
 from strideflow._project.config import packaged
 
@@ -139,6 +140,21 @@ def trained(progress=None, data=DATA, validation=None, **changes):
     return training.train(
         small, data, validation, SETTINGS | changes, 0, progress or base.Progress()
     )
+
+
+def test_the_optimiser_is_pytorchs_adam():
+    own, plain = (ResNet50V2(2, 3, 0.1, conv).double() for conv in (LeanConv2d, nn.Conv2d))
+    plain.load_state_dict(own.state_dict())
+    adam, reference = (
+        Adam(runtime.placed(own).parameters()),
+        torch.optim.Adam(plain.parameters(), 1e-4),
+    )
+    for inputs in torch.randn(3, 8, 2, 26, 8).double():
+        adam.step(torch.autograd.grad(own(inputs).square().mean(), adam.parameters), 1e-4)
+        reference.zero_grad()
+        plain(inputs).square().mean().backward()
+        reference.step()
+    torch.testing.assert_close(own.state_dict(), plain.state_dict(), atol=1e-6, rtol=0)
 
 
 def test_the_best_validation_epoch_is_kept_and_a_stall_restarts(caplog):

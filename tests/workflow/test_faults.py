@@ -111,7 +111,7 @@ def test_no_room_to_write_and_a_damaged_file_get_clear_messages(tmp_path):
 
 @pytest.mark.parametrize(
     ("study", "runners", "labels", "sites", "trainings"),
-    [("style", 10, 8, 5, 6 * 15 + 3), ("pronation", 28, 2, 2, 4 * 10 + 2)],
+    [("style", 10, 8, 5, 7 * 15), ("pronation", 28, 2, 2, 5 * 10)],
 )
 def test_the_papers_full_dag_builds_and_warns_of_its_cost(
     tmp_path, study, runners, labels, sites, trainings

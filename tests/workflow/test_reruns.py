@@ -77,14 +77,14 @@ def test_a_setting_reruns_its_study_alone(project):
 def test_adding_a_model_trains_that_model_alone(project):
     project.write(models=["recommended", "svm"])
     assert [job for job in project.jobs() if job.startswith(("train", "fit_final", "split"))] == [
-        "train study=style, model=svm, family=unseen_runner, part=0"
+        "train study=style, model=svm, part=0"
     ]
 
 
 def test_changing_a_label_rereads_no_signal(project):
     project.write([project.rows[0] | {"style": "toe_strike"}, *project.rows[1:]])
     jobs = project.jobs()
-    assert "train study=style, model=recommended, family=unseen_runner, part=0" in jobs
+    assert "train study=style, model=recommended, part=0" in jobs
     assert not [
         job
         for job in jobs

@@ -32,7 +32,9 @@ def fit_final(
     model, samples = study.posed(task, fold, task.sites)
     train = study.fit(model, samples, fold)
     protocols = {"validated": about["protocol"]}
-    if study.name == "force":
+    if study.name == "performance":
+        protocols["validated"] = "unseen_runner"
+    elif study.name == "force":
         model.state["finder"] = study.fit_finder(train)  # type: ignore[attr-defined]
         protocols["validated"] = "unseen_runner_wearable_cut"
         key = (task.model, "+".join(task.sites), protocols["validated"])
@@ -51,7 +53,7 @@ def fit_final(
         name: headline(rows, task.model, task.sites, protocol, permutations, about)
         for name, protocol in protocols.items()
     }
-    held_out = grouped(rows).get((task.model, "+".join(task.sites), about["protocol"]), [{}])
+    held_out = grouped(rows).get((task.model, "+".join(task.sites), protocols["validated"]), [{}])
     learned["sharpness"] = (
         calibration.fit_sharpness(held_out)
         if any(key.startswith("p_") for key in held_out[0])

@@ -74,7 +74,7 @@ def read_run(files: Sequence[PathLike], about: Row, hints: FileHints) -> Recordi
         try:
             recording = read_recording("the run", [row | assumed for row in rows], about["reading"])
         except StrideflowError as error:
-            errors += [] if assumed else [error]
+            errors.insert(len(errors) if assumed else 0, error)
             continue
         if recording.motion([UNNAMED_SITE]) and "site" in usual.keys() - assumed.keys():
             continue

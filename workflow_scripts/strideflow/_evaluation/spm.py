@@ -12,6 +12,7 @@ from strideflow._types import Array, Row
 SPM_COLUMNS = (
     "condition",
     "channel",
+    "runners",
     "significant",
     "critical_t",
     "from_percent",
@@ -52,7 +53,9 @@ def compare_strides(samples: Samples, alpha: float) -> list[Row]:
     for members in groups(table["condition"]):
         own = samples.take(members)
         runners = groups(own.table["runner"], own.labels)
-        means = np.array([own.load(rows).mean(axis=0, dtype=float) for rows in runners])
+        # A sensor may be missing from some of a runner's recordings.
+        stored = (np.ma.masked_invalid(own.load(rows).astype(float)) for rows in runners)
+        means = np.array([values.mean(axis=0).filled(np.nan) for values in stored])
         labels = own.labels[[rows[0] for rows in runners]]
         for channel, curves in zip(samples.channels, means.swapaxes(0, 1), strict=True):
             sides = [curves[(labels == name) & np.isfinite(curves).all(axis=1)] for name in names]
@@ -64,6 +67,7 @@ def compare_strides(samples: Samples, alpha: float) -> list[Row]:
                 facts = {
                     "condition": str(own.table["condition"][0]),
                     "channel": channel,
+                    "runners": " and ".join(str(len(side)) for side in sides),
                     "groups": bands,
                 }
                 tests.append(facts | spm_test(sides[0], sides[1], alpha))
@@ -76,7 +80,14 @@ def spm_rows(tests: list[Row]) -> list[Row]:
         dict(
             zip(
                 SPM_COLUMNS,
-                (test["condition"], test["channel"], bool(cluster), test["critical_t"], *cluster),
+                (
+                    test["condition"],
+                    test["channel"],
+                    test["runners"],
+                    bool(cluster),
+                    test["critical_t"],
+                    *cluster,
+                ),
                 strict=False,
             )
         )

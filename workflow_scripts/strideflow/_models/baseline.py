@@ -10,9 +10,6 @@ from strideflow._types import Array
 class TrainingMean(Model):
     """The mean over training runners, or their class shares."""
 
-    # The paper's baseline is the mean of the training runners alone.
-    uses_validation = True
-
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
         labels = (
             train.labels

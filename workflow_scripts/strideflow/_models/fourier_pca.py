@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from strideflow._evaluation.splits import by_runner
 from strideflow._models import estimators
 from strideflow._models.force_base import ForceModel
 from strideflow._models.pca import principal_components
 from strideflow._prepare.samples import Samples
 from strideflow._prepare.step_inputs import at_phases, is_leading
 from strideflow._prepare.steps import STANCE_POINTS
-from strideflow._types import Array
+from strideflow._types import Array, Row
 
 _PHASES = np.linspace(0, 1, STANCE_POINTS)
 _LEAST_NOISE = 1e-8
+_INNER_FOLDS = 5
 
 
 def fourier_basis(terms: int) -> Array:
@@ -35,6 +37,11 @@ def conditional(covariance: Array, known: Array, wanted: Array) -> tuple[Array, 
     return weights, covariance[np.ix_(wanted, wanted)] - between.T @ weights
 
 
+def _fitted(rows: Array, variance_percent: float) -> Row:
+    scaler = estimators.fit_scaler(rows)
+    return scaler | {"covariance": fit_gaussian(estimators.scaled(rows, scaler), variance_percent)}
+
+
 class FourierPca(ForceModel):
     @property
     def basis(self) -> Array:
@@ -52,41 +59,47 @@ class FourierPca(ForceModel):
             [table["mass_kg"], table["speed_m_s"], stance, self.signal_terms(samples)]
         )
 
+    def _curves(self, entries: Array, fitted: Row) -> tuple[Array, Array]:
+        """The mean curves and their SD. A missing entry, such as speed, is left unknown like force."""
+        mean, scale = fitted["mean"], fitted["scale"]
+        known = np.flatnonzero(np.isfinite(entries).all(axis=0))
+        wanted = np.arange(entries.shape[1], len(mean))
+        weights, covariance = conditional(fitted["covariance"], known, wanted)
+        z = (entries[:, known] - mean[known]) / scale[known]
+        to_curve = scale[wanted, None] * self.basis
+        variance = np.sum(to_curve * (covariance @ to_curve), axis=0)
+        return z @ weights @ to_curve + mean[wanted] @ self.basis, np.sqrt(
+            np.maximum(variance, 1e-12)
+        )
+
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
+        """Held-out training runners choose the number of components, and size the band."""
         entries = self._entries(train)
         used = np.flatnonzero(np.isfinite(entries).all(axis=0) & (np.ptp(entries, axis=0) > 0))
-        rows = np.column_stack([entries[:, used], train.labels @ np.linalg.pinv(self.basis)])
-        scaler = estimators.fit_scaler(rows)
-        covariance = fit_gaussian(
-            estimators.scaled(rows, scaler), self.spec.settings["variance_percent"]
+        entries = entries[:, used]
+        rows = np.column_stack([entries, train.labels @ np.linalg.pinv(self.basis)])
+        folds = by_runner(
+            train.table | {"label": train.table["runner"]}, _INNER_FOLDS, self.spec.seed
         )
-        self.state = scaler | {"used": used, "covariance": covariance}
-
-    def _conditioned(self, samples: Samples) -> tuple[Array, Array]:
-        """An entry that the samples lack, such as speed, is left unknown like the force."""
-        entries, mean, scale = (
-            self._entries(samples)[:, self.state["used"]],
-            self.state["mean"],
-            self.state["scale"],
-        )
-        known, wanted = (
-            np.flatnonzero(np.isfinite(entries).all(axis=0)),
-            np.arange(entries.shape[1], len(mean)),
-        )
-        weights, covariance = conditional(self.state["covariance"], known, wanted)
-        terms = (entries[:, known] - mean[known]) / scale[known] @ weights * scale[wanted] + mean[
-            wanted
-        ]
-        to_curve = scale[wanted, None] * self.basis
-        return terms @ self.basis, np.sqrt(
-            np.maximum(0, np.sum(to_curve * (covariance @ to_curve), axis=0))
-        )
+        options = []
+        for percent in self.spec.settings["variance_percent"]:
+            misses, spreads = np.empty((2, *train.labels.shape))
+            for held in (folds == number for number in np.unique(folds)):
+                curves, spreads[held] = self._curves(entries[held], _fitted(rows[~held], percent))
+                misses[held] = np.abs(curves - train.labels[held])
+            options.append(
+                (np.mean(misses**2), percent, float(np.quantile(misses / spreads, 0.95)))
+            )
+        _, percent, reach = min(options)
+        self.state = _fitted(rows, percent) | {"used": used, "band_sds": reach}
+        self.state["chosen"] = {"variance_percent": percent}
 
     def predict(self, samples: Samples) -> Array:
-        return self._conditioned(samples)[0]
+        return self._curves(self._entries(samples)[:, self.state["used"]], self.state)[0]
 
     def band(self, samples: Samples) -> Array:
-        return 1.96 * self._conditioned(samples)[1]
+        spread = self._curves(self._entries(samples)[:, self.state["used"]], self.state)[1]
+        return self.state["band_sds"] * spread
 
 
 class NoSensor(FourierPca):

@@ -16,6 +16,7 @@ from strideflow._errors import StrideflowError
 from strideflow._files import digest
 from strideflow._models.base import Progress
 from strideflow._networks import runtime
+from strideflow._networks.adam import Adam
 from strideflow._networks.checkpoints import Checkpoint
 from strideflow._types import Array, Settings
 
@@ -82,7 +83,7 @@ def _identity(network: nn.Module, sets: list[Data | None], described: Any) -> It
 
 def run_epoch(
     network: nn.Module,
-    optimiser: torch.optim.Optimizer,
+    optimiser: Adam,
     data: Data,
     settings: Settings,
     seed: int,
@@ -96,23 +97,20 @@ def run_epoch(
     precision = runtime.precision(network)
     for step, at in enumerate(batches):
         done = (epoch + (step + 0.5) / len(batches)) / settings["epochs"]
-        optimiser.param_groups[0]["lr"] = learning_rate(settings, done)
-        optimiser.zero_grad()
         with precision:
             outputs = network(runtime.tensor(data.load(at)))
         loss = _loss(outputs, runtime.tensor(data.targets[at]))
-        loss.backward()
-        optimiser.step()
+        optimiser.step(
+            torch.autograd.grad(loss, optimiser.parameters), learning_rate(settings, done)
+        )
         total = total + loss.detach()
     return float(total) / len(batches)
 
 
-def fresh_start(
-    build: Callable[[], nn.Module], seed: int
-) -> tuple[nn.Module, torch.optim.Optimizer]:
+def fresh_start(build: Callable[[], nn.Module], seed: int) -> tuple[nn.Module, Adam]:
     torch.manual_seed(seed)
     network = runtime.placed(build())
-    return network, torch.optim.Adam(network.parameters(), fused=True)
+    return network, Adam(network.parameters())
 
 
 def train(
@@ -142,7 +140,7 @@ def train(
     }
     if saved := checkpoint.load():
         network.load_state_dict(saved.pop("network"))
-        optimiser.load_state_dict(saved.pop("optimiser"))
+        optimiser.restore(saved.pop("optimiser"))
         run = saved
         _log.info("%s: resumed after epoch %d", progress.title, run["epoch"])
     reported_at = time.monotonic()
@@ -163,9 +161,7 @@ def train(
                 _log.info("%s: stalled at epoch %d; new random weights", progress.title, epoch + 1)
         run["epoch"], finished = epoch + 1, epoch + 1 == settings["epochs"]
         if checkpoint.is_due(finished):
-            checkpoint.save(
-                run | {"network": network.state_dict(), "optimiser": optimiser.state_dict()}
-            )
+            checkpoint.save(run | {"network": network.state_dict(), "optimiser": optimiser.state})
         if time.monotonic() - reported_at > _REPORT_EVERY_S or (finished and validation):
             _log.info(
                 "%s: epoch %d of %d, %s", progress.title, epoch + 1, settings["epochs"], status

@@ -24,6 +24,7 @@ def build_index(
     recordings: dict[str, Row],
     left_out: dict[str, str],
     quality: Row,
+    named_sites: list[str],
 ) -> Row:
     # These two compare sensor sets, each on the recordings that have it.
     every_site = study not in ("experience", "force")
@@ -62,22 +63,36 @@ def build_index(
             f"{study}: no recording gives any sample. "
             + listed((f"{name!r}: {reason}" for name, reason in reasons.items()), 3)
         )
+    sites = dict.fromkeys(map(site_of, channels))
+    if study != "force" and (unknown := [site for site in named_sites if site not in sites]):
+        raise StrideflowError(
+            f"{study}: the config names the site(s) {listed(unknown)}, which no usable recording has "
+            f"among the study's sites ({listed(sites)}). Correct `sites` or `augmentation.site`."
+        )
     return {
         "recordings": kept,
         "left_out": left_out | reasons,
         "channels": channels,
-        "sites": _final_sites(
-            channels, [c for c in channels if all(c in row["channels"] for row in kept.values())]
-        ),
+        "sites": _final_sites(channels, kept),
         "rate_hz": next(iter(kept.values()))["rate_hz"],
     }
 
 
-def _final_sites(channels: list[str], shared: list[str]) -> list[str]:
-    """The worn sensors that all recordings have: a new run is unlikely to have the lab's microphones."""
-    worn = [channel for channel in channels if quantity_of(channel) != "sound"]
-    chosen = [channel for channel in worn if channel in shared] or worn or sorted(channels)
-    return list(dict.fromkeys(map(site_of, chosen)))
+def _final_sites(channels: list[str], kept: dict[str, Row]) -> list[str]:
+    """The sites that all recordings have, or else their commonest set.
+
+    Worn sensors come first: a new run is unlikely to have the lab's microphones.
+    """
+    wanted = [channel for channel in channels if quantity_of(channel) != "sound"] or sorted(
+        channels
+    )
+    sites = list(dict.fromkeys(map(site_of, wanted)))
+    whole = Counter(
+        tuple(s for s in sites if all(c in row["channels"] for c in wanted if site_of(c) == s))
+        for row in kept.values()
+    )
+    shared = [site for site in sites if all(site in own for own in whole)]
+    return shared or list(max(filter(None, whole), key=whole.__getitem__, default=sites))
 
 
 def sample_table(index: Row, view: str = "") -> Table:

@@ -36,18 +36,18 @@ def cut(recording: Recording, settings: Settings, overground: bool) -> Cut:
     streams = motion_streams(recording, settings, every_site=False)
     site = _stride_site(recording, settings["stride_site"])
     strides = cycles(detect(recording, site))
-    cutoff, slowest = settings["lowpass_hz"], min(stream.rate for stream in streams)
+    cutoff, fastest = settings["lowpass_hz"], max(stream.rate for stream in streams)
     notes = []
-    if slowest <= 2 * cutoff:
+    if fastest <= 2 * cutoff:
         notes.append(
-            f"The {cutoff:g} Hz filter was skipped: {slowest:.4g} Hz holds nothing above it."
+            f"The {cutoff:g} Hz filter was skipped: {fastest:.4g} Hz holds nothing above it."
         )
     phases = np.linspace(0, 1, settings["stride_points"])
     averages, times = [], []
     for part in stretches(
         streams, running_spans(streams, settings["trim_s"], overground), _RATE_HZ
     ):
-        if max(stream.rate for stream in streams) > 2 * cutoff:
+        if fastest > 2 * cutoff:
             part.values = lowpass(part.values, _RATE_HZ, cutoff)
         inside = strides[(strides[:, 0] >= part.start_s) & (strides[:, 1] < part.end_s)]
         for group in _groups(inside, settings["strides_per_average"]):

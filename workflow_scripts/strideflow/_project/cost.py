@@ -74,10 +74,7 @@ def fit_seconds(project: Project, plan: Plan, model: str) -> float:
 
 
 def study_seconds(project: Project, plan: Plan) -> float:
-    return sum(
-        fit_seconds(project, plan, model) * sum(map(plan.fits, plan.families(model)))
-        for model in plan.models
-    )
+    return sum(fit_seconds(project, plan, model) * plan.fits(model) for model in plan.models)
 
 
 def long_run_notice(project: Project, plan: Plan) -> str | None:

@@ -12,7 +12,7 @@ def fpi6_class(score: float) -> str:
 
 def _as_fpi6(cells: dict[str, str], column: str, kind: str) -> dict[str, str]:
     scores = {name: score for name, cell in cells.items() if (score := number(cell)) is not None}
-    if kind == "auto" and (not scores or set(cells.values()) <= {"0", "1"}):
+    if kind == "auto" and (not scores or set(cells.values()) <= {"-1", "0", "1"}):
         return cells
     for name, cell in cells.items():
         if abs(scores.get(name, 99)) > 12:
@@ -44,6 +44,12 @@ def labels_of(
                     f"performance: `{column}` of runner {runner!r} is {cell!r}: {error}."
                 )
         refuse(problems)
+        clocks = sorted((number_or_duration(cell), cell) for cell in cells.values() if ":" in cell)
+        if clocks and clocks[-1][0] > 10 * clocks[0][0]:
+            raise StrideflowError(
+                f"performance: `{column}` runs from {clocks[0][1]} to {clocks[-1][1]}. Two parts mean "
+                "minutes and seconds; write times with hours in three, as 1:02:00."
+            )
     elif study == "pronation" and settings["label_type"] != "class":
         labels.update(_as_fpi6(cells, column, settings["label_type"]))
         hint = " Numbers are read as FPI-6 scores unless `label_type` is `class`."

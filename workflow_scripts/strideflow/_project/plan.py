@@ -18,6 +18,8 @@ from strideflow._types import Row, Settings
 
 #: Verification needs runners to learn from and runners to test on, in each of two folds.
 _FEWEST_TO_VERIFY = 8
+#: Fewer runners have so few relabellings that even a flawless model could not pass.
+_FEWEST_TO_PERMUTE = 8
 _SPLITTING = [
     "folds",
     "scored_folds",
@@ -58,12 +60,20 @@ class Plan:
     @property
     def honest_protocol(self) -> str | None:
         """The headline protocol, if shuffling runners' labels is a fair test of it."""
+        runners = len({row["runner"] for row in self.recordings.values()})
+        if runners < _FEWEST_TO_PERMUTE:
+            return None
         fair = (
             ("holdout", "known_runner")
             if self.name == "identification"
             else ("unseen_runner", "holdout")
         )
         return self.headline_protocol if self.headline_protocol in fair else None
+
+    @property
+    def named_sites(self) -> list[str]:
+        augmented = self.settings.get("augmentation", {}).get("site")
+        return [*self.settings.get("sites", []), *filter(None, [augmented])]
 
     @property
     def cutting(self) -> Settings:
@@ -83,24 +93,21 @@ class Plan:
         wanted = [p for p in self.protocols if not (barred and p == "unseen_runner")]
         return list(dict.fromkeys(map(family_of, wanted)))
 
-    def fits(self, family: str) -> int:
-        """How many training sets a family has, as far as the sheets tell."""
-        runners = len({row["runner"] for row in self.recordings.values()})
-        if family == "runner_curve":
-            sizes = curve_sizes(
-                runners, self.settings["runner_step"], self.settings["curve_points"]
-            )
-            return len(sizes) * len(self.settings["curve_data_percent"])
-        if family in ("holdout", "visits"):
-            return 1 if family == "holdout" else 3
-        return min(self.settings.get("scored_folds", math.inf), self.settings["folds"] or runners)
+    def fits(self, model: str) -> int:
+        """How many training sets a model has, as far as the sheets tell."""
+        settings, runners = self.settings, len({row["runner"] for row in self.recordings.values()})
+        counts = {"holdout": 1, "visits": 3}
+        if "runner_curve" in self.protocols:
+            sizes = curve_sizes(runners, settings["runner_step"], settings["curve_points"])
+            counts["runner_curve"] = len(sizes) * len(settings["curve_data_percent"])
+        folds = min(settings.get("scored_folds", math.inf), settings["folds"] or runners)
+        return sum(counts.get(family, folds) for family in self.families(model))
 
-    def parts(self, model: str, family: str) -> int:
-        """The number of jobs that share a family's folds."""
-        entry = self.entry.models[model]
-        if model == self.entry.baseline or (entry.cheap and not entry.settings):
+    def parts(self, model: str) -> int:
+        """The number of jobs that share a model's training sets."""
+        if model == self.entry.baseline:
             return 1
-        return math.ceil(self.fits(family) / self.settings["folds_per_job"])
+        return math.ceil(self.fits(model) / self.settings["folds_per_job"])
 
 
 def make_plan(study: str, config: Settings, cohort: Cohort, folder: Path) -> Plan:
@@ -130,6 +137,11 @@ def make_plan(study: str, config: Settings, cohort: Cohort, folder: Path) -> Pla
     plan = Plan(study, settings, {n: n in overground for n in names}, recordings, left_out, [], [])
     plan.models = _models(plan)
     plan.protocols = _protocols(plan)
+    if "recommended" in plan.models and study != "pronation" and settings.get("window_s", 2) < 2:
+        raise StrideflowError(
+            f"Config: `{key}.window_s` is under 2 s, too short for `recommended` to find the stride. "
+            "Raise it, or leave that model out of `models`."
+        )
     for model in plan.models:
         if not plan.families(model):
             if "models" in settings:
@@ -263,6 +275,8 @@ def _obstacle(plan: Plan, protocol: str) -> str | None:
         if sum(count > 1 for count in visits.values()) < 2:
             return f"needs two runners with several values of `{plan.settings['visit_column']}`"
     if is_identity and protocol == "unseen_runner":
+        if "recommended" not in plan.models:
+            return "needs the `recommended` model"
         needed = _FEWEST_TO_VERIFY * plan.settings["folds"] // 2
         if len({row["runner"] for row in rows if row["role"] == "test"}) < needed:
             return f"needs at least {needed} runners with test recordings"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from strideflow._errors import StrideflowError, refuse
 from strideflow._project import layout
-from strideflow._project.catalogue import STUDIES, family_of
+from strideflow._project.catalogue import STUDIES
 from strideflow._project.cohort import load_cohort
 from strideflow._project.config import departures, resolved
 from strideflow._project.paths import DEMO_FOLDER
@@ -146,16 +146,13 @@ class Project:
             "weights": list(weights.values()),
         }
 
-    def parts(
-        self, study: str, models: list[str] | None = None, families: list[str] | None = None
-    ) -> list[str]:
+    def parts(self, study: str, models: list[str] | None = None) -> list[str]:
         plan = self.plans[study]
         return [
-            layout.PART.format(study=study, model=model, family=family, part=part)
+            layout.PART.format(study=study, model=model, part=part)
             for model in plan.models
-            for family in plan.families(model)
-            for part in range(plan.parts(model, family))
-            if model in (models or plan.models) and family in (families or [family])
+            for part in range(plan.parts(model))
+            if model in (models or plan.models)
         ]
 
     def permutations(self, study: str, models: list[str] | None = None) -> list[str]:
@@ -168,15 +165,11 @@ class Project:
         ]
 
     def final_inputs(self, study: str) -> Row:
-        """Of the evaluation, only what the final model's own validation needs."""
+        """Of the evaluation, only the final model's and its baseline's."""
         plan = self.plans[study]
-        families = [
-            family_of(plan.headline_protocol),
-            "unseen_runner",
-        ]
         return self.model_inputs(study, plan.final_model) | {
             "windows": self.batch_files(layout.WINDOWS, study),
-            "parts": self.parts(study, [plan.final_model, "training_mean", "no_sensor"], families),
+            "parts": self.parts(study, [plan.final_model, "training_mean", "no_sensor"]),
             "permutations": self.permutations(study, [plan.final_model]),
         }
 

@@ -68,12 +68,8 @@ def training_runtime(project: Project) -> Request:
         return fit_seconds(project, project.plans[study], model) / 60
 
     def request(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
-        plan, model, family = (
-            project.plans[wildcards.study],
-            _model(project, wildcards),
-            wildcards.get("family"),
-        )
-        folds = plan.fits(family) / plan.parts(model, family) if family else 1
+        plan, model = project.plans[wildcards.study], _model(project, wildcards)
+        folds = plan.fits(model) / plan.parts(model) if wildcards.get("part") else 1
         minutes = (
             15
             + 0.02 * sum(_sizes_mb(input))

@@ -55,8 +55,8 @@ def method(results: Results) -> list[str]:
             f"The fourier_pca model took {settings['fourier_terms']} Fourier terms of each input "
             "(sound envelope or vertical acceleration) "
             "and of force, with mass, speed and stance time, kept the principal components "
-            f"holding {settings['variance_percent']:g} % "
-            "of their variance, and predicted force as the Gaussian conditional mean."
+            f"holding {' or '.join(map(str, settings['variance_percent']))} % of their variance "
+            "(as chosen on held-out training runners), and predicted force as the Gaussian conditional mean."
         )
         * ("fourier_pca" in models),
         "The no_sensor baseline had only mass, speed and stance time." * ("no_sensor" in models),

@@ -52,15 +52,15 @@ class Study:
             return [splits.holdout(table)]
         count = self.settings["folds"]
         if protocol.startswith("unseen_runner"):
-            self.need_runners(table, count)
+            self.need_runners(table, count, "lower `folds`, or name other `protocols`")
         return list(splits.cross_validation(table, protocol, count, self.seed))
 
-    def need_runners(self, table: Table, count: int) -> None:
+    def need_runners(self, table: Table, count: int, remedy: str) -> None:
         runners = len(np.unique(table["runner"]))
         if runners < count:
             raise StrideflowError(
-                f"{self.name}: {count} folds of unseen runners need {count} runners, and only "
-                f"{runners} have samples. Add runners, lower `folds`, or name other `protocols`."
+                f"{self.name}: its folds of unseen runners need {count} runners, and only {runners} "
+                f"have samples. Add runners, or {remedy}."
             )
 
     def checked_folds(self, table: Table, protocols: list[str]) -> list[Fold]:
@@ -100,6 +100,11 @@ class Study:
 
     def sensor_sets(self, sites: list[str], model: str) -> list[list[str]]:
         return [sites]
+
+    def compared(self, task: Task) -> list[list[str]]:
+        """The study's sensor sets, and the headline's if missing sensors made it another."""
+        sets = self.sensor_sets(task.samples.sites, task.model)
+        return sets if task.sites in sets or sets == [[]] else [*sets, task.sites]
 
     def table(self, index: Row, view: str) -> Table:
         table, rows = sample_table(index, view), index["recordings"]
@@ -167,8 +172,9 @@ class Study:
 
     def evaluate(self, task: Task, folds: list[Fold], outcome: Outcome) -> None:
         """Score folds that share their training set: a plain one and those tuned from it."""
-        plain = replace(folds[0], protocol="unseen_runner") if len(folds[0].tune) else folds[0]
-        for sites in self.sensor_sets(task.samples.sites, task.model):
+        untuned = (fold for fold in folds if not len(fold.tune))
+        plain = next(untuned, replace(folds[0], protocol="unseen_runner"))
+        for sites in self.compared(task):
             for training in self.trainings(task, plain):
                 model, samples = self.posed(task, training, sites)
                 if not self.is_testable(samples, training):

@@ -28,6 +28,16 @@ class Experience(Study):
                 f"experience: each of two groups needs two runners with usable strides, and there "
                 f"are {sizes}. Add runners, or check `label`."
             )
+        for own in splits.groups(table["condition"]):
+            runners = [
+                len(set(table["runner"][own][table["label"][own] == name])) for name in sizes
+            ]
+            if min(runners) < 2:
+                raise StrideflowError(
+                    f"experience: condition {str(table['condition'][own[0]])!r} has {runners} runners "
+                    "in the two groups, and needs two of each. Leave it out with `select`, or "
+                    "remove `condition`."
+                )
         return list(
             splits.cross_validation(
                 table, protocol, min(self.settings["folds"], *sizes.values()), self.seed

@@ -39,7 +39,7 @@ class Force(Study):
             for name in dict.fromkeys(table["recording"][np.isnan(table["mass_kg"])].tolist())
         )
         count = self.settings["folds"] or len(np.unique(table["runner"]))
-        self.need_runners(table, max(count, 3))
+        self.need_runners(table, max(count, 3), "lower `folds` if it is above 3")
         return list(splits.cross_validation(table, protocol, count, self.seed))
 
     def needs_every_class(self, fold: Fold) -> bool:
@@ -117,13 +117,15 @@ class Force(Study):
 
     def evaluate(self, task: Task, folds: list[Fold], outcome: Outcome) -> None:
         """Both protocols have the same folds, and so share one fit."""
-        for sites in self.sensor_sets(task.samples.sites, task.model):
+        for sites in self.compared(task):
             model, samples = self.posed(task, folds[0], sites)
             train, steps = complete(samples, folds[0].train), complete(samples, folds[0].test)
             if len(set(train.table["runner"])) < 2 or not steps:
                 continue
             model.fit(train)
             key = {"model": task.model, "sensors": "+".join(sites) or "none"}
+            first = key | {"protocol": folds[0].protocol, "fold": folds[0].number}
+            outcome.chosen += [first | {"setting": k, "value": v} for k, v in model.chosen.items()]
             for fold in folds:
                 place = key | {"protocol": fold.protocol, "fold": fold.number}
                 if fold.protocol == "unseen_runner":

@@ -87,7 +87,9 @@ class Identification(Study):
 
     def _verification(self, table: Table) -> Iterator[Fold]:
         """Unseen runners give references (`tune`) from `train`, and claims from `test`."""
-        self.need_runners(table, 4 * self.settings["folds"])
+        self.need_runners(
+            table, 4 * self.settings["folds"], "leave `unseen_runner` out of `protocols`"
+        )
         for fold in super().folds(table, "unseen_runner"):
             is_claim = table["role"][fold.test] == "test"
             yield replace(fold, tune=fold.test[~is_claim], test=fold.test[is_claim])

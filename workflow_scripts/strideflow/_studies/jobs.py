@@ -30,11 +30,13 @@ def study_task(job: Any) -> Iterator[tuple[Study, Task]]:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-def share_of(folds: list[Fold], family: str, part: int, parts: int) -> list[list[Fold]]:
-    """One job's share of a family's folds, with those of one training set together."""
-    prefix = _FAMILY_PREFIXES.get(family)
+def share_of(folds: list[Fold], families: list[str], part: int, parts: int) -> list[list[Fold]]:
+    """One job's share of the folds, with those of one training set together."""
     trainings: dict[tuple[str, int], list[Fold]] = {}
     for fold in folds:
-        if fold.protocol.startswith(prefix) if prefix else family_of(fold.protocol) == family:
+        named = (
+            name for name, prefix in _FAMILY_PREFIXES.items() if fold.protocol.startswith(prefix)
+        )
+        if next(named, family_of(fold.protocol)) in families:
             trainings.setdefault((family_of(fold.protocol), fold.number), []).append(fold)
     return list(trainings.values())[part::parts]

@@ -15,7 +15,12 @@ class Performance(Study):
         """Each fifth of the runners is tested in turn, with the next fifth for validation."""
         folds = super().folds(table, protocol)
         return [
-            replace(fold, train=np.setdiff1d(fold.train, following.test), validation=following.test)
+            replace(
+                fold,
+                train=np.setdiff1d(fold.train, following.test),
+                validation=following.test,
+                may_train_on_validation=False,
+            )
             for fold, following in zip(folds, folds[1:] + folds[:1], strict=True)
         ][: self.settings["scored_folds"]]
 
