@@ -8,6 +8,7 @@ site_names: {}
 stride_site: null
 simulated: false
 gpu: false
+batches: 4
 bootstraps: 1000
 permutations: 99
 studies: {}

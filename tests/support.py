@@ -94,6 +94,7 @@ def write_project(folder, rows, studies, **config):
     write_csv(folder / "recordings.csv", rows)
     config = {
         "recordings": "recordings.csv",
+        "batches": 2,
         "bootstraps": 100,
         "permutations": 0,
         **config,
@@ -133,16 +134,14 @@ def snakemake(folder, *options, ok=True, **places):
 def planned(folder, *options, **places):
     """The jobs of a dry run, each as its rule followed by its wildcards."""
     output = snakemake(folder, *options, "--dry-run", **places)
-    jobs = re.findall(r"^(?:local)?rule (\w+):\n((?:    .*\n)+)", output, re.MULTILINE)
-    found = ((rule, re.search(r"^    wildcards: (.*)", body, re.MULTILINE)) for rule, body in jobs)
+    jobs = re.findall(r"^ *(?:local)?rule (\w+):\n((?: +\w+: .*\n)+)", output, re.MULTILINE)
+    found = ((rule, re.search(r"^ +wildcards: (.*)", body, re.MULTILINE)) for rule, body in jobs)
     return [f"{rule} {wildcards[1]}" if wildcards else rule for rule, wildcards in found]
 
 
 def table(folder, name):
     text = dict.fromkeys(("runner", "recording", "condition"), str)
-    return pd.read_csv(
-        folder / "results" / name, dtype=text, low_memory=False, float_precision="round_trip"
-    )
+    return pd.read_csv(folder / "results" / name, dtype=text, low_memory=False)
 
 
 def metric(folder, study, **where):

@@ -3,6 +3,7 @@
 recordings: recordings.csv
 runners: runners.csv
 simulated: true
+batches: 2
 bootstraps: 200
 permutations: 39
 
@@ -16,7 +17,7 @@ studies:
     curve_points: 2
     runner_step: 4
     folds_per_job: 5
-    network: {epochs: 10}
+    network: {epochs: 7}
   performance:
     select: {trial: insoles, visit: 1, speed_m_s: 3.0}
     trim_s: 1
@@ -30,7 +31,7 @@ studies:
     hop_s: 2
     folds: 2
     search: {trials: 3, inner_folds: 2, max_trees: 10}
-    network: {epochs: 6, tune_epochs: 2, learning_rate: 0.006, width: 0.125}
+    network: {epochs: 6, tune_epochs: 2, learning_rate: 0.006}
   pronation:
     select: {trial: pronation}
     trim_s: 1

@@ -67,6 +67,7 @@ properties:
   stride_site: *optional_text
   simulated: {type: boolean}
   gpu: {type: boolean}
+  batches: {enum: [2, 4, 8, 16, 32, 64]}
   bootstraps: {type: integer, minimum: 100}
   permutations: {type: integer, if: {const: 0}, else: {minimum: 19}}
   checkpoint_every_s: *not_negative

@@ -40,7 +40,7 @@ def write(path, row):
 def workflow(folder, runners, *options):
     for name in ("results", ".snakemake"):
         shutil.rmtree(folder / name, ignore_errors=True)
-    write_project(folder, rows_of(runners), {"identification": {}}, preset="paper")
+    write_project(folder, rows_of(runners), {"identification": {}}, preset="paper", batches=4)
     return measured(snakemake_words(folder, *options))
 
 

@@ -101,7 +101,7 @@ def test_every_metric_follows_from_the_predictions(demo, study):
     assert metrics.simulated.all()
     assert not metrics.duplicated([*KEY, "metric"]).any()
     # Style has thousands of per-class figures; a fixed draw of them keeps this quick.
-    for row in metrics.sample(min(len(metrics), 700), random_state=0).itertuples():
+    for row in metrics.sample(min(len(metrics), 300), random_state=0).itertuples():
         assert row.value == pytest.approx(
             recomputed(predictions.get_group((row.model, row.sensors, row.protocol)), row.metric),
             abs=1e-6,

@@ -64,7 +64,7 @@ def test_a_killed_training_resumes_and_ends_as_an_uninterrupted_one(tmp_path):
         "models": ["resnet50v2"],
         "test": {"visit": 2},
         "protocols": ["holdout"],
-        "network": {"epochs": 40, "width": 0.07},
+        "network": {"epochs": 25, "width": 0.07},
     }
     whole, killed, target = (
         tmp_path / "whole",

@@ -24,6 +24,7 @@ def source(tmp_path_factory):
         "envs",
         "Snakefile",
         "pyproject.toml",
+        "hatch_build.py",
         "README.md",
         "LICENSE",
         ".gitignore",

@@ -6,7 +6,9 @@ from support import metric, public_data, snakemake, table
 
 
 def run_only(tmp_path, name, studies):
-    (tmp_path / "only.yaml").write_text(yaml.safe_dump({"studies": studies, "permutations": 0}))
+    (tmp_path / "only.yaml").write_text(
+        yaml.safe_dump({"studies": studies, "permutations": 0, "batches": 2})
+    )
     snakemake(
         tmp_path,
         *(f"results/{study}/metrics.csv" for study in studies),

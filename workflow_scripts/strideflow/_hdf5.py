@@ -1,5 +1,6 @@
 """HDF5 files that say what they are, and are checked when read."""
 
+import io
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,22 +39,46 @@ def store(group: h5py.Group, name: str, values: Array) -> h5py.Dataset:
     return group.create_dataset(name, data=values, fletcher32=True, chunks=chunks)
 
 
+class _Output(io.FileIO):
+    """Keeps write errors from HDF5, which can crash on them, until the file is closed."""
+
+    error: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = memoryview(data).cast("B")
+        try:
+            while rest and not self.error:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.error = error
+        return memoryview(data).nbytes
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.error = self.error or error
+            return 0
+
+
 @contextmanager
 def create(path: str | Path, kind: str, settings: Settings) -> Iterator[h5py.File]:
-    # Locking fails on some network file systems, and each file has one writer anyway.
-    with (
-        atomic(path) as partial,
-        h5py.File(partial, "w", locking=False, libver=("v110", "v110")) as file,
-    ):
-        file.attrs.update(format=f"strideflow {kind}", format_version=FORMAT_VERSION)
-        set_json(file, "units", UNITS)
-        set_json(file, "settings", settings)
-        yield file
+    with atomic(path) as partial, _Output(partial, "w+") as output:
+        try:
+            with h5py.File(output, "w", libver=("v110", "v110")) as file:
+                file.attrs.update(format=f"strideflow {kind}", format_version=FORMAT_VERSION)
+                set_json(file, "units", UNITS)
+                set_json(file, "settings", settings)
+                yield file
+        finally:
+            if output.error:
+                raise output.error
 
 
 @contextmanager
 def load(path: str | Path, kind: str) -> Iterator[h5py.File]:
     try:
+        # Locking fails on some network file systems, and a finished file has no writer.
         with h5py.File(path, "r", locking=False) as file:
             if file.attrs.get("format") != f"strideflow {kind}":
                 raise damaged(path, f"it is not a strideflow {kind} file")

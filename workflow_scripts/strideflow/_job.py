@@ -13,7 +13,7 @@ ERROR_MARK = "strideflow stopped: "
 
 
 def _is_disk_full(error: BaseException | None) -> bool:
-    """HDF5 and torch wrap the system's error in their own, or only quote it."""
+    """Libraries wrap the system's error in their own, or only quote it."""
     if error is None:
         return False
     codes = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -44,5 +44,4 @@ def run(main: Callable[[Any], None], job: Any) -> None:
             sys.exit(1)
         logging.raiseExceptions = False
         log.error("\n%s%s\n", ERROR_MARK, message)
-        # HDF5 can crash while it tidies up a file that it could not finish.
-        os._exit(1)
+        sys.exit(1)

@@ -67,14 +67,14 @@ class Cohort:
             )
         return names
 
-    def batches(self) -> dict[str, list[str]]:
+    def batches(self, fewest: int) -> dict[str, list[str]]:
         """Recordings in batches of runners, by hash, so that a new runner disturbs one batch."""
         bits = {
             runner: f"{int(hashlib.sha256(runner.encode()).hexdigest()[:16], 16):064b}"
             for runner in {entry.runner for entry in self.entries.values()}
         }
-        depth = dict.fromkeys(bits, 2)
-        for level in range(2, 64):
+        depth = dict.fromkeys(bits, (fewest - 1).bit_length())
+        for level in range((fewest - 1).bit_length(), 64):
             sizes = Counter(code[:level] for runner, code in bits.items() if depth[runner] == level)
             if max(sizes.values(), default=0) <= _MOST_RUNNERS_PER_BATCH:
                 break

@@ -18,7 +18,7 @@ class Project:
     def __init__(self, config: Settings, folder: Path, is_demo: bool = False) -> None:
         self.config, self.is_demo = resolved(config), is_demo
         self.cohort = load_cohort(self.config, folder, DEMO_FOLDER if is_demo else None)
-        self.batches = self.cohort.batches()
+        self.batches = self.cohort.batches(self.config["batches"])
         self.plans: dict[str, Plan] = {}
         problems = []
         for study in (study for study in STUDIES if study in self.config["studies"]):
@@ -201,7 +201,7 @@ class Project:
             "final_model": plan.final_model,
             "protocols": plan.protocols,
             "protocol": plan.headline_protocol,
-            "facts": self.facts(study),
+            "facts": self.facts(study) if "label" in plan.settings else {},
         }
 
     @property

@@ -1,7 +1,5 @@
 """Vertical force over stance, for steps cut by the plate and for steps cut by the sensors."""
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import stats
 
