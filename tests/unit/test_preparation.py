@@ -13,6 +13,7 @@ from strideflow._prepare.resample import sampled
 from strideflow._prepare.sample_file import write_samples
 from strideflow._prepare.samples import stored_samples
 from strideflow._prepare.spectrograms import spectrograms
+from strideflow._prepare.steady import slow_part
 from strideflow._project.config import packaged
 from strideflow._readers.signals import Piece
 from support import FEET, as_recording, trial
@@ -115,6 +116,12 @@ def test_one_flipped_byte_is_an_error_and_not_a_wrong_number(paper_file, tmp_pat
 def test_steady_bounds_fall_within_a_second_of_the_truth(runner):
     recording, own = feet(runner=runner, surface="overground", speed_m_s=2.5 + ord(runner) % 4 / 2)
     np.testing.assert_allclose(running_spans(recording.motion(), 5, True), own.steady, atol=1)
+
+
+def test_the_steady_state_filter_is_scipys_butterworth():
+    values = np.random.default_rng(0).normal(size=2000)
+    expected = signal.sosfiltfilt(signal.butter(4, 1, fs=50, output="sos"), values)
+    np.testing.assert_allclose(slow_part(values, 50)[400:-400], expected[400:-400], atol=1e-6)
 
 
 def test_no_window_spans_a_gap():

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from strideflow._allocator import keep_freed_memory
 from strideflow._errors import StrideflowError
 
 ERROR_MARK = "strideflow stopped: "
@@ -25,6 +26,7 @@ def run(main: Callable[[Any], None], job: Any) -> None:
     """Call `main` with Snakemake's job object."""
     # Snakemake limits OpenMP and BLAS; Polars reads its own limit when first used.
     os.environ["POLARS_MAX_THREADS"] = str(job.threads)
+    keep_freed_memory(of_any_size=False)
     log = logging.getLogger("strideflow")
     log.setLevel(logging.INFO)
     log.addHandler(logging.StreamHandler())

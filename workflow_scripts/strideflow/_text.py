@@ -76,7 +76,7 @@ def is_legacy(path: Path) -> bool:
     return data.decode("utf-8", "ignore").encode() != data
 
 
-def blocks(path: Path) -> Iterator[str]:
+def blocks(path: Path, size: int | None = None) -> Iterator[str]:
     """The file's text in blocks of whole lines that end in `\\n`; the last may not."""
     check_file(path)
     try:
@@ -87,7 +87,7 @@ def blocks(path: Path) -> Iterator[str]:
             encoding = _encoding(path, binary.read(4096))
             binary.seek(0)
             text = io.TextIOWrapper(binary, encoding, _FALLBACK)
-            while block := text.read(_BLOCK):
+            while block := text.read(size or _BLOCK):
                 block += text.readline(MAX_LINE_CHARACTERS + 1)
                 if packed:
                     _check_unpacked(path, binary.tell(), raw.tell())

@@ -1,11 +1,9 @@
 """Run networks as fast as the hardware allows."""
 
-import ctypes
 import os
 import re
-import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,9 +12,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from strideflow._allocator import keep_freed_memory
 from strideflow._types import Array
-
-_M_TRIM_THRESHOLD, _M_MMAP_MAX = -1, -4
 
 
 @cache
@@ -24,12 +21,7 @@ def device() -> torch.device:
     """CUDA when present. The first call also sets the process up for repeatable, fast steps."""
     os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
     torch.backends.cudnn.deterministic = True
-    if sys.platform == "linux":
-        # glibc returns large blocks to the system after each step, and must fault them in again.
-        with suppress(OSError, AttributeError):
-            libc = ctypes.CDLL("libc.so.6")
-            libc.mallopt(_M_MMAP_MAX, 0)
-            libc.mallopt(_M_TRIM_THRESHOLD, 2**31 - 1)
+    keep_freed_memory(of_any_size=True)
     return torch.device("cuda" if torch.cuda.is_available() else "cpu")
 
 

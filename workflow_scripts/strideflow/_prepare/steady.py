@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from strideflow._prepare.filters import lowpass, moving_mean
+from strideflow._prepare.filters import moving_mean
 from strideflow._prepare.resample import Stretch
 from strideflow._readers.signals import GRAVITY
-from strideflow._types import Span
+from strideflow._types import Array, Span
 
 _RATE_HZ = 50
 _CUTOFF_HZ = 1.0
@@ -13,6 +13,16 @@ _CUTOFF_HZ = 1.0
 _NO_RISE = 0.07
 #: Below this share of the running level, the runner is starting, turning or stopping.
 _RUNNING = 0.75
+
+
+def slow_part(values: Array, rate_hz: float) -> Array:
+    """A fourth-order Butterworth low-pass run both ways, applied as its frequency response.
+
+    Importing scipy.signal for this would take longer than cutting a batch of recordings.
+    """
+    mirrored = np.concatenate([values, values[-2:0:-1]])
+    warped = np.tan(np.pi * np.fft.rfftfreq(len(mirrored))) / np.tan(np.pi * _CUTOFF_HZ / rate_hz)
+    return np.fft.irfft(np.fft.rfft(mirrored) / (1 + warped**8))[: len(values)]
 
 
 def steady_legs(acc: Stretch) -> list[Span]:
@@ -29,7 +39,7 @@ def steady_legs(acc: Stretch) -> list[Span]:
     if len(effort) < 3 * second:
         return []
     # The filter leaves a ripple at the stride frequency; a mean over about one stride removes it.
-    level = moving_mean(lowpass(effort, rate, _CUTOFF_HZ), round(0.75 * rate))
+    level = moving_mean(slow_part(effort, rate), round(0.75 * rate))
     running = np.median(level[level > 0.5 * np.percentile(level, 98)]) if level.max() > 0 else 0
     if running < 0.2 * GRAVITY:
         return []

@@ -20,6 +20,8 @@ from strideflow._types import Row, Settings
 _FEWEST_TO_VERIFY = 8
 #: Fewer runners have so few relabellings that even a flawless model could not pass.
 _FEWEST_TO_PERMUTE = 8
+#: Every job lists every batch, so more would slow Snakemake down on a large cohort.
+_MOST_JOBS_PER_MODEL = 30
 _SPLITTING = [
     "folds",
     "scored_folds",
@@ -107,7 +109,9 @@ class Plan:
         """The number of jobs that share a model's training sets."""
         if model == self.entry.baseline:
             return 1
-        return math.ceil(self.fits(model) / self.settings["folds_per_job"])
+        return min(
+            _MOST_JOBS_PER_MODEL, math.ceil(self.fits(model) / self.settings["folds_per_job"])
+        )
 
 
 def make_plan(study: str, config: Settings, cohort: Cohort, folder: Path) -> Plan:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from strideflow._readers.units import UNITS, unit_named
 
@@ -63,6 +64,7 @@ def _split_unit(text: str) -> tuple[str, str | None]:
     return text, None
 
 
+@lru_cache(maxsize=4096)
 def parse_name(text: str) -> Name | None:
     """None for a column that strideflow has no use for."""
     stem, unit = _split_unit(text.lstrip("#/% ")[:200])

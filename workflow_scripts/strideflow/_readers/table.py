@@ -14,7 +14,7 @@ from strideflow._readers.dates import STAMP, seconds_from_stamps
 from strideflow._text import MAX_COLUMNS, blocks, tidy
 from strideflow._types import Array
 
-_HEAD_LINES = 400
+_HEAD_LINES, _HEAD_CHARACTERS = 400, 2**18
 _NUMBER = re.compile(r"[+\-−]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+\-−]?\d{1,3}([,.' \u00a0\u202f]\d{3})+[.,]\d+")
 _COMMENT = re.compile(r"//|#(?!N/A|DIV/0|VALUE|REF|NUM|NAME|NULL|###)")
@@ -79,7 +79,7 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def sniff(path: Path) -> Table:
-    lines = next(blocks(path), "").split("\n", _HEAD_LINES)[:_HEAD_LINES]
+    lines = next(blocks(path, _HEAD_CHARACTERS), "").split("\n", _HEAD_LINES)[:_HEAD_LINES]
     delimiter = _delimiter([line for line in lines if line.strip(" \t;,")])
     if any(line.count(delimiter) >= MAX_COLUMNS for line in lines):
         raise StrideflowError(
@@ -125,8 +125,9 @@ def read_columns(table: Table, wanted: set[int], precise: set[int], ragged: bool
         following = next(source, "")
         if not following:
             block = _without_tail(table, block, ragged, warnings)
-        count = block.count("\n")
-        frame = _parse_regular(table, block, count, order, stamps)
+        data = block.encode()
+        count = _count(data, "\n")
+        frame = _parse_regular(table, data, count, order, stamps)
         numbers = np.arange(line, line + count)
         if frame is None:
             frame, numbers = _parse_irregular(table, block, line, order, stamps, ragged)
@@ -181,13 +182,15 @@ def _is_cut(table: Table, cells: list[str], finished: bool) -> bool:
     return not is_value(cells[-1]) or (len(above) > 20 and own < min(above) == max(above))
 
 
+def _count(data: bytes, character: str) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(character)))
+
+
 def _parse_regular(
-    table: Table, block: str, count: int, order: list[int], stamps: set[int]
+    table: Table, data: bytes, count: int, order: list[int], stamps: set[int]
 ) -> pl.DataFrame | None:
     """The fast path, for a block whose rows all have the same number of clean cells."""
-    data = block.encode()
-    delimiters = np.count_nonzero(np.frombuffer(data, np.uint8) == ord(table.delimiter))
-    if delimiters != count * (table.width - 1) or order[-1] >= table.width:
+    if _count(data, table.delimiter) != count * (table.width - 1) or order[-1] >= table.width:
         return None
     numeric = set(order) - stamps
     schema = {f"c{c}": pl.Float64 if c in numeric else pl.String for c in range(table.width)}

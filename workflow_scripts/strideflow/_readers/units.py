@@ -38,7 +38,8 @@ def unit_named(text: str) -> str | None:
 
 def norms(values: Array) -> Array:
     """Vector lengths, on at most about 100,000 samples spread over the signal."""
-    return np.linalg.norm(values[:, :: 1 + values.shape[1] // 100_000].astype(float), axis=0)
+    some = values[:, :: 1 + values.shape[1] // 100_000]
+    return np.sqrt(np.einsum("ij,ij->j", some, some, dtype=float))
 
 
 def mean_length(values: Array) -> float:
