@@ -23,6 +23,7 @@ studies:
     trim_s: 1
     window_s: 4
     hop_s: 3
+    folds_per_job: 10
     network: {epochs: 3}
   style:
     select: {trial: style}

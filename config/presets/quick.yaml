@@ -16,7 +16,7 @@ identification:
 performance:
   rate_hz: 100
   scored_folds: 5
-  folds_per_job: 10
+  folds_per_job: 5
   network: {<<: *resnet, epochs: 6, width: 0.125}
 
 style:

@@ -40,11 +40,11 @@ for name, (build, shape) in NETWORKS.items():
     settings = {"epochs": 2, "batch_size": shape[0], "learning_rate": 1e-5, "schedule": "constant"}
     network, optimiser = training.fresh_start(build, 0)
     for epoch in range(2):
-        started = time.perf_counter()
+        started = time.process_time()
         training.run_epoch(network, optimiser, data, settings, 0, epoch)
     show(
         f"{name}: core-seconds per window and epoch",
-        f"{(time.perf_counter() - started) / shape[0]:.3f}",
+        f"{(time.process_time() - started) / shape[0]:.3f}",
         f"assumed {NETWORK_S[name]}",
     )
 

@@ -69,7 +69,7 @@ def read_run(files: Sequence[PathLike], about: Row, hints: FileHints) -> Recordi
         for keys in ([], ["site"], ["site", "rate_hz"], usual)
     ]
     attempts.sort(key=lambda assumed: "format" not in assumed)
-    errors = []
+    errors: list[StrideflowError] = []
     for assumed in attempts:
         try:
             recording = read_recording("the run", [row | assumed for row in rows], about["reading"])

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from jsonschema import Draft202012Validator, ValidationError
 
 from strideflow._errors import StrideflowError, listed, refuse
 from strideflow._project.paths import CONFIG
@@ -66,13 +65,12 @@ def _normalised(value: Any, key: str = "") -> Any:
     return float(value) if isinstance(value, str) and _EXPONENT.fullmatch(value) else value
 
 
-def _messages(error: ValidationError) -> Iterator[str]:
+def _messages(error: Any) -> Iterator[str]:
     place = ".".join(map(str, error.absolute_path))
-    schema: Any = error.schema
+    schema = error.schema
     if error.validator == "additionalProperties":
         known, patterns = schema.get("properties", {}), schema.get("patternProperties", {})
-        instance: Any = error.instance
-        for key in instance:
+        for key in error.instance:
             if key not in known and not any(re.search(p, key) for p in patterns):
                 remedy = nearest(key, known) if known else f"{schema['description']}."
                 yield f"Config: unknown key `{place + '.' * bool(place)}{key}`. {remedy}"
@@ -93,6 +91,9 @@ def merged(base: Settings, changes: Settings) -> Settings:
 
 def resolved(config: Settings) -> Settings:
     """The user's keys over the preset's, over the defaults."""
+    # Imported late, as `predict` reads a config without checking it.
+    from jsonschema import Draft202012Validator
+
     given = _normalised(config)
     validator = Draft202012Validator(packaged("schemas/config.schema.yaml"))
     refuse(message for error in validator.iter_errors(given) for message in _messages(error))
