@@ -11,7 +11,6 @@ from strideflow._simulate.files import write_recording
 
 def main(job: Any) -> None:
     facts, files = zip(*job.params.recordings, strict=True)
-    # Polars starts its threads on first use, and gets one in each process.
     os.environ["POLARS_MAX_THREADS"] = "1"
     with ProcessPoolExecutor(job.threads) as pool:
         list(pool.map(write_recording, facts, files, repeat(job.params.seed)))

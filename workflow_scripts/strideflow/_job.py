@@ -24,8 +24,6 @@ def _is_disk_full(error: BaseException | None) -> bool:
 
 def run(main: Callable[[Any], None], job: Any) -> None:
     """Call `main` with Snakemake's job object."""
-    # Snakemake limits OpenMP and BLAS; Polars reads its own limit when first used.
-    os.environ["POLARS_MAX_THREADS"] = str(job.threads)
     keep_freed_memory(of_any_size=False)
     log = logging.getLogger("strideflow")
     log.setLevel(logging.INFO)

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 import soundfile
 
 from strideflow._files import atomic
@@ -28,6 +27,9 @@ SITES = {
 
 
 def _write(path: Path, time_s: Array, names: list[str], values: Array) -> None:
+    # Imported late: its threads must not start before the simulator forks.
+    import polars as pl
+
     table = pl.DataFrame(
         {"time_s": time_s.round(6), **dict(zip(names, values.round(3), strict=True))}
     )
