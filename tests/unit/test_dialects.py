@@ -154,7 +154,7 @@ def test_lines_are_whole_across_block_boundaries(tmp_path, monkeypatch):
     [
         (b"1" * 400_000, "line is longer"),
         (b"1," * 5000 + b"\n", "more columns"),
-        (gzip.compress(b"1,2,3\n" * 3_000_000), "gzip unpacks past"),
+        (gzip.compress(b"ax,ay,az\n" + b"1,2,3\n" * 3_000_000), "gzip unpacks past"),
         (b"", "no rows of numbers"),
         (bytes(range(256)), "not a text file"),
     ],

@@ -89,6 +89,7 @@ def test_the_papers_splits_have_their_published_proportions():
 def test_experience_folds_pair_the_groups_even_if_unequal():
     table = window_table(11, 2, labels=("x",))
     table["label"] = np.where(table["runner"].astype(int) < 4, "novice", "experienced")
+    table["condition"] = np.full(22, "")
     folds = load_study("experience", PAPER["experience"], 0).folds(table, "unseen_runner")
     assert [
         sorted(np.unique(table["label"][fold.test], return_counts=True)[1]) for fold in folds

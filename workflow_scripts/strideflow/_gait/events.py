@@ -89,7 +89,7 @@ def _highest(values: Array, starts: Array, length_s: float) -> Array:
 
 def _impacts(acc: Array, flat: Array, expected: Array) -> tuple[Array, Array]:
     """The upward jolt nearest each expected landing, and the upward direction."""
-    up = _unit(np.median(lowpass(acc, RATE_HZ, 8)[:, flat], axis=1))
+    up = _unit(lowpass(acc, RATE_HZ, 8)[:, flat].mean(axis=1))
     upward = lowpass(up @ acc, RATE_HZ, 35)
     lags = np.arange(-_samples(0.06), _samples(0.06))
     around = upward[np.clip(expected[:, None] + lags, 0, len(upward) - 1)]
