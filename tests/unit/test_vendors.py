@@ -128,7 +128,7 @@ LAYOUTS = {
 def test_layout(name, tmp_path):
     text, site = LAYOUTS[name]
     (tmp_path / "a.csv").write_text(text)
-    acc, gyr = read_file(tmp_path / "a.csv").streams
+    acc, gyr = sorted(read_file(tmp_path / "a.csv").streams, key=lambda stream: stream.quantity)
     assert (acc.site, acc.quantity, gyr.site, gyr.quantity) == (site, "acc", site, "gyr")
     assert acc.rate_hz == pytest.approx(RATE)
     np.testing.assert_allclose(

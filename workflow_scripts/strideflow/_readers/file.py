@@ -133,8 +133,8 @@ def _timed(
     rows, rate = int(present.sum()), given_hz or sources[0].rate_hz
     live = np.flatnonzero(present & values.any(axis=0))
     end = int(np.flatnonzero(present)[-1]) + 1
-    if len(live) and any(source.quantity == "acc" for source in sources):
-        # No working accelerometer reads zero on every axis: that is padding.
+    if len(live) and any(source.quantity != "force" for source in sources):
+        # No working motion sensor reads exactly zero on every axis: that is padding.
         present[: live[0]] = present[live[-1] + 1 :] = False
         end = live[-1] + 1
         if present.sum() < rows:
