@@ -181,7 +181,10 @@ def test_the_csv_engine_keeps_to_a_jobs_threads(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     monkeypatch.delenv("POLARS_MAX_THREADS", raising=False)
     code = "import strideflow._prepare.read_batch, polars; print(polars.thread_pool_size())"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT / "workflow_scripts") == b"1\n"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], cwd=ROOT / "workflow_scripts")
+        == b"1\n"
+    )
 
 
 def test_parsing_imports_nothing_heavy_and_only_networks_import_torch():

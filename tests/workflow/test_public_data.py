@@ -30,9 +30,12 @@ def test_rbds(tmp_path):
     assert (
         metric(tmp_path, "style", sensors="left_foot+right_foot", metric="balanced_accuracy") >= 0.9
     )
-    force = metric(tmp_path, "force", sensors="sacrum+right_shank", metric="rmse_bw")
-    assert force <= 0.14
-    assert force < metric(tmp_path, "force", model="no_sensor", metric="rmse_bw")
+    sacrum, both, none = (
+        metric(tmp_path, "force", sensors=sensors, metric="rmse_bw")
+        for sensors in ("sacrum", "sacrum+right_shank", "none")
+    )
+    assert sacrum <= 0.14
+    assert max(sacrum, both) < none
     assert set(table(tmp_path, "quality.csv").status) == {"ok"}
 
 

@@ -7,12 +7,12 @@ from strideflow._project.project import Project
 
 #: Core-seconds per window and epoch, at published width and input size (tests/benchmarks/cost.py).
 NETWORK_S = {
-    "resnet50v2": 0.05,
-    "resnet50": 0.05,
-    "resnet18": 0.02,
-    "cnn_lstm": 0.1,
-    "cnn": 0.4,
-    "cnn1d": 0.004,
+    "resnet50v2": 0.17,
+    "resnet50": 0.17,
+    "resnet18": 0.09,
+    "cnn_lstm": 0.33,
+    "cnn": 1.7,
+    "cnn1d": 0.011,
 }
 #: Core-seconds per training sample for one fit of any other model.
 OTHER_S = 0.002
