@@ -38,7 +38,11 @@ def source(tmp_path_factory):
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_installed_outside_the_checkout_it_does_the_main_job(origin, source, tmp_path):
-    pip, venv, project = [sys.executable, "-m", "pip"], tmp_path / "venv", tmp_path / "my project"
+    pip, venv, project = (
+        [sys.executable, "-m", "pip"],
+        tmp_path / "my venv",
+        tmp_path / "my project",
+    )
     package = f"git+{source.as_uri()}"
     if origin == "wheel":
         run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, source])

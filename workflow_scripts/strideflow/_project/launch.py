@@ -1,5 +1,7 @@
 """The start and the end of a Snakemake run."""
 
+import os
+import shlex
 import sys
 import time
 from pathlib import Path
@@ -26,8 +28,16 @@ def _load(config: Settings, files: list[Path]) -> Project:
     return Project(config, home[-1].parent if home else Path.cwd())
 
 
+def _make_interpreter_safe() -> None:
+    """Snakemake puts the interpreter's path into commands unquoted, so find it through PATH instead."""
+    if shlex.quote(sys.executable) != sys.executable:
+        folder, sys.executable = os.path.split(sys.executable)
+        os.environ["PATH"] = os.pathsep.join([folder, os.environ.get("PATH", os.defpath)])
+
+
 def launch(config: Settings, workflow: Any) -> Project:
     """Load the project, or end the run with one plain message."""
+    _make_interpreter_safe()
     try:
         project = _load(
             config, [Path(file).absolute() for file in workflow.config_settings.configfiles]
