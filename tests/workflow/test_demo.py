@@ -282,7 +282,7 @@ def test_verify_works_for_runners_outside_the_project(demo, tmp_path, capsys):
 
 def test_every_hdf5_file_says_what_it_is(demo):
     paths = list(demo.glob("results/**/*.h5"))
-    assert len(paths) > 50
+    assert {"recordings", "windows", "features", *STUDIES} <= {path.parent.name for path in paths}
     for path in paths:
         with h5py.File(path) as file:
             assert {"format", "format_version", "units", "settings"} <= set(file.attrs), path
