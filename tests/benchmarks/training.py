@@ -15,7 +15,8 @@ from measure import show
 from torch import nn
 
 from strideflow._networks import runtime, training
-from strideflow._networks.resnet50v2 import LeanConv2d, ResNet50V2
+from strideflow._networks.lean import LeanConv2d
+from strideflow._networks.resnet50v2 import ResNet50V2
 from strideflow._prepare.spectrograms import spectrograms
 from support import FEET, trial
 

@@ -6,13 +6,15 @@ import numpy as np
 import pytest
 import torch
 from torch import nn
+from torch.overrides import TorchFunctionMode
 
 from strideflow import StrideflowError
 from strideflow._models import base
 from strideflow._networks import convolutional, runtime, training
 from strideflow._networks.adam import Adam
 from strideflow._networks.gradcam import grad_cam
-from strideflow._networks.resnet50v2 import LeanConv2d, ResNet50V2
+from strideflow._networks.lean import LeanConv2d
+from strideflow._networks.resnet50v2 import ResNet50V2
 from strideflow._prepare.samples import Samples
 from strideflow._project.config import packaged
 
@@ -206,3 +208,74 @@ def test_bfloat16_is_used_only_where_it_is_native(monkeypatch):
         monkeypatch.setattr(runtime, "has_bfloat16", lambda native=native: native)
         with runtime.precision(runtime.placed(large)):
             assert large(runtime.tensor(np.ones((1, 3000), "f4"))).dtype == kind
+
+
+RESNETS = ["resnet50v2", "resnet18", "resnet50"]
+#: Spectrograms that are one column or one row wide at the stem, in the middle, or never.
+SPECTROGRAM_SIZES = [(26, 1), (1, 8), (3, 2), (26, 8), (8, 26), (51, 15), (126, 40)]
+
+
+def resnet(name):
+    network = PAPER["identification"]["network"] | {"width": 0.25}
+    model = base.create(base.Spec("identification", name, {"network": network}, ["a", "b"]))
+    torch.manual_seed(0)
+    return runtime.placed(model.build((6,), 2))
+
+
+class Convolutions(TorchFunctionMode):
+    """Records the arguments of every convolution that PyTorch is asked for."""
+
+    def __init__(self):
+        super().__init__()
+        self.calls = []
+
+    def __torch_function__(self, function, types, args=(), kwargs=None):
+        if function is torch.conv2d:
+            self.calls.append(args)
+        return function(*args, **(kwargs or {}))
+
+
+def convolutions_of(network, size):
+    with Convolutions() as seen, torch.no_grad():
+        network(runtime.tensor(np.random.default_rng(0).normal(size=(8, 6, *size)).astype("f4")))
+    assert seen.calls
+    return seen.calls
+
+
+@pytest.mark.parametrize("name", RESNETS)
+def test_no_convolution_strides_along_an_axis_of_length_one(name):
+    network = resnet(name)
+    for size in SPECTROGRAM_SIZES:
+        for inputs, _, _, strides, *_ in convolutions_of(network, size):
+            along = zip(inputs.shape[2:], strides, strict=True)
+            assert all(length > 1 or stride == 1 for length, stride in along), size
+
+
+def weight_gradient(inputs, weight, options, in_bfloat16):
+    weight = weight.detach().requires_grad_()
+    with torch.autocast(runtime.device().type, torch.bfloat16, enabled=in_bfloat16):
+        outputs = torch.conv2d(inputs, weight, None, *options)
+    return torch.autograd.grad(outputs.float().square().sum(), weight)[0]
+
+
+@pytest.mark.skipif(not runtime.has_bfloat16(), reason="this processor has no native bfloat16")
+@pytest.mark.parametrize("name", RESNETS)
+def test_bfloat16_gradients_agree_with_float32(name):
+    """Layer by layer, because rounding grows without limit through a deep untrained network."""
+    network = resnet(name)
+    for size in SPECTROGRAM_SIZES:
+        for inputs, weight, _, *options in convolutions_of(network, size):
+            exact = weight_gradient(inputs, weight, options, in_bfloat16=False)
+            rounded = weight_gradient(inputs, weight, options, in_bfloat16=True)
+            assert (rounded - exact).norm() < 0.02 * exact.norm(), (size, inputs.shape)
+
+
+@pytest.mark.parametrize("size", [(26, 1), (1, 8), (26, 8)])
+def test_torchvisions_network_keeps_its_results(size):
+    from torchvision.models import resnet18
+
+    lean, plain = resnet("resnet18").double(), resnet18(num_classes=2)
+    plain.conv1 = nn.Conv2d(6, 64, 7, 2, 3, bias=False)
+    plain.double().load_state_dict(lean.state_dict())
+    inputs = torch.randn(4, 6, *size).double()
+    torch.testing.assert_close(lean.cpu()(inputs), plain(inputs))

@@ -9,6 +9,7 @@ from torch import nn
 from strideflow._errors import StrideflowError
 from strideflow._models.network import Network
 from strideflow._networks.gradcam import grad_cam
+from strideflow._networks.lean import with_lean_convolutions
 from strideflow._networks.resnet50v2 import ResNet50V2
 from strideflow._prepare.samples import Samples
 from strideflow._types import Array
@@ -41,7 +42,7 @@ class ResNet18(_OnSpectrograms):
         zero = self.settings["residual_start"] == "zero"
         network = models.get_model(self.spec.name, num_classes=outputs, zero_init_residual=zero)
         network.conv1 = nn.Conv2d(shape[0], 64, 7, 2, 3, bias=False)
-        return network
+        return with_lean_convolutions(network)
 
     def start(self, network: nn.Module) -> None:
         path = self.settings["weights"].get(self.spec.name)

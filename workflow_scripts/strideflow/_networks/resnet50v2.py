@@ -2,29 +2,10 @@
 
 import torch
 from torch import Tensor, nn
-from torch.nn import functional
+
+from strideflow._networks.lean import LeanConv2d
 
 _BLOCKS_PER_STAGE = (3, 4, 6, 3)
-
-
-class LeanConv2d(nn.Conv2d):
-    """A convolution that skips arithmetic which cannot change its result.
-
-    Spectrograms shrink to one row or column deep in the network, where most taps of a
-    3x3 kernel meet only padding. What remains is often a plain matrix product.
-    """
-
-    def forward(self, input: Tensor) -> Tensor:
-        weight, (rows, columns) = self.weight, self.kernel_size
-        pad_rows, pad_columns = rows // 2, columns // 2
-        if input.shape[2] == 1 and rows > 1:
-            weight, pad_rows = weight.narrow(2, pad_rows, 1), 0
-        if input.shape[3] == 1 and columns > 1:
-            weight, pad_columns = weight.narrow(3, pad_columns, 1), 0
-        if weight.shape[2:] == (1, 1) and self.stride == (1, 1):
-            pixels = input.permute(0, 2, 3, 1)
-            return functional.linear(pixels, weight.flatten(1), self.bias).permute(0, 3, 1, 2)
-        return functional.conv2d(input, weight, self.bias, self.stride, (pad_rows, pad_columns))
 
 
 def _norm(channels: int) -> nn.BatchNorm2d:
