@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install demo test test-cluster lint bench validate
+.PHONY: install demo test test-cluster lint bench validate calibrate
 
 install: $(READY)
 
@@ -38,3 +38,7 @@ bench: $(READY)
 # Regenerates the table in docs/validation.md; needs STRIDEFLOW_DATA.
 validate: $(READY)
 	$(BIN)/python tests/benchmarks/validation.py results/validation
+
+# Checks every interval, test and verdict on simulated cohorts; prints docs/statistics.md's table.
+calibrate: $(READY)
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m calibration results/calibration.csv

@@ -13,6 +13,7 @@ dependencies:
   - optuna>=4
   - polars>=1.30
   - pysoundfile>=0.12
+  - python-dateutil>=2.9
   - pytorch>=2.9
   - pyyaml>=6
   - scikit-learn>=1.6

@@ -88,6 +88,7 @@ rule score:
         summary=layout.SCORES,
     params:
         statistics=project.statistics,
+        final_model=lambda wildcards: project.plans[wildcards.study].final_model,
         code=code_digest("score"),
     log:
         "results/logs/{study}/score.log",

@@ -148,3 +148,10 @@ def metric(folder, study, **where):
     rows = table(folder, f"{study}/metrics.csv")
     (value,) = rows[(rows[list(where)] == pd.Series(where)).all(axis=1)].value
     return value
+
+
+def assert_sound_intervals(folder, study):
+    rows = table(folder, f"{study}/metrics.csv").dropna(subset="ci_low")
+    assert len(rows)
+    assert rows.value.between(rows.ci_low, rows.ci_high).all()
+    assert (rows.ci_low < rows.ci_high).all()

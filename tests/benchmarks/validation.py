@@ -11,7 +11,8 @@ import pandas as pd
 import yaml
 from measure import measured
 
-from support import snakemake_words, table
+from strideflow._files import read_json
+from support import assert_sound_intervals, snakemake_words, table
 
 FEET = "left_foot+right_foot"
 #: Name: the project, its targets, and what changes in its identification section.
@@ -139,6 +140,26 @@ for task, name, study, sensors, protocol, metric in TASKS:
     print(
         f"| {task} | {chance} | {shown(own.value)} ({shown(own.ci_low)}–{shown(own.ci_high)}) | {others} |"
     )
+
+print()
+for name in RUNS:
+    for path in sorted((results / name).glob("results/*/metrics.csv")):
+        study = path.parent.name
+        assert_sound_intervals(results / name, study)
+        print(f"{name}: {read_json(path.parent / 'work/section.json')['sentence']}")
+        for test in table(results / name, f"{study}/permutation.csv").itertuples():
+            print(f"  {test.model}: permutation p = {test.p:.2f}")
+print("Every interval holds its value, and has width.")
+
+print("\nModels that clearly differ from `recommended`:")
+for task, name, study, sensors, protocol, _ in TASKS:
+    rows = table(results / name, f"{study}/comparisons.csv")
+    rows = rows[rows.sensors.isin([sensors, "none"]) & (rows.protocol == protocol)]
+    rows = rows[rows.verdict.isin(["better", "worse"])]
+    print(f"{task}: {dict(zip(rows.model, rows.verdict, strict=True))}")
+
+force = table(results / "rbds", "force/metrics.csv").query("protocol == 'unseen_runner'")
+print(force[force.metric == "strike_accuracy"][["model", "sensors", "value", "chance"]].round(2))
 
 rbds = Path(os.environ["STRIDEFLOW_DATA"], "rbds")
 true, found = pd.read_csv(rbds / "contacts.csv"), table(results / "rbds", "strides/strides.csv")

@@ -11,6 +11,7 @@ from sklearn.linear_model import Ridge as ReferenceRidge
 from sklearn.svm import SVC
 
 from strideflow import StrideflowError
+from strideflow._evaluation.headline import headline
 from strideflow._evaluation.outcome import Outcome
 from strideflow._evaluation.splits import cross_validation
 from strideflow._models import base, estimators, ridge
@@ -237,6 +238,24 @@ def test_the_permutation_test_tells_a_real_effect_from_none(styles, random_label
         for own in (styles, random_labels)
     )
     assert real <= 0.05 < none
+
+
+@pytest.mark.parametrize("is_planted", [True, False])
+def test_performance_finds_a_race_time_that_follows_running_form(is_planted):
+    trials = [trial(f"r{number}", 7) for number in range(30)]
+    times = [2700 + 40 * own.gait.strike_deg for own in trials]
+    samples = simulated_windows(zip(times if is_planted else times[::-1], trials, strict=True))
+    settings, outcome = settings_of("performance"), Outcome()
+    study = load_study("performance", settings, 0)
+    folds = study.folds(samples.table, "unseen_runner")
+    for name in ("recommended", "training_mean"):
+        for fold in folds:
+            study.evaluate(task_for(name, settings, samples), [fold], outcome)
+    test = permutation_test(study, task_for("recommended", settings, samples), folds, 39)
+    statistics = {"bootstraps": 200, "seed": 0}
+    head = headline(outcome.rows, "recommended", samples.sites, "unseen_runner", [test], statistics)
+    assert head["beats_chance"] is is_planted
+    assert (head["value"] < 0.6 * head["chance"]) is is_planted
 
 
 def test_recommended_ignores_how_a_sensor_is_turned(styles):

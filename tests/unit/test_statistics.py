@@ -9,16 +9,10 @@ from sklearn import metrics as reference
 
 from strideflow import StrideflowError
 from strideflow._apply.calibration import calibrated, fit_sharpness
-from strideflow._evaluation import metrics, scoring
-from strideflow._evaluation.confounds import association, confound_warnings
-from strideflow._evaluation.force_statistics import repeated_measures_anova
-from strideflow._evaluation.participants import participant_rows
-from strideflow._evaluation.spm import spm_test
-from strideflow._prepare import stride_averages
+from strideflow._evaluation import metrics, scorers
+from strideflow._evaluation.force_statistics import normality, repeated_measures_anova
 from strideflow._project.config import packaged
-from strideflow._simulate.traits import BACK_PUSH_PHASE
 from strideflow._studies.base import load_study
-from support import as_recording, trial
 
 PAPER = packaged("presets/paper.yaml")
 
@@ -111,12 +105,14 @@ def test_classification_metrics_match_scikit_learn():
     rng, classes = np.random.default_rng(0), np.array(["a", "b", "c"])
     truth = rng.choice(3, 300, p=[0.6, 0.3, 0.1])
     shares = np.array([rng.multinomial(10, 0.25 + 0.25 * np.eye(3)[k]) / 10 for k in truth])
-    said, weights = shares.argmax(axis=1), rng.integers(0, 3, 300).astype(float)
+    said, weights = shares.argmax(axis=1), rng.integers(0, 3, 30).astype(float)
     rows = [
-        {"runner": "r", "truth": t, "prediction": p, **dict(zip("p_" + classes, s, strict=True))}
-        for t, p, s in zip(classes[truth], classes[said], shares, strict=True)
+        {"runner": at // 10, "truth": classes[truth[at]], "prediction": classes[said[at]]}
+        | dict(zip("p_" + classes, shares[at], strict=True))
+        for at in range(300)
     ]
-    own, options = metrics.classification(rows)(weights), {"sample_weight": weights}
+    own = {name: value[0] for name, value in scorers.classification(rows)(weights[None]).items()}
+    options = {"sample_weight": np.repeat(weights, 10)}
     assert [
         own[name] for name in ("balanced_accuracy", "f1", "mcc", "auc", "precision_c")
     ] == pytest.approx(
@@ -134,24 +130,6 @@ def test_equal_error_of_two_gaussians_has_its_closed_form():
     rng = np.random.default_rng(0)
     assert metrics.equal_error(rng.normal(2, 1, 40_000), rng.normal(0, 1, 90_000)) == pytest.approx(
         (stats.norm.cdf(-1), 1), rel=0.02
-    )
-
-
-def test_intervals_resample_runners_and_not_windows():
-    rows = [
-        {
-            "fold": 1,
-            "runner": str(r),
-            "truth": str(r),
-            "prediction": str(r if r % 2 else 1),
-            "p_1": 1,
-        }
-        for r in range(20)
-        for _ in range(50)
-    ]
-    accuracy = scoring.figures_of(rows, 2000, 0)[0]
-    assert (accuracy["ci_low"], accuracy["ci_high"]) == pytest.approx(
-        stats.binom.ppf([0.025, 0.975], 20, 0.5) / 20, abs=0.05
     )
 
 
@@ -178,78 +156,15 @@ def test_anova_of_two_levels_is_the_paired_t_test():
     assert repeated_measures_anova(values) == pytest.approx((t**2, p))
 
 
-def test_a_confound_is_named_and_an_unrelated_column_is_not():
-    recordings = {str(i): {"runner": str(i), "label": "ab"[i % 2]} for i in range(20)}
-    facts = {
-        str(i): {"speed_m_s": "34"[i % 2 ^ (i == 0)], "visit": "12"[i // 10]} for i in range(20)
-    }
-    (warning,) = confound_warnings(recordings, facts, "style", 0)
-    assert "`speed_m_s`" in warning
-    labels, speeds = (
-        [row["label"] for row in recordings.values()],
-        [row["speed_m_s"] for row in facts.values()],
-    )
-    counts = stats.contingency.crosstab(labels, speeds).count
-    assert association(labels, speeds, 0)[0] == pytest.approx(stats.contingency.association(counts))
+def test_anova_gives_copies_of_a_level_no_more_weight():
+    values = np.random.default_rng(0).normal(size=(9, 2))
+    t, p = stats.ttest_rel(*values.T)
+    assert repeated_measures_anova(values[:, [0, 0, 0, 1]]) == pytest.approx((t**2, p))
 
 
-def test_participants_get_the_test_that_their_distribution_allows():
-    normal, skewed = stats.norm.ppf(np.arange(1, 21) / 21), np.exp(np.arange(20.0))
-    recordings = {str(i): {"runner": str(i), "label": "ab"[i % 2]} for i in range(20)}
-    mass, months = participant_rows(
-        recordings,
-        {
-            str(i): {"mass": str(normal[i]), "months": str(skewed[i]), "shoe": "x"}
-            for i in range(20)
-        },
-    )
-    assert (mass["test"], mass["p"]) == (
-        "t-test",
-        pytest.approx(stats.ttest_ind(normal[::2], normal[1::2]).pvalue),
-    )
-    assert months["test"] == "Mann-Whitney U"
-
-
-def mean_strides(count, **facts):
-    """(runner, channel, point) of the upper back."""
-    curves = []
-    for number in range(count):
-        own = trial(f"{facts}{number}", 9, **facts)
-        recording = as_recording(
-            {site: own.sensor(site, 100) for site in ("upper_back", "right_foot")}, 100
-        )
-        curves.append(
-            stride_averages.cut(recording, PAPER["experience"] | {"sites": ["upper_back"]}, False)
-            .views[""]
-            .values.mean(axis=0)
-        )
-    return np.array(curves, float)
-
-
-def test_spm_finds_the_planted_phase_and_keeps_its_error_rate():
-    novices, experienced = (
-        mean_strides(60, experience="novice"),
-        mean_strides(10, experience="experienced"),
-    )
-    (cluster,) = spm_test(novices[:10, 0], experienced[:, 0], 0.05)["clusters"]
-    assert (
-        100 * BACK_PUSH_PHASE - 9
-        < cluster[0]
-        < 100 * BACK_PUSH_PHASE
-        < cluster[1]
-        < 100 * BACK_PUSH_PHASE + 9
-    )
-    rng = np.random.default_rng(0)
-    draws = (rng.permutation(novices)[:20, channel] for _ in range(60) for channel in range(6))
-    share = np.mean([bool(spm_test(own[:10], own[10:], 0.05)["clusters"]) for own in draws])
-    print(f"SPM without an effect: {share:.1%} of 360 tests significant")
-    assert 0.02 < share < 0.08
-
-
-def test_spm_masks_nodes_without_variance():
-    curves = np.random.default_rng(0).normal(size=(20, 100)).cumsum(axis=1)
-    curves[:10, 60:] += 40
-    curves[:, :10] = 1
-    (cluster,) = spm_test(curves[:10], curves[10:], 0.05)["clusters"]
-    assert cluster[:2] == pytest.approx([60, 100], abs=1.5)
-    assert spm_test(curves[:10] * 0, curves[10:] * 0, 0.05)["clusters"] == []
+def test_normality_matches_scipys_test_with_fitted_parameters():
+    values = np.random.default_rng(0).gamma(3, size=25)
+    expected = stats.goodness_of_fit(stats.norm, values, statistic="ks", rng=0)
+    distance, p = normality(values)
+    assert distance == pytest.approx(expected.statistic)
+    assert p == pytest.approx(expected.pvalue, abs=0.02)

@@ -14,7 +14,7 @@ from strideflow._cli import main
 from strideflow._project.catalogue import STUDIES
 from strideflow._simulate.files import SITES, write_insoles, write_sensors
 from strideflow._simulate.trial import Trial
-from support import FEET, metric, planned, snakemake, table
+from support import FEET, assert_sound_intervals, metric, planned, snakemake, table
 
 KEY = ["model", "sensors", "protocol"]
 
@@ -71,7 +71,7 @@ def recomputed(rows, name):
         return whole[name](truth, said)
     kind, _, own = name.partition("_")
     return getattr(reference, f"{kind}_score")(
-        truth, said, labels=[own] if own else None, average="macro", zero_division=0
+        truth, said, labels=[own] if own else truth.unique(), average="macro", zero_division=0
     )
 
 
@@ -106,6 +106,25 @@ def test_every_metric_follows_from_the_predictions(demo, study):
             recomputed(predictions.get_group((row.model, row.sensors, row.protocol)), row.metric),
             abs=1e-6,
         ), row
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_interval_holds_its_value_and_has_width(demo, study):
+    assert_sound_intervals(demo, study)
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_each_model_is_compared_with_the_final_one(demo, study):
+    values = table(demo, f"{study}/metrics.csv").set_index([*KEY, "metric"])
+    comparisons = table(demo, f"{study}/comparisons.csv")
+    assert set(comparisons.model) == set(values.reset_index().model) - {"recommended"}
+    for row in comparisons[comparisons.sensors != "none"].itertuples():
+        model, final = (
+            values.loc[name, row.sensors, row.protocol, row.metric]
+            for name in (row.model, "recommended")
+        )
+        assert row.difference == pytest.approx(model.value - final.value, abs=1e-9)
+        assert (row.verdict in ("better", "worse")) == (row.ci_low * row.ci_high > 0)
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -167,12 +186,10 @@ def test_the_sound_path_runs_with_nine_combinations_less_a_faulty_microphone(dem
     runners = rows[rows.sensors.str.startswith("mic")].groupby("sensors").runner.nunique()
     assert len(runners) == 9
     assert all(count == 8 - ("mic3" in name) for name, count in runners.items())
-    assert (
-        metric(
-            demo, "force", model="fourier_pca", sensors="mic1", protocol="unseen_runner", metric="r"
-        )
-        > 0.95
-    )
+    errors = table(demo, "force/metrics.csv").query("metric == 'rmse_bw'").set_index(KEY).value
+    without_sound = errors["no_sensor", "none", "unseen_runner"]
+    for microphone in ("mic1", "mic2", "mic4"):
+        assert errors["fourier_pca", microphone, "unseen_runner"] < 0.8 * without_sound
     assert "Microphone mic3 was left out" in (demo / "results/report.html").read_text()
 
 
@@ -194,6 +211,8 @@ def test_the_report_in_a_browser(demo, open_page):
         header = page.locator(f"#{study} tr", has_text="quote this").inner_text()
         assert "random_window (optimistic)" in header
         assert "Chance" in header
+    assert "Always guessing the commoner type" in page.locator("#force").inner_text()
+    assert page.locator("summary", has_text="against recommended").count() == len(STUDIES)
     assert "resampled to 50 Hz" in page.locator("#style").inner_text()
     page.set_viewport_size({"width": 420, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 420
@@ -213,6 +232,9 @@ def test_predict_names_a_known_runner_and_not_a_stranger(demo, tmp_path, capsys)
     identity = result["studies"]["identification"]
     assert (identity["prediction"], identity["validated"]["beats_chance"]) == ("sim02", True)
     assert 0.5 < identity["confidence"] < 1
+    for rate in ("false_unknown_rate", "false_known_rate"):
+        low, high = identity[f"{rate}_interval"]
+        assert low <= identity[rate] < high
     assert "no better than chance" in " ".join(result["studies"]["performance"]["warnings"])
     assert "sacrum" in result["skipped"]["force"]
     assert result["strides"]["cadence_steps_min"] == pytest.approx(

@@ -2,16 +2,16 @@
 
 import yaml
 
-from support import metric, public_data, snakemake, table
+from support import assert_sound_intervals, metric, public_data, snakemake, table
 
 
-def run_only(tmp_path, name, studies):
+def run_only(tmp_path, name, studies, result="metrics.csv"):
     (tmp_path / "only.yaml").write_text(
         yaml.safe_dump({"studies": studies, "permutations": 0, "batches": 2})
     )
     snakemake(
         tmp_path,
-        *(f"results/{study}/metrics.csv" for study in studies),
+        *(f"results/{study}/{result}" for study in studies),
         "--configfile",
         public_data(name) / "config.yaml",
         tmp_path / "only.yaml",
@@ -37,6 +37,16 @@ def test_rbds(tmp_path):
     assert sacrum <= 0.14
     assert max(sacrum, both) < none
     assert set(table(tmp_path, "quality.csv").status) == {"ok"}
+    for study in studies:
+        assert_sound_intervals(tmp_path, study)
+
+
+def test_a_label_at_chance_is_called_so_in_the_first_sentence(tmp_path, open_page):
+    """Without a permutation test, so that the interval alone must say it."""
+    changes = {"experience": {"models": ["recommended"], "sites": ["right_foot"]}}
+    run_only(tmp_path, "rbds", changes, "report.html")
+    page = open_page(tmp_path / "results/experience/report.html")
+    assert page.locator("#findings li").inner_text().count("not clearly better than chance") == 1
 
 
 def test_motionsense(tmp_path):

@@ -13,6 +13,22 @@ def _measures(values: Row) -> Iterator[str]:
     return (f"  {name}: {value:.4g}" for name, value in values.items() if value is not None)
 
 
+def _error_rate(result: Row, name: str) -> str:
+    rate, bounds = result[name], result[f"{name}_interval"]
+    if not bounds:
+        return f"{rate:.1%}"
+    return f"{rate:.1%} (95% interval {bounds[0]:.0%} to {bounds[1]:.0%})"
+
+
+def _validation(validated: Row) -> str:
+    text = f"{validated['metric']} {validated['value']:.3g}"
+    if validated["ci_low"] is not None:
+        text += f" (95% interval {validated['ci_low']:.3g} to {validated['ci_high']:.3g})"
+    if validated["chance"] is not None:
+        text += f", against {validated['chance']:.3g} for guessing"
+    return f"Validated ({validated['protocol']}): {text}"
+
+
 def inspect(result: Row) -> Iterator[str]:
     yield f"Format: {result['format']}"
     for sensor in result["sensors"]:
@@ -38,11 +54,11 @@ def predict(result: Row) -> Iterator[str]:
                 f" (confidence {answer['confidence']:.0%})" if answer.get("confidence") else ""
             )
             yield f"{study}: {answer['label']} = {answer['prediction']}{confidence}"
-        if own := answer["validated"]:
-            chance = (
-                f", against {own['chance']:.3g} for guessing" if own["chance"] is not None else ""
-            )
-            yield f"  Validated ({own['protocol']}): {own['metric']} {own['value']:.3g}{chance}"
+        if answer["validated"]:
+            yield f"  {_validation(answer['validated'])}"
+        if answer.get("false_unknown_rate") is not None:
+            yield f"  Enrolled runners called unknown: {_error_rate(answer, 'false_unknown_rate')}"
+            yield f"  Strangers given a name: {_error_rate(answer, 'false_known_rate')}"
         yield from _warnings(answer["warnings"], "  ")
     if result["strides"]:
         yield "strides:"
@@ -54,8 +70,10 @@ def predict(result: Row) -> Iterator[str]:
 def verify(result: Row) -> Iterator[str]:
     yield f"Decision: {'same runner' if result['same_runner'] else 'different runner'}"
     yield f"Score {result['score']:.3f}, threshold {result['threshold']:.3f}"
-    yield (
-        f"Expected errors per window ({result['error_rates_from']}): {result['false_accept_rate']:.1%} false "
-        f"accepts, {result['false_reject_rate']:.1%} false rejects"
-    )
+    if result["error_rates_from"] is None:
+        yield "Expected errors: unknown"
+    else:
+        yield f"Expected errors per window ({result['error_rates_from']}):"
+        yield f"  false accepts: {_error_rate(result, 'false_accept_rate')}"
+        yield f"  false rejects: {_error_rate(result, 'false_reject_rate')}"
     yield from _warnings(result["warnings"])

@@ -4,6 +4,7 @@ import numpy as np
 
 from strideflow._apply import calibration, novelty
 from strideflow._evaluation import splits
+from strideflow._evaluation.agreement import prediction_band
 from strideflow._evaluation.headline import headline
 from strideflow._evaluation.outcome import KEY, Outcome, grouped
 from strideflow._models.base import Model
@@ -43,9 +44,8 @@ def fit_final(
             true, predicted = (
                 np.concatenate(outcome.arrays[n])[own] for n in ("true_bw", "predicted_bw")
             )
-            model.state["cut_band"] = np.quantile(np.abs(true - predicted), 0.95, axis=0).astype(
-                float
-            )
+            runners = splits.groups(np.array([rows[at]["runner"] for at in own]))
+            model.state["cut_band"] = prediction_band((true - predicted).astype(float), runners)
     elif hasattr(model, "fit_thresholds"):
         model.fit_thresholds(train)
         protocols["verification"] = "unseen_runner"

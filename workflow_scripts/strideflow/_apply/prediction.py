@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from strideflow._apply import novelty
+from strideflow._apply import novelty, strangers
 from strideflow._apply.calibration import calibrated
 from strideflow._apply.run import (
     FileHints,
@@ -96,31 +96,35 @@ def _label(recording: Recording, stored: Stored, overground: bool) -> tuple[Row,
         "probabilities": dict(zip(classes, shares.round(4).tolist(), strict=True)),
     }
     if model.spec.study == "identification":
-        threshold = model.state.get("thresholds", {}).get("unknown")
-        if threshold is None:
-            is_known = shares[best] >= 0.5
-        else:
-            score = float(model.similarity(samples).mean(axis=0)[best])  # type: ignore[attr-defined]
-            is_known = score >= threshold
-            answer |= {"score": round(score, 4), "threshold": round(threshold, 4)}
-        answer |= {"known": bool(is_known), "closest": classes[best]}
-        answer |= {} if is_known else {"prediction": "unknown", "confidence": None}
+        answer |= strangers.decision(stored, samples, best)
     return answer, differences
 
 
 def cautions(about: Row, validated: Row | None, differences: list[str]) -> list[str]:
-    found = (
-        [f"This run is unlike the training data: {'; '.join(differences)}."] if differences else []
-    )
+    found = []
+    if differences:
+        found.append(f"This run is unlike the training data: {'; '.join(differences)}.")
     if validated is None:
         found.append("This model was not validated for such use, so its accuracy is unknown.")
+    elif validated.get("too_few_runners"):
+        found.append(
+            f"This model was tested on too few runners ({validated['runners']}) to show that it "
+            "beats chance. Do not rely on its answer."
+        )
     elif validated["beats_chance"] is False:
         found.append(
             "In validation this model did no better than chance. Do not rely on its answer."
         )
     elif validated["protocol"] == "random_window":
         found.append("This model was validated only on random windows, which is optimistic.")
-    return found + ["This model was trained and validated on simulated data."] * about["simulated"]
+    elif validated["protocol"] == "known_runner":
+        found.append(
+            "This model was validated only on other parts of its training recordings, so its "
+            "accuracy and confidence are optimistic for a new run."
+        )
+    if about["simulated"]:
+        found.append("This model was trained and validated on simulated data.")
+    return found
 
 
 def predict(
@@ -158,7 +162,7 @@ def predict(
         result["studies"][study] = answer | {
             "model": stored[0].spec.name,
             "validated": validated and {key: validated.get(key) for key in _VALIDATED},
-            "warnings": cautions(stored[1], validated, differences),
+            "warnings": answer.get("warnings", []) + cautions(stored[1], validated, differences),
         }
     strides = stride_rows(recording, about["stride_site"])
     result["strides"] = summary_row(strides) if strides else None

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from strideflow._apply import strangers
 from strideflow._apply.prediction import cautions
 from strideflow._apply.run import FileHints, PathLike, cut_run, read_run, stored_models
 from strideflow._errors import StrideflowError, listed
@@ -63,22 +64,21 @@ def verify(
     pooled = Samples.of(
         values, about["channels"], samples[0].rate_hz, {"runner": np.full(len(values), "reference")}
     )
-    score, thresholds = (
-        float(model.compare(pooled, samples[0])[1].mean()),
-        model.state["thresholds"],
-    )
-    validated = about["verification"] or {}
+    score = float(model.compare(pooled, samples[0])[1].mean())
+    threshold = model.state["thresholds"]["verify"]
+    errors = strangers.verification_errors(stored)
+    if not strangers.set_across_recordings(stored):
+        warnings.append(
+            f"{strangers.SINGLE_RECORDINGS} It is likely too strict: a true claim may well be "
+            f"rejected. {strangers.REMEDY}"
+        )
+    elif errors["error_rates_from"] is None:
+        warnings.append(f"{strangers.UNMEASURED} {strangers.REMEDY}")
+    warnings += cautions(about, about["verification"], differences)
     return {
         "score": round(score, 4),
-        "threshold": round(thresholds["verify"], 4),
-        "same_runner": score >= thresholds["verify"],
-        **{
-            name: round(validated.get(name, thresholds["eer"]), 4)
-            for name in ("false_accept_rate", "false_reject_rate")
-        },
-        "eer": round(validated.get("value", thresholds["eer"]), 4),
-        "error_rates_from": "unseen_runner" if validated else "training_runners",
-        "warnings": list(
-            dict.fromkeys(warnings + cautions(about, about["verification"], differences))
-        ),
+        "threshold": round(threshold, 4),
+        "same_runner": score >= threshold,
+        **errors,
+        "warnings": list(dict.fromkeys(warnings)),
     }

@@ -1,67 +1,113 @@
 """Warn when another column of the sheets could stand in for the label."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
-from strideflow._project.cells import number
+from strideflow._evaluation.amounts import amount_readings
+from strideflow._evaluation.relabelling import Dealer
 from strideflow._types import Array, Row
 
 _PERMUTATIONS = 499
 _STRONG = 0.4
+#: So close a match needs no p-value, which a small cohort could never give it.
+_PERFECT = 0.99
 _UNLIKELY = 0.05
+_FEWEST_CELLS = 4
 
 
-def _design(cells: list[str]) -> Array:
-    """Centred columns: the number itself if it takes many values, else one per category."""
-    values = [number(cell) for cell in cells]
-    if None not in values and len(set(cells)) > 5:
-        design = np.array(values, float)[:, None]
+@dataclass
+class Confounds:
+    warnings: list[str] = field(default_factory=list)
+    #: Columns and cells that could not be checked, each with the reason.
+    unchecked: list[str] = field(default_factory=list)
+
+
+def _basis(design: Array, weights: Array) -> Array:
+    """Orthonormal columns that span the centred design, under the weights."""
+    centred = design - np.average(design, axis=0, weights=weights)
+    left, sizes, _ = np.linalg.svd(np.sqrt(weights)[:, None] * centred, full_matrices=False)
+    return np.sqrt(weights)[:, None] * left[:, sizes > 1e-9 * sizes[0]]
+
+
+def association(labellings: Array, design: Array, runners: Array) -> Array:
+    """Cramér's V, the correlation ratio or |r|, as the two columns call for, per labelling.
+
+    `labellings` is (labelling, recording), and `design` (recording, amount or category).
+    A runner counts once, however many recordings they have.
+    """
+    _, owner, counts = np.unique(runners, return_inverse=True, return_counts=True)
+    weights = 1 / counts[owner]
+    basis = _basis(design, weights)
+    if labellings.dtype.kind == "f":
+        centred = labellings - np.average(labellings, axis=1, weights=weights)[:, None]
+        parts, dimensions = [centred], 1
     else:
-        design = (np.array(cells)[:, None] == np.unique(cells)).astype(float)
-    return design - design.mean(axis=0)
+        parts = [(labellings == name).astype(float) for name in np.unique(labellings)]
+        dimensions = min(len(set(labellings[0])) - 1, basis.shape[1])
+    explained = [
+        np.sum((part @ basis) ** 2, axis=1) / np.maximum(part**2 @ weights, 1e-300)
+        for part in parts
+    ]
+    return np.sqrt(np.sum(explained, axis=0) / dimensions)
 
 
-def _basis(design: Array) -> Array:
-    left, sizes, _ = np.linalg.svd(design, full_matrices=False)
-    return left[:, sizes > 1e-9 * sizes[0]]
+def _designs(cells: list[str], runners: Array, amounts: list[Array]) -> list[Array]:
+    """The column as amounts, and as categories if they repeat. NaN marks an unreadable cell."""
+    designs = [values[:, None] for values in amounts]
+    categories = np.unique(cells)
+    if 2 * len(categories) <= len(set(zip(runners, cells, strict=True))):
+        designs.append((np.array(cells)[:, None] == categories).astype(float))
+    return designs
 
 
-def association(labels: list[str], others: list[str], seed: int) -> tuple[float, float]:
-    """Cramér's V, the correlation ratio or |r|, as the two columns call for, and its p-value."""
-    a, b = _basis(_design(labels)), _basis(_design(others))
-    rng = np.random.default_rng(seed)
-    shared = np.sum((a.T @ b) ** 2)
-    as_strong = sum(
-        np.sum((rng.permutation(a).T @ b) ** 2) >= shared - 1e-12 for _ in range(_PERMUTATIONS)
-    )
-    return float(np.sqrt(shared / min(a.shape[1], b.shape[1]))), (1 + as_strong) / (
-        1 + _PERMUTATIONS
-    )
+def _strongest(strengths: Array) -> tuple[float, float]:
+    """Of (design, labelling): the most telling design's strength, and a p that allows for the choice."""
+    rounded = strengths.round(9)
+    as_strong = np.array([np.sum(row[:, None] <= row, axis=1) for row in rounded])
+    fewest = as_strong.min(axis=0)
+    best = np.lexsort((-rounded[:, 0], as_strong[:, 0]))[0]
+    return float(rounded[best, 0]), float(np.mean(fewest <= fewest[0]))
 
 
-def confound_warnings(
+def _strengths(labellings: Array, designs: list[Array], runners: Array) -> list[Array]:
+    found = []
+    for design in designs:
+        known = np.isfinite(design[:, 0])
+        varies = np.ptp(design[known], axis=0).any() and len(set(labellings[0, known])) > 1
+        if varies and known.sum() >= _FEWEST_CELLS:
+            found.append(association(labellings[:, known], design[known], runners[known]))
+    return found
+
+
+def find_confounds(
     recordings: dict[str, Row], facts: dict[str, Row], label: str, seed: int
-) -> list[str]:
-    """`label` is the label's column. A runner's repeats of one pair of values count once."""
-    warnings = []
-    for name in dict.fromkeys(key for own in facts.values() for key in own):
-        if name in (label, "runner", "recording"):
+) -> Confounds:
+    """`label` is the label's column. The p-values come from dealing labels between runners."""
+    table = {
+        key: np.array([row[key] for row in recordings.values()]) for key in ("runner", "label")
+    }
+    table["recording"] = np.array(list(recordings))
+    dealer, rng = Dealer(table), np.random.default_rng(seed)
+    labellings = np.array([table["label"], *(dealer.deal(rng) for _ in range(_PERMUTATIONS))])
+    result = Confounds()
+    for name in dict.fromkeys(key for recording in recordings for key in facts[recording]):
+        filled = np.array([name in facts[recording] for recording in recordings])
+        cells = [facts[recording][name] for recording in table["recording"][filled]]
+        if name in (label, "runner", "recording") or len(set(cells)) < 2:
             continue
-        cases = {
-            (row["runner"], str(row["label"]), facts[recording][name])
-            for recording, row in recordings.items()
-            if name in facts[recording]
-        }
-        _, labels, others = (
-            (list(own) for own in zip(*sorted(cases), strict=True)) if cases else ([], [], [])
-        )
-        distinct = len(set(others))
-        is_free_text = distinct > max(5, len(cases) / 2) and None in map(number, others)
-        if min(distinct, len(set(labels))) < 2 or is_free_text:
+        runners, amounts = table["runner"][filled], amount_readings(cells)
+        strengths = _strengths(labellings[:, filled], _designs(cells, runners, amounts), runners)
+        if not strengths:
+            result.unchecked.append(f"`{name}` (free text, or too few cells to compare)")
             continue
-        strength, p = association(labels, others, seed)
-        if strength >= _STRONG and p < _UNLIKELY:
-            warnings.append(
+        if amounts and np.isnan(amounts[0]).any():
+            unread = np.array(cells)[np.isnan(amounts[0])].tolist()
+            result.unchecked.append(f"{len(unread)} cell(s) of `{name}`, such as {unread[0]!r}")
+        strength, p = _strongest(np.array(strengths))
+        if strength >= _PERFECT or (strength >= _STRONG and p < _UNLIKELY):
+            result.warnings.append(
                 f"`{label}` is confounded with `{name}` (association {strength:.2f}, p = {p:.3f}). "
                 f"Unless one is derived from the other, a model may be reading `{name}` instead."
             )
-    return warnings
+    return result

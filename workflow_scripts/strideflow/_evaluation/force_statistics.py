@@ -2,14 +2,16 @@
 
 import warnings
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import stats
+from scipy.special import ndtr
 
 from strideflow import _hdf5
-from strideflow._evaluation.metrics import column
+from strideflow._evaluation.metrics import column, runner_means
 from strideflow._evaluation.outcome import KEY, Outcome, grouped
 from strideflow._gait.force_measures import MEASURES, strike_from_angle
 from strideflow._project.cells import number
@@ -17,30 +19,48 @@ from strideflow._text import column_key
 from strideflow._types import Array, Row
 
 COLUMNS = (*KEY, "measure", "test", "statistic", "p", "runners")
-
-
-def runner_means(rows: list[Row], name: str) -> dict[str, float]:
-    return {
-        runner: float(column(own, name).mean())
-        for (runner,), own in grouped(rows, ("runner",)).items()
-    }
+_FEWEST_RUNNERS = 3
+_NORMAL_SAMPLES = 9999
 
 
 def repeated_measures_anova(values: Array) -> tuple[float, float]:
-    """F and p for (runner, level) values."""
+    """F and p for (runner, level) values.
+
+    Sensor sets that share a sensor are more alike than the others, which the plain test takes
+    for evidence. So its degrees of freedom get Greenhouse and Geisser's correction.
+    """
     runners, levels = values.shape
     residuals = values - values.mean(axis=0) - values.mean(axis=1, keepdims=True) + values.mean()
-    freedom = (levels - 1, (levels - 1) * (runners - 1))
+    freedom = np.array([levels - 1, (levels - 1) * (runners - 1)])
     f = runners * values.mean(axis=0).var(ddof=1) / (np.sum(residuals**2) / freedom[1])
-    return float(f), float(stats.f.sf(f, *freedom))
+    products = residuals.T @ residuals
+    sphericity = np.trace(products) ** 2 / ((levels - 1) * np.sum(products**2))
+    return float(f), float(stats.f.sf(f, *(sphericity * freedom)))
 
 
 def _tested(result: Any) -> tuple[float, float]:
     return float(result.statistic), float(result.pvalue)
 
 
-def _normality(values: Array) -> tuple[float, float]:
-    return _tested(stats.kstest(stats.zscore(values, ddof=1), "norm"))
+def _distance_from_normal(samples: Array) -> Array:
+    """Kolmogorov and Smirnov's statistic along the last axis, with the mean and SD fitted."""
+    count = samples.shape[-1]
+    shares = ndtr(np.sort(stats.zscore(samples, axis=-1, ddof=1)))
+    return np.abs(shares - (np.arange(count) + 0.5) / count).max(axis=-1) + 0.5 / count
+
+
+@cache
+def _distances_of_normal_samples(count: int) -> Array:
+    return _distance_from_normal(np.random.default_rng(0).normal(size=(_NORMAL_SAMPLES, count)))
+
+
+def normality(values: Array) -> tuple[float, float]:
+    """With Lilliefors's p: the plain one assumes a known mean and SD, and almost never rejects."""
+    if len(values) < _FEWEST_RUNNERS or np.ptp(values) == 0:
+        return np.nan, np.nan
+    distance = float(_distance_from_normal(values))
+    as_far = np.sum(_distances_of_normal_samples(len(values)) >= distance)
+    return distance, float((1 + as_far) / (1 + _NORMAL_SAMPLES))
 
 
 def _agreement(rows: list[Row], measure: str) -> Iterator[tuple[str, float, float | None]]:
@@ -49,8 +69,8 @@ def _agreement(rows: list[Row], measure: str) -> Iterator[tuple[str, float, floa
     steps = [column(rows, name) for name in names]
     yield "mean_true", true.mean(), None
     yield "mean_predicted", predicted.mean(), None
-    yield "normality_true", *_normality(true)
-    yield "normality_predicted", *_normality(predicted)
+    yield "normality_true", *normality(true)
+    yield "normality_predicted", *normality(predicted)
     yield "paired_t", *_tested(stats.ttest_rel(predicted, true))
     yield (
         "cohens_d",
@@ -76,7 +96,7 @@ def statistic_rows(predictions: list[Row]) -> list[Row]:
             found += [
                 (*key, m, *test, runners)
                 for m in MEASURES
-                if runners > 2
+                if runners >= _FEWEST_RUNNERS
                 for test in _agreement(own, m)
             ]
         for (model, protocol), own in grouped(rows, ("model", "protocol")).items():
@@ -93,12 +113,12 @@ def statistic_rows(predictions: list[Row]) -> list[Row]:
                             protocol,
                             measure,
                             "normality",
-                            *_normality(np.array(list(each.values()))),
+                            *normality(np.array(list(each.values()))),
                             len(each),
                         )
                     )
                 shared = sorted(set.intersection(*map(set, means.values())))
-                if len(means) > 1 and len(shared) > 2:
+                if len(means) > 1 and len(shared) >= _FEWEST_RUNNERS:
                     test = repeated_measures_anova(
                         np.array([[each[r] for each in means.values()] for r in shared])
                     )

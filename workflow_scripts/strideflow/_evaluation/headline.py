@@ -1,36 +1,36 @@
 """The one figure to quote for a model, and whether it beats guessing."""
 
-import warnings
-
-import numpy as np
-
-from strideflow._evaluation.metrics import column
-from strideflow._evaluation.outcome import grouped
+from strideflow._evaluation import comparison, intervals
+from strideflow._evaluation.outcome import NO_SENSORS, grouped
+from strideflow._evaluation.scorers import values_of
 from strideflow._evaluation.scoring import figures_of
-from strideflow._types import Array, Row
+from strideflow._types import Row
 
 _BASELINES = {"rmse": "training_mean", "rmse_bw": "no_sensor"}
+_SIGNIFICANCE = 0.05
 
 
-def _runner_errors(rows: list[Row]) -> dict[str, float]:
-    def squared(own: list[Row]) -> Array:
-        return (
-            column(own, "rmse_bw")
-            if "rmse_bw" in own[0]
-            else column(own, "prediction") - column(own, "truth")
-        ) ** 2
-
+def _against_baseline(rows: list[Row], baseline: list[Row], metric: str, settings: Row) -> Row:
+    if not baseline:
+        return {"chance": None, "beats_chance": None, "too_few_runners": False}
+    verdict = comparison.paired_difference(
+        rows, baseline, metric, settings["bootstraps"], settings["seed"]
+    )["verdict"]
     return {
-        runner: float(squared(own).mean()) for (runner,), own in grouped(rows, ("runner",)).items()
+        "chance": values_of(baseline)[metric],
+        "beats_chance": verdict == comparison.BETTER,
+        "too_few_runners": verdict == comparison.TOO_FEW,
     }
 
 
-def _beats_baseline(rows: list[Row], baseline: list[Row], bootstraps: int, seed: int) -> bool:
-    """Whether the 95 % interval of the paired gain per runner lies above zero."""
-    own, other = _runner_errors(rows), _runner_errors(baseline)
-    gains = np.array([other[runner] - error for runner, error in own.items()])
-    means = np.random.default_rng(seed).choice(gains, (bootstraps, len(gains))).mean(axis=1)
-    return len(gains) > 2 and bool(np.percentile(means, 2.5) > 0)
+def against_chance(rows: list[Row], figure: Row) -> Row:
+    """For a share with an interval. Runners are too few if even a flawless model would fail."""
+    metric, chance = figure["metric"], figure["chance"]
+    flawless = intervals.flawless_low(intervals.effective_runners(rows, metric))
+    if figure["runners"] < intervals.FEWEST_FOR_A_CLAIM or flawless <= chance:
+        return {"beats_chance": False, "too_few_runners": True}
+    beats = figure["ci_high"] < chance if metric == "eer" else figure["ci_low"] > chance
+    return {"beats_chance": bool(beats), "too_few_runners": False}
 
 
 def headline(
@@ -42,42 +42,29 @@ def headline(
     settings: Row,
 ) -> Row | None:
     """`settings` holds `bootstraps` and `seed`. `beats_chance` is None without a baseline."""
-    by_key = grouped(predictions)
-    key = {
-        "model": model,
-        "sensors": "none" if model == "no_sensor" else "+".join(sites),
-        "protocol": protocol,
-    }
-    rows = by_key.get(tuple(key.values()))
+    sensors = NO_SENSORS if model == "no_sensor" else "+".join(sites)
+    key = {"model": model, "sensors": sensors, "protocol": protocol}
+    rows = grouped(predictions).get((model, sensors, protocol))
     if not rows:
         return None
-    bootstraps, seed = settings["bootstraps"], settings["seed"]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        figures = {figure["metric"]: figure for figure in figures_of(rows, bootstraps, seed)}
-    result: Row = key | next(
-        figures[name] for name in ("eer", "balanced_accuracy", *_BASELINES) if name in figures
-    )
-    result["permutation_p"] = next(
-        (own["p"] for own in permutations if key.items() <= own.items()), None
-    )
-    if name := _BASELINES.get(result["metric"]):
-        baseline = next(
-            (
-                own
-                for (m, _, p), own in by_key.items()
-                if m == name and p == protocol.removesuffix("_wearable_cut")
-            ),
-            None,
-        )
-        result["chance"] = figures_of(baseline, 0, seed)[0]["value"] if baseline else None
-        beats = _beats_baseline(rows, baseline, bootstraps, seed) if baseline else None
-    elif result["metric"] == "eer":
-        beats = result.get("ci_high", 1) < result["chance"]
-        result |= {
-            name: figures[name]["value"] for name in ("false_accept_rate", "false_reject_rate")
-        }
+    metric = comparison.main_metric(rows)
+    figures = {
+        figure["metric"]: figure
+        for figure in figures_of(rows, settings["bootstraps"], settings["seed"])
+    }
+    result: Row = key | figures[metric]
+    if metric in _BASELINES:
+        # The baseline has no sensor to cut steps with.
+        wanted = (_BASELINES[metric], protocol.removesuffix("_wearable_cut"))
+        baseline = [row for row in predictions if (row["model"], row["protocol"]) == wanted]
+        result |= _against_baseline(rows, baseline, metric, settings)
     else:
-        beats = result.get("ci_low", result["value"]) > result["chance"]
-    result["beats_chance"] = beats and (result["permutation_p"] or 0) <= 0.05
-    return result
+        result |= against_chance(rows, figures[metric])
+    if metric == "eer":
+        for name in ("false_accept_rate", "false_reject_rate"):
+            result[name] = figures[name]["value"]
+            result[f"{name}_interval"] = [figures[name].get(end) for end in ("ci_low", "ci_high")]
+    p = next((test["p"] for test in permutations if key.items() <= test.items()), None)
+    if result["beats_chance"] and p is not None:
+        result["beats_chance"] = bool(p <= _SIGNIFICANCE)
+    return result | {"permutation_p": p}

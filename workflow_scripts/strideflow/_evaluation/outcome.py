@@ -10,6 +10,8 @@ from strideflow._prepare.samples import Samples
 from strideflow._types import Array, Row, Settings
 
 KEY = ("model", "sensors", "protocol")
+#: In the `sensors` column, for a model that reads none.
+NO_SENSORS = "none"
 
 
 @dataclass

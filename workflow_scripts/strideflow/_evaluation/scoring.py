@@ -1,12 +1,13 @@
 """The rows of metrics.csv and per_runner.csv."""
 
-import warnings
+from collections import Counter
 
 import numpy as np
 
-from strideflow._evaluation.metrics import Scorer, scorer_for
+from strideflow._evaluation import intervals
 from strideflow._evaluation.outcome import KEY, grouped
-from strideflow._types import Array, Row
+from strideflow._evaluation.scorers import DECIMALS, names_runners, owners, scorer_for, values_of
+from strideflow._types import Row
 
 METRIC_COLUMNS = (*KEY, "metric", "value", "ci_low", "ci_high", "chance", "fold_mean", "fold_sd")
 PREDICTION_COLUMNS = (
@@ -19,92 +20,96 @@ PREDICTION_COLUMNS = (
     "truth",
     "prediction",
 )
-_WITH_INTERVAL = (
-    "accuracy",
-    "balanced_accuracy",
-    "f1",
-    "mcc",
-    "auc",
-    "rmse",
-    "rmse_bw",
-    "r",
-    "eer",
-    "rank_1",
-)
+_FIXED_CHANCE = {"auc": 0.5, "eer": 0.5, "mcc": 0.0}
 
 
-def _scores(score: Scorer, weightings: Array) -> dict[str, Array]:
-    replicates = [score(weights) for weights in weightings]
-    return {name: np.array([own[name] for own in replicates]) for name in replicates[0]}
+def _commonest_share(rows: list[Row], name: str) -> float:
+    return max(Counter(row[name] for row in rows).values()) / len(rows)
+
+
+def _choices(rows: list[Row]) -> float:
+    """How many runners a model had to choose among, on average over the folds."""
+    prefix = "score_" if "threshold" in rows[0] else "p_"
+    firsts = [fold[0] for fold in grouped(rows, ("fold",)).values()]
+    return float(np.mean([sum(key.startswith(prefix) for key in row) for row in firsts]))
 
 
 def _chance(metric: str, rows: list[Row]) -> float | None:
-    """What guessing scores. For accuracy that is the commonest class's share, if higher."""
-    if metric in ("auc", "eer", "mcc"):
-        return 0.0 if metric == "mcc" else 0.5
-    if metric not in ("accuracy", "balanced_accuracy") and not metric.startswith("rank_"):
-        return None
-    prefix = "score_" if "threshold" in rows[0] else "p_"
-    firsts = [own[0] for own in grouped(rows, ("fold",)).values()]
-    choices = np.mean([sum(key.startswith(prefix) for key in row) for row in firsts])
+    """What the best guess scores without any signal."""
+    if metric == "strike_accuracy":
+        return _commonest_share(rows, "has_impact_peak_true")
     if metric.startswith("rank_"):
-        return min(1.0, int(metric[5:]) / choices)
-    if metric == "accuracy" and any(row["truth"] != row["runner"] for row in rows):
-        return max(map(len, grouped(rows, ("truth",)).values())) / len(rows)
-    return 1 / choices
+        return min(1.0, int(metric.removeprefix("rank_")) / _choices(rows))
+    if metric not in ("accuracy", "balanced_accuracy"):
+        return _FIXED_CHANCE.get(metric)
+    if names_runners(rows):
+        return 1 / _choices(rows)
+    if metric == "accuracy":
+        return _commonest_share(rows, "truth")
+    return 1 / len({row["truth"] for row in rows})
+
+
+def _intervals(rows: list[Row], values: Row, bootstraps: int, seed: int) -> dict[str, Row]:
+    runners = owners(rows).max() + 1
+    if runners < 2 or not bootstraps:
+        return {}
+    score = scorer_for(rows)
+    weights = intervals.random_weights(
+        runners, bootstraps, seed, intervals.variance_inflation(rows)
+    )
+    found = {}
+    for name, replicates in score(weights).items():
+        if name in intervals.WITH_INTERVAL:
+            bounds = intervals.interval(rows, name, score, replicates)
+            low, high = (round(float(bound), DECIMALS) for bound in bounds)
+            # An error of exactly zero in every runner gives no scale for an interval.
+            if low < high:
+                found[name] = {"ci_low": min(low, values[name]), "ci_high": max(high, values[name])}
+    return found
+
+
+def _over_folds(name: str, folds: list[dict[str, float]]) -> Row:
+    """A fold that lacks a class has no figure for it."""
+    values = [fold[name] for fold in folds if np.isfinite(fold.get(name, np.nan))]
+    if len(values) < 2:
+        return {}
+    return {"fold_mean": float(np.mean(values)), "fold_sd": float(np.std(values, ddof=1))}
 
 
 def figures_of(rows: list[Row], bootstraps: int, seed: int) -> list[Row]:
-    """Pooled over folds, with a 95 % interval from resampling runners."""
-    score = scorer_for(rows)
-    runners, owner = np.unique([row["runner"] for row in rows], return_inverse=True)
-    draws = np.random.default_rng(seed).multinomial(
-        len(runners), np.full(len(runners), 1 / len(runners)), bootstraps
-    )
-    brief = scorer_for(rows, brief=True)
-    # A small cohort has few distinct draws.
-    distinct, drawn = np.unique(draws, axis=0, return_inverse=True)
-    replicates = (
-        _scores(lambda draw: brief(draw[owner]), distinct)
-        if len(runners) > 1 and bootstraps
-        else {}
-    )
-    replicates = {name: own[drawn.ravel()] for name, own in replicates.items()}
-    folds = np.array([row["fold"] for row in rows])
-    per_fold = _scores(score, (np.unique(folds)[:, None] == folds).astype(float))
-    figures: list[Row] = []
-    for name, value in score(np.ones(len(rows))).items():
-        figure = {"metric": name, "value": float(value), "chance": _chance(name, rows)}
-        if name in replicates and name in _WITH_INTERVAL:
-            figure["ci_low"], figure["ci_high"] = (
-                np.nanpercentile(replicates[name], [2.5, 97.5]).round(4).tolist()
-            )
-        if len(per_fold[name]) > 1:
-            figure["fold_mean"], figure["fold_sd"] = (
-                np.nanmean(per_fold[name]),
-                np.nanstd(per_fold[name], ddof=1),
-            )
-        figures.append(figure | {"runners": len(runners), "samples": len(rows)})
-    return [figure for figure in figures if np.isfinite(figure["value"])]
+    """Pooled over folds, with a 95 % interval that takes the runner as the unit."""
+    values = values_of(rows)
+    bounds = _intervals(rows, values, bootstraps, seed)
+    by_fold = grouped(rows, ("fold",))
+    folds = [values_of(fold) for fold in by_fold.values()] if len(by_fold) > 1 else []
+    sizes = {"runners": int(owners(rows).max()) + 1, "samples": len(rows)}
+    return [
+        {"metric": name, "value": value, "chance": _chance(name, rows)}
+        | bounds.get(name, {})
+        | _over_folds(name, folds)
+        | sizes
+        for name, value in values.items()
+        if np.isfinite(value)
+    ]
+
+
+def _by_condition(rows: list[Row]) -> list[Row]:
+    if not rows[0].get("condition"):
+        return []
+    return [
+        figure | {"metric": f"{figure['metric']}@{condition}"}
+        for (condition,), condition_rows in grouped(rows, ("condition",)).items()
+        for figure in figures_of(condition_rows, bootstraps=0, seed=0)
+        if figure["metric"] in ("accuracy", "balanced_accuracy")
+    ]
 
 
 def metric_rows(predictions: list[Row], bootstraps: int, seed: int, simulated: bool) -> list[Row]:
     result = []
-    with warnings.catch_warnings():
-        # A replicate or a fold may lack a class, which leaves its AUC undefined.
-        warnings.simplefilter("ignore", RuntimeWarning)
-        for key, rows in grouped(predictions).items():
-            figures = figures_of(rows, bootstraps, seed)
-            for (condition,), own in (
-                grouped(rows, ("condition",)).items() if rows[0].get("condition") else ()
-            ):
-                figures += [
-                    figure | {"metric": f"{figure['metric']}@{condition}"}
-                    for figure in figures_of(own, 0, seed)
-                    if figure["metric"] in ("accuracy", "balanced_accuracy")
-                ]
-            marks = {"optimistic": key[2] == "random_window", "simulated": simulated}
-            result += [dict(zip(KEY, key, strict=True)) | figure | marks for figure in figures]
+    for key, rows in grouped(predictions).items():
+        figures = figures_of(rows, bootstraps, seed) + _by_condition(rows)
+        marks = {"optimistic": key[2] == "random_window", "simulated": simulated}
+        result += [dict(zip(KEY, key, strict=True)) | figure | marks for figure in figures]
     return result
 
 
@@ -114,7 +119,7 @@ def runner_rows(predictions: list[Row], simulated: bool) -> list[Row]:
         if isinstance(rows[0]["truth"], str):
             metric, value = "accuracy", np.mean([row["truth"] == row["prediction"] for row in rows])
         else:
-            metric, value = next(iter(scorer_for(rows)(np.ones(len(rows))).items()))
+            metric, value = next(iter(values_of(rows).items()))
         figure = {
             "metric": metric,
             "value": float(value),

@@ -1,96 +1,173 @@
 """Statistical parametric mapping of two groups' strides. Only this module uses spm1d (GPL-3)."""
 
 import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import spm1d
+from scipy.optimize import brentq
+from scipy.special import stdtrit
 
 from strideflow._evaluation.splits import groups
 from strideflow._prepare.samples import Samples
 from strideflow._types import Array, Row
 
 SPM_COLUMNS = (
-    "condition",
-    "channel",
-    "runners",
-    "significant",
-    "critical_t",
-    "from_percent",
-    "to_percent",
-    "p",
+    *("condition", "channel", "runners", "significant", "critical_t"),
+    *("from_percent", "to_percent", "p", "p_adjusted", "design", "significant_unadjusted"),
 )
 _FEWEST_RUNNERS = 3
+_FEWEST_NODES = 3
 
 
-def spm_test(first: Array, second: Array, alpha: float) -> Row:
-    """A two-tailed t-test along (runner, node) curves. Nodes without variance are masked."""
-    varies = (np.ptp(first, axis=0) > 0) & (np.ptp(second, axis=0) > 0)
-    if varies.sum() < 3:
-        return {"critical_t": None, "clusters": []}
+@dataclass
+class Contrast:
+    """Two groups' mean curves as (runner, node). Paired ones list the same runners in order."""
+
+    first: Array
+    second: Array
+    paired: bool = False
+
+
+def _welch_field(first: Array, second: Array, region: Array | None) -> Any:
+    """spm1d's own `equal_var=False` keeps the pooled t, which is too large for a small, varied group."""
+    field = spm1d.stats.ttest2(first, second, equal_var=True, roi=region)
+    squared_errors = np.array([side.var(axis=0, ddof=1) / len(side) for side in (first, second)])
+    total = squared_errors.sum(axis=0)
+    field.z[:] = np.ma.masked_array(
+        (first.mean(axis=0) - second.mean(axis=0)) / np.sqrt(total), np.ma.getmask(field.z)
+    )
+    # The field has one threshold, so it takes the harmonic mean of the nodes' degrees of freedom.
+    freedoms = np.array([[len(first) - 1], [len(second) - 1]])
+    field.df = (1, 1 / np.mean(np.sum((squared_errors / total) ** 2 / freedoms, axis=0)))
+    return field
+
+
+def _t_field(contrast: Contrast) -> Any:
+    """Nodes without variance are masked; None if hardly any is left."""
+    sides = [contrast.first, contrast.second]
+    if contrast.paired:
+        sides = [contrast.first - contrast.second]
+    varies = np.all([np.ptp(side, axis=0) > 0 for side in sides], axis=0)
+    if varies.sum() < _FEWEST_NODES:
+        return None
     # spm1d refuses such nodes even outside its region of interest, so they borrow a neighbour's values.
     source = np.flatnonzero(varies)[np.minimum(np.cumsum(varies) - varies, varies.sum() - 1)]
+    sides = [side[:, source] for side in sides]
+    region = None if varies.all() else varies
+    if contrast.paired:
+        return spm1d.stats.ttest(sides[0], roi=region)
+    return _welch_field(sides[0], sides[1], region)
+
+
+def _chance_of_reaching(height: float, field: Any) -> float:
+    """How often a random field as smooth as this one gets so high, in either direction."""
+    options = {"withBonf": True, "nNodes": field.Q}
+    return 2 * spm1d.rft1d.t.sf_resels(height, field.df[1], field.resels, **options)
+
+
+def _critical_t(field: Any, alpha: float) -> float:
+    """spm1d's threshold. Its own search takes ten times as long, so it runs only for a finding."""
+    lowest, highest = (-stdtrit(field.df[1], alpha / tails) for tails in (1, 4 * field.Q))
+    return brentq(lambda height: _chance_of_reaching(height, field) - alpha, lowest, highest)
+
+
+def _phases(field: Any, alpha: float) -> list[list[float]]:
+    """Each cluster's start and end in percent of the stride, and its p."""
+    if _chance_of_reaching(float(np.abs(field.z).max()), field) > alpha:
+        return []
+    percent = 100 / (field.Q - 1)
+    return [
+        [*(round(percent * float(end), 2) for end in cluster.endpoints), float(cluster.P)]
+        for cluster in field.inference(alpha, two_tailed=True, interp=True).clusters
+    ]
+
+
+def spm_test(contrast: Contrast, alpha: float, tests: int = 1) -> Row:
+    """A two-tailed t-test along the curves, as one of so many `tests` (Bonferroni)."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        t = spm1d.stats.ttest2(
-            first[:, source],
-            second[:, source],
-            equal_var=True,
-            roi=None if varies.all() else varies,
+        field = _t_field(contrast)
+        if field is None:
+            return {"critical_t": None, "clusters": [], "unadjusted_clusters": []}
+        phases = _phases(field, alpha / tests)
+        return {
+            "critical_t": _critical_t(field, alpha / tests),
+            "clusters": [[start, end, p, min(1, tests * p)] for start, end, p in phases],
+            "unadjusted_clusters": _phases(field, alpha),
+        }
+
+
+def _contrast(first: dict[str, Array], second: dict[str, Array]) -> Contrast | None:
+    """Paired on the runners in both groups, or else independent on the rest: whichever has more.
+
+    No test may take one runner's two curves for those of two runners.
+    """
+    shared = [runner for runner in first if runner in second]
+    apart = [[side[runner] for runner in side if runner not in shared] for side in (first, second)]
+    smaller_group = min(map(len, apart))
+    if max(len(shared), smaller_group) < _FEWEST_RUNNERS:
+        return None
+    if len(shared) >= smaller_group:
+        pairs = [np.array([side[runner] for runner in shared]) for side in (first, second)]
+        return Contrast(pairs[0], pairs[1], paired=True)
+    return Contrast(np.array(apart[0]), np.array(apart[1]))
+
+
+def _contrasts(samples: Samples, names: list[str]) -> Iterator[tuple[str, Contrast]]:
+    """Per channel, from one mean curve per runner and group."""
+    means: dict[str, dict[str, Array]] = {name: {} for name in names}
+    for rows in groups(samples.table["runner"], samples.labels):
+        # A sensor may be missing from some of a runner's recordings.
+        strides = np.ma.masked_invalid(samples.load(rows).astype(float))
+        runner, label = samples.table["runner"][rows[0]], samples.labels[rows[0]]
+        means[label][runner] = strides.mean(axis=0).filled(np.nan)
+    for at, channel in enumerate(samples.channels):
+        first, second = (
+            {runner: mean[at] for runner, mean in side.items() if np.isfinite(mean[at]).all()}
+            for side in means.values()
         )
-        inference = t.inference(alpha, two_tailed=True, interp=True)
-    percent = 100 / (len(varies) - 1)
-    clusters = [
-        [*(round(percent * float(end), 2) for end in own.endpoints), float(own.P)]
-        for own in inference.clusters
-    ]
-    return {"critical_t": float(inference.zstar), "clusters": clusters}
+        if contrast := _contrast(first, second):
+            yield channel, contrast
 
 
 def compare_strides(samples: Samples, alpha: float) -> list[Row]:
-    """Per condition and channel, on one mean curve per runner."""
-    table, tests = samples.table, []
-    names = np.unique(table["label"]).tolist()
-    for members in groups(table["condition"]):
-        own = samples.take(members)
-        runners = groups(own.table["runner"], own.labels)
-        # A sensor may be missing from some of a runner's recordings.
-        stored = (np.ma.masked_invalid(own.load(rows).astype(float)) for rows in runners)
-        means = np.array([values.mean(axis=0).filled(np.nan) for values in stored])
-        labels = own.labels[[rows[0] for rows in runners]]
-        for channel, curves in zip(samples.channels, means.swapaxes(0, 1), strict=True):
-            sides = [curves[(labels == name) & np.isfinite(curves).all(axis=1)] for name in names]
-            if min(map(len, sides)) >= _FEWEST_RUNNERS:
-                bands = {
-                    n: np.round([s.mean(axis=0), s.std(axis=0, ddof=1)], 3)
-                    for n, s in zip(names, sides, strict=True)
-                }
-                facts = {
-                    "condition": str(own.table["condition"][0]),
-                    "channel": channel,
-                    "runners": " and ".join(str(len(side)) for side in sides),
-                    "groups": bands,
-                }
-                tests.append(facts | spm_test(sides[0], sides[1], alpha))
+    """One test per condition and channel. `alpha` is the risk of a false finding in any of them."""
+    names = np.unique(samples.labels).tolist()
+    contrasts = [
+        (str(samples.table["condition"][members[0]]), channel, contrast)
+        for members in groups(samples.table["condition"])
+        for channel, contrast in _contrasts(samples.take(members), names)
+    ]
+    tests = []
+    for condition, channel, contrast in contrasts:
+        sides = dict(zip(names, (contrast.first, contrast.second), strict=True))
+        facts = {
+            "condition": condition,
+            "channel": channel,
+            "design": "paired" if contrast.paired else "independent",
+            "runners": " and ".join(str(len(side)) for side in sides.values()),
+            "groups": {
+                name: np.round([side.mean(axis=0), side.std(axis=0, ddof=1)], 3)
+                for name, side in sides.items()
+            },
+        }
+        tests.append(facts | spm_test(contrast, alpha, len(contrasts)))
     return tests
 
 
 def spm_rows(tests: list[Row]) -> list[Row]:
     """One row per significant phase, or one for a test without any."""
-    return [
-        dict(
-            zip(
-                SPM_COLUMNS,
-                (
-                    test["condition"],
-                    test["channel"],
-                    test["runners"],
-                    bool(cluster),
-                    test["critical_t"],
-                    *cluster,
-                ),
-                strict=False,
-            )
-        )
-        for test in tests
-        for cluster in test["clusters"] or [[]]
-    ]
+    rows = []
+    for test in tests:
+        row = {name: test[name] for name in SPM_COLUMNS if name in test}
+        row["significant"] = bool(test["clusters"])
+        row["significant_unadjusted"] = bool(test["unadjusted_clusters"])
+        phases = [
+            dict(zip(("from_percent", "to_percent", "p", "p_adjusted"), cluster, strict=True))
+            for cluster in test["clusters"]
+        ]
+        rows += [row | phase for phase in phases or [{}]]
+    return rows

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from strideflow._evaluation.agreement import prediction_band
+from strideflow._evaluation.splits import groups
 from strideflow._models import estimators, ridge
 from strideflow._models.force_base import ForceModel
 from strideflow._prepare.samples import Samples
@@ -50,11 +52,10 @@ class ForceKernel(ForceModel):
         inverse = np.linalg.inv(_kernel(steps, steps) + _PENALTY * np.eye(len(steps)))
         weights = inverse @ (train.labels - curve)
         # What a fit without each runner would miss by, in closed form.
-        misses = [
-            np.linalg.solve(inverse[np.ix_(own, own)], weights[own])
-            for own in ridge.held_out_groups(train.table)
-        ]
-        band = np.quantile(np.abs(np.concatenate(misses)), 0.95, axis=0)
+        misses = np.empty_like(weights)
+        for rows in ridge.held_out_groups(train.table):
+            misses[rows] = np.linalg.solve(inverse[np.ix_(rows, rows)], weights[rows])
+        band = prediction_band(misses, groups(train.table["runner"]))
         self.state = scaler | {"steps": steps, "weights": weights, "curve": curve, "band": band}
 
     def predict(self, samples: Samples) -> Array:

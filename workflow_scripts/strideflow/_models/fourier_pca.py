@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from strideflow._evaluation.splits import by_runner
+from strideflow._evaluation.agreement import prediction_band
+from strideflow._evaluation.splits import by_runner, groups
 from strideflow._models import estimators
 from strideflow._models.force_base import ForceModel
 from strideflow._models.pca import principal_components
@@ -86,10 +87,9 @@ class FourierPca(ForceModel):
             misses, spreads = np.empty((2, *train.labels.shape))
             for held in (folds == number for number in np.unique(folds)):
                 curves, spreads[held] = self._curves(entries[held], _fitted(rows[~held], percent))
-                misses[held] = np.abs(curves - train.labels[held])
-            options.append(
-                (np.mean(misses**2), percent, float(np.quantile(misses / spreads, 0.95)))
-            )
+                misses[held] = curves - train.labels[held]
+            reaches = prediction_band(misses / spreads, groups(train.table["runner"]))
+            options.append((np.mean(misses**2), percent, float(np.sqrt(np.mean(reaches**2)))))
         _, percent, reach = min(options)
         self.state = _fitted(rows, percent) | {"used": used, "band_sds": reach}
         self.state["chosen"] = {"variance_percent": percent}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from strideflow._evaluation.metrics import equal_error
-from strideflow._evaluation.splits import by_runner, by_time, clear_of, groups
+from strideflow._evaluation import thresholds
+from strideflow._evaluation.splits import clear_of, groups
 from strideflow._models import estimators, strides
 from strideflow._models.base import Model, softmax
 from strideflow._prepare.samples import Samples
@@ -13,6 +13,8 @@ _HARMONICS = 10
 _SHRINKAGE = 0.1
 #: Turns cosines into rough probabilities; the final model calibrates them.
 _SHARPNESS = 20
+#: A model of four fifths of the runners scores much like the whole one; one of half does not.
+_MOST_PARTS = 5
 
 
 def _shape(stride: strides.Strides) -> list[Array]:
@@ -67,47 +69,29 @@ class Identity(Model):
         return np.unique(runners), _unit(self.embed(claims)) @ _unit(gallery).T
 
     def fit_thresholds(self, train: Samples) -> Row:
-        """Equal-error thresholds, from each half of the training runners as strangers to the other.
-
-        `verify` separates one runner from another; `unknown` separates a runner from the best
-        match among all the others.
-        """
-        is_claim = _claims(train)
+        """From each part of the runners in turn as strangers to the rest; none if too few."""
+        runners = train.table["runner"]
+        is_claim, across_recordings = thresholds.choose_claims(train.table)
         references = train.take(
             clear_of(train.table, np.flatnonzero(~is_claim), np.flatnonzero(is_claim))
         )
-        halves = by_runner(train.table | {"label": train.table["runner"]}, 2, self.spec.seed)
-        genuine, strangers, best_other = [], [], []
-        for half in (0, 1):
-            model, claims = Identity(self.spec), train.take((halves == half) & is_claim)
-            if min(len(np.unique(train.labels[halves == side])) for side in (0, 1)) < 2 or not (
-                claims and references
-            ):
-                return {}
-            model.fit(train.take(halves != half))
-            runners, scores = model.compare(references, claims)
-            same = claims.table["runner"][:, None] == runners
-            genuine.append(scores[same])
-            strangers.append(scores[~same & np.isin(runners, claims.table["runner"])])
-            best_other.append(np.where(same, -1, scores).max(axis=1))
-        same_runner, other, closest = map(np.concatenate, (genuine, strangers, best_other))
-        if not len(same_runner) or not len(other):
+        is_enrolled = np.isin(runners, references.table["runner"])
+        is_claim = is_claim & is_enrolled
+        claimants = np.unique(runners[is_claim])
+        count = min(_MOST_PARTS, len(claimants), len(set(runners[is_enrolled])) // 2)
+        if count < 2:
             return {}
-        rate, threshold = equal_error(same_runner, other)
-        self.state["thresholds"] = {
-            "verify": threshold,
-            "eer": rate,
-            "unknown": equal_error(same_runner, closest)[1],
-        }
+        rng = np.random.default_rng(self.spec.seed)
+        others = np.setdiff1d(runners[is_enrolled], claimants)
+        dealt = np.concatenate([rng.permutation(claimants), rng.permutation(others)])
+        parts = []
+        for members in (dealt[first::count] for first in range(count)):
+            in_part = np.isin(runners, members)
+            model, claims = Identity(self.spec), train.take(in_part & is_claim)
+            model.fit(train.take(~in_part))
+            enrolled, scores = model.compare(references, claims)
+            is_same = claims.table["runner"][:, None] == enrolled
+            is_stranger = ~is_same & np.isin(enrolled, members)
+            parts.append(thresholds.Comparisons(claims.table, scores, is_same, is_stranger))
+        self.state["thresholds"] = thresholds.fit_thresholds(parts, across_recordings)
         return self.state["thresholds"]
-
-
-def _claims(train: Samples) -> Array:
-    """The `test` recordings; else a runner's last recording, or the second half of the only one."""
-    is_claim = train.table["role"] == "test"
-    if not is_claim.any():
-        late = by_time(train.table, 2) == 1
-        for own in groups(train.table["runner"]):
-            names = train.table["recording"][own]
-            is_claim[own] = names == names[-1] if len(set(names)) > 1 else late[own]
-    return is_claim

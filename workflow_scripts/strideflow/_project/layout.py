@@ -22,7 +22,14 @@ SECTION = "results/{study}/work/section.json"
 METRICS = "results/{study}/metrics.csv"
 TABLES = {
     name: f"results/{{study}}/{name}.csv"
-    for name in ("predictions", "splits", "per_runner", "hyperparameters", "permutation")
+    for name in (
+        "predictions",
+        "splits",
+        "per_runner",
+        "hyperparameters",
+        "permutation",
+        "comparisons",
+    )
 }
 MODEL = "results/{study}/model.h5"
 FIGURES = "results/{study}/figures"

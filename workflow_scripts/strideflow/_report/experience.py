@@ -17,7 +17,9 @@ DEPARTURES = [
         "Foot-strike detector",
         "Benson et al. 2019",
         "strideflow's own, validated against a force plate",
-    )
+    ),
+    ("t-tests", "variances not stated", "Welch's, which allows them to differ"),
+    ("SPM threshold", "each channel alone", "also adjusted for the number of tests (Bonferroni)"),
 ]
 
 
@@ -38,7 +40,9 @@ def method(results: Results) -> list[str]:
         methods.form(models),
         f"Each of {len({row['fold'] for row in results.outcome.rows})} folds tested runners of "
         "both groups, and each condition had its own models. "
-        f"The groups' mean strides were compared by two-tailed SPM t-tests (alpha {settings['alpha']:g}).",
+        "The groups' mean strides were compared by two-tailed SPM t-tests (Welch's, or paired where "
+        f"the groups had the same runners), with alpha {settings['alpha']:g} shared among all "
+        "channels and conditions.",
     ]
 
 
@@ -47,12 +51,13 @@ def _participants(section: Section, results: Results) -> None:
     sizes = {name: len({row["runner"] for row in own}) for (name,), own in sorted(runners.items())}
 
     def cell(row: Row, name: str) -> str:
-        return " ± ".join(
-            shown(float(row[f"{kind}_{name}"])) for kind in ("mean", "sd") if row[f"{kind}_{name}"]
-        )
+        figures = (row[f"{kind}_{name}"] for kind in ("mean", "sd"))
+        text = " ± ".join(shown(float(figure)) for figure in figures if figure)
+        count = int(row[f"n_{name}"])
+        return text if count == sizes[name] else f"{text} (n = {count})"
 
     section.table(
-        "Participants, mean ± SD",
+        "Participants, mean ± SD; p is not adjusted for the number of measures",
         ("Measure", *(f"{name} (n = {size})" for name, size in sizes.items()), "Test", "p"),
         (
             (
@@ -78,12 +83,13 @@ def _combinations(section: Section, results: Results) -> None:
     keys = sorted(results.predictions, key=lambda key: (key[0], key[1].count("+")))
     section.table(
         "Accuracy of every sensor combination; a dash where a sensor was missing",
-        ("Model", "Sensors", *labels, "All conditions (95 % interval)"),
+        ("Model", "Sensors", *labels, "All conditions (95 % interval)", "Chance"),
         (
             (
                 *key[:2],
                 *(results.over_folds(*key, name) for name in names),
                 results.with_interval(*key, "accuracy"),
+                f"{results.figure(*key, 'accuracy')['chance']:.2f}",
             )
             for key in keys
         ),
@@ -103,7 +109,8 @@ def _combinations(section: Section, results: Results) -> None:
             0.75 / len(names),
             label=plots.short(label),
         )
-    axis.axvline(0.5, color="black", ls=":", label="chance")
+    if chance := results.chance("unseen_runner", "accuracy"):
+        axis.axvline(chance, color="black", ls=":", label="guessing the larger group")
     axis.set_yticks(
         range(len(sets)), ["all together" if "+" in own else plots.short(own) for own in sets]
     )
@@ -116,22 +123,33 @@ def _combinations(section: Section, results: Results) -> None:
     )
 
 
+def _smallest_p(clusters: list[list[float]]) -> str:
+    if not clusters:
+        return ""
+    p = min(p_adjusted for *_, p_adjusted in clusters)
+    return ", p < 0.001" if p < 0.001 else f", p = {p:.3f}"
+
+
 def _spm(section: Section, results: Results) -> None:
     tests = read_json(results.extras["groups"])
     if not tests:
         return section.text(
-            "SPM needs at least three runners in each group.", "Where the groups differ"
+            "SPM needs at least three runners in each group, or three who are in both.",
+            "Where the groups differ",
         )
     first, alpha = (
         min((test["condition"] for test in tests), key=natural),
         results.settings["alpha"],
     )
     where = f" at {results.settings['condition']} {first}" * bool(first)
+    significant, unadjusted = (
+        sum(bool(test[kind]) for test in tests) for kind in ("clusters", "unadjusted_clusters")
+    )
+    designs = " and ".join(sorted({test["design"] for test in tests}))
     section.text(
-        f"{sum(bool(test['clusters']) for test in tests)} of {len(tests)} SPM tests found a "
-        "significant phase; about "
-        f"{alpha * len(tests):.1f} would by chance, as they are not corrected for their number. "
-        "spm.csv lists them all.",
+        f"{significant} of {len(tests)} SPM tests ({designs}) found a significant phase, after "
+        f"adjusting for their number. Taken one at a time, as in the paper, {unadjusted} did, where "
+        f"about {alpha * len(tests):.1f} would by chance. spm.csv lists them all.",
         "Where the groups differ",
     )
     by_site = grouped(
@@ -152,15 +170,9 @@ def _spm(section: Section, results: Results) -> None:
                     colour,
                     f" {plots.short(name)}",
                 )
-            for start, end, _ in test["clusters"]:
-                axis.axvspan(start, end, color=plots.GREY, alpha=0.3, lw=0)
-            smallest = (
-                f", p = {max(0.001, min(p for *_, p in test['clusters'])):.3f}".replace(
-                    "= 0.001", "≤ 0.001"
-                )
-                if test["clusters"]
-                else ""
-            )
+            for start, end, *_ in test["unadjusted_clusters"] + test["clusters"]:
+                axis.axvspan(start, end, color=plots.GREY, alpha=0.25, lw=0)
+            smallest = _smallest_p(test["clusters"])
             axis.set(
                 title=f"{test['channel'][-5:]} ({UNITS[quantity_of(test['channel'])]}){smallest}",
                 xlim=(0, 100),
@@ -170,7 +182,8 @@ def _spm(section: Section, results: Results) -> None:
         plots.legend(figure, axes[0])
         section.figure(
             f"spm_{number}",
-            f"{site}{where}: mean ± SD of each group, with significant phases shaded.",
+            f"{site}{where}: mean ± SD of each group. Dark phases are significant, with their "
+            "adjusted p; pale ones only without the adjustment.",
             figure,
         )
 

@@ -4,11 +4,14 @@ from collections import Counter
 
 import numpy as np
 
+from strideflow._evaluation.agreement import limits_of_agreement
+from strideflow._evaluation.headline import against_chance
 from strideflow._evaluation.metrics import column
 from strideflow._evaluation.outcome import KEY, grouped
+from strideflow._evaluation.splits import groups
 from strideflow._files import read_csv
 from strideflow._report import plots
-from strideflow._report.section import Section
+from strideflow._report.section import Section, percent
 from strideflow._report.study import Results
 from strideflow._types import Row
 
@@ -19,6 +22,8 @@ DEPARTURES = [
         "high-pass only, as 20 kHz sampling holds nothing above 10 kHz",
     ),
     ("Impulse unit", "xBW/s", "BW·s"),
+    ("Repeated-measures ANOVA", "no correction stated", "Greenhouse-Geisser correction"),
+    ("Kolmogorov-Smirnov test", "no correction stated", "Lilliefors's p-value"),
 ]
 _COMPARED = (
     "impact_peak_bw",
@@ -67,7 +72,6 @@ def method(results: Results) -> list[str]:
 
 
 def _scores(section: Section, results: Results) -> None:
-    names = ("r", "relative_rmse_percent", "strike_accuracy", "band_coverage")
     plate_steps = {
         key[:2]: len(rows) for key, rows in results.predictions.items() if key[2] == "unseen_runner"
     }
@@ -85,6 +89,7 @@ def _scores(section: Section, results: Results) -> None:
                 "r",
                 "Relative RMSE (%)",
                 "Strike type right",
+                "By guessing",
                 "Inside the 95 % band",
                 *("Contact error (ms)", "Toe-off error (ms)")[: len(extra)],
                 "Steps",
@@ -93,7 +98,10 @@ def _scores(section: Section, results: Results) -> None:
                 (
                     *key[:2],
                     results.with_interval(*key, "rmse_bw"),
-                    *(results.value(*key, name) for name in (*names, *extra)),
+                    *(results.value(*key, name) for name in ("r", "relative_rmse_percent")),
+                    results.with_interval(*key, "strike_accuracy"),
+                    f"{results.figure(*key, 'strike_accuracy')['chance']:.2f}",
+                    *(results.value(*key, name) for name in ("band_coverage", *extra)),
                     f"{len(rows)}"
                     + f" of {plate_steps.get(key[:2])}" * (by_sensor and key[:2] in plate_steps),
                 )
@@ -147,23 +155,22 @@ def _curves(section: Section, results: Results, key: tuple[str, ...]) -> None:
 
 
 def _bland_altman(section: Section, rows: list[Row], key: tuple[str, ...]) -> None:
+    runners = groups(np.array([row["runner"] for row in rows]))
+    if len(runners) < 2:
+        return
     figure, axes = plots.panels(len(_COMPARED), size=(3.1, 2.2))
     for axis, name in zip(axes, _COMPARED, strict=True):
         true, predicted = column(rows, f"{name}_true"), column(rows, f"{name}_predicted")
         error = predicted - true
         axis.scatter((true + predicted) / 2, error, s=4, alpha=0.3, lw=0)
-        for spread in (-1.96, 0, 1.96):
-            axis.axhline(
-                error.mean() + spread * error.std(),
-                color="black",
-                lw=0.8,
-                ls="--" if spread else "-",
-            )
+        bias, half_width = limits_of_agreement(error, runners)
+        for level, style in ((bias - half_width, "--"), (bias, "-"), (bias + half_width, "--")):
+            axis.axhline(level, color="black", lw=0.8, ls=style)
         axis.set(title=name, xlabel="Mean of the two", ylabel="Predicted − true")
     section.figure(
         "bland_altman",
         f"Bland-Altman plots of {key[0]} from {key[1]}, one dot per step, with bias and 95 % "
-        "limits of agreement.",
+        "limits of agreement for a step of a new runner.",
         figure,
     )
 
@@ -184,8 +191,8 @@ def _statistics(section: Section, results: Results, key: tuple[str, ...]) -> Non
         ("pearson_r_runners", "statistic"),
     )
     section.table(
-        f"True and predicted measures, {key[0]} from {key[1]}; statistics.csv has all models, and "
-        "the normality tests",
+        f"True and predicted measures, {key[0]} from {key[1]}; p is not adjusted for the number "
+        "of measures. statistics.csv has all models, and the normality tests",
         (
             "Measure",
             "True",
@@ -242,6 +249,17 @@ def _statistics(section: Section, results: Results, key: tuple[str, ...]) -> Non
     )
 
 
+def _strike_verdict(section: Section, results: Results, key: tuple[str, ...]) -> None:
+    figure = results.figure(*key, "strike_accuracy")
+    text = (
+        f"The curves of {key[0]} show the right strike type in {percent(figure['value'])} of the "
+        f"steps. Always guessing the commoner type would be right in {percent(figure['chance'])}."
+    )
+    if not against_chance(results.predictions[key], figure)["beats_chance"]:
+        text += " That is no clear gain: do not read strike type from the predicted curves."
+    section.text(text)
+
+
 def describe(section: Section, results: Results) -> None:
     if _has_sound(results):
         section.warnings.append(
@@ -274,3 +292,4 @@ def describe(section: Section, results: Results) -> None:
     if main in results.predictions:
         _bland_altman(section, results.predictions[main], main)
         _statistics(section, results, main)
+        _strike_verdict(section, results, main)

@@ -18,6 +18,10 @@ DEPARTURES = [
     ),
     ("Network input", "decibels", "decibels, standardised on the training data"),
 ]
+_VERIFICATION_METRICS = (
+    *("eer", "false_accept_rate", "false_reject_rate"),
+    *("rank_1", "rank_2", "rank_3", "rank_5"),
+)
 _DET_TICKS = np.array([0.001, 0.01, 0.05, 0.2, 0.5])
 
 
@@ -125,28 +129,28 @@ def _verification(section: Section, results: Results) -> None:
     key = ("recommended", results.sensors, "unseen_runner")
     if key not in results.predictions:
         return
-    value = {
-        name: results.value(*key, name) or 0
-        for name in ("eer", "false_accept_rate", "false_reject_rate")
-    }
+    eer, false_accepts, false_rejects = (
+        percent(results.figure(*key, name)["value"]) for name in _VERIFICATION_METRICS[:3]
+    )
     section.text(
-        f"For runners who were never in training, the equal error rate is {percent(value['eer'])} "
-        "per window. At the "
-        f"threshold set on training runners, {percent(value['false_accept_rate'])} of false "
-        "claims were accepted and "
-        f"{percent(value['false_reject_rate'])} of true ones rejected. Gait is biometric data. If "
-        "references and claims "
-        "come from one visit, these figures partly reflect how the sensor was mounted.",
+        f"For runners who were never in training, the equal error rate is {eer} per window. At the "
+        f"threshold set on training runners, {false_accepts} of false claims were accepted and "
+        f"{false_rejects} of true ones rejected; the table shows how far the true rates may be "
+        "from these. Gait is biometric data. If references and claims come from one visit, these "
+        "figures partly reflect how the sensor was mounted.",
         "Verification",
     )
-    names = ("eer", "rank_1", "rank_2", "rank_3", "rank_5")
     section.table(
         "Verification of unseen runners",
         ("Metric", "Value (95 % interval)", "Chance"),
-        ((n, results.with_interval(*key, n), results.figure(*key, n)["chance"]) for n in names),
+        (
+            (name, results.with_interval(*key, name), results.figure(*key, name)["chance"])
+            for name in _VERIFICATION_METRICS
+        ),
     )
-    _, scores, genuine = metrics.trials(results.predictions[key])
-    false_accept, true_accept = metrics.roc(genuine, metrics.ranks_of(scores), np.ones(len(scores)))
+    trials = metrics.trials(results.predictions[key])
+    ranks = metrics.ranks_of(trials.scores)
+    false_accept, true_accept = metrics.roc(trials.genuine, ranks, np.ones(len(ranks)))
     figure, (axis,) = plots.panels(size=(4, 3.7))
     axis.plot(
         *(ndtri(np.clip(own, 5e-4, 0.7)) for own in (false_accept, 1 - true_accept)),

@@ -81,7 +81,8 @@ def paragraph(about: Row, index: Row, paper: str, own: list[str]) -> str:
         f"{about['preset']}, seed {about['seed']}), following {paper} but for the departures listed.",
         *own,
         f"Models were tested {'; '.join(tested)}.",
-        f"Figures are pooled over folds, with 95 % intervals from {about['bootstraps']} bootstrap "
-        "samples of runners.",
+        f"Figures are pooled over folds, with 95 % intervals from {about['bootstraps']} Bayesian "
+        "bootstrap samples of runners, each widened by one further runner at either extreme, "
+        "and with their variance doubled under cross-validation by runner.",
     ]
     return " ".join(" ".join(sentences).split())

@@ -1,6 +1,6 @@
 """The performance study's own tables and figures."""
 
-from strideflow._evaluation.force_statistics import runner_means
+from strideflow._evaluation.metrics import runner_means
 from strideflow._report import methods, plots
 from strideflow._report.section import Section
 from strideflow._report.study import Results
@@ -9,6 +9,7 @@ DEPARTURES = [
     ("Fast versus slow", "median of all runners", "median of the runners not tested"),
     ("Network input and target", "as measured", "standardised on the training data"),
 ]
+_FAST_SLOW = "unseen_runner_fast_slow"
 
 
 def task(results: Results) -> str:
@@ -36,17 +37,21 @@ def describe(section: Section, results: Results) -> None:
     )
     models, sensors = results.about["models"], results.sensors
     section.table(
-        "Fast versus slow, for unseen runners (chance is 0.50)",
-        ("Model", "Accuracy (95 % interval)", "Balanced accuracy"),
+        "Fast versus slow, for unseen runners",
+        ("Model", "Accuracy (95 % interval)", "Chance", "Balanced accuracy", "Chance"),
         (
             (
                 model,
                 *(
-                    results.with_interval(model, sensors, "unseen_runner_fast_slow", m)
-                    for m in ("accuracy", "balanced_accuracy")
+                    cell
+                    for metric in ("accuracy", "balanced_accuracy")
+                    for cell in (
+                        results.with_interval(model, sensors, _FAST_SLOW, metric),
+                        results.chance(_FAST_SLOW, metric),
+                    )
                 ),
             )
-            for model in results.distinct("model", protocol="unseen_runner_fast_slow")
+            for model in results.distinct("model", protocol=_FAST_SLOW)
         ),
     )
     if "unseen_runner" not in results.about["protocols"]:

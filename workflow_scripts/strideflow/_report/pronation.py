@@ -8,7 +8,7 @@ from strideflow._evaluation import metrics
 from strideflow._evaluation.outcome import KEY, grouped
 from strideflow._report import methods, plots
 from strideflow._report.section import Section
-from strideflow._report.study import Results, which_to_quote
+from strideflow._report.study import Results, protocol_with_chance, which_to_quote
 
 DEPARTURES = [
     ("Correlation and variance filters", "fitted on all data", "fitted in each training fold")
@@ -67,6 +67,10 @@ def _roc_curves(section: Section, results: Results, protocol: str, positive: str
     )
 
 
+def _share(value: float | None) -> str:
+    return "" if value is None else f"{value:.2f}"
+
+
 def describe(section: Section, results: Results) -> None:
     which_to_quote(section, results)
     classes = results.classes
@@ -79,7 +83,7 @@ def describe(section: Section, results: Results) -> None:
         ]
         section.table(
             "Each site and all together, mean ± SD over folds, then pooled per class: "
-            f"{protocol}{' (optimistic)' * (protocol == 'random_window')}",
+            + protocol_with_chance(results, protocol),
             (
                 "Model",
                 "Sensors",
@@ -92,7 +96,7 @@ def describe(section: Section, results: Results) -> None:
                 (
                     *key[:2],
                     *(results.over_folds(*key, m) for m in ("accuracy", "mcc", "auc")),
-                    *(f"{results.value(*key, f'{k}_{n}') or 0:.2f}" for k, n in per_class),
+                    *(_share(results.value(*key, f"{k}_{n}")) for k, n in per_class),
                 )
                 for key in keys
             ),

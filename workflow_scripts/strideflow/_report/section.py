@@ -24,7 +24,11 @@ def shown(value: Any) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.0f}\u00a0%"
+    """Whole percents, but 0 and 100 only where that is exact."""
+    text = f"{100 * share:.0f}"
+    if text in ("0", "100") and share not in (0, 1):
+        text = "<\u00a01" if text == "0" else ">\u00a099"
+    return f"{text}\u00a0%"
 
 
 @dataclass

@@ -1,16 +1,19 @@
 """What every study's section has: a verdict, warnings, results, methods and exclusions."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 
-from strideflow._evaluation.confounds import confound_warnings
+from strideflow._evaluation import comparison
+from strideflow._evaluation.confounds import find_confounds
 from strideflow._evaluation.headline import headline
-from strideflow._evaluation.outcome import KEY, Outcome, grouped
+from strideflow._evaluation.intervals import ERRORS
+from strideflow._evaluation.outcome import KEY, NO_SENSORS, Outcome, grouped
 from strideflow._project.catalogue import STUDIES
-from strideflow._report import methods, plots
-from strideflow._report.section import Section, percent, shown
+from strideflow._report import finding, methods, plots
+from strideflow._report.section import Section, shown
 from strideflow._text import column_key
 from strideflow._types import Row, Settings
 
@@ -20,6 +23,26 @@ _METRIC_NAMES = {
     "rmse_bw": "RMSE (BW)",
     "eer": "EER",
 }
+_VERDICTS = {
+    comparison.BETTER: "better",
+    comparison.WORSE: "worse",
+    comparison.UNCLEAR: "no clear difference",
+    comparison.TOO_FEW: "too few runners to say",
+}
+
+
+def _with_interval(row: Row, name: str, joint: str) -> str:
+    """The row's figure `name`. Shares get two decimals, and errors three significant digits."""
+    if name not in row:
+        return ""
+    digits = 2
+    if row["metric"] in ERRORS:
+        largest = max(abs(row.get(key, 0)) for key in (name, "ci_low", "ci_high"))
+        digits = max(0, 2 - math.floor(math.log10(largest or 1)))
+    text = f"{row[name]:.{digits}f}"
+    if "ci_low" in row:
+        text += f" ({row['ci_low']:.{digits}f}{joint}{row['ci_high']:.{digits}f})"
+    return text
 
 
 @dataclass
@@ -65,12 +88,13 @@ class Results:
         return self.figure(*key).get("value")
 
     def with_interval(self, *key: str) -> str:
-        own = self.figure(*key)
-        digits = 0 if own.get("value", 0) >= 100 else 3 if key[-1] == "rmse_bw" else 2
-        interval = (
-            f" ({own['ci_low']:.{digits}f}–{own['ci_high']:.{digits}f})" if "ci_low" in own else ""
-        )
-        return f"{own['value']:.{digits}f}{interval}" if own else ""
+        return _with_interval(self.figure(*key), "value", "–")
+
+    def chance(self, protocol: str, metric: str) -> float | None:
+        """That of the final model, or of the first that ran the protocol, with all sensors."""
+        models = (self.about["final_model"], *self.about["models"])
+        figures = (self.figure(model, self.sensors, protocol, metric) for model in models)
+        return next((figure["chance"] for figure in figures if figure), None)
 
     def over_folds(self, *key: str) -> str:
         own = self.figure(*key)
@@ -91,44 +115,23 @@ class Results:
         )
 
 
-def _sentence(results: Results, head: Row, task: str) -> str:
-    is_error = head["metric"].startswith("rmse")
-    unit = " BW" * (head["metric"] == "rmse_bw")
-    show = (lambda value: shown(value) + unit) if is_error else percent
-    kinds = {"eer": "an equal error rate", "balanced_accuracy": "a balanced accuracy"}
-    figure = f"{kinds.get(head['metric'], 'an error (RMSE)')} of {show(head['value'])}"
-    context = (
-        [f"95\u00a0% interval {show(head['ci_low'])} to {show(head['ci_high'])}"]
-        if head.get("ci_low") != head.get("ci_high")
-        else []
-    )
-    if head["chance"] is not None:
-        context.append(f"{'without any sensor' if is_error else 'chance'} {show(head['chance'])}")
-    verdict = f", which is not clearly better than {'that baseline' if is_error else 'chance'}" * (
-        head["beats_chance"] is False
-    )
-    where = methods.PROTOCOLS.get(head["protocol"], ("after tuning on new runners",))[0]
-    lead = f"In simulation, {where}" if results.about["simulated"] else where[0].upper() + where[1:]
-    figure += f" ({'; '.join(context)})" * bool(context)
-    return f"{lead}, the {head['model']} model {task} with {figure}{verdict}."
-
-
-def _warnings(results: Results) -> list[str]:
+def _check_labels(section: Section, results: Results) -> None:
+    """Warn of whatever else could explain a model's success."""
     recordings = results.index["recordings"]
-    if "label" not in results.settings:
-        return []
     label = column_key(results.settings["label"])
-    warnings = confound_warnings(recordings, results.about["facts"], label, results.about["seed"])
+    confounds = find_confounds(recordings, results.about["facts"], label, results.about["seed"])
+    section.warnings += confounds.warnings
+    if confounds.unchecked:
+        section.text(f"Not checked for confounding: {'; '.join(confounds.unchecked)}.")
     cases = {(row["runner"], row["label"]) for row in recordings.values()}
     seen = [
         p for p in results.about["protocols"] if p.startswith(("known", "fine_tuned", "random"))
     ]
     if seen and len(cases) < 1.25 * len({runner for runner, _ in cases}):
-        warnings.append(
+        section.warnings.append(
             f"Nearly every runner has just one `{label}`, so recognising the runner is enough to score "
             f"well under {', '.join(seen)}. Only unseen_runner shows whether `{label}` itself is detected."
         )
-    return warnings
 
 
 def _overview(section: Section, results: Results, head: Row) -> None:
@@ -136,7 +139,7 @@ def _overview(section: Section, results: Results, head: Row) -> None:
     keys = [
         key
         for key in results.predictions
-        if key[1] in (results.sensors, "none") and key[2] == protocol
+        if key[1] in (results.sensors, NO_SENSORS) and key[2] == protocol
     ]
     p_values = {own["model"]: own["p"] for own in results.scores["permutations"]}
     name = _METRIC_NAMES[metric]
@@ -145,7 +148,7 @@ def _overview(section: Section, results: Results, head: Row) -> None:
         (
             "Model",
             f"{name} (95 % interval)",
-            "Baseline" if metric.startswith("rmse") else "Chance",
+            "Baseline" if metric in ERRORS else "Chance",
             "Permutation p",
             "Runners",
             "Test samples",
@@ -154,7 +157,7 @@ def _overview(section: Section, results: Results, head: Row) -> None:
             (
                 key[0],
                 results.with_interval(*key, metric),
-                head["chance"],
+                results.figure(*key, metric)["chance"] or head["chance"],
                 p_values.get(key[0]),
                 *(results.figure(*key, metric)[n] for n in ("runners", "samples")),
             )
@@ -163,11 +166,29 @@ def _overview(section: Section, results: Results, head: Row) -> None:
     )
     runners = grouped(results.scores["runners"])
     series = {key[0]: {row["runner"]: row["value"] for row in runners[key]} for key in keys}
-    label = name if metric.startswith("rmse") else "Accuracy"
+    label = name if metric in ERRORS else "Accuracy"
     section.figure(
         "per_runner",
         f"{label} for each test runner under {protocol}, with the median. per_runner.csv names them.",
         plots.per_runner(series, label),
+    )
+
+
+def _differences(section: Section, results: Results, head: Row) -> None:
+    final, name = head["model"], _METRIC_NAMES[head["metric"]]
+    rows = [
+        row
+        for row in results.scores["comparisons"]
+        if row["sensors"] in (results.sensors, NO_SENSORS) and row["protocol"] == head["protocol"]
+    ]
+    section.table(
+        f"Each model against {final} on the same runners: {head['protocol']}. Each interval "
+        "stands alone, unadjusted for the number of models",
+        ("Model", f"{name}, less that of {final} (95 % interval)", "Verdict"),
+        (
+            (row["model"], _with_interval(row, "difference", " to "), _VERDICTS[row["verdict"]])
+            for row in rows
+        ),
     )
 
 
@@ -187,7 +208,8 @@ def which_to_quote(section: Section, results: Results) -> None:
             "recordings as its training windows, and may overlap them. Use it only to compare with the paper."
         )
     section.text(advice, "Which figure to quote")
-    chance = 1 / len(results.classes)
+    chances = (results.chance(protocol, "balanced_accuracy") for protocol in protocols)
+    chance = " / ".join(dict.fromkeys(f"{value:.2f}" for value in chances if value))
     marks = {"random_window": " (optimistic)", "unseen_runner": " (quote this)"}
     section.table(
         f"Balanced accuracy with its 95 % interval, {results.sensors}",
@@ -199,11 +221,18 @@ def which_to_quote(section: Section, results: Results) -> None:
                     results.with_interval(model, results.sensors, p, "balanced_accuracy")
                     for p in protocols
                 ),
-                f"{chance:.2f}",
+                chance,
             )
             for model in results.about["models"]
         ),
     )
+
+
+def protocol_with_chance(results: Results, protocol: str) -> str:
+    """For the caption of a table of plain accuracies, which guessing can make look good."""
+    mark = " (optimistic)" if protocol == "random_window" else ""
+    chance = shown(results.chance(protocol, "accuracy"))
+    return f"{protocol}{mark}. Always guessing the commonest class has an accuracy of {chance}"
 
 
 def confusion(section: Section, results: Results, model: str, protocol: str) -> None:
@@ -220,12 +249,13 @@ def study_section(results: Results, module: ModuleType, folder: Path) -> Section
     """`module` gives the study's `task` and `method` in words, and `describe` adds its own parts."""
     folder.mkdir(parents=True, exist_ok=True)
     entry = STUDIES[results.name]
-    section = Section(
-        results.name, entry.title, results.about["simulated"], folder, warnings=_warnings(results)
-    )
+    section = Section(results.name, entry.title, results.about["simulated"], folder)
+    if "label" in results.settings:
+        _check_labels(section, results)
     if head := results.headline():
-        section.sentence = _sentence(results, head, module.task(results))
+        section.sentence = finding.sentence(head, module.task(results), section.simulated)
         _overview(section, results, head)
+        _differences(section, results, head)
     module.describe(section, results)
     section.text(
         methods.paragraph(results.about, results.index, entry.paper, module.method(results)),

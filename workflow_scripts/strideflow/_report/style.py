@@ -2,7 +2,7 @@
 
 from strideflow._report import methods
 from strideflow._report.section import Section
-from strideflow._report.study import Results, confusion, which_to_quote
+from strideflow._report.study import Results, confusion, protocol_with_chance, which_to_quote
 
 DEPARTURES = [
     ("Random test windows", "five independent draws of 20 %", "folds of one random partition"),
@@ -67,7 +67,7 @@ def describe(section: Section, results: Results) -> None:
         ]
         section.table(
             "Accuracy / F1 per sensor, mean ± SD over folds: "
-            f"{protocol}{' (optimistic)' * (protocol == 'random_window')}",
+            + protocol_with_chance(results, protocol),
             header,
             (
                 (m + ", tuned on 5 %" * (p != protocol), *(cell(m, s, p) for s in sets))

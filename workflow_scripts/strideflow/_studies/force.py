@@ -6,7 +6,7 @@ from scipy import stats
 from strideflow import _hdf5
 from strideflow._errors import refuse
 from strideflow._evaluation import splits
-from strideflow._evaluation.outcome import Outcome
+from strideflow._evaluation.outcome import NO_SENSORS, Outcome
 from strideflow._evaluation.splits import Fold
 from strideflow._gait.force_measures import force_measures
 from strideflow._models import step_finder
@@ -121,7 +121,7 @@ class Force(Study):
             if len(set(train.table["runner"])) < 2 or not steps:
                 continue
             model.fit(train)
-            key = {"model": task.model, "sensors": "+".join(sites) or "none"}
+            key = {"model": task.model, "sensors": "+".join(sites) or NO_SENSORS}
             first = key | {"protocol": folds[0].protocol, "fold": folds[0].number}
             outcome.chosen += [first | {"setting": k, "value": v} for k, v in model.chosen.items()]
             for fold in folds:

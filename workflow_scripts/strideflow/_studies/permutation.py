@@ -1,14 +1,29 @@
 """Runner-level permutation tests: how often do labels shuffled between runners score as well?"""
 
-from dataclasses import replace
+import copy
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from strideflow._errors import StrideflowError
 from strideflow._evaluation import metrics
-from strideflow._evaluation.splits import Fold, groups
+from strideflow._evaluation.relabelling import Dealer
+from strideflow._evaluation.splits import Fold
 from strideflow._prepare.samples import Table
 from strideflow._studies.base import Study, Task, complete, prediction_columns
 from strideflow._types import Array, Row
+
+#: Distinct deals to draw from, per permutation, so that few draws repeat the true labels.
+_DEALS_PER_PERMUTATION = 4
+_SPLIT_ATTEMPTS = 50
+
+
+@dataclass
+class _Labelling:
+    labels: Array
+    folds: list[Fold]
 
 
 def _merit(truth: Array, prediction: Array) -> float:
@@ -19,44 +34,77 @@ def _merit(truth: Array, prediction: Array) -> float:
     return metrics.balanced_accuracy(metrics.confusion(truth, prediction, len(classes)))
 
 
-def shuffled_by_runner(table: Table, rng: np.random.Generator) -> Array:
-    """Each runner takes another's labels, dealt over the recordings in random order."""
-    labels = table["label"].copy()
-    runners = [[own[r] for r in groups(table["recording"][own])] for own in groups(table["runner"])]
-    for recordings, donor in zip(runners, rng.permutation(len(runners)), strict=True):
-        offered = rng.permutation([table["label"][own[0]] for own in runners[donor]])
-        for own, label in zip(recordings, np.resize(offered, len(recordings)), strict=True):
-            labels[own] = label
-    return labels
+def _split_anew(
+    study: Study, table: Table, true: _Labelling, rng: np.random.Generator
+) -> _Labelling:
+    """Labels dealt over the whole cohort, with the folds that the study would make for them."""
+    dealer, splitter = Dealer(table), copy.copy(study)
+    for _ in range(_SPLIT_ATTEMPTS):
+        labels = dealer.deal(rng)
+        splitter.seed = int(rng.integers(2**31))
+        # The study would have refused such labels, so they are no fair rival to the true ones.
+        with suppress(StrideflowError):
+            folds = splitter.checked_folds(table | {"label": labels}, [true.folds[0].protocol])
+            return _Labelling(labels, folds)
+    return true
 
 
-def _refitted(study: Study, task: Task, folds: list[Fold], labelings: list[Array]) -> list[Array]:
-    """Per labelling, the pooled truth and prediction. Folds come first so that work is reused."""
-    results: list[list[list[Array]]] = [[] for _ in labelings]
-    for training in (own for fold in folds for own in study.trainings(task, fold)):
-        for labels, result in zip(labelings, results, strict=True):
-            model, samples = study.posed(
-                replace(task, samples=task.samples.labelled(labels)), training, task.sites
-            )
-            if study.is_testable(samples, training):
-                study.fit(model, samples, training)
-                test = complete(samples, training.test)
-                columns = prediction_columns(model.predict(test), test.labels, model.spec.classes)
-                result.append([columns["truth"], columns["prediction"]])
+def _labellings(study: Study, table: Table, folds: list[Fold], count: int) -> list[_Labelling]:
+    """The true labelling, then `count` others whose folds are as balanced as its own.
+
+    Deals within the same folds reuse all of a fit that needs no labels. A small cohort has too
+    few of those, so its deals are shared among several splits. The true labels take a random
+    place among them all, which keeps the test exact.
+    """
+    rng, true = np.random.default_rng(study.seed), _Labelling(table["label"], folds)
+    shortfall = math.exp(
+        math.log(_DEALS_PER_PERMUTATION * count) - Dealer(table, folds).log_deals()
+    )
+    is_chosen_by_user = folds[0].protocol == "holdout"
+    split_count = 1 if is_chosen_by_user else min(count + 1, max(1, math.ceil(shortfall)))
+    true_split, *other_splits = rng.permutation(count + 1) % split_count
+    labellings = [true]
+    for split in range(split_count):
+        start = true if split == true_split else _split_anew(study, table, true, rng)
+        dealer = Dealer(table | {"label": start.labels}, start.folds)
+        for _ in range(other_splits.count(split)):
+            labellings.append(_Labelling(dealer.deal(rng), start.folds))
+    return labellings
+
+
+def _refitted(study: Study, task: Task, labellings: list[_Labelling]) -> list[Array]:
+    """Per labelling, the pooled truth and prediction."""
+    fits = [
+        (at, training)
+        for at, labelling in enumerate(labellings)
+        for fold in labelling.folds
+        for training in study.trainings(task, fold)
+    ]
+    # Models remember their work on only the last few training sets.
+    fits.sort(key=lambda fit: fit[1].train.tobytes())
+    results: list[list[list[Array]]] = [[] for _ in labellings]
+    for at, training in fits:
+        relabelled = replace(task, samples=task.samples.labelled(labellings[at].labels))
+        model, samples = study.posed(relabelled, training, task.sites)
+        if study.is_testable(samples, training):
+            study.fit(model, samples, training)
+            test = complete(samples, training.test)
+            columns = prediction_columns(model.predict(test), test.labels, model.spec.classes)
+            results[at].append([columns["truth"], columns["prediction"]])
     return [np.concatenate(result, axis=1) for result in results if result]
 
 
 def permutation_test(study: Study, task: Task, folds: list[Fold], count: int) -> Row:
-    rng, table = np.random.default_rng(study.seed), task.samples.table
+    table = task.samples.table
     if study.name == "identification":
         # Renaming the training runners would only rename the predictions: no need to refit.
-        ((truth, prediction),) = _refitted(study, task, folds, [table["label"]])
-        names = np.unique(table["runner"])
+        ((truth, prediction),) = _refitted(study, task, [_Labelling(table["label"], folds)])
+        rng, names = np.random.default_rng(study.seed), np.unique(table["runner"])
         renamed = (rng.permutation(names)[np.searchsorted(names, prediction)] for _ in range(count))
-        merits = [_merit(truth, own) for own in (prediction, *renamed)]
+        merits = [_merit(truth, said) for said in (prediction, *renamed)]
     else:
-        labelings = [table["label"], *(shuffled_by_runner(table, rng) for _ in range(count))]
-        merits = [_merit(*result) for result in _refitted(study, task, folds, labelings)]
+        labellings = _labellings(study, table, folds, count)
+        merits = [_merit(*result) for result in _refitted(study, task, labellings)]
     return {
         "model": task.model,
         "sensors": "+".join(task.sites),

@@ -1,0 +1,141 @@
+"""From splitting to the verdict, with the permutation test, for labels and for amounts."""
+
+import numpy as np
+
+from calibration.harness import (
+    EQUAL,
+    ONE_SIDED,
+    STATISTICS,
+    TWO_SIDED,
+    UNEQUAL,
+    Interval,
+    experiments,
+    false_claim,
+    power,
+)
+from calibration.pipeline import FEATURES, SITES, Run, cheap_features, names_of, samples_of
+from strideflow._evaluation.comparison import BETTER, paired_difference
+from strideflow._evaluation.headline import headline
+from strideflow._evaluation.scoring import figures_of
+from strideflow._studies.permutation import permutation_test
+
+#: The fewest that can give p = 0.05. The test is exact for any number.
+PERMUTATIONS = 19
+#: The workflow permutes no smaller cohort.
+FEWEST_TO_PERMUTE = 8
+
+
+def judged(run, model, *baselines, permutations=PERMUTATIONS):
+    """The headline, and whether the permutation test fired."""
+    with cheap_features():
+        rows = run.predictions(model, *baselines)
+        tests = []
+        if permutations and len(set(run.samples.table["runner"])) >= FEWEST_TO_PERMUTE:
+            tests = [permutation_test(run.study, run.task(model), run.folds, permutations)]
+    head = headline(rows, model, SITES, run.protocol, tests, STATISTICS)
+    return head, [test["p"] <= TWO_SIDED for test in tests]
+
+
+def without_effect(name, head, fired):
+    yield false_claim(f"verdict, {name}", ONE_SIDED, head["beats_chance"])
+    for outcome in fired:
+        yield false_claim(f"permutation test, {name}", TWO_SIDED, outcome)
+
+
+def with_effect(name, head, fired):
+    yield power(f"verdict, {name}", head["beats_chance"])
+    for outcome in fired:
+        yield power(f"permutation test, {name}", outcome)
+
+
+def two_groups(sizes, rng, model, effect):
+    """pca_svm runs on the experience study's paired folds, and the other on the style study's."""
+    group = rng.permutation(np.repeat([0, 1], sizes))
+    means = rng.normal(size=(len(group), FEATURES)) + effect * group[:, None]
+    samples = samples_of(names_of(len(group)), np.array(["a", "b"])[group], means, rng)
+    if model == "pca_svm":
+        run = Run("experience", samples, "unseen_runner", rng)
+    else:
+        run = Run("style", samples, "unseen_runner", rng, folds=min(4, len(group)))
+    name = f"two groups by {model}"
+    if effect:
+        # So few runners often draw their own labels again, which 19 permutations cannot outweigh.
+        yield from with_effect(name, *judged(run, model, permutations=2 * PERMUTATIONS + 1))
+        return
+    head, fired = judged(run, model)
+    yield from without_effect(name, head, fired)
+
+
+def cross_validated(sizes, rng):
+    """Folds share training runners, so their errors are not independent. Models A and B are equal."""
+    group = rng.permutation(np.repeat([0, 1], sizes))
+
+    def predictions(effect):
+        means = rng.normal(size=(len(group), FEATURES)) + effect * group[:, None]
+        samples = samples_of(names_of(len(group)), np.array(["a", "b"])[group], means, rng)
+        run = Run("style", samples, "unseen_runner", rng, folds=min(5, len(group)))
+        with cheap_features():
+            return run.predictions("recommended")
+
+    first, second = predictions(0), predictions(0)
+    at_chance, weak = (figures_of(rows, **STATISTICS)[1] for rows in (first, predictions(0.5)))
+    yield Interval.of("balanced_accuracy, cross-validated, no effect", at_chance, 0.5)
+    yield Interval.of("balanced_accuracy, cross-validated, weak effect", weak)
+    found = paired_difference(first, second, "balanced_accuracy", **STATISTICS)["verdict"]
+    yield false_claim("A beats B, cross-validated", ONE_SIDED, found == BETTER)
+
+
+def styles(sizes, rng, effect):
+    """Every runner does both styles, and each recording has an offset of its own."""
+    count = sum(sizes)
+    runner, style = np.divmod(np.arange(2 * count), 2)
+    means = rng.normal(size=(count, FEATURES))[runner] + effect * style[:, None]
+    means += rng.normal(0, 0.5, means.shape)
+    samples = samples_of(names_of(count)[runner], np.array(["a", "b"])[style], means, rng)
+    run = Run("style", samples, "unseen_runner", rng, folds=2)
+    report = with_effect if effect else without_effect
+    head, fired = judged(run, "recommended")
+    yield from report("styles within runners", head, fired)
+    if not effect:
+        yield Interval.of("balanced_accuracy, cross-validated styles", head, 0.5)
+
+
+def held_out_runners(sizes, rng):
+    """The lab has picked half of each group as the test set."""
+    group = np.repeat([0, 1], sizes)
+    roles = np.resize(["train", "test"], len(group))
+    order = rng.permutation(len(group))
+    means = rng.normal(size=(len(group), FEATURES))
+    labels = np.array(["a", "b"])[group[order]]
+    samples = samples_of(names_of(len(group)), labels, means, rng, roles=roles[order])
+    run = Run("style", samples, "holdout", rng)
+    yield from without_effect("a test set picked by hand", *judged(run, "recommended"))
+
+
+def race_times(sizes, rng, effect):
+    count = sum(sizes)
+    ability = rng.normal(size=count)
+    means = rng.normal(size=(count, FEATURES)) + effect * ability[:, None]
+    samples = samples_of(names_of(count), 2700 + 300 * ability, means, rng)
+    report, folds = with_effect if effect else without_effect, min(5, count)
+    run = Run("performance", samples, "unseen_runner", rng, folds=folds)
+    head, fired = judged(run, "recommended", "training_mean")
+    yield from report("race time", head, fired)
+    if not effect:
+        yield Interval.of("rmse, cross-validated", head)
+    if count >= FEWEST_TO_PERMUTE:
+        run = Run("performance", samples, "unseen_runner_fast_slow", rng)
+        yield from report("fast versus slow", *judged(run, "recommended", permutations=0))
+
+
+EXPERIMENTS = [
+    *experiments(two_groups, EQUAL[:3], "pca_svm", 0),
+    *experiments(two_groups, ((15, 15), (3, 9)), "recommended", 0),
+    *experiments(two_groups, ((6, 6),), "recommended", 3),
+    *experiments(cross_validated, (*EQUAL, *UNEQUAL[:2], UNEQUAL[-1])),
+    *experiments(styles, EQUAL, 0),
+    *experiments(styles, ((6, 6),), 3),
+    *experiments(held_out_runners, ((6, 6), (8, 22))),
+    *experiments(race_times, EQUAL, 0),
+    *experiments(race_times, ((15, 15),), 2),
+]

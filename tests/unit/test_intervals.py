@@ -1,0 +1,199 @@
+"""Intervals, paired differences and the report's sentence, against closed forms."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from sklearn.metrics import f1_score
+
+from strideflow._evaluation import scorers
+from strideflow._evaluation.comparison import comparison_rows, paired_difference
+from strideflow._evaluation.headline import headline
+from strideflow._evaluation.scoring import figures_of
+from strideflow._report.finding import sentence
+
+PLACE = {"model": "m", "sensors": "foot", "protocol": "holdout", "fold": 1}
+
+
+def answers(truths, predictions, runners=None, windows=1):
+    """One runner per answer, unless `runners` says otherwise."""
+    classes = sorted({*truths, *predictions})
+    runners = runners or [f"r{at:02}" for at in range(len(truths))]
+    return [
+        PLACE
+        | {"runner": runner, "truth": truth, "prediction": said}
+        | {f"p_{name}": float(name == said) for name in classes}
+        for runner, truth, said in zip(runners, truths, predictions, strict=True)
+    ] * windows
+
+
+def identified(right, runners, windows=1):
+    names = [f"r{at:02}" for at in range(runners)]
+    said = [names[at if at < right else at - 1] for at in range(runners)]
+    return answers(names, said, names, windows)
+
+
+def errors(values, model="m"):
+    return [
+        PLACE | {"model": model, "runner": f"r{at:02}", "truth": 0.0, "prediction": float(value)}
+        for at, value in enumerate(values)
+    ]
+
+
+def figures(rows, bootstraps=4000):
+    return {figure["metric"]: figure for figure in figures_of(rows, bootstraps, 0)}
+
+
+@pytest.mark.parametrize(("right", "runners"), [(4, 4), (0, 8), (7, 8), (10, 20), (27, 30)])
+@pytest.mark.parametrize("metric", ["accuracy", "balanced_accuracy"])
+def test_runners_wholly_right_or_wrong_get_the_exact_binomial_interval(metric, right, runners):
+    figure = figures(identified(right, runners, windows=20))[metric]
+    exact = stats.binomtest(right, runners).proportion_ci()
+    assert (figure["ci_low"], figure["ci_high"]) == pytest.approx(exact, abs=0.015)
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(
+        st.tuples(*(st.sampled_from(names) for names in ("abcd", "abcd", "abcde"))), min_size=2
+    ),
+    st.booleans(),
+)
+def test_every_interval_holds_its_value_and_has_width(cases, is_identity):
+    truths, said, runners = map(list, zip(*cases, strict=True))
+    found = figures(answers(truths, said, truths if is_identity else runners), 100)
+    for name in {"accuracy", "balanced_accuracy", "f1", "mcc", "auc"} & set(found):
+        figure = found[name]
+        if figure["runners"] > 1:
+            assert figure["ci_low"] <= figure["value"] <= figure["ci_high"]
+            assert figure["ci_high"] - figure["ci_low"] > 0.01
+
+
+def test_classes_that_were_not_tested_do_not_count():
+    truths, said = list("aabbcc"), list("aabxcy")
+    expected = f1_score(truths, said, labels=list("abc"), average="macro")
+    assert figures(answers(truths, said, truths))["f1"]["value"] == pytest.approx(expected)
+    found = figures(answers(truths, said))
+    assert found["f1"]["value"] == pytest.approx(expected)
+    assert found["balanced_accuracy"]["chance"] == pytest.approx(1 / 3)
+    assert "recall_x" not in found
+
+
+def test_a_false_claim_weighs_as_its_claimant_times_its_reference():
+    scores = {"a": [0.9, 0.1, 0.8], "b": [0.1, 0.9, 0.8], "c": [0.1, 0.1, 0.9]}
+    rows = [
+        PLACE
+        | {"runner": runner, "truth": runner, "prediction": runner, "threshold": 0.5}
+        | dict(zip(("score_a", "score_b", "score_c"), own, strict=True))
+        for runner, own in scores.items()
+    ]
+    found = scorers.verification(rows)(np.array([[1, 1, 1], [1, 1, 0], [1, 1, 2.0]]))
+    assert found["false_accept_rate"] == pytest.approx([2 / 6, 0, 4 / 10])
+
+
+def test_strike_type_has_the_commoner_types_share_as_chance():
+    step = dict.fromkeys(("rmse_bw", "r", "has_impact_peak_predicted"), 1)
+    rows = [PLACE | step | {"runner": str(at), "has_impact_peak_true": at < 3} for at in range(10)]
+    figure = figures(rows)["strike_accuracy"]
+    assert (figure["value"], figure["chance"]) == pytest.approx((0.3, 0.7))
+
+
+def test_a_difference_is_paired_by_runner():
+    """The gain is small beside the spread between runners, but every runner has it."""
+    sizes = np.linspace(1, 3, 12)
+    found = paired_difference(errors(sizes - 0.1), errors(sizes)[::-1], "rmse", 500, 0)
+    expected = np.sqrt(np.mean((sizes - 0.1) ** 2)) - np.sqrt(np.mean(sizes**2))
+    assert (found["difference"], found["verdict"]) == (pytest.approx(expected), "better")
+    shuffled = np.random.default_rng(0).permutation(sizes)
+    assert (
+        paired_difference(errors(shuffled - 0.1), errors(sizes), "rmse", 500, 0)["verdict"]
+        == "unclear"
+    )
+
+
+def test_each_verdict_on_a_difference():
+    def verdict(right, right_of_reference, runners=20):
+        rows = [row | {"model": "other"} for row in identified(right, runners)]
+        both = rows + identified(right_of_reference, runners)
+        (found,) = comparison_rows(both, "m", ["foot"], 500, 0, simulated=False)
+        assert found["difference"] == pytest.approx((right - right_of_reference) / runners)
+        return found["verdict"]
+
+    assert [verdict(20, 8), verdict(8, 20), verdict(20, 20), verdict(5, 0, runners=5)] == [
+        "better",
+        "worse",
+        "unclear",
+        "too_few_runners",
+    ]
+
+
+def claims(runners, separation):
+    rng, names = np.random.default_rng(0), [f"r{at}" for at in range(runners)]
+    scores = rng.normal(size=(runners, runners)) + separation * np.eye(runners)
+    return [
+        PLACE
+        | {"runner": name, "truth": name, "prediction": names[own.argmax()], "threshold": 1.0}
+        | {f"score_{other}": score for other, score in zip(names, own, strict=True)}
+        for name, own in zip(names, scores, strict=True)
+    ]
+
+
+def baseline(values):
+    return errors(values, "training_mean")
+
+
+SPREAD = np.linspace(1, 2, 12)
+NULL, NO_GAIN = (
+    f", which is not clearly better than {rival}" for rival in ("chance", "that baseline")
+)
+#: The predictions, the permutation p, `beats_chance`, and how the sentence ends.
+SENTENCES = {
+    "better": (identified(12, 12), None, True, "74 % to 100 %; chance 8 %)."),
+    "better, with p": (identified(12, 12), 0.01, True, "permutation p = 0.01)."),
+    "interval holds chance": (answers("ab" * 10, "abba" * 5), None, False, f"50 %){NULL}."),
+    "the same, with a small p": (answers("ab" * 10, "abba" * 5), 0.01, False, f"0.01){NULL}."),
+    "p too large": (identified(12, 12), 0.07, False, f"p = 0.07){NULL}."),
+    "four of four": (
+        identified(4, 4),
+        None,
+        False,
+        f"40 % to 100 %; chance 25 %){NULL}: 4 test runners are too few for any claim.",
+    ),
+    "one runner": (
+        answers("ab", "ab", "rr"),
+        None,
+        False,
+        f"100 % (chance 50 %){NULL}: one test runner is too few for any claim.",
+    ),
+    "one runner in a class": (
+        answers("a" + "b" * 11, "a" + "b" * 11),
+        None,
+        False,
+        "12 test runners are too few for any claim in this design.",
+    ),
+    "verification works": (claims(12, 9), None, True, "chance 50 %)."),
+    "verification fails": (claims(12, 0), None, False, f"{NULL}."),
+    "beats the baseline": (errors(SPREAD / 2) + baseline(SPREAD), None, True, "sensor 1.53)."),
+    "equals the baseline": (errors(SPREAD) + baseline(SPREAD), None, False, f"{NO_GAIN}."),
+    "loses to the baseline": (errors(2 * SPREAD) + baseline(SPREAD), 0.01, False, f"{NO_GAIN}."),
+    "few against the baseline": (
+        errors(SPREAD[:5] / 9) + baseline(SPREAD[:5]),
+        None,
+        False,
+        f"{NO_GAIN}: 5 test runners are too few for any claim.",
+    ),
+    "no baseline": (errors(SPREAD), None, None, "), with no baseline to compare it with."),
+}
+
+
+@pytest.mark.parametrize("case", SENTENCES)
+def test_each_branch_of_the_reports_sentence(case):
+    rows, p, beats_chance, ending = SENTENCES[case]
+    tests = [PLACE | {"p": p}] if p else []
+    head = headline(rows, "m", ["foot"], "holdout", tests, {"bootstraps": 1000, "seed": 0})
+    assert head["beats_chance"] is beats_chance
+    text = sentence(head, "guessed", simulated=False).replace("\u00a0", " ")
+    assert text.startswith("On held-out recordings, the m model guessed with ")
+    assert text.endswith(ending)
+    assert sentence(head, "guessed", simulated=True).startswith("In simulation, on held-out")

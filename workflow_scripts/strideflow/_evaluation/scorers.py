@@ -1,0 +1,199 @@
+"""Every figure in metrics.csv, computed from the rows of predictions.csv and nothing else.
+
+A scorer takes weights as (weighting, runner), with the runners in sorted order, and gives each
+metric once per weighting. Ones give the figure itself; random weights give bootstrap replicates.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from strideflow._evaluation import metrics
+from strideflow._evaluation.metrics import column
+from strideflow._types import Array, Row
+
+Scorer = Callable[[Array], dict[str, Array]]
+#: Figures are rounded to this, so that a sum of shares is never 1.0000000000000002.
+DECIMALS = 12
+_RANKS = (1, 2, 3, 5)
+#: Beyond this many classes, per-class figures only bury the rest.
+_MOST_CLASSES_LISTED = 12
+
+
+def owners(rows: list[Row]) -> Array:
+    """Each row's runner, as a position among the sorted runners."""
+    return np.unique([row["runner"] for row in rows], return_inverse=True)[1]
+
+
+def names_runners(rows: list[Row]) -> bool:
+    """Whether the classes are the runners themselves."""
+    return all(row["truth"] == row["runner"] for row in rows)
+
+
+def class_counts(owner: Array, codes: Array, classes: int, counted: Array | bool = True) -> Array:
+    """How many of the `counted` rows have each class, as (runner, class)."""
+    counts = np.zeros((owner.max() + 1, classes))
+    np.add.at(counts, (owner, codes), counted)
+    return counts
+
+
+def _ratio(part: Array, whole: Array) -> Array:
+    return np.divide(part, whole, out=np.zeros(np.shape(part)), where=whole > 0)
+
+
+def _means(rows: list[Row], values: dict[str, Array]) -> Scorer:
+    """Means over rows, each row with its runner's weight."""
+    owner = owners(rows)
+    counts = np.bincount(owner)
+    sums = {name: np.bincount(owner, per_row) for name, per_row in values.items()}
+    return lambda weights: {name: weights @ sums[name] / (weights @ counts) for name in sums}
+
+
+def _auc(owner: Array, positive: Array, scores: Array) -> Callable[[Array], Array]:
+    """The share of (positive, negative) pairs in the right order. Ties count half."""
+    runners = owner.max() + 1
+    ordered = np.zeros((runners, runners))
+    for runner in np.unique(owner[~positive]):
+        negatives = np.sort(scores[~positive & (owner == runner)])
+        below = np.searchsorted(negatives, scores[positive], "left")
+        not_above = np.searchsorted(negatives, scores[positive], "right")
+        ordered[:, runner] = np.bincount(owner[positive], (below + not_above) / 2, runners)
+    sides = class_counts(owner, positive.astype(int), 2)
+
+    def auc(weights: Array) -> Array:
+        pairs = np.prod(weights @ sides, axis=1)
+        return np.sum(weights @ ordered * weights, axis=1) / pairs
+
+    return auc
+
+
+def _matthews(hits: Array, true: Array, said: Array) -> Array:
+    total = true.sum(axis=1)
+    agreement = hits.sum(axis=1) * total - np.sum(true * said, axis=1)
+    spreads = [side.sum(axis=1) ** 2 - np.sum(side**2, axis=1) for side in (true, said)]
+    return _ratio(agreement, np.sqrt(spreads[0] * spreads[1]))
+
+
+def classification(rows: list[Row]) -> Scorer:
+    """Means over classes take those that were tested; any other has no recall to count."""
+    classes, truth, prediction = metrics.encoded(rows)
+    owner, tested, is_identity = owners(rows), np.unique(truth), names_runners(rows)
+    counts = [
+        class_counts(owner, truth, len(classes), truth == prediction),
+        class_counts(owner, truth, len(classes)),
+        class_counts(owner, prediction, len(classes)),
+    ]
+    listed = tested if len(classes) <= _MOST_CLASSES_LISTED and not is_identity else tested[:0]
+    aucs = [
+        _auc(owner, truth == code, column(rows, f"p_{classes[code]}"))
+        for code in listed
+        if len(tested) > 1
+    ]
+
+    def per_class(weights: Array) -> dict[str, Array]:
+        hits, true, said = (weights @ by_runner for by_runner in counts)
+        return {
+            "precision": _ratio(hits, said),
+            "recall": _ratio(hits, true),
+            "f1": _ratio(2 * hits, true + said),
+        }
+
+    def class_mean(weights: Array, kind: str) -> Array:
+        if not is_identity:
+            return per_class(weights)[kind][:, tested].mean(axis=1)
+        # A runner's weight would cancel within their own class, so it weights the class instead.
+        by_runner = per_class(np.ones((1, len(tested))))[kind][0, tested]
+        return weights @ by_runner / weights.sum(axis=1)
+
+    def score(weights: Array) -> dict[str, Array]:
+        hits, true, said = (weights @ by_runner for by_runner in counts)
+        figures = {
+            "accuracy": hits.sum(axis=1) / true.sum(axis=1),
+            "balanced_accuracy": class_mean(weights, "recall"),
+            "f1": class_mean(weights, "f1"),
+            "mcc": _matthews(hits, true, said),
+        }
+        if aucs:
+            figures["auc"] = np.mean([auc(weights) for auc in aucs], axis=0)
+        for kind, values in per_class(weights).items():
+            figures |= {f"{kind}_{classes[code]}": values[:, code] for code in listed}
+        return figures
+
+    return score
+
+
+def regression(rows: list[Row]) -> Scorer:
+    errors = column(rows, "prediction") - column(rows, "truth")
+    means = _means(rows, {"rmse": errors**2, "mae": np.abs(errors)})
+    return _with_root(means, "rmse")
+
+
+def _with_root(means: Scorer, name: str) -> Scorer:
+    def score(weights: Array) -> dict[str, Array]:
+        figures = means(weights)
+        return figures | {name: np.sqrt(figures[name])}
+
+    return score
+
+
+def verification(rows: list[Row]) -> Scorer:
+    """A false claim takes two runners, the claimant and the reference, and so both weights."""
+    trials, owner = metrics.trials(rows), owners(rows)
+    genuine, ranks = trials.genuine, metrics.ranks_of(trials.scores)
+    accepted = trials.scores >= column(rows, "threshold")[trials.row]
+    place = np.bincount(trials.row, trials.scores >= trials.scores[genuine][trials.row])
+    closed_set = classification(rows)
+    ranked = _means(rows, {f"rank_{k}": place <= k for k in _RANKS})
+    # The last weight is always 1: for a true claim's reference, and for those who claim nothing.
+    unweighted = owner.max() + 1
+    positions = {row["runner"]: at for row, at in zip(rows, owner, strict=True)}
+    reference = np.array([positions.get(name, unweighted) for name in trials.references])
+    claimant = owner[trials.row]
+    partner = np.where(genuine, unweighted, reference[trials.reference])
+
+    def errors(runner_weights: Array) -> tuple[float, float, float]:
+        weights = runner_weights[claimant] * np.append(runner_weights, 1)[partner]
+        return (
+            metrics.crossing(*metrics.roc(genuine, ranks, weights)),
+            weights @ (accepted & ~genuine) / (weights @ ~genuine),
+            weights @ (~accepted & genuine) / (weights @ genuine),
+        )
+
+    def score(weights: Array) -> dict[str, Array]:
+        eer, false_accept, false_reject = np.transpose([errors(each) for each in weights])
+        rates = {"eer": eer, "false_accept_rate": false_accept, "false_reject_rate": false_reject}
+        return closed_set(weights) | rates | ranked(weights)
+
+    return score
+
+
+def force(rows: list[Row]) -> Scorer:
+    rmse = column(rows, "rmse_bw")
+    same_strike = column(rows, "has_impact_peak_true") == column(rows, "has_impact_peak_predicted")
+    values = {
+        "rmse_bw": rmse**2,
+        "rmse_bw_step_mean": rmse,
+        "r": column(rows, "r"),
+        "relative_rmse_percent": column(rows, "relative_rmse_percent"),
+        "strike_accuracy": same_strike,
+        "band_coverage": column(rows, "band_coverage"),
+    }
+    for name in ("contact_error_ms", "toe_off_error_ms"):
+        if name in rows[0]:
+            values[name] = np.abs(column(rows, name))
+    return _with_root(_means(rows, values), "rmse_bw")
+
+
+def scorer_for(rows: list[Row]) -> Scorer:
+    """For rows of one model, sensor set and protocol."""
+    if "rmse_bw" in rows[0]:
+        return force(rows)
+    if "threshold" in rows[0]:
+        return verification(rows)
+    return classification(rows) if isinstance(rows[0]["truth"], str) else regression(rows)
+
+
+def values_of(rows: list[Row]) -> dict[str, float]:
+    """Each metric with all runners weighted alike."""
+    figures = scorer_for(rows)(np.ones((1, owners(rows).max() + 1)))
+    return {name: round(float(values[0]), DECIMALS) for name, values in figures.items()}

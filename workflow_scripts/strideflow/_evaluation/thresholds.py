@@ -1,0 +1,93 @@
+"""The scores that separate "same runner" from "another", and how often they err."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from strideflow._evaluation.metrics import equal_error
+from strideflow._evaluation.splits import by_time, groups
+from strideflow._prepare.samples import Table
+from strideflow._types import Array, Row
+
+#: Two parts, each with a runner to claim and another to be claimed.
+_FEWEST_WITH_TWO_RECORDINGS = 4
+
+
+def choose_claims(table: Table) -> tuple[Array, bool]:
+    """Which samples play claims, and whether they come from other recordings than the rest.
+
+    They are the `test` recordings; else the last recording of each runner who has several;
+    else, if too few have, the second half of every recording.
+    """
+    is_claim = table["role"] == "test"
+    if is_claim.any():
+        return is_claim, True
+    for rows in groups(table["runner"]):
+        names = table["recording"][rows]
+        if len(set(names)) > 1:
+            is_claim[rows] = names == names[-1]
+    if len(set(table["runner"][is_claim])) >= _FEWEST_WITH_TWO_RECORDINGS:
+        return is_claim, True
+    return by_time(table, 2) == 1, False
+
+
+@dataclass
+class Comparisons:
+    """The claims of some runners, scored by a model of all the others."""
+
+    claims: Table
+    #: These three are (claim, reference).
+    scores: Array
+    is_same: Array
+    #: Another runner of this part, and so equally unknown to the model.
+    is_stranger: Array
+
+
+def _best_other(scores: Array, is_same: Array) -> Array:
+    """The best match that a runner would get if they were not enrolled."""
+    return np.where(is_same, -np.inf, scores).max(axis=-1)
+
+
+def _equal_error_thresholds(parts: list[Comparisons]) -> dict[str, float]:
+    same = np.concatenate([part.scores[part.is_same] for part in parts])
+    other = np.concatenate([part.scores[part.is_stranger] for part in parts])
+    closest = np.concatenate([_best_other(part.scores, part.is_same) for part in parts])
+    rate, threshold = equal_error(same, other)
+    return {"verify": threshold, "eer": rate, "unknown": equal_error(same, closest)[1]}
+
+
+def _errors_by_runner(part: Comparisons, thresholds: dict[str, float]) -> list[dict[str, float]]:
+    """Verification's errors per window; those of "unknown" per run, as `predict` decides."""
+    result = []
+    for rows in groups(part.claims["runner"]):
+        accepted = part.scores[rows] >= thresholds["verify"]
+        runs = [part.scores[rows[at]].mean(axis=0) for at in groups(part.claims["recording"][rows])]
+        unenrolled = _best_other(np.array(runs), part.is_same[rows[0]])
+        result.append(
+            {
+                "false_accept_rate": accepted[part.is_stranger[rows]].mean(),
+                "false_reject_rate": 1 - accepted[part.is_same[rows]].mean(),
+                "false_unknown_rate": np.mean(np.max(runs, axis=1) < thresholds["unknown"]),
+                "false_known_rate": np.mean(unenrolled >= thresholds["unknown"]),
+            }
+        )
+    return result
+
+
+def fit_thresholds(parts: list[Comparisons], across_recordings: bool) -> Row:
+    """`verify` separates one runner from another; `unknown`, from the best of all the others.
+
+    `errors` holds each runner's error rates, at the thresholds that the other parts would set.
+    Two halves of one recording are far more alike than two runs, so they give no error rates.
+    """
+    fitted: Row = _equal_error_thresholds(parts) | {"across_recordings": across_recordings}
+    if across_recordings:
+        runners = [
+            errors
+            for at, part in enumerate(parts)
+            for errors in _errors_by_runner(
+                part, _equal_error_thresholds(parts[:at] + parts[at + 1 :])
+            )
+        ]
+        fitted["errors"] = {name: np.array([each[name] for each in runners]) for name in runners[0]}
+    return fitted
