@@ -10,7 +10,7 @@ from calibration.harness import EQUAL, TWO_SIDED, UNEQUAL, experiments, false_cl
 from calibration.pipeline import names_of
 from strideflow._evaluation.confounds import find_confounds
 from strideflow._evaluation.participants import participant_rows
-from strideflow._evaluation.spm import compare_strides
+from strideflow._evaluation.spm import compare_strides, spm_rows
 from strideflow._prepare.samples import Samples
 
 CHANNELS, NODES = 12, 101
@@ -49,6 +49,10 @@ def partly_paired(sizes, rng):
 DESIGNS = {"unequal SDs": independent, "paired": paired, "partly paired": partly_paired}
 
 
+def found_in(tests):
+    return any(row["significant"] for row in spm_rows(tests))
+
+
 def spm(sizes, rng, design, effect):
     runner, group, curves = DESIGNS[design](sizes, rng)
     curves[group == 1, 0] += effect * BUMP
@@ -59,11 +63,11 @@ def spm(sizes, rng, design, effect):
     with mock.patch("strideflow._evaluation.spm._critical_t"):
         tests = compare_strides(Samples.of(curves, channels, 0, table), TWO_SIDED)
     if effect:
-        yield power(f"SPM, {design}", bool(tests[0]["clusters"]))
+        yield power(f"SPM, {design}", found_in(tests[:1]))
         return
-    found = any(test["clusters"] for test in tests)
+    found = found_in(tests)
     yield false_claim(f"SPM in any of {CHANNELS} channels, {design}", TWO_SIDED, found)
-    alone = np.mean([bool(test["unadjusted_clusters"]) for test in tests])
+    alone = np.mean([bool(test["phases"]) for test in tests])
     yield false_claim(f"SPM in one channel, unadjusted, {design}", TWO_SIDED, alone)
 
 

@@ -130,19 +130,17 @@ def test_spm_finds_the_planted_phase_and_keeps_its_error_rate():
         mean_strides(60, experience="novice"),
         mean_strides(10, experience="experienced"),
     )
-    (cluster,) = spm_test(Contrast(novices[:10, 0], experienced[:, 0]), 0.05)["clusters"]
+    (cluster,) = spm_test(Contrast(novices[:10, 0], experienced[:, 0]), 0.05)["phases"]
     assert (
         100 * BACK_PUSH_PHASE - 9
-        < cluster[0]
+        < cluster["from_percent"]
         < 100 * BACK_PUSH_PHASE
-        < cluster[1]
+        < cluster["to_percent"]
         < 100 * BACK_PUSH_PHASE + 9
     )
     rng = np.random.default_rng(0)
     draws = (rng.permutation(novices)[:20, channel] for _ in range(60) for channel in range(6))
-    share = np.mean(
-        [bool(spm_test(Contrast(own[:10], own[10:]), 0.05)["clusters"]) for own in draws]
-    )
+    share = np.mean([bool(spm_test(Contrast(own[:10], own[10:]), 0.05)["phases"]) for own in draws])
     print(f"SPM without an effect: {share:.1%} of 360 tests significant")
     assert 0.02 < share < 0.08
 
@@ -151,9 +149,9 @@ def test_spm_masks_nodes_without_variance():
     curves = np.random.default_rng(0).normal(size=(20, 100)).cumsum(axis=1)
     curves[:10, 60:] += 40
     curves[:, :10] = 1
-    (cluster,) = spm_test(Contrast(curves[:10], curves[10:]), 0.05)["clusters"]
-    assert cluster[:2] == pytest.approx([60, 100], abs=1.5)
-    assert spm_test(Contrast(curves[:10] * 0, curves[10:] * 0), 0.05)["clusters"] == []
+    (cluster,) = spm_test(Contrast(curves[:10], curves[10:]), 0.05)["phases"]
+    assert [cluster["from_percent"], cluster["to_percent"]] == pytest.approx([60, 100], abs=1.5)
+    assert spm_test(Contrast(curves[:10] * 0, curves[10:] * 0), 0.05)["phases"] == []
 
 
 def test_spm_phases_are_where_welchs_t_passes_the_threshold():
@@ -163,8 +161,11 @@ def test_spm_phases_are_where_welchs_t_passes_the_threshold():
     above = np.flatnonzero(
         stats.ttest_ind(first, second, equal_var=False).statistic > test["critical_t"]
     )
-    (cluster,) = test["clusters"]
-    assert [np.ceil(cluster[0]), np.floor(cluster[1])] == [above[0], above[-1]]
+    (cluster,) = test["phases"]
+    assert [np.ceil(cluster["from_percent"]), np.floor(cluster["to_percent"])] == [
+        above[0],
+        above[-1],
+    ]
 
 
 def strides_of(runners, labels, curves):
@@ -178,12 +179,15 @@ def test_the_same_runners_get_spm1ds_paired_test_adjusted_for_the_channels():
     curves = np.tile(9 * smooth_curves(10, rng), (2, 1, 1)) + smooth_curves(20, rng)
     curves[10:, 0] += 5 * BUMP
     first, *others = spm_rows(compare_strides(strides_of([*range(10)] * 2, GROUPS, curves), 0.05))
-    expected = spm1d.stats.ttest_paired(curves[:10, 0], curves[10:, 0]).inference(0.05 / 12)
-    (cluster,) = expected.clusters
+    field = spm1d.stats.ttest_paired(curves[:10, 0], curves[10:, 0])
+    expected = field.inference(0.05)
     assert (first["design"], first["significant"]) == ("paired", True)
     assert first["critical_t"] == pytest.approx(expected.zstar, rel=1e-4)
-    assert first["p_adjusted"] == pytest.approx(12 * cluster.P)
-    assert [row["significant"] for row in others] == [False] * 11
+    assert first["p"] == pytest.approx(expected.clusters[0].P)
+    # At the adjusted p, shared among the 12 channels, the threshold just touches the peak.
+    touching = field.inference(first["p_adjusted"] / 12).zstar
+    assert touching == pytest.approx(np.abs(field.z).max(), rel=1e-3)
+    assert not any(row["significant"] for row in others)
 
 
 @pytest.mark.parametrize(

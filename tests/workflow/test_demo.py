@@ -173,6 +173,9 @@ def test_planted_effects_are_found_and_absent_ones_are_not(demo):
     )
     spm = table(demo, "experience/spm.csv").query("channel == 'upper_back_acc_x'")
     assert ((spm.from_percent < 35) & (spm.to_percent > 35)).sum() == 2
+    significant = table(demo, "experience/spm.csv").query("significant").channel
+    assert len(significant)
+    assert significant.str.match("right_wrist|right_upper_arm|upper_back_acc_x").all()
 
 
 def test_the_sound_path_runs_with_nine_combinations_less_a_faulty_microphone(demo):

@@ -113,7 +113,7 @@ def cautions(about: Row, validated: Row | None, differences: list[str]) -> list[
         )
     elif validated["beats_chance"] is False:
         found.append(
-            "In validation this model did no better than chance. Do not rely on its answer."
+            "By its validation, this model may be no better than chance. Do not rely on its answer."
         )
     elif validated["protocol"] == "random_window":
         found.append("This model was validated only on random windows, which is optimistic.")

@@ -1,5 +1,6 @@
 """Statistical parametric mapping of two groups' strides. Only this module uses spm1d (GPL-3)."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from strideflow._types import Array, Row
 
 SPM_COLUMNS = (
     *("condition", "channel", "runners", "significant", "critical_t"),
-    *("from_percent", "to_percent", "p", "p_adjusted", "design", "significant_unadjusted"),
+    *("from_percent", "to_percent", "p", "p_adjusted", "design"),
 )
 _FEWEST_RUNNERS = 3
 _FEWEST_NODES = 3
@@ -74,30 +75,40 @@ def _critical_t(field: Any, alpha: float) -> float:
     return brentq(lambda height: _chance_of_reaching(height, field) - alpha, lowest, highest)
 
 
-def _phases(field: Any, alpha: float) -> list[list[float]]:
-    """Each cluster's start and end in percent of the stride, and its p."""
-    if _chance_of_reaching(float(np.abs(field.z).max()), field) > alpha:
+def _phases(field: Any, alpha: float, tests: int) -> list[Row]:
+    """Where the field passes the threshold of a single test, in percent of the stride.
+
+    Whether a phase still counts among so many `tests` (Bonferroni) is judged by its peak, whose
+    distribution is known further into the tail than that of its extent.
+    """
+    heights = np.ma.filled(np.abs(field.z), 0)
+    if _chance_of_reaching(heights.max(), field) > alpha:
         return []
-    percent = 100 / (field.Q - 1)
-    return [
-        [*(round(percent * float(end), 2) for end in cluster.endpoints), float(cluster.P)]
-        for cluster in field.inference(alpha, two_tailed=True, interp=True).clusters
-    ]
+    phases = []
+    for cluster in field.inference(alpha, two_tailed=True, interp=True).clusters:
+        start, end = map(float, cluster.endpoints)
+        peak = heights[math.ceil(start) : math.floor(end) + 1].max()
+        p_adjusted = min(1.0, max(cluster.P, tests * _chance_of_reaching(peak, field)))
+        phases.append(
+            {
+                "from_percent": round(100 * start / (field.Q - 1), 2),
+                "to_percent": round(100 * end / (field.Q - 1), 2),
+                "p": float(cluster.P),
+                "p_adjusted": float(p_adjusted),
+                "significant": bool(p_adjusted <= alpha),
+            }
+        )
+    return phases
 
 
 def spm_test(contrast: Contrast, alpha: float, tests: int = 1) -> Row:
-    """A two-tailed t-test along the curves, as one of so many `tests` (Bonferroni)."""
+    """A two-tailed t-test along the curves, as one of so many `tests`."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         field = _t_field(contrast)
         if field is None:
-            return {"critical_t": None, "clusters": [], "unadjusted_clusters": []}
-        phases = _phases(field, alpha / tests)
-        return {
-            "critical_t": _critical_t(field, alpha / tests),
-            "clusters": [[start, end, p, min(1, tests * p)] for start, end, p in phases],
-            "unadjusted_clusters": _phases(field, alpha),
-        }
+            return {"critical_t": None, "phases": []}
+        return {"critical_t": _critical_t(field, alpha), "phases": _phases(field, alpha, tests)}
 
 
 def _contrast(first: dict[str, Array], second: dict[str, Array]) -> Contrast | None:
@@ -159,15 +170,9 @@ def compare_strides(samples: Samples, alpha: float) -> list[Row]:
 
 
 def spm_rows(tests: list[Row]) -> list[Row]:
-    """One row per significant phase, or one for a test without any."""
+    """One row per phase, or one for a test without any."""
     rows = []
     for test in tests:
         row = {name: test[name] for name in SPM_COLUMNS if name in test}
-        row["significant"] = bool(test["clusters"])
-        row["significant_unadjusted"] = bool(test["unadjusted_clusters"])
-        phases = [
-            dict(zip(("from_percent", "to_percent", "p", "p_adjusted"), cluster, strict=True))
-            for cluster in test["clusters"]
-        ]
-        rows += [row | phase for phase in phases or [{}]]
+        rows += [row | phase for phase in test["phases"] or [{"significant": False}]]
     return rows

@@ -123,10 +123,10 @@ def _combinations(section: Section, results: Results) -> None:
     )
 
 
-def _smallest_p(clusters: list[list[float]]) -> str:
-    if not clusters:
+def _smallest_p(phases: list[Row]) -> str:
+    if not phases:
         return ""
-    p = min(p_adjusted for *_, p_adjusted in clusters)
+    p = min(phase["p_adjusted"] for phase in phases)
     return ", p < 0.001" if p < 0.001 else f", p = {p:.3f}"
 
 
@@ -142,9 +142,8 @@ def _spm(section: Section, results: Results) -> None:
         results.settings["alpha"],
     )
     where = f" at {results.settings['condition']} {first}" * bool(first)
-    significant, unadjusted = (
-        sum(bool(test[kind]) for test in tests) for kind in ("clusters", "unadjusted_clusters")
-    )
+    unadjusted = sum(bool(test["phases"]) for test in tests)
+    significant = sum(any(phase["significant"] for phase in test["phases"]) for test in tests)
     designs = " and ".join(sorted({test["design"] for test in tests}))
     section.text(
         f"{significant} of {len(tests)} SPM tests ({designs}) found a significant phase, after "
@@ -170,9 +169,11 @@ def _spm(section: Section, results: Results) -> None:
                     colour,
                     f" {plots.short(name)}",
                 )
-            for start, end, *_ in test["unadjusted_clusters"] + test["clusters"]:
-                axis.axvspan(start, end, color=plots.GREY, alpha=0.25, lw=0)
-            smallest = _smallest_p(test["clusters"])
+            for phase in test["phases"]:
+                shade = 0.45 if phase["significant"] else 0.15
+                span = phase["from_percent"], phase["to_percent"]
+                axis.axvspan(*span, color=plots.GREY, alpha=shade, lw=0)
+            smallest = _smallest_p(test["phases"])
             axis.set(
                 title=f"{test['channel'][-5:]} ({UNITS[quantity_of(test['channel'])]}){smallest}",
                 xlim=(0, 100),
@@ -182,8 +183,8 @@ def _spm(section: Section, results: Results) -> None:
         plots.legend(figure, axes[0])
         section.figure(
             f"spm_{number}",
-            f"{site}{where}: mean ± SD of each group. Dark phases are significant, with their "
-            "adjusted p; pale ones only without the adjustment.",
+            f"{site}{where}: mean ± SD of each group. Dark phases are significant after "
+            "adjusting for the number of tests, pale ones only before. p is adjusted.",
             figure,
         )
 

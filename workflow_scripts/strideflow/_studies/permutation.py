@@ -16,7 +16,7 @@ from strideflow._studies.base import Study, Task, complete, prediction_columns
 from strideflow._types import Array, Row
 
 #: Distinct deals to draw from, per permutation, so that few draws repeat the true labels.
-_DEALS_PER_PERMUTATION = 4
+_DEALS_PER_PERMUTATION = 10
 _SPLIT_ATTEMPTS = 50
 
 
