@@ -50,6 +50,13 @@ def identification(sizes, rng):
     yield from verdicts(sizes, rng, "holdout", "identification")
 
 
+def within_recordings(sizes, rng):
+    """The default where there is no test set."""
+    samples = cohort(sizes, rng, recording_sd=0.1, runner_sd=0.2)
+    run = Run("identification", samples, "known_runner", rng)
+    yield from intervals_of(run, "identification of known_runner", ("balanced_accuracy",))
+
+
 def a_fifth_tested(sizes, rng):
     """The paper's split, which leaves most runners untested."""
     samples = cohort(sizes, rng, HARD)
@@ -103,6 +110,7 @@ def stored_model(sizes, rng):
 
 EXPERIMENTS = [
     *experiments(identification, EQUAL),
+    *experiments(within_recordings, EQUAL),
     *experiments(a_fifth_tested, EQUAL[-1:]),
     *experiments(verification, EQUAL[1:]),
     *experiments(stored_model, ((3, 3), *EQUAL[1:])),

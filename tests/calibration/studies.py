@@ -54,13 +54,14 @@ def two_groups(sizes, rng, model, effect):
     means = rng.normal(size=(len(group), FEATURES)) + effect * group[:, None]
     samples = samples_of(names_of(len(group)), np.array(["a", "b"])[group], means, rng)
     if model == "pca_svm":
-        run = Run("experience", samples, "unseen_runner", rng)
+        run = Run("experience", samples, "unseen_runner", rng, folds=6 if len(group) <= 12 else 2)
     else:
         run = Run("style", samples, "unseen_runner", rng, folds=min(4, len(group)))
     name = f"two groups by {model}"
     if effect:
-        # So few runners often draw their own labels again, which 19 permutations cannot outweigh.
-        yield from with_effect(name, *judged(run, model, permutations=2 * PERMUTATIONS + 1))
+        # A few runners often draw their own labels again, which 19 permutations cannot outweigh.
+        count = 2 * PERMUTATIONS + 1 if len(group) <= 12 else PERMUTATIONS
+        yield from with_effect(name, *judged(run, model, permutations=count))
         return
     head, fired = judged(run, model)
     yield from without_effect(name, head, fired)
@@ -85,19 +86,39 @@ def cross_validated(sizes, rng):
     yield false_claim("A beats B, cross-validated", ONE_SIDED, found == BETTER)
 
 
-def styles(sizes, rng, effect):
-    """Every runner does both styles, and each recording has an offset of its own."""
-    count = sum(sizes)
-    runner, style = np.divmod(np.arange(2 * count), 2)
+def _styles(count, rng, effect, roles=("",)):
+    """Every runner does both styles in each role, and each recording has an offset of its own."""
+    runner, role, style = np.indices((count, len(roles), 2)).reshape(3, -1)
     means = rng.normal(size=(count, FEATURES))[runner] + effect * style[:, None]
     means += rng.normal(0, 0.5, means.shape)
-    samples = samples_of(names_of(count)[runner], np.array(["a", "b"])[style], means, rng)
-    run = Run("style", samples, "unseen_runner", rng, folds=2)
-    report = with_effect if effect else without_effect
+    labels = np.array(["a", "b"])[style]
+    return samples_of(names_of(count)[runner], labels, means, rng, roles=np.array(roles)[role])
+
+
+def styles(sizes, rng, effect):
+    run = Run("style", _styles(sum(sizes), rng, effect), "unseen_runner", rng, folds=2)
     head, fired = judged(run, "recommended")
-    yield from report("styles within runners", head, fired)
-    if not effect:
-        yield Interval.of("balanced_accuracy, cross-validated styles", head, 0.5)
+    if effect:
+        yield from with_effect("styles within runners", head, fired)
+        return
+    yield from without_effect("styles within runners", head, fired)
+    yield Interval.of("balanced_accuracy, cross-validated styles", head, 0.5)
+
+
+def held_out_recordings(sizes, rng, effect):
+    """The same runners are on both sides, as when testing at another speed."""
+    run = Run("style", _styles(sum(sizes), rng, effect, ("train", "test")), "holdout", rng)
+    report = with_effect if effect else without_effect
+    yield from report("the same runners held out", *judged(run, "recommended"))
+
+
+def seen_runners(sizes, rng):
+    """These protocols flatter by design, so their intervals answer only for their own figure."""
+    samples = _styles(sum(sizes), rng, 0.3)
+    for protocol in ("known_runner", "random_window", "fine_tuned_20"):
+        run = Run("style", samples, protocol, rng, folds=2, validation_percent=1)
+        head, _ = judged(run, "recommended", permutations=0)
+        yield Interval.of(f"balanced_accuracy, {protocol}", head)
 
 
 def held_out_runners(sizes, rng):
@@ -129,12 +150,16 @@ def race_times(sizes, rng, effect):
 
 
 EXPERIMENTS = [
-    *experiments(two_groups, EQUAL[:3], "pca_svm", 0),
-    *experiments(two_groups, ((15, 15), (3, 9)), "recommended", 0),
+    *experiments(two_groups, (*EQUAL, (8, 22)), "pca_svm", 0),
+    *experiments(two_groups, ((15, 15),), "pca_svm", 2),
+    *experiments(two_groups, ((3, 9),), "recommended", 0),
     *experiments(two_groups, ((6, 6),), "recommended", 3),
     *experiments(cross_validated, (*EQUAL, *UNEQUAL[:2], UNEQUAL[-1])),
     *experiments(styles, EQUAL, 0),
     *experiments(styles, ((6, 6),), 3),
+    *experiments(held_out_recordings, EQUAL[1:3], 0),
+    *experiments(held_out_recordings, ((6, 6),), 3),
+    *experiments(seen_runners, EQUAL),
     *experiments(held_out_runners, ((6, 6), (8, 22))),
     *experiments(race_times, EQUAL, 0),
     *experiments(race_times, ((15, 15),), 2),

@@ -20,6 +20,7 @@ PARTS = [
     (Experiment(predictions.class_differences, (15, 15)), 100),
     (Experiment(predictions.amount_errors, (3, 3), ("skewed errors",)), 200),
     (Experiment(studies.two_groups, (6, 6), ("recommended", 3)), 15),
+    (Experiment(studies.held_out_recordings, (4, 4), (0,)), 60),
     (Experiment(studies.cross_validated, (6, 6)), 40),
     (Experiment(identities.identification, (6, 6)), 60),
     (Experiment(identities.stored_model, (4, 4)), 60),

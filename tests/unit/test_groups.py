@@ -67,6 +67,12 @@ def test_test_days_confound_even_when_the_groups_took_turns():
     assert "association 1.00" in confounds(days).warnings[0]
 
 
+def test_a_column_filled_for_one_group_is_a_confound():
+    recordings, facts = sheets(["injured"] * 20)
+    facts |= {str(at): {} for at in range(10)}
+    assert len(find_confounds(recordings, facts, "label", 0).warnings) == 1
+
+
 def test_a_perfect_confound_needs_no_p_value():
     assert confounds("xxxyyy", "aaabbb").warnings
 

@@ -80,6 +80,13 @@ def test_classes_that_were_not_tested_do_not_count():
     assert "recall_x" not in found
 
 
+def test_folds_of_one_class_give_a_mean_accuracy_but_no_mean_f1():
+    rows = [row | {"fold": at} for at, row in enumerate(answers("aabb", "abab"))]
+    found = figures(rows)
+    assert found["accuracy"]["fold_mean"] == 0.5
+    assert "fold_mean" not in found["f1"] | found["precision_a"]
+
+
 def test_a_false_claim_weighs_as_its_claimant_times_its_reference():
     scores = {"a": [0.9, 0.1, 0.8], "b": [0.1, 0.9, 0.8], "c": [0.1, 0.1, 0.9]}
     rows = [
@@ -171,6 +178,12 @@ SENTENCES = {
         None,
         False,
         "12 test runners are too few for any claim in this design.",
+    ),
+    "one class": (
+        answers("a" * 9, "a" * 8 + "b"),
+        None,
+        False,
+        "one class, which allows no claim.",
     ),
     "verification works": (claims(12, 9), None, True, "chance 50 %)."),
     "verification fails": (claims(12, 0), None, False, f"{NULL}."),

@@ -11,6 +11,7 @@ from strideflow import StrideflowError
 from strideflow._apply.calibration import calibrated, fit_sharpness
 from strideflow._evaluation import metrics, scorers
 from strideflow._evaluation.force_statistics import normality, repeated_measures_anova
+from strideflow._evaluation.thresholds import choose_claims
 from strideflow._project.config import packaged
 from strideflow._studies.base import load_study
 
@@ -131,6 +132,14 @@ def test_equal_error_of_two_gaussians_has_its_closed_form():
     assert metrics.equal_error(rng.normal(2, 1, 40_000), rng.normal(0, 1, 90_000)) == pytest.approx(
         (stats.norm.cdf(-1), 1), rel=0.02
     )
+
+
+def test_runners_without_a_test_recording_still_give_a_claim():
+    table = window_table(5, 2, labels=("first", "second"))
+    table["role"] = np.where(table["recording"] == "0first", "test", "train")
+    is_claim, across_recordings = choose_claims(table)
+    assert set(table["recording"][is_claim]) == {"0first", *(f"{n}second" for n in range(1, 5))}
+    assert across_recordings
 
 
 def test_calibration_undoes_a_planted_overconfidence():

@@ -92,6 +92,7 @@ def test_models_with_bare_thresholds_still_answer(one_recording, two_recordings,
     identity, verified = answers(with_bare_thresholds(two_recordings, tmp_path / "two"))
     assert identity["known"] is answers(two_recordings)[0]["known"]
     assert "has not been measured" in " ".join(identity["warnings"])
+    assert "Run its study again" in " ".join(identity["warnings"])
     assert verified["false_accept_rate"] == verified["eer"] == answers(two_recordings)[1]["eer"]
 
 

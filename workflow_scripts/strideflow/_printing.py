@@ -22,7 +22,7 @@ def _error_rate(result: Row, name: str) -> str:
 
 def _validation(validated: Row) -> str:
     text = f"{validated['metric']} {validated['value']:.3g}"
-    if validated["ci_low"] is not None:
+    if validated["ci_low"] != validated["ci_high"]:
         text += f" (95% interval {validated['ci_low']:.3g} to {validated['ci_high']:.3g})"
     if validated["chance"] is not None:
         text += f", against {validated['chance']:.3g} for guessing"

@@ -122,6 +122,11 @@ def cautions(about: Row, validated: Row | None, differences: list[str]) -> list[
             "This model was validated only on other parts of its training recordings, so its "
             "accuracy and confidence are optimistic for a new run."
         )
+    if validated and "too_few_runners" not in validated:
+        found.append(
+            "This model file's figures do not allow for a small cohort, and may claim too much "
+            "certainty. Run its study again to renew them."
+        )
     if about["simulated"]:
         found.append("This model was trained and validated on simulated data.")
     return found

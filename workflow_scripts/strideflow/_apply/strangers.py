@@ -11,7 +11,7 @@ SINGLE_RECORDINGS = (
     "so its error rates are unknown."
 )
 UNMEASURED = "How often this decision errs has not been measured."
-REMEDY = "Train on two recordings each of at least six runners, best from different days."
+REMEDY = "Run the study again with two recordings each, best from different days, of six runners or more."
 _VERIFY_RATES = ("false_accept_rate", "false_reject_rate")
 _UNKNOWN_RATES = ("false_unknown_rate", "false_known_rate")
 

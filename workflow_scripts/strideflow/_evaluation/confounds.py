@@ -80,6 +80,26 @@ def _strengths(labellings: Array, designs: list[Array], runners: Array) -> list[
     return found
 
 
+def _column_strengths(
+    name: str, column: Array, labellings: Array, runners: Array, unchecked: list[str]
+) -> list[Array]:
+    """Of a column's values, and of which cells are empty. Adds what it skips to `unchecked`."""
+    filled = column != ""
+    cells = column[filled].tolist()
+    of_gaps = _strengths(labellings, [filled[:, None].astype(float)], runners)
+    if len(set(cells)) < 2:
+        return of_gaps
+    amounts = amount_readings(cells)
+    designs = _designs(cells, runners[filled], amounts)
+    of_values = _strengths(labellings[:, filled], designs, runners[filled])
+    if not of_values:
+        unchecked.append(f"`{name}` (free text, or too few cells to compare)")
+    elif amounts and np.isnan(amounts[0]).any():
+        unread = column[filled][np.isnan(amounts[0])].tolist()
+        unchecked.append(f"{len(unread)} cell(s) of `{name}`, such as {unread[0]!r}")
+    return of_values + of_gaps
+
+
 def find_confounds(
     recordings: dict[str, Row], facts: dict[str, Row], label: str, seed: int
 ) -> Confounds:
@@ -92,18 +112,12 @@ def find_confounds(
     labellings = np.array([table["label"], *(dealer.deal(rng) for _ in range(_PERMUTATIONS))])
     result = Confounds()
     for name in dict.fromkeys(key for recording in recordings for key in facts[recording]):
-        filled = np.array([name in facts[recording] for recording in recordings])
-        cells = [facts[recording][name] for recording in table["recording"][filled]]
-        if name in (label, "runner", "recording") or len(set(cells)) < 2:
+        if name in (label, "runner", "recording"):
             continue
-        runners, amounts = table["runner"][filled], amount_readings(cells)
-        strengths = _strengths(labellings[:, filled], _designs(cells, runners, amounts), runners)
+        cells = np.array([facts[recording].get(name, "") for recording in recordings])
+        strengths = _column_strengths(name, cells, labellings, table["runner"], result.unchecked)
         if not strengths:
-            result.unchecked.append(f"`{name}` (free text, or too few cells to compare)")
             continue
-        if amounts and np.isnan(amounts[0]).any():
-            unread = np.array(cells)[np.isnan(amounts[0])].tolist()
-            result.unchecked.append(f"{len(unread)} cell(s) of `{name}`, such as {unread[0]!r}")
         strength, p = _strongest(np.array(strengths))
         if strength >= _PERFECT or (strength >= _STRONG and p < _UNLIKELY):
             result.warnings.append(

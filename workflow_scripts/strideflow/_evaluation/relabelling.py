@@ -21,7 +21,8 @@ class Dealer:
     """Runners exchange labels only if they have the same place in all of `folds`.
 
     Folds are balanced on the true labels. Labels dealt across them would leave training and test
-    sets unbalanced in opposite ways, score below chance, and so flatter the true ones.
+    sets unbalanced in opposite ways, score below chance, and so flatter the true ones. For the
+    same reason, a recording's label moves only to one with the same role and condition.
     """
 
     def __init__(self, table: Table, folds: Sequence[Fold] = ()) -> None:
@@ -32,6 +33,10 @@ class Dealer:
             holders, return_index=True, return_inverse=True
         )
         self._labels = table["label"][first_rows]
+        self._kinds = np.zeros(len(first_rows), int)
+        columns = [table[name][first_rows] for name in ("role", "condition") if name in table]
+        for kind, alike in enumerate(groups(*columns) if is_mixed and columns else []):
+            self._kinds[alike] = kind
         runners = np.unique(table["runner"])
         places = [
             np.isin(runners, table["runner"][getattr(fold, role)])
@@ -40,21 +45,29 @@ class Dealer:
         ]
         pools: dict[Hashable, list[Array]] = {}
         for at, held in enumerate(groups(table["runner"][first_rows])):
-            pools.setdefault((len(held), *(place[at] for place in places)), []).append(held)
-        #: Each as (runner, holder).
+            held = held[np.argsort(self._kinds[held])]
+            key = tuple(self._kinds[held]), tuple(place[at] for place in places)
+            pools.setdefault(key, []).append(held)
+        #: Each as (runner, holder), with a runner's holders in order of kind.
         self._pools = [np.array(pool) for pool in pools.values()]
 
     def log_deals(self) -> float:
         """The logarithm of the number of distinct deals."""
         total = 0.0
         for pool in self._pools:
-            hands = [tuple(sorted(hand)) for hand in self._labels[pool].tolist()]
-            total += _log_orders(hands) + sum(map(_log_orders, hands))
+            kinds = groups(self._kinds[pool[0]])
+            hands = [
+                tuple(tuple(sorted(labels[alike])) for alike in kinds)
+                for labels in self._labels[pool]
+            ]
+            total += _log_orders(hands) + sum(_log_orders(part) for hand in hands for part in hand)
         return total
 
     def deal(self, rng: np.random.Generator) -> Array:
         """Each runner takes another's labels, spread over the recordings in random order."""
         dealt = self._labels.copy()
         for pool in self._pools:
-            dealt[pool] = rng.permuted(self._labels[rng.permutation(pool)], axis=1)
+            order_within_kinds = np.argsort(self._kinds[pool] + rng.random(pool.shape), axis=1)
+            donors = np.take_along_axis(rng.permutation(pool), order_within_kinds, axis=1)
+            dealt[pool] = self._labels[donors]
         return dealt[self._holder_of_row]

@@ -68,8 +68,22 @@ def _intervals(rows: list[Row], values: Row, bootstraps: int, seed: int) -> dict
     return found
 
 
+def _fold_values(rows: list[Row]) -> list[dict[str, float]]:
+    """A fold that lacks a class has only an accuracy: it could make no false call of the others."""
+    by_fold = list(grouped(rows, ("fold",)).values())
+    if len(by_fold) < 2:
+        return []
+    folds = [values_of(fold) for fold in by_fold]
+    if "accuracy" not in folds[0] or names_runners(rows):
+        return folds
+    classes = {row["truth"] for row in rows}
+    return [
+        values if {row["truth"] for row in fold} == classes else {"accuracy": values["accuracy"]}
+        for fold, values in zip(by_fold, folds, strict=True)
+    ]
+
+
 def _over_folds(name: str, folds: list[dict[str, float]]) -> Row:
-    """A fold that lacks a class has no figure for it."""
     values = [fold[name] for fold in folds if np.isfinite(fold.get(name, np.nan))]
     if len(values) < 2:
         return {}
@@ -80,8 +94,7 @@ def figures_of(rows: list[Row], bootstraps: int, seed: int) -> list[Row]:
     """Pooled over folds, with a 95 % interval that takes the runner as the unit."""
     values = values_of(rows)
     bounds = _intervals(rows, values, bootstraps, seed)
-    by_fold = grouped(rows, ("fold",))
-    folds = [values_of(fold) for fold in by_fold.values()] if len(by_fold) > 1 else []
+    folds = _fold_values(rows)
     sizes = {"runners": int(owners(rows).max()) + 1, "samples": len(rows)}
     return [
         {"metric": name, "value": value, "chance": _chance(name, rows)}

@@ -16,15 +16,13 @@ _FEWEST_WITH_TWO_RECORDINGS = 4
 def choose_claims(table: Table) -> tuple[Array, bool]:
     """Which samples play claims, and whether they come from other recordings than the rest.
 
-    They are the `test` recordings; else the last recording of each runner who has several;
-    else, if too few have, the second half of every recording.
+    They are each runner's `test` recordings, or else their last one if they have several. If too
+    few runners have either, they are the second half of every recording.
     """
     is_claim = table["role"] == "test"
-    if is_claim.any():
-        return is_claim, True
     for rows in groups(table["runner"]):
         names = table["recording"][rows]
-        if len(set(names)) > 1:
+        if len(set(names)) > 1 and not is_claim[rows].any():
             is_claim[rows] = names == names[-1]
     if len(set(table["runner"][is_claim])) >= _FEWEST_WITH_TWO_RECORDINGS:
         return is_claim, True

@@ -36,6 +36,8 @@ def _verdict(head: Row) -> str:
     runners = head["runners"]
     if not head["too_few_runners"]:
         return verdict
+    if head["metric"] == "balanced_accuracy" and head["chance"] == 1:
+        return f"{verdict}: the test set has only one class, which allows no claim"
     if runners == 1:
         return f"{verdict}: one test runner is too few for any claim"
     if runners < FEWEST_FOR_A_CLAIM:

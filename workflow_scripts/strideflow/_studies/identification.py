@@ -105,7 +105,7 @@ class Identification(Study):
         thresholds = model.fit_thresholds(self.fit(model, samples, fold))  # type: ignore[attr-defined]
         if not thresholds:
             raise StrideflowError(
-                "identification: too few training runners have both `train` and `test` recordings "
+                "identification: too few training runners have usable `train` recordings "
                 "to set a threshold. Add some, or leave `unseen_runner` out of `protocols`."
             )
         claims = samples.take(fold.test)
