@@ -88,7 +88,14 @@ TASKS = [
         "unseen_runner",
         BALANCED,
     ),
-    ("rbds force (RMSE, BW)", "rbds", "force", "sacrum+right_shank", "unseen_runner", "rmse_bw"),
+    (
+        "rbds force, steps cut by the plate (RMSE, BW)",
+        "rbds",
+        "force",
+        "sacrum+right_shank",
+        "unseen_runner",
+        "rmse_bw",
+    ),
     (
         "rbds force, steps cut by the sensors (RMSE, BW)",
         "rbds",
