@@ -105,7 +105,7 @@ def cautions(about: Row, validated: Row | None, differences: list[str]) -> list[
     if differences:
         found.append(f"This run is unlike the training data: {'; '.join(differences)}.")
     if validated is None:
-        found.append("This model was not validated for such use, so its accuracy is unknown.")
+        found.append("This model was not validated for such use.")
     elif validated.get("too_few_runners"):
         found.append(
             f"This model was tested on too few runners ({validated['runners']}) to show that it "
