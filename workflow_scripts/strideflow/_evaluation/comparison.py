@@ -5,18 +5,11 @@ from scipy.special import stdtrit
 
 from strideflow._evaluation import intervals
 from strideflow._evaluation.outcome import KEY, NO_SENSORS, grouped
-from strideflow._evaluation.scorers import scorer_for, values_of
+from strideflow._evaluation.scorers import Scorer, main_metric, scorer_for
 from strideflow._types import Array, Row, Span
 
 COLUMNS = (*KEY, "reference", "metric", "difference", "ci_low", "ci_high", "runners", "verdict")
 BETTER, WORSE, UNCLEAR, TOO_FEW = "better", "worse", "unclear", "too_few_runners"
-#: A study's figure to quote is the first of these that it has.
-_MAIN_METRICS = ("eer", "balanced_accuracy", *intervals.ERRORS)
-
-
-def main_metric(rows: list[Row]) -> str:
-    values = values_of(rows)
-    return next(name for name in _MAIN_METRICS if name in values)
 
 
 def _error_interval(difference: float, variance: float, effective: float, reach: float) -> Span:
@@ -31,13 +24,10 @@ def _error_interval(difference: float, variance: float, effective: float, reach:
     return difference - half, difference + reach * half
 
 
-def _reach(sides: list[list[Row]], metric: str, weights: Array) -> float:
-    """The upper bound of the larger error, as a multiple of it."""
-    values = [values_of(side)[metric] for side in sides]
-    rows = sides[int(np.argmax(values))]
-    score = scorer_for(rows)
+def _reach(rows: list[Row], score: Scorer, metric: str, error: float, weights: Array) -> float:
+    """The upper bound of the rows' error, as a multiple of it."""
     upper = intervals.interval(rows, metric, score, score(weights)[metric])[1]
-    return upper / max(values) if max(values) else 1
+    return upper / error if error else 1
 
 
 def paired_difference(
@@ -48,13 +38,14 @@ def paired_difference(
     if not shared:
         return {"runners": 0, "verdict": TOO_FEW}
     sides = [[row for row in side if row["runner"] in shared] for side in (rows, reference)]
-    score, score_reference = map(scorer_for, sides)
+    scorers = [scorer_for(side) for side in sides]
 
     def differences(weights: Array) -> Array:
-        return score(weights)[metric] - score_reference(weights)[metric]
+        return scorers[0](weights)[metric] - scorers[1](weights)[metric]
 
     runners = len(shared)
-    difference = float(differences(np.ones((1, runners)))[0])
+    values = [float(score(np.ones((1, runners)))[metric][0]) for score in scorers]
+    difference = values[0] - values[1]
     result: Row = {"difference": difference, "runners": runners}
     if runners < intervals.FEWEST_FOR_A_CLAIM:
         return result | {"verdict": TOO_FEW}
@@ -63,7 +54,9 @@ def paired_difference(
     weights = intervals.random_weights(runners, bootstraps, seed, inflation)
     if metric in intervals.ERRORS:
         variance = inflation * (runners - 1) * differences(1 - np.eye(runners)).var()
-        low, high = _error_interval(difference, variance, effective, _reach(sides, metric, weights))
+        larger = int(np.argmax(values))
+        reach = _reach(sides[larger], scorers[larger], metric, values[larger], weights)
+        low, high = _error_interval(difference, variance, effective, reach)
     else:
         low, high = intervals.with_extra_runner(differences(weights), (-1, 1), effective)
     if low == high:

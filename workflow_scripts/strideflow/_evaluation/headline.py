@@ -2,7 +2,7 @@
 
 from strideflow._evaluation import comparison, intervals
 from strideflow._evaluation.outcome import NO_SENSORS, grouped
-from strideflow._evaluation.scorers import values_of
+from strideflow._evaluation.scorers import main_metric, values_of
 from strideflow._evaluation.scoring import figures_of
 from strideflow._types import Row
 
@@ -47,7 +47,7 @@ def headline(
     rows = grouped(predictions).get((model, sensors, protocol))
     if not rows:
         return None
-    metric = comparison.main_metric(rows)
+    metric = main_metric(rows)
     figures = {
         figure["metric"]: figure
         for figure in figures_of(rows, settings["bootstraps"], settings["seed"])

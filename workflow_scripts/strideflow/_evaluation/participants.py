@@ -43,8 +43,10 @@ def participant_rows(recordings: dict[str, Row], facts: dict[str, Row]) -> list[
     are_separate = not set.intersection(*members.values())
     rows = []
     for measure in dict.fromkeys(key for name in recordings for key in facts[name]):
+        if measure in ("runner", "recording"):
+            continue
         values = _by_runner(recordings, facts, measure)
-        if measure in ("runner", "recording") or len(set(values.values())) < 2:
+        if len(set(values.values())) < 2:
             continue
         sides = [
             [value for runner, value in values.items() if runner in group]

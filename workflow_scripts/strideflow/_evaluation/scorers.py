@@ -67,6 +67,14 @@ def _auc(owner: Array, positive: Array, scores: Array) -> Callable[[Array], Arra
     return auc
 
 
+def _per_class(hits: Array, true: Array, said: Array) -> dict[str, Array]:
+    return {
+        "precision": _ratio(hits, said),
+        "recall": _ratio(hits, true),
+        "f1": _ratio(2 * hits, true + said),
+    }
+
+
 def _matthews(hits: Array, true: Array, said: Array) -> Array:
     total = true.sum(axis=1)
     agreement = hits.sum(axis=1) * total - np.sum(true * said, axis=1)
@@ -89,33 +97,23 @@ def classification(rows: list[Row]) -> Scorer:
         for code in listed
         if len(tested) > 1
     ]
-
-    def per_class(weights: Array) -> dict[str, Array]:
-        hits, true, said = (weights @ by_runner for by_runner in counts)
-        return {
-            "precision": _ratio(hits, said),
-            "recall": _ratio(hits, true),
-            "f1": _ratio(2 * hits, true + said),
-        }
-
-    def class_mean(weights: Array, kind: str) -> Array:
-        if not is_identity:
-            return per_class(weights)[kind][:, tested].mean(axis=1)
-        # A runner's weight would cancel within their own class, so it weights the class instead.
-        by_runner = per_class(np.ones((1, len(tested))))[kind][0, tested]
-        return weights @ by_runner / weights.sum(axis=1)
+    totals = [by_runner.sum(axis=0, keepdims=True) for by_runner in counts]
+    unweighted = _per_class(*totals)
 
     def score(weights: Array) -> dict[str, Array]:
         hits, true, said = (weights @ by_runner for by_runner in counts)
-        figures = {
-            "accuracy": hits.sum(axis=1) / true.sum(axis=1),
-            "balanced_accuracy": class_mean(weights, "recall"),
-            "f1": class_mean(weights, "f1"),
-            "mcc": _matthews(hits, true, said),
-        }
+        per_class = _per_class(hits, true, said)
+        figures = {"accuracy": hits.sum(axis=1) / true.sum(axis=1)}
+        for name, kind in (("balanced_accuracy", "recall"), ("f1", "f1")):
+            if is_identity:
+                # A runner's weight would cancel within their own class, so it weights the class.
+                figures[name] = weights @ unweighted[kind][0, tested] / weights.sum(axis=1)
+            else:
+                figures[name] = per_class[kind][:, tested].mean(axis=1)
+        figures["mcc"] = _matthews(hits, true, said)
         if aucs:
             figures["auc"] = np.mean([auc(weights) for auc in aucs], axis=0)
-        for kind, values in per_class(weights).items():
+        for kind, values in per_class.items():
             figures |= {f"{kind}_{classes[code]}": values[:, code] for code in listed}
         return figures
 
@@ -184,13 +182,26 @@ def force(rows: list[Row]) -> Scorer:
     return _with_root(_means(rows, values), "rmse_bw")
 
 
+_SCORERS = {
+    "rmse_bw": force,
+    "eer": verification,
+    "balanced_accuracy": classification,
+    "rmse": regression,
+}
+
+
+def main_metric(rows: list[Row]) -> str:
+    """The figure to quote for this kind of prediction."""
+    if "rmse_bw" in rows[0]:
+        return "rmse_bw"
+    if "threshold" in rows[0]:
+        return "eer"
+    return "balanced_accuracy" if isinstance(rows[0]["truth"], str) else "rmse"
+
+
 def scorer_for(rows: list[Row]) -> Scorer:
     """For rows of one model, sensor set and protocol."""
-    if "rmse_bw" in rows[0]:
-        return force(rows)
-    if "threshold" in rows[0]:
-        return verification(rows)
-    return classification(rows) if isinstance(rows[0]["truth"], str) else regression(rows)
+    return _SCORERS[main_metric(rows)](rows)
 
 
 def values_of(rows: list[Row]) -> dict[str, float]:

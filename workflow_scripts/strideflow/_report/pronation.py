@@ -8,7 +8,7 @@ from strideflow._evaluation import metrics
 from strideflow._evaluation.outcome import KEY, grouped
 from strideflow._report import methods, plots
 from strideflow._report.section import Section
-from strideflow._report.study import Results, protocol_with_chance, which_to_quote
+from strideflow._report.study import Results, protocol_name, protocol_with_chance, which_to_quote
 
 DEPARTURES = [
     ("Correlation and variance filters", "fitted on all data", "fitted in each training fold")
@@ -62,7 +62,7 @@ def _roc_curves(section: Section, results: Results, protocol: str, positive: str
     plots.legend(figure, axes[0])
     section.figure(
         f"roc_{protocol}",
-        f"ROC curves for {positive}: {protocol}{' (optimistic)' * (protocol == 'random_window')}.",
+        f"ROC curves for {positive}: {protocol_name(protocol)}.",
         figure,
     )
 

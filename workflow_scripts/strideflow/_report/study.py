@@ -228,19 +228,21 @@ def which_to_quote(section: Section, results: Results) -> None:
     )
 
 
+def protocol_name(protocol: str) -> str:
+    return f"{protocol} (optimistic)" if protocol == "random_window" else protocol
+
+
 def protocol_with_chance(results: Results, protocol: str) -> str:
     """For the caption of a table of plain accuracies, which guessing can make look good."""
-    mark = " (optimistic)" if protocol == "random_window" else ""
-    chance = shown(results.chance(protocol, "accuracy"))
-    return f"{protocol}{mark}. Always guessing the commonest class has an accuracy of {chance}"
+    name, chance = protocol_name(protocol), shown(results.chance(protocol, "accuracy"))
+    return f"{name}. Always guessing the commonest class has an accuracy of {chance}"
 
 
 def confusion(section: Section, results: Results, model: str, protocol: str) -> None:
     if rows := results.predictions.get((model, results.sensors, protocol)):
-        mark = " (optimistic)" * (protocol == "random_window")
         section.figure(
             f"confusion_{model}_{protocol}",
-            f"Confusion matrix of {model}, {results.sensors}, {protocol}{mark}.",
+            f"Confusion matrix of {model}, {results.sensors}, {protocol_name(protocol)}.",
             plots.confusion_matrix(rows),
         )
 
