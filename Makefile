@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install demo test test-cluster lint bench validate calibrate
+.PHONY: install demo test test-fast test-cluster lint reference bench validate calibrate
 
 install: $(READY)
 
@@ -19,6 +19,10 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
+# No workflow runs, installs or browser.
+test-fast: $(READY)
+	$(BIN)/python -m pytest --numprocesses 2 tests/unit
+
 # Installs, starts and stops a one-node SLURM; needs Debian and root.
 test-cluster: $(READY)
 	bash tests/cluster/run
@@ -27,7 +31,12 @@ lint: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakemake --lint
+
+# Rewrites docs/keys.md and the config's schema from the typed settings.
+reference: $(READY)
+	$(BIN)/python -m strideflow._project.reference
 
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/reading.py

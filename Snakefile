@@ -8,18 +8,27 @@ from snakemake.utils import min_version
 min_version("9.27")
 sys.path.insert(0, str(Path(workflow.basedir, "workflow_scripts")))
 
-from strideflow._project import layout, resources
-from strideflow._project.code import code_digest
+from strideflow._core import layout
+from strideflow._project import resources
+from strideflow._project.jobs.evaluating import Evaluating
+from strideflow._project.jobs.preparing import Preparing
+from strideflow._project.jobs.reporting import Reporting
 from strideflow._project.launch import launch, repeat_errors, tidy_up
+from strideflow._project.own_models import MODEL_NAME
+from strideflow._project.registry import STUDIES
 
 project = launch(config, workflow)
+preparing = Preparing(project)
+evaluating = Evaluating(project)
+reporting = Reporting(project)
+training = resources.TrainingResources(project)
 ENVIRONMENT = str(Path(workflow.basedir, "envs", "environment.yaml"))
 
 
 wildcard_constraints:
-    study="identification|performance|style|pronation|experience|force",
+    study="|".join(STUDIES),
     batch="batch_[01]+",
-    model="[a-z0-9_]+",
+    model=MODEL_NAME,
     part="[0-9]+",
 
 
@@ -33,12 +42,7 @@ rule all:
 include: "rules/prepare.smk"
 include: "rules/strides.smk"
 include: "rules/evaluate.smk"
-include: "rules/identification.smk"
-include: "rules/performance.smk"
-include: "rules/style.smk"
-include: "rules/pronation.smk"
-include: "rules/experience.smk"
-include: "rules/force.smk"
+include: "rules/studies.smk"
 include: "rules/report.smk"
 
 

@@ -1,4 +1,4 @@
-# Settings of a whole project. Those of each study are in presets/.
+# Settings of a whole project. Those of each study are in its folder's presets.yaml.
 preset: quick
 seed: 0
 on_bad_recording: stop
@@ -11,4 +11,6 @@ gpu: false
 batches: 4
 bootstraps: 1000
 permutations: 99
+checkpoint_every_s: 120
+own_models: {}
 studies: {}

@@ -1,4 +1,4 @@
-# A strideflow project. Paths are relative to this file; docs/configuration.md lists every key.
+# A strideflow project. Paths are relative to this file; docs/keys.md lists every key.
 recordings: recordings.csv
 runners: runners.csv
 
@@ -15,6 +15,10 @@ on_bad_recording: stop
 #     channels:
 #       right_foot_acc: {columns: [2, 3, 4], unit: g}
 #       right_foot_gyr: {columns: [5, 6, 7], unit: deg/s}
+
+# Your own estimator or torch module, to list under a study's `models` (docs/own-models.md).
+# own_models:
+#   my_lda: {class: "sklearn.discriminant_analysis:LinearDiscriminantAnalysis"}
 
 # A study runs when its section is here. A label is any column of either sheet.
 studies:

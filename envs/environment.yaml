@@ -11,6 +11,7 @@ dependencies:
   - numpy>=2
   - openpyxl>=3.1
   - optuna>=4
+  - pandas>=2.2
   - polars>=1.30
   - pysoundfile>=0.12
   - python-dateutil>=2.9
@@ -18,7 +19,9 @@ dependencies:
   - pyyaml>=6
   - scikit-learn>=1.6
   - scipy>=1.14
+  - skops>=0.13
   - torchvision>=0.24
+  - typing_extensions>=4.12
   - xgboost>=3
   - pip
   - pip:

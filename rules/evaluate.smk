@@ -5,10 +5,7 @@ rule split:
     output:
         layout.FOLDS,
     params:
-        study=lambda wildcards: project.study(wildcards.study),
-        protocols=lambda wildcards: project.plans[wildcards.study].protocols,
-        views=lambda wildcards: project.views(wildcards.study),
-        code=lambda wildcards: code_digest("split", *project.modules(wildcards.study)),
+        job=evaluating.split_params,
     log:
         "results/logs/{study}/split.log",
     threads: 1
@@ -27,23 +24,18 @@ rule split:
 rule train:
     """Fit one model on some of its folds, and predict their test samples."""
     input:
-        unpack(lambda wildcards: project.model_inputs(wildcards.study, wildcards.model)),
-        folds=layout.FOLDS,
+        unpack(evaluating.folds_input),
     output:
         layout.PART,
     params:
-        study=lambda wildcards: project.study(wildcards.study),
-        model=lambda wildcards: project.model(wildcards.study, wildcards.model),
-        parts=lambda wildcards: project.plans[wildcards.study].parts(wildcards.model),
-        families=lambda wildcards: project.plans[wildcards.study].families(wildcards.model),
-        code=lambda wildcards: code_digest("train", *project.modules(wildcards.study, wildcards.model)),
+        job=evaluating.train_params,
     log:
         "results/logs/{study}/train/{model}.{part}.log",
-    threads: resources.threads(project)
+    threads: training.threads
     resources:
-        mem_mb=resources.training_memory(project),
-        runtime=resources.training_runtime(project),
-        gpu=resources.gpus(project),
+        mem_mb=training.memory,
+        runtime=training.runtime,
+        gpu=training.gpus,
     conda:
         ENVIRONMENT
     script:
@@ -53,21 +45,16 @@ rule train:
 rule permute:
     """Test a cheap model against labels shuffled between runners."""
     input:
-        unpack(lambda wildcards: project.model_inputs(wildcards.study, wildcards.model)),
-        folds=layout.FOLDS,
+        unpack(evaluating.folds_input),
     output:
         layout.PERMUTATION,
     params:
-        study=lambda wildcards: project.study(wildcards.study),
-        model=lambda wildcards: project.model(wildcards.study, wildcards.model),
-        protocol=lambda wildcards: project.plans[wildcards.study].honest_protocol,
-        permutations=project.config["permutations"],
-        code=lambda wildcards: code_digest("permute", *project.modules(wildcards.study, wildcards.model)),
+        job=evaluating.permute_params,
     log:
         "results/logs/{study}/permute/{model}.log",
     threads: 1
     resources:
-        mem_mb=resources.training_memory(project),
+        mem_mb=training.memory,
         runtime=resources.runtime(0.2),
     conda:
         ENVIRONMENT
@@ -78,18 +65,18 @@ rule permute:
 rule score:
     """Join a study's predictions, and compute its metrics from them."""
     input:
-        parts=lambda wildcards: project.parts(wildcards.study),
-        permutations=lambda wildcards: project.permutations(wildcards.study),
-        samples=layout.SAMPLES,
-        folds=layout.FOLDS,
+        unpack(evaluating.score_input),
     output:
-        **layout.TABLES,
         metrics=report(layout.METRICS, caption="captions/metrics.rst", category="{study}"),
-        summary=layout.SCORES,
+        predictions=layout.PREDICTIONS,
+        splits=layout.SPLITS,
+        per_runner=layout.PER_RUNNER,
+        hyperparameters=layout.HYPERPARAMETERS,
+        permutation=layout.PERMUTATION_TABLE,
+        comparisons=layout.COMPARISONS,
+        scores=layout.SCORES,
     params:
-        statistics=project.statistics,
-        final_model=lambda wildcards: project.plans[wildcards.study].final_model,
-        code=code_digest("score"),
+        job=evaluating.score_params,
     log:
         "results/logs/{study}/score.log",
     threads: 1
@@ -107,22 +94,18 @@ rule score:
 rule fit_final:
     """Fit the model that `strideflow predict` uses on all of a study's data."""
     input:
-        unpack(lambda wildcards: project.final_inputs(wildcards.study)),
+        unpack(evaluating.final_input),
     output:
         layout.MODEL,
     params:
-        study=lambda wildcards: project.study(wildcards.study),
-        model=lambda wildcards: project.model(wildcards.study),
-        about=lambda wildcards: project.about_model(wildcards.study),
-        statistics=project.statistics,
-        code=lambda wildcards: code_digest("fit_final", *project.modules(wildcards.study, project.plans[wildcards.study].final_model)),
+        job=evaluating.final_params,
     log:
         "results/logs/{study}/fit_final.log",
-    threads: resources.threads(project)
+    threads: training.threads
     resources:
-        mem_mb=resources.training_memory(project),
-        runtime=resources.training_runtime(project),
-        gpu=resources.gpus(project),
+        mem_mb=training.memory,
+        runtime=training.runtime,
+        gpu=training.gpus,
     conda:
         ENVIRONMENT
     script:

@@ -1,8 +1,7 @@
 rule prepare:
     """Windows and spectrograms of every configured study, and the quality table."""
     input:
-        layout.QUALITY_TABLE,
-        [layout.SAMPLES.format(study=study) for study in project.plans] or layout.REPORT,
+        preparing.targets,
 
 
 if project.is_demo:
@@ -10,11 +9,9 @@ if project.is_demo:
     rule simulate:
         """Write the demo's raw files."""
         output:
-            project.demo_files,
+            preparing.demo_files,
         params:
-            recordings=lambda wildcards: project.demo_recordings,
-            seed=project.config["seed"],
-            code=code_digest("simulate"),
+            job=preparing.simulate_params,
         log:
             "results/logs/simulate.log",
         threads: 2
@@ -30,14 +27,11 @@ if project.is_demo:
 rule read_recordings:
     """Read one batch of runners' files into HDF5."""
     input:
-        lambda wildcards: project.raw_files(wildcards.batch),
+        preparing.raw_files,
     output:
         layout.RECORDINGS,
     params:
-        files=lambda wildcards: project.files(wildcards.batch),
-        stamps=lambda wildcards: project.stamps(wildcards.batch),
-        reading=lambda wildcards: project.reading(wildcards.batch),
-        code=code_digest("read_recordings"),
+        job=preparing.read_params,
     log:
         "results/logs/read_recordings/{batch}.log",
     threads: 1
@@ -56,14 +50,12 @@ rule read_recordings:
 rule check_quality:
     """Check all recordings, alone and against each other."""
     input:
-        expand(layout.RECORDINGS, batch=project.batches),
+        unpack(preparing.quality_input),
     output:
         summary=layout.QUALITY,
         table=report(layout.QUALITY_TABLE, caption="captions/quality.rst", category="Cohort"),
     params:
-        runners=lambda wildcards: project.runners,
-        stop=project.config["on_bad_recording"] == "stop",
-        code=code_digest("check_quality"),
+        job=preparing.quality_params,
     log:
         "results/logs/check_quality.log",
     threads: 1
@@ -86,10 +78,7 @@ rule cut_samples:
     output:
         layout.WINDOWS,
     params:
-        overground=lambda wildcards: project.overground(wildcards.study, wildcards.batch),
-        cutter=lambda wildcards: project.cutter(wildcards.study),
-        settings=lambda wildcards: project.plans[wildcards.study].cutting,
-        code=lambda wildcards: code_digest("cut_samples", project.cutter(wildcards.study)),
+        job=preparing.cut_params,
     log:
         "results/logs/{study}/cut_samples/{batch}.log",
     threads: 1
@@ -108,15 +97,11 @@ rule cut_samples:
 rule index_samples:
     """List a study's samples with their labels, and stop at bad recordings."""
     input:
-        windows=lambda wildcards: project.batch_files(layout.WINDOWS, wildcards.study),
-        quality=layout.QUALITY,
+        unpack(preparing.index_input),
     output:
         layout.SAMPLES,
     params:
-        recordings=lambda wildcards: project.plans[wildcards.study].recordings,
-        left_out=lambda wildcards: project.plans[wildcards.study].left_out,
-        sites=lambda wildcards: project.plans[wildcards.study].named_sites,
-        code=code_digest("index_samples"),
+        job=preparing.index_params,
     log:
         "results/logs/{study}/index_samples.log",
     threads: 1
@@ -130,3 +115,23 @@ rule index_samples:
         ENVIRONMENT
     script:
         "../workflow_scripts/index_samples.py"
+
+
+rule extract_features:
+    """Extract one batch's TSFEL features, for all models, folds and site sets."""
+    input:
+        layout.WINDOWS,
+    output:
+        layout.FEATURES,
+    params:
+        job=preparing.feature_params,
+    log:
+        "results/logs/{study}/extract_features/{batch}.log",
+    threads: 1
+    resources:
+        mem_mb=resources.memory(900),
+        runtime=resources.runtime(8),
+    conda:
+        ENVIRONMENT
+    script:
+        "../workflow_scripts/extract_features.py"

@@ -7,10 +7,7 @@ rule report:
 rule describe_study:
     """Draw a study's figures, and write its section and its own page."""
     input:
-        unpack(lambda wildcards: layout.EXTRAS.get(wildcards.study, {})),
-        parts=lambda wildcards: project.parts(wildcards.study),
-        samples=layout.SAMPLES,
-        scores=layout.SCORES,
+        unpack(reporting.describe_input),
     output:
         section=layout.SECTION,
         page=layout.STUDY_REPORT,
@@ -21,9 +18,7 @@ rule describe_study:
             category="{study}",
         ),
     params:
-        about=lambda wildcards: project.about_study(wildcards.study),
-        statistics=project.statistics,
-        code=lambda wildcards: code_digest("describe_study", f"strideflow._report.{wildcards.study}"),
+        job=reporting.describe_params,
     log:
         "results/logs/{study}/describe_study.log",
     threads: 1
@@ -41,15 +36,11 @@ rule describe_study:
 rule write_report:
     """Join the cohort, its quality and every study's section in one offline page."""
     input:
-        sections=expand(layout.SECTION, study=project.plans),
-        samples=expand(layout.SAMPLES, study=project.plans),
-        strides=layout.STRIDE_TABLES["recordings"],
-        quality=layout.QUALITY,
+        unpack(reporting.report_input),
     output:
         report(layout.REPORT, caption="captions/report.rst", category="Report"),
     params:
-        about=lambda wildcards: project.about,
-        code=code_digest("write_report"),
+        job=reporting.report_params,
     log:
         "results/logs/write_report.log",
     threads: 1

@@ -1,7 +1,9 @@
 rule strides:
     """Gait events and stride measures."""
     input:
-        layout.STRIDE_TABLES.values(),
+        layout.EVENTS,
+        layout.STRIDES,
+        layout.STRIDE_SUMMARIES,
 
 
 rule find_strides:
@@ -11,8 +13,7 @@ rule find_strides:
     output:
         layout.BATCH_STRIDES,
     params:
-        stride_site=lambda wildcards: project.stride_site,
-        code=code_digest("find_strides"),
+        job=preparing.stride_params,
     log:
         "results/logs/find_strides/{batch}.log",
     threads: 1
@@ -30,13 +31,13 @@ rule find_strides:
 rule tabulate_strides:
     """Write the tables of events, strides and recordings."""
     input:
-        batches=expand(layout.BATCH_STRIDES, batch=project.batches),
-        quality=layout.QUALITY,
+        unpack(preparing.stride_table_input),
     output:
-        **layout.STRIDE_TABLES,
+        events=layout.EVENTS,
+        strides=layout.STRIDES,
+        recordings=layout.STRIDE_SUMMARIES,
     params:
-        simulated=project.config["simulated"],
-        code=code_digest("tabulate_strides"),
+        job=preparing.stride_table_params,
     log:
         "results/logs/tabulate_strides.log",
     threads: 1

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,9 +12,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from strideflow._files import write_csv
-from strideflow._prepare.samples import Samples
-from strideflow._readers.signals import Piece, Recording, Stream
+from strideflow._core.files import write_csv
+from strideflow._core.recording import Piece, Recording, Stream
+from strideflow._core.samples import Samples
 from strideflow._simulate.files import write_sensors
 from strideflow._simulate.trial import Trial
 
@@ -49,15 +50,15 @@ def as_recording(sensors, rate_hz, name="run"):
 def simulated_windows(labelled_trials, site="right_foot", window_s=4, hop_s=1, rate_hz=100):
     """Samples from (label, trial) pairs, with the table that a study would give them."""
     values, rows = [], []
-    for label, own in labelled_trials:
-        signal = own.sensor(site, rate_hz).astype("f4")
-        for at, start in enumerate(np.arange(0, own.duration_s - window_s + 1e-9, hop_s)):
+    for label, run in labelled_trials:
+        signal = run.sensor(site, rate_hz).astype("f4")
+        for at, start in enumerate(np.arange(0, run.duration_s - window_s + 1e-9, hop_s)):
             first = round(start * rate_hz)
             values.append(signal[:, first : first + round(window_s * rate_hz)])
             rows.append(
                 (
-                    own.facts["runner"],
-                    own.facts["recording"],
+                    run.facts["runner"],
+                    run.facts["recording"],
                     start,
                     start + window_s,
                     at,
@@ -67,7 +68,9 @@ def simulated_windows(labelled_trials, site="right_foot", window_s=4, hop_s=1, r
                 )
             )
     names = ("runner", "recording", "start_s", "end_s", "position", "label", "lacking", "role")
-    table = {name: np.array(own) for name, own in zip(names, zip(*rows, strict=True), strict=True)}
+    table = {
+        name: np.array(cells) for name, cells in zip(names, zip(*rows, strict=True), strict=True)
+    }
     channels = [f"{site}_{quantity}_{axis}" for quantity in ("acc", "gyr") for axis in "xyz"]
     return Samples.of(np.stack(values), channels, rate_hz, table)
 
@@ -108,6 +111,22 @@ def small_project(folder, studies, runners=6, **config):
     rows = [row for number in range(runners) for row in add_runner(folder, f"r{number}")]
     write_project(folder, rows, studies, **config)
     return rows
+
+
+def copy_workflow(folder, *further):
+    """A copy of the checkout's code, which a test may edit."""
+    for name in ("rules", "workflow_scripts", "config", "envs", *further):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("Snakefile", "pyproject.toml"):
+        shutil.copy(ROOT / name, folder)
+    return folder
+
+
+def listings(page):
+    """A doc's code blocks that start with a file's name, each as its language and its text."""
+    pattern = r"^```(\w+)\n# (\S+\.\w+)\n(.*?)^```"
+    found = re.findall(pattern, (ROOT / "docs" / page).read_text(), re.MULTILINE | re.DOTALL)
+    return {name: (language, text) for language, name, text in found}
 
 
 def snakemake_words(folder, *options, config=None, root=ROOT):

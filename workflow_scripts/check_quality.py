@@ -1,17 +1,16 @@
 """Check all recordings, alone and against each other."""
 
-from typing import Any
+from strideflow._core.files import write_csv, write_json
+from strideflow._core.job import Job, run_job
+from strideflow._prepare.quality import QUALITY_COLUMNS, check_cohort, quality_rows
+from strideflow._project.jobs.job_types import QualityInput, QualityOutput, QualityParams
 
-from strideflow._files import write_csv, write_json
-from strideflow._job import run
-from strideflow._prepare import quality
 
-
-def main(job: Any) -> None:
-    found = quality.check_cohort(list(job.input), job.params.runners, job.params.stop)
-    write_csv(job.output.table, quality.quality_rows(found), quality.COLUMNS)
-    write_json(job.output.summary, found)
+def main(job: Job[QualityInput, QualityParams, QualityOutput]) -> None:
+    quality = check_cohort(job.input["batches"], job.params["runners"], job.params["stop"])
+    write_csv(job.output["table"], quality_rows(quality), QUALITY_COLUMNS)
+    write_json(job.output["summary"], quality)
 
 
 if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+    run_job(main, globals()["snakemake"])

@@ -1,18 +1,19 @@
 """Cut one batch into a study's samples."""
 
-import importlib
-from typing import Any
-
-from strideflow._job import run
+from strideflow._core.job import Job, run_job
+from strideflow._core.loading import loaded
+from strideflow._prepare.cut import CutRequest
 from strideflow._prepare.sample_file import write_samples
 from strideflow._prepare.store import stored_recordings
+from strideflow._project.jobs.job_types import CutParams
 
 
-def main(job: Any) -> None:
-    overground, cutter = job.params.overground, importlib.import_module(job.params.cutter).cut
-    recordings = stored_recordings(job.input[0], overground.__contains__)
-    write_samples(recordings, overground, cutter, job.params.settings, job.output[0])
+def main(job: Job[str, CutParams, str]) -> None:
+    overground = job.params["overground"]
+    recordings = stored_recordings(job.input, overground.__contains__)
+    requests = (CutRequest(recording, overground[recording.name]) for recording in recordings)
+    write_samples(requests, loaded(job.params["cutter"]), job.params["settings"], job.output)
 
 
 if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+    run_job(main, globals()["snakemake"])

@@ -1,34 +1,34 @@
 """Draw a study's figures, and write its section and its own page."""
 
-import importlib
 from pathlib import Path
-from typing import Any
 
-from strideflow._evaluation.outcome import Outcome
-from strideflow._files import read_json, write_json
-from strideflow._job import run
-from strideflow._project import layout
+from strideflow._core import layout
+from strideflow._core.files import read_json, write_json
+from strideflow._core.job import Job, run_job
+from strideflow._core.loading import loaded
+from strideflow._core.predictions import Predictions
+from strideflow._prepare.index import read_index
+from strideflow._project.jobs.job_types import DescribeInput, DescribeOutput, DescribeParams
 from strideflow._report.page import write_page
-from strideflow._report.study import Results, study_section
+from strideflow._report.results import StudyResults
+from strideflow._report.study_report import StudyReport
 
 
-def main(job: Any) -> None:
-    name = job.wildcards.study
-    results = Results(
-        name,
-        job.params.about | job.params.statistics,
-        read_json(job.input.samples),
-        Outcome.read(job.input.parts),
-        read_json(job.input.scores),
-        {key: job.input[key] for key in layout.EXTRAS.get(name, {})},
+def main(job: Job[DescribeInput, DescribeParams, DescribeOutput]) -> None:
+    results = StudyResults[object](
+        job.params["about"],
+        read_index(job.input["samples"]),
+        Predictions.read(job.input["parts"]),
+        read_json(job.input["scores"]),
+        job.params["extras"],
     )
-    module = importlib.import_module(f"strideflow._report.{name}")
-    section = study_section(results, module, Path(job.output.figures)).plain()
+    report: StudyReport[object] = loaded(job.params["path"])(results, Path(job.output["figures"]))
+    section = report.written().plain()
     # The whole report holds this study's earlier figures until it is made again.
     Path(layout.REPORT).unlink(missing_ok=True)
-    write_page(job.output.page, [section], results.about)
-    write_json(job.output.section, section)
+    write_page(job.output["page"], [section], results.about)
+    write_json(job.output["section"], section)
 
 
 if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+    run_job(main, globals()["snakemake"])

@@ -1,14 +1,13 @@
 """Extract one batch's TSFEL features."""
 
-from typing import Any
-
-from strideflow._job import run
+from strideflow._core.job import Job, run_job
 from strideflow._prepare.features import write_features
+from strideflow._project.jobs.job_types import Params
 
 
-def main(job: Any) -> None:
-    write_features(job.input[0], job.output[0])
+def main(job: Job[str, Params, str]) -> None:
+    write_features(job.input, job.output)
 
 
 if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+    run_job(main, globals()["snakemake"])

@@ -1,32 +1,30 @@
 """Fit the model that `strideflow predict` uses on all of a study's data."""
 
-from typing import Any
-
-from strideflow._apply.final import fit_final
-from strideflow._evaluation.outcome import Outcome
-from strideflow._files import read_json
-from strideflow._job import run
-from strideflow._models.base import save
-from strideflow._prepare.index import by_batch
-from strideflow._prepare.samples import stored_samples
-from strideflow._project.catalogue import STUDIES
-from strideflow._studies.jobs import study_task
+from strideflow._core.files import read_json
+from strideflow._core.job import Job, run_job
+from strideflow._core.predictions import Predictions
+from strideflow._models.storage import save_model
+from strideflow._prepare.index import by_batch, read_index
+from strideflow._project.jobs.job_types import FinalInput, FinalParams
+from strideflow._project.tasks import study_task
+from strideflow._studies.final import Evidence, fit_final
 
 
-def main(job: Any) -> None:
-    outcome = Outcome.read(job.input.parts)
-    permutations = [read_json(path) for path in job.input.permutations]
+def main(job: Job[FinalInput, FinalParams, str]) -> None:
+    evidence = Evidence(
+        Predictions.read(job.input["parts"]),
+        [read_json(path) for path in job.input["permutations"]],
+        job.params["validated"],
+        job.params["verification"],
+    )
     with study_task(job) as (study, task):
-        about = job.params.about | job.params.statistics
         windows = task.samples
-        if STUDIES[study.name].models[task.model].reads != "windows":
-            index, paths = read_json(job.input.samples), by_batch(job.input.windows)
-            windows = stored_samples(
-                windows.table, paths, task.view, "windows", index["channels"], index["rate_hz"]
-            )
-        model, learned = fit_final(study, task, windows, outcome, permutations, about)
-        save(model, job.output[0], about | learned)
+        if task.recipe["reads"] != "windows":
+            index, paths = read_index(job.input["samples"]), by_batch(job.input["windows"])
+            windows = study.samples(index, paths, task.recipe["view"], "windows")
+        model, about = fit_final(study, task, windows, evidence, job.params["provenance"])
+        save_model(model, job.output, about)
 
 
 if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+    run_job(main, globals()["snakemake"])

@@ -1,24 +1,16 @@
 """List a study's samples with their labels, and stop at bad recordings."""
 
-from typing import Any
-
-from strideflow._files import read_json, write_json
-from strideflow._job import run
+from strideflow._core.files import write_json
+from strideflow._core.job import Job, run_job
 from strideflow._prepare.index import build_index, by_batch
+from strideflow._prepare.quality import read_quality
+from strideflow._project.jobs.job_types import BatchesInput, IndexParams
 
 
-def main(job: Any) -> None:
-    paths, quality = by_batch(job.input.windows), read_json(job.input.quality)
-    index = build_index(
-        job.wildcards.study,
-        paths,
-        job.params.recordings,
-        job.params.left_out,
-        quality,
-        job.params.sites,
-    )
-    write_json(job.output[0], index)
+def main(job: Job[BatchesInput, IndexParams, str]) -> None:
+    paths, quality = by_batch(job.input["batches"]), read_quality(job.input["quality"])
+    write_json(job.output, build_index(job.params["settings"], paths, quality))
 
 
 if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+    run_job(main, globals()["snakemake"])

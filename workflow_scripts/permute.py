@@ -1,21 +1,20 @@
 """Test a cheap model against labels shuffled between runners."""
 
-from typing import Any
-
+from strideflow._core.files import write_json
+from strideflow._core.job import Job, run_job
+from strideflow._core.loading import loaded
 from strideflow._evaluation.fold_file import read_folds
-from strideflow._files import write_json
-from strideflow._job import run
-from strideflow._studies.jobs import study_task
-from strideflow._studies.permutation import permutation_test
+from strideflow._project.jobs.job_types import FoldsInput, PermuteParams
+from strideflow._project.tasks import study_task
 
 
-def main(job: Any) -> None:
+def main(job: Job[FoldsInput, PermuteParams, str]) -> None:
     with study_task(job) as (study, task):
-        folds = [
-            f for f in read_folds(job.input.folds, task.view) if f.protocol == job.params.protocol
-        ]
-        write_json(job.output[0], permutation_test(study, task, folds, job.params.permutations))
+        folds = read_folds(job.input["folds"], task.recipe["view"])
+        folds = [fold for fold in folds if fold.protocol == job.params["protocol"]]
+        test = loaded(job.params["test"])
+        write_json(job.output, test(study, task, folds, job.params["permutations"]))
 
 
 if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+    run_job(main, globals()["snakemake"])

@@ -1,14 +1,13 @@
 """Read one batch of runners' files into HDF5."""
 
-from typing import Any
-
-from strideflow._job import run
+from strideflow._core.job import Job, run_job
 from strideflow._prepare.read_batch import read_batch
+from strideflow._project.jobs.job_types import ReadParams
 
 
-def main(job: Any) -> None:
-    read_batch(job.params.files, job.params.reading, job.output[0])
+def main(job: Job[object, ReadParams, str]) -> None:
+    read_batch(job.params["files"], job.params["reading"], job.output)
 
 
 if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+    run_job(main, globals()["snakemake"])

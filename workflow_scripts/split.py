@@ -1,21 +1,20 @@
 """Split a study's samples into folds, and check them before any training."""
 
-from typing import Any
-
+from strideflow._core.job import Job, run_job
 from strideflow._evaluation.fold_file import write_folds
-from strideflow._files import read_json
-from strideflow._job import run
-from strideflow._studies.base import load_study
+from strideflow._prepare.index import read_index, sample_table
+from strideflow._project.jobs.job_types import SplitParams
+from strideflow._project.tasks import load_study
 
 
-def main(job: Any) -> None:
-    study, index = load_study(**job.params.study), read_json(job.input[0])
+def main(job: Job[str, SplitParams, str]) -> None:
+    study, index = load_study(job.params["study"]), read_index(job.input)
     folds = {
-        view: study.checked_folds(study.table(index, view), job.params.protocols)
-        for view in job.params.views
+        view: study.checked_folds(sample_table(index, view), job.params["protocols"])
+        for view in job.params["views"]
     }
-    write_folds(job.output[0], folds)
+    write_folds(job.output, folds)
 
 
 if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+    run_job(main, globals()["snakemake"])

@@ -1,23 +1,20 @@
 """Fit one model on some of its folds, and predict their test samples."""
 
-from typing import Any
-
+from strideflow._core.job import Job, run_job
+from strideflow._core.predictions import Predictions
 from strideflow._evaluation.fold_file import read_folds
-from strideflow._evaluation.outcome import Outcome
-from strideflow._job import run
-from strideflow._studies.jobs import share_of, study_task
+from strideflow._project.jobs.job_types import FoldsInput, TrainParams
+from strideflow._project.tasks import share_of, study_task
 
 
-def main(job: Any) -> None:
-    outcome = Outcome()
+def main(job: Job[FoldsInput, TrainParams, str]) -> None:
+    params, predictions = job.params, Predictions()
     with study_task(job) as (study, task):
-        folds = read_folds(job.input.folds, task.view)
-        for together in share_of(
-            folds, job.params.families, int(job.wildcards.part), job.params.parts
-        ):
-            study.evaluate(task, together, outcome)
-        outcome.write(job.output[0], job.params.model)
+        folds = read_folds(job.input["folds"], task.recipe["view"])
+        for together in share_of(folds, params["families"], params["part"], params["parts"]):
+            study.evaluate(task, together, predictions)
+        predictions.write(job.output, task.recipe)
 
 
 if __name__ == "__main__":
-    run(main, globals()["snakemake"])
+    run_job(main, globals()["snakemake"])

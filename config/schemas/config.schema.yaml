@@ -1,211 +1,784 @@
+# For editors. `make reference` writes it from the settings in the code.
 $schema: https://json-schema.org/draft/2020-12/schema
-description: A project's config.yaml. docs/configuration.md explains the keys.
-
-$defs:
-  text: &text {type: string, minLength: 1}
-  optional_text: &optional_text {type: [string, "null"], minLength: 1}
-  positive: &positive {type: number, exclusiveMinimum: 0}
-  not_negative: &not_negative {type: number, minimum: 0}
-  count: &count {type: integer, minimum: 1}
-  folds: &folds {type: integer, minimum: 2}
-  percent: &percent {type: number, exclusiveMinimum: 0, maximum: 100}
-  list: &list {type: array, minItems: 1, uniqueItems: true}
-  names: &names {<<: *list, items: *text}
-  counts: &counts {<<: *list, items: *count}
-  positives: &positives {<<: *list, items: *positive}
-  closed: &closed {type: object, additionalProperties: false}
-  column: &column {type: [string, integer], minimum: 1}
-  selector: &selector
-    type: object
-    minProperties: 1
-    additionalProperties:
-      type: [array, string, number, boolean]
-      minItems: 1
-      items: {type: [string, number, boolean]}
-  study: &study
-    sites: *names
-    models: *names
-    protocols: *names
-    select: *selector
-    final_model: *text
-    trim_s: *not_negative
-    max_clipped_percent: {type: [number, "null"], minimum: 0, maximum: 100}
-    folds: *folds
-    folds_per_job: *count
-  windows: &windows
-    <<: *study
-    rate_hz: {type: number, minimum: 10, maximum: 10000}
-    window_s: {type: number, minimum: 0.5}
-    hop_s: {type: number, minimum: 0.01}
-  training: &training
-    epochs: *count
-    learning_rate: *positive
-    schedule: {enum: [constant, one_cycle]}
-    width: *positive
-    threads: *count
-  resnet: &resnet
-    <<: *closed
-    properties:
-      <<: *training
-      batch_size: *folds
-      stall_epochs: *count
-      residual_start: {enum: [random, zero]}
-      weights: {<<: *closed, properties: {resnet18: *text, resnet50: *text}}
-  validation_percent: &validation_percent {type: number, exclusiveMinimum: 0, maximum: 50}
-
-<<: *closed
+type: object
+additionalProperties: false
 required: [recordings]
 properties:
-  recordings: *text
-  runners: *text
-  preset: {enum: [quick, paper]}
-  seed: {type: integer, minimum: 0, maximum: 1000000000}
-  on_bad_recording: {enum: [stop, exclude]}
-  max_gap_s: {type: number, minimum: 0, maximum: 1}
-  overground: *selector
-  site_names: {type: object, additionalProperties: *text}
-  stride_site: *optional_text
-  simulated: {type: boolean}
-  gpu: {type: boolean}
-  batches: {enum: [2, 4, 8, 16, 32, 64]}
-  bootstraps: {type: integer, minimum: 100}
-  permutations: {type: integer, if: {const: 0}, else: {minimum: 19}}
-  checkpoint_every_s: *not_negative
   formats:
     type: object
     additionalProperties:
-      <<: *closed
+      type: object
+      additionalProperties: false
       required: [channels]
       properties:
-        rate_hz: *positive
-        time: {<<: *closed, required: [column], properties: {column: *column, unit: *text}}
+        rate_hz: {type: number, exclusiveMinimum: 0, description: 'The sampling rate, if the file has no time'}
+        time:
+          type: object
+          additionalProperties: false
+          required: [column]
+          properties:
+            column:
+              type: [string, integer]
+              minimum: 1
+              description: Its heading, or its position from 1
+            unit: {type: string, minLength: 1, description: '`s`, `ms`, `us` or `ns`'}
+          description: The column that holds the time
         channels:
-          <<: *closed
-          description: "Channels are named <site>_acc, <site>_gyr or force"
+          type: object
+          additionalProperties: false
+          description: Channels are named <site>_acc, <site>_gyr or force
           minProperties: 1
           patternProperties:
             ^.+_(acc|gyr)$:
-              <<: *closed
+              type: object
+              additionalProperties: false
               required: [columns]
               properties:
-                columns: {<<: *list, items: *column, minItems: 3, maxItems: 3}
-                unit: *text
-                scale: {type: number}
+                columns:
+                  type: array
+                  minItems: 1
+                  uniqueItems: true
+                  items:
+                    type: [string, integer]
+                    minimum: 1
+                  description: Their headings, or their positions from 1
+                unit: {type: string, minLength: 1, description: The unit after scaling}
+                scale: {type: number, description: 'A factor, such as from raw counts to the unit'}
+              allOf:
+              - properties:
+                  columns: {minItems: 3, maxItems: 3}
             ^force$:
-              <<: *closed
+              type: object
+              additionalProperties: false
               required: [columns]
               properties:
-                columns: {<<: *list, items: *column, maxItems: 1}
-                unit: *text
-                scale: {type: number}
+                columns:
+                  type: array
+                  minItems: 1
+                  uniqueItems: true
+                  items:
+                    type: [string, integer]
+                    minimum: 1
+                  description: Their headings, or their positions from 1
+                unit: {type: string, minLength: 1, description: The unit after scaling}
+                scale: {type: number, description: 'A factor, such as from raw counts to the unit'}
+              allOf:
+              - properties:
+                  columns: {minItems: 1, maxItems: 1}
+    description: Layouts that are not recognised; see [inputs](inputs.md)
+  site_names:
+    type: object
+    additionalProperties: {type: string, minLength: 1}
+    description: Sensors' names in the files, each with its site
+  max_gap_s: {type: number, minimum: 0, maximum: 1, description: Longer dropouts split a recording}
+  seed: {type: integer, minimum: 0, maximum: 1000000000, description: 'Seeds splits, training and resampling'}
+  bootstraps: {type: integer, minimum: 100, description: 'Samples behind each [interval](statistics.md)'}
+  simulated: {type: boolean, description: Marks every table and figure as simulated}
+  recordings: {type: string, minLength: 1, description: 'The [recordings sheet](inputs.md), relative to the config'}
+  runners: {type: string, minLength: 1, description: The runners sheet}
+  preset:
+    enum: [quick, paper]
+    description: '`paper` has every published setting; `quick` fits a laptop, and the report lists how'
+  on_bad_recording:
+    enum: [stop, exclude]
+    description: Stop at a bad recording, or leave it out with the reason
+  overground:
+    type: object
+    additionalProperties:
+      type: [array, string, number, boolean]
+      minItems: 1
+      uniqueItems: false
+      items:
+        type: [string, number, boolean]
+    minProperties: 1
+    description: The overground trials; else those whose `surface` is `overground`
+  stride_site:
+    type: [string, 'null']
+    minLength: 1
+    description: A leg sensor to take [strides](strides.md) from, where there is no foot sensor
+  gpu: {type: boolean, description: 'On a cluster, ask for one GPU per network job'}
+  batches:
+    enum: [2, 4, 8, 16, 32, 64]
+    description: Runners are prepared in at least this many jobs, of at most 40 runners each
+  permutations:
+    type: integer
+    if: {const: 0}
+    else: {minimum: 19}
+    description: 'Of the [permutation test](statistics.md): at least 19, or 0 to skip it'
+  checkpoint_every_s: {type: number, minimum: 0, description: How often long training saves its state}
+  own_models:
+    type: object
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [class]
+      properties:
+        class: {type: string, minLength: 1, description: '`package.module:Name`, or `file.py:Name` for a file beside
+            the config'}
+        input:
+          enum: [features, windows, spectrograms]
+          description: What it reads; `features`, if not given
+        settings:
+          type: object
+          additionalProperties: {}
+          description: Keyword arguments for the class
+        network:
+          type: object
+          additionalProperties: false
+          properties:
+            epochs: {type: integer, minimum: 1, description: Passes over the training data}
+            learning_rate: {type: number, exclusiveMinimum: 0, description: 'Adam''s rate, or its peak under `one_cycle`'}
+            schedule:
+              enum: [constant, one_cycle]
+              description: '`one_cycle` warms up, then falls along a cosine'
+            batch_size: {type: integer, minimum: 2, description: Samples per training step}
+          description: How a torch module is trained; as the study's, if not given
+        permute: {type: boolean, description: Refit it for the permutation test; by default only with `features`}
+        threads: {type: integer, minimum: 1, description: 'Cores per job; 1, if not given'}
+    description: A [lab's own models](own-models.md), by the names that `models` uses
   studies:
-    <<: *closed
+    type: object
+    additionalProperties: false
+    description: A study runs when its section is here
     properties:
       identification:
-        <<: *closed
+        type: object
+        additionalProperties: false
         properties:
-          <<: *windows
-          segment_s: *positive
-          train: *selector
-          test: *selector
-          validation: {enum: [test_runners, train_block]}
-          validation_percent: *validation_percent
-          visit_column: *text
-          runner_step: *folds
-          curve_points: {type: [integer, "null"], minimum: 1}
-          curve_data_percent: {<<: *list, items: {type: integer, minimum: 1, maximum: 100}}
-          network: *resnet
+          sites:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The sensors to use; all, if not given
+          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          max_clipped_percent:
+            type: [number, 'null']
+            minimum: 0
+            maximum: 100
+            description: Recordings that clip in more of their samples are left out
+          models:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The models to run; all that apply, if not given
+          protocols:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: How to test them; all that apply, if not given
+          select:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
+          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
+              uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
+              to 30 per model'}
+          rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
+              and low-passed first if it is lower than theirs'}
+          window_s: {type: number, minimum: 0.5, description: The length of a window}
+          hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          folds: {type: integer, minimum: 2, description: Folds of cross-validation}
+          segment_s: {type: number, exclusiveMinimum: 0, description: 'The length of a spectrogram''s segments,
+              which do not overlap'}
+          train:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: What `holdout` trains on; else what `test` leaves
+          test:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: What `holdout` tests on; else what `train` leaves
+          validation:
+            enum: [test_runners, train_block]
+            description: Validate on the test recordings of 80 % of the runners, or on a block of the training data
+          validation_percent: {type: number, exclusiveMinimum: 0, maximum: 50, description: The share of the training
+              windows that networks validate on}
+          runner_step: {type: integer, minimum: 2, description: Runners between the points of the accuracy curve}
+          curve_points:
+            type: [integer, 'null']
+            minimum: 1
+            description: The most points on that curve
+          curve_data_percent:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: integer, minimum: 1, maximum: 100}
+            description: One curve for each share of the training data
+          network:
+            type: object
+            additionalProperties: false
+            properties:
+              epochs: {type: integer, minimum: 1, description: Passes over the training data}
+              learning_rate: {type: number, exclusiveMinimum: 0, description: 'Adam''s rate, or its peak under `one_cycle`'}
+              schedule:
+                enum: [constant, one_cycle]
+                description: '`one_cycle` warms up, then falls along a cosine'
+              width: {type: number, exclusiveMinimum: 0, description: Scales the number of filters and units; 1
+                  is as published}
+              threads: {type: integer, minimum: 1, description: Cores per training job}
+              batch_size: {type: integer, minimum: 2, description: Samples per training step}
+              stall_epochs: {type: integer, minimum: 1, description: 'After this many without a gain, training starts
+                  afresh'}
+              residual_start:
+                enum: [random, zero]
+                description: '`zero` starts each block as the identity, which learns sooner'
+              weights:
+                type: object
+                additionalProperties: false
+                properties:
+                  resnet18: {type: string, minLength: 1, description: A state dict of torchvision's network to start
+                      from}
+                  resnet50: {type: string, minLength: 1, description: The same for `resnet50`}
+                description: Files, relative to the config
+            description: How the residual networks are trained
+          visit_column: {type: string, minLength: 1, description: The sheets' column that tells a runner's visits
+              apart}
       performance:
-        <<: *closed
+        type: object
+        additionalProperties: false
         properties:
-          <<: *windows
-          label: *text
-          segment_s: *positive
-          folds: {type: integer, minimum: 3}
-          scored_folds: *count
-          network: *resnet
+          sites:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The sensors to use; all, if not given
+          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          max_clipped_percent:
+            type: [number, 'null']
+            minimum: 0
+            maximum: 100
+            description: Recordings that clip in more of their samples are left out
+          models:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The models to run; all that apply, if not given
+          protocols:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: How to test them; all that apply, if not given
+          select:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
+          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
+              uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
+              to 30 per model'}
+          rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
+              and low-passed first if it is lower than theirs'}
+          window_s: {type: number, minimum: 0.5, description: The length of a window}
+          hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          folds: {type: integer, minimum: 3, description: 'Parts of the runners: one is tested, and the next validates'}
+          segment_s: {type: number, exclusiveMinimum: 0, description: 'The length of a spectrogram''s segments,
+              which do not overlap'}
+          label: {type: string, minLength: 1, description: The sheets' column to predict}
+          scored_folds: {type: integer, minimum: 1, description: How many of those parts are tested in turn}
+          network:
+            type: object
+            additionalProperties: false
+            properties:
+              epochs: {type: integer, minimum: 1, description: Passes over the training data}
+              learning_rate: {type: number, exclusiveMinimum: 0, description: 'Adam''s rate, or its peak under `one_cycle`'}
+              schedule:
+                enum: [constant, one_cycle]
+                description: '`one_cycle` warms up, then falls along a cosine'
+              width: {type: number, exclusiveMinimum: 0, description: Scales the number of filters and units; 1
+                  is as published}
+              threads: {type: integer, minimum: 1, description: Cores per training job}
+              batch_size: {type: integer, minimum: 2, description: Samples per training step}
+              stall_epochs: {type: integer, minimum: 1, description: 'After this many without a gain, training starts
+                  afresh'}
+              residual_start:
+                enum: [random, zero]
+                description: '`zero` starts each block as the identity, which learns sooner'
+              weights:
+                type: object
+                additionalProperties: false
+                properties:
+                  resnet18: {type: string, minLength: 1, description: A state dict of torchvision's network to start
+                      from}
+                  resnet50: {type: string, minLength: 1, description: The same for `resnet50`}
+                description: Files, relative to the config
+            description: How the residual networks are trained
       style:
-        <<: *closed
+        type: object
+        additionalProperties: false
         properties:
-          <<: *windows
-          label: *text
-          train: *selector
-          test: *selector
-          validation_percent: *validation_percent
-          sub_segments: *count
-          search: {<<: *closed, properties: {trials: *count, inner_folds: *folds, max_trees: {type: integer, minimum: 10}}}
-          network: {<<: *closed, properties: {<<: *training, batch_size: *folds, tune_epochs: *count, tune_learning_rate: *positive}}
+          sites:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The sensors to use; all, if not given
+          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          max_clipped_percent:
+            type: [number, 'null']
+            minimum: 0
+            maximum: 100
+            description: Recordings that clip in more of their samples are left out
+          models:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The models to run; all that apply, if not given
+          protocols:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: How to test them; all that apply, if not given
+          select:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
+          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
+              uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
+              to 30 per model'}
+          rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
+              and low-passed first if it is lower than theirs'}
+          window_s: {type: number, minimum: 0.5, description: The length of a window}
+          hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          folds: {type: integer, minimum: 2, description: Folds of cross-validation}
+          label: {type: string, minLength: 1, description: The sheets' column to predict}
+          train:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: What `holdout` trains on; else what `test` leaves
+          test:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: What `holdout` tests on; else what `train` leaves
+          validation_percent: {type: number, exclusiveMinimum: 0, maximum: 50, description: The share of the training
+              windows that networks validate on}
+          network:
+            type: object
+            additionalProperties: false
+            properties:
+              epochs: {type: integer, minimum: 1, description: Passes over the training data}
+              learning_rate: {type: number, exclusiveMinimum: 0, description: 'Adam''s rate, or its peak under `one_cycle`'}
+              schedule:
+                enum: [constant, one_cycle]
+                description: '`one_cycle` warms up, then falls along a cosine'
+              width: {type: number, exclusiveMinimum: 0, description: Scales the number of filters and units; 1
+                  is as published}
+              threads: {type: integer, minimum: 1, description: Cores per training job}
+              batch_size: {type: integer, minimum: 2, description: Samples per training step}
+              tune_epochs: {type: integer, minimum: 1, description: Epochs of fine-tuning on a new runner}
+              tune_learning_rate: {type: number, exclusiveMinimum: 0, description: The learning rate of that}
+            description: How the networks are trained
+          sub_segments: {type: integer, minimum: 1, description: The parts of a window that the LSTM reads in turn}
+          search:
+            type: object
+            additionalProperties: false
+            properties:
+              trials: {type: integer, minimum: 1, description: Settings to try}
+              inner_folds: {type: integer, minimum: 2, description: Folds of the training data that judge each}
+              max_trees: {type: integer, minimum: 10, description: The most trees in `bagged_trees`}
+            description: Bayesian optimisation of the classical models
       pronation:
-        <<: *closed
+        type: object
+        additionalProperties: false
         properties:
-          <<: *windows
-          label: *text
-          label_type: {enum: [auto, class, fpi6]}
-          train: *selector
-          test: *selector
-          cnn_window_s: {type: number, minimum: 0.5}
-          cnn_hop_s: {type: number, minimum: 0.01}
-          recommended_window_s: {type: number, minimum: 2}
-          recommended_hop_s: {type: number, minimum: 0.01}
-          inner_folds: *folds
+          sites:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The sensors to use; all, if not given
+          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          max_clipped_percent:
+            type: [number, 'null']
+            minimum: 0
+            maximum: 100
+            description: Recordings that clip in more of their samples are left out
+          models:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The models to run; all that apply, if not given
+          protocols:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: How to test them; all that apply, if not given
+          select:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
+          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
+              uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
+              to 30 per model'}
+          rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
+              and low-passed first if it is lower than theirs'}
+          window_s: {type: number, minimum: 0.5, description: The length of a window}
+          hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          folds: {type: integer, minimum: 2, description: Folds of cross-validation}
+          cnn_window_s: {type: number, minimum: 0.5, description: The length of the CNN's windows}
+          cnn_hop_s: {type: number, minimum: 0.01, description: Their hop}
+          recommended_window_s: {type: number, minimum: 2, description: The length of `recommended`'s windows}
+          recommended_hop_s: {type: number, minimum: 0.01, description: Their hop}
+          label: {type: string, minLength: 1, description: The sheets' column to predict}
+          train:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: What `holdout` trains on; else what `test` leaves
+          test:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: What `holdout` tests on; else what `train` leaves
+          inner_folds: {type: integer, minimum: 2, description: Folds of the training data that judge each point
+              of a grid}
           filters:
-            <<: *closed
-            properties: {correlation: {<<: *positive, maximum: 1}, variance: *not_negative}
+            type: object
+            additionalProperties: false
+            properties:
+              correlation: {type: number, exclusiveMinimum: 0, maximum: 1, description: Drop a feature that correlates
+                  above this with an earlier one}
+              variance: {type: number, minimum: 0, description: Drop a feature whose variance is not above this}
+            description: Which of TSFEL's features are kept
           svm:
-            <<: *closed
-            properties: {kernel: {<<: *list, items: {enum: [linear, rbf]}}, C: *positives, gamma: *positives}
+            type: object
+            additionalProperties: false
+            properties:
+              kernel:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items:
+                  enum: [linear, rbf]
+                description: Kernels
+              C:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: number, exclusiveMinimum: 0}
+                description: Penalties
+              gamma:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: number, exclusiveMinimum: 0}
+                description: Inverse widths of the `rbf` kernel
+            description: The grid of `svm`
           xgboost:
-            <<: *closed
-            properties: {n_estimators: *counts, max_depth: *counts, learning_rate: *positives, max_bin: {<<: *list, items: *folds}}
+            type: object
+            additionalProperties: false
+            properties:
+              n_estimators:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: integer, minimum: 1}
+                description: Numbers of trees
+              max_depth:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: integer, minimum: 1}
+                description: Their depths
+              learning_rate:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: number, exclusiveMinimum: 0}
+                description: Step sizes
+              max_bin:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: integer, minimum: 2}
+                description: Bins per feature
+            description: The grid of `xgboost`
           random_forest:
-            <<: *closed
+            type: object
+            additionalProperties: false
             properties:
-              n_estimators: *counts
-              max_depth: *counts
-              criterion: {<<: *list, items: {enum: [entropy, gini]}}
+              n_estimators:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: integer, minimum: 1}
+                description: Numbers of trees
+              max_depth:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: integer, minimum: 1}
+                description: Their depths
+              criterion:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items:
+                  enum: [entropy, gini]
+                description: Split criteria
+            description: The grid of `random_forest`
+          network:
+            type: object
+            additionalProperties: false
+            properties:
+              epochs: {type: integer, minimum: 1, description: Passes over the training data}
+              learning_rate: {type: number, exclusiveMinimum: 0, description: 'Adam''s rate, or its peak under `one_cycle`'}
+              schedule:
+                enum: [constant, one_cycle]
+                description: '`one_cycle` warms up, then falls along a cosine'
+              width: {type: number, exclusiveMinimum: 0, description: Scales the number of filters and units; 1
+                  is as published}
+              threads: {type: integer, minimum: 1, description: Cores per training job}
+            description: How the CNN is trained
           cnn1d:
-            <<: *closed
+            type: object
+            additionalProperties: false
             properties:
-              layers: {<<: *list, items: {type: integer, minimum: 1, maximum: 3}}
-              first_filters: *counts
-              later_filters: *counts
-              kernel: *counts
-              batch_size: {<<: *list, items: *folds}
+              layers:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: integer, minimum: 1, maximum: 3}
+                description: Numbers of convolutions
+              first_filters:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: integer, minimum: 1}
+                description: Filters in the first
+              later_filters:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: integer, minimum: 1}
+                description: Filters in each of the others
+              kernel:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: integer, minimum: 1}
+                description: Kernel lengths
+              batch_size:
+                type: array
+                minItems: 1
+                uniqueItems: true
+                items: {type: integer, minimum: 2}
+                description: Samples per training step
+            description: The grid of `cnn1d`
           augmentation:
-            <<: *closed
+            type: object
+            additionalProperties: false
             properties:
               settings:
                 type: array
+                minItems: 0
                 uniqueItems: true
-                items: {enum: [noise, scale, warp, noise_scale, noise_warp]}
-              site: *optional_text
-              noise_sd: *not_negative
-              scale_sd: *not_negative
-              warp_sd: *not_negative
-              warp_knots: *count
-          network: {<<: *closed, properties: *training}
+                items:
+                  enum: [noise, scale, warp, noise_scale, noise_warp]
+                description: Each gives one further CNN
+              site:
+                type: [string, 'null']
+                minLength: 1
+                description: The site whose CNN is augmented; the foot, if none is given
+              noise_sd: {type: number, minimum: 0, description: 'Of the added noise, on standardised windows'}
+              scale_sd: {type: number, minimum: 0, description: Of each channel's random factor}
+              warp_sd: {type: number, minimum: 0, description: Of the speed at which time runs}
+              warp_knots: {type: integer, minimum: 1, description: Knots of the curve that this speed follows}
+            description: Changed copies of the CNN's training windows
+          label_type:
+            enum: [auto, class, fpi6]
+            description: Whether the label's cells are classes or FPI-6 scores
       experience:
-        <<: *closed
+        type: object
+        additionalProperties: false
         properties:
-          <<: *study
-          label: *text
-          condition: *optional_text
-          stride_site: *optional_text
-          lowpass_hz: *positive
-          stride_points: {type: integer, minimum: 30}
-          strides_per_average: *count
-          variance_percent: *percent
-          alpha: {<<: *positive, exclusiveMaximum: 1}
+          sites:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The sensors to use; all, if not given
+          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          max_clipped_percent:
+            type: [number, 'null']
+            minimum: 0
+            maximum: 100
+            description: Recordings that clip in more of their samples are left out
+          models:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The models to run; all that apply, if not given
+          protocols:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: How to test them; all that apply, if not given
+          select:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
+          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
+              uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
+              to 30 per model'}
+          stride_site:
+            type: [string, 'null']
+            minLength: 1
+            description: The sensor that strides are found with; the right foot, if none is given
+          lowpass_hz: {type: number, exclusiveMinimum: 0, description: The cutoff of the zero-lag filter}
+          stride_points: {type: integer, minimum: 30, description: Points per time-normalised stride}
+          strides_per_average: {type: integer, minimum: 1, description: Strides in each average; averages do not
+              overlap}
+          label: {type: string, minLength: 1, description: The sheets' column to predict}
+          folds: {type: integer, minimum: 2, description: Folds of cross-validation}
+          variance_percent: {type: number, exclusiveMinimum: 0, maximum: 100, description: The variance that the
+              principal components hold}
+          alpha: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, description: The risk of any false finding
+              by SPM}
+          condition:
+            type: [string, 'null']
+            minLength: 1
+            description: A column, such as the speed, whose values get a model each
       force:
-        <<: *closed
+        type: object
+        additionalProperties: false
         properties:
-          <<: *study
-          folds: {type: [integer, "null"], minimum: 2}
-          force_lowpass_hz: *positive
-          threshold_n: {type: [number, string], exclusiveMinimum: 0, pattern: ^auto$}
-          sound_rate_hz: {type: integer, minimum: 1000}
-          sound_highpass_hz: {<<: *positive, maximum: 400}
-          envelope_hz: {<<: *positive, maximum: 200}
-          fourier_terms: {type: integer, minimum: 2, maximum: 50}
-          variance_percent: {<<: *list, items: *percent}
-          contact_angle_column: *text
+          sites:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The sensors to use; all, if not given
+          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          max_clipped_percent:
+            type: [number, 'null']
+            minimum: 0
+            maximum: 100
+            description: Recordings that clip in more of their samples are left out
+          models:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: The models to run; all that apply, if not given
+          protocols:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: string, minLength: 1}
+            description: How to test them; all that apply, if not given
+          select:
+            type: object
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
+          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
+              uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
+              to 30 per model'}
+          force_lowpass_hz: {type: number, exclusiveMinimum: 0, description: The cutoff of the plate's filter}
+          threshold_n:
+            type: [number, string]
+            exclusiveMinimum: 0
+            pattern: ^auto$
+            description: Stance is force above this; `auto` takes it from the plate's noise in flight
+          sound_rate_hz: {type: integer, minimum: 1000, description: Sound is resampled to this rate}
+          sound_highpass_hz: {type: number, exclusiveMinimum: 0, maximum: 400, description: And high-passed at this}
+          envelope_hz: {type: number, exclusiveMinimum: 0, maximum: 200, description: The cutoff of its envelope}
+          folds:
+            type: [integer, 'null']
+            minimum: 2
+            description: Folds of runners; with none, one runner is left out at a time
+          fourier_terms: {type: integer, minimum: 2, maximum: 50, description: 'Terms per curve, with the constant'}
+          variance_percent:
+            type: array
+            minItems: 1
+            uniqueItems: true
+            items: {type: number, exclusiveMinimum: 0, maximum: 100}
+            description: The variance that the components hold; held-out training runners choose
+          contact_angle_column: {type: string, minLength: 1, description: The sheets' column with the foot's angle
+              at contact}

@@ -9,20 +9,24 @@ import torch
 from measure import show
 from torchvision import models
 
-from strideflow._networks import convolutional, training
-from strideflow._networks.resnet50v2 import ResNet50V2
-from strideflow._project.config import read_config
-from strideflow._project.cost import NETWORK_S, study_seconds
+from strideflow._core.yaml_files import read_config
+from strideflow._models.networks import training
+from strideflow._models.networks.resnet50v2 import ResNet50V2
+from strideflow._project.cost import study_seconds
 from strideflow._project.project import Project
+from strideflow._project.registry import STUDIES
+from strideflow._studies.pronation.architecture import pronation_cnn
+from strideflow._studies.style.architectures import CnnLstm, style_cnn
 from support import write_project
 
 NETWORKS = {
     "resnet50v2": (lambda: ResNet50V2(12, 119), (32, 12, 126, 40)),
     "resnet18": (models.resnet18, (32, 3, 126, 40)),
-    "cnn_lstm": (lambda: convolutional.CnnLstm(3, 5000, 8, 8, 1), (16, 3, 5000)),
-    "cnn": (lambda: convolutional.style_cnn(3, 5000, 8, 1), (8, 3, 5000)),
-    "cnn1d": (lambda: convolutional.pronation_cnn(6, 200, 2, [125, 125], 15, 1), (100, 6, 200)),
+    "cnn_lstm": (lambda: CnnLstm(3, 5000, 8, 8, 1), (16, 3, 5000)),
+    "cnn": (lambda: style_cnn(3, 5000, 8, 1), (8, 3, 5000)),
+    "cnn1d": (lambda: pronation_cnn(6, 200, 2, [125, 125], 15, 1), (100, 6, 200)),
 }
+ENTRIES = {name: entry for spec in STUDIES.values() for name, entry in spec.models.items()}
 #: Each paper's runners, and its recordings per runner.
 COHORTS = {
     "identification": (119, 4),
@@ -37,15 +41,15 @@ torch.set_num_threads(1)
 for name, (build, shape) in NETWORKS.items():
     values = np.random.default_rng(0).normal(size=shape).astype("f4")
     data = training.Data(values.__getitem__, np.arange(shape[0]) % 2)
-    settings = {"epochs": 2, "batch_size": shape[0], "learning_rate": 1e-5, "schedule": "constant"}
+    regime = training.Regime(epochs=2, batch_size=shape[0], learning_rate=1e-5, schedule="constant")
     network, optimiser = training.fresh_start(build, 0)
     for epoch in range(2):
         started = time.process_time()
-        training.run_epoch(network, optimiser, data, settings, 0, epoch)
+        training.run_epoch(network, optimiser, data, regime, 0, epoch)
     show(
         f"{name}: core-seconds per window and epoch",
         f"{(time.process_time() - started) / shape[0]:.3f}",
-        f"assumed {NETWORK_S[name]}",
+        f"assumed {ENTRIES[name].epoch_cost_s}",
     )
 
 for study, (runners, trials) in COHORTS.items():

@@ -14,10 +14,10 @@ import torch
 from measure import show
 from torch import nn
 
-from strideflow._networks import runtime, training
-from strideflow._networks.lean import LeanConv2d
-from strideflow._networks.resnet50v2 import ResNet50V2
-from strideflow._prepare.spectrograms import spectrograms
+from strideflow._models.networks import runtime, training
+from strideflow._models.networks.lean import LeanConv2d
+from strideflow._models.networks.resnet50v2 import ResNet50V2
+from strideflow._signal.spectrograms import spectrograms
 from support import FEET, trial
 
 RUNNERS = 8
@@ -32,19 +32,19 @@ CASES = {
 def data(rate_hz, window_s, count, visit):
     first = np.arange(count) * rate_hz // 3
     runs = (trial(f"r{runner}", window_s + count / 3, visit=visit) for runner in range(RUNNERS))
-    signals = (np.vstack([own.sensor(site, rate_hz) for site in FEET]) for own in runs)
+    signals = (np.vstack([run.sensor(site, rate_hz) for site in FEET]) for run in runs)
     values = np.concatenate(
-        [spectrograms(own, first, window_s * rate_hz, rate_hz, 0.5) for own in signals]
+        [spectrograms(signal, first, window_s * rate_hz, rate_hz, 0.5) for signal in signals]
     )
     return values, np.repeat(np.arange(RUNNERS), count)
 
 
-def plain_epoch(network, optimiser, train, settings, seed, epoch):
+def plain_epoch(network, optimiser, train, regime, seed, epoch):
     network.train()
     batches = np.random.default_rng([seed, epoch]).permutation(len(train.targets)).reshape(-1, 32)
     for step, at in enumerate(batches):
         optimiser.param_groups[0]["lr"] = training.learning_rate(
-            settings, (epoch + (step + 0.5) / len(batches)) / settings["epochs"]
+            regime, (epoch + (step + 0.5) / len(batches)) / regime.epochs
         )
         optimiser.zero_grad()
         nn.functional.cross_entropy(
@@ -58,7 +58,7 @@ def one_run(case, loop):
     (values, labels), (test, truth) = (data(rate_hz, window_s, count, visit) for visit in (1, 2))
     mean, spread = values.mean(axis=(0, 3), keepdims=True), values.std()
     train = training.Data(((values - mean) / spread).__getitem__, labels)
-    settings = {"epochs": epochs, "batch_size": 32, "learning_rate": 1e-3, "schedule": "one_cycle"}
+    regime = training.Regime(epochs, batch_size=32, learning_rate=1e-3, schedule="one_cycle")
 
     def build():
         return ResNet50V2(
@@ -75,7 +75,7 @@ def one_run(case, loop):
         (network, optimiser), run_epoch = training.fresh_start(build, 0), training.run_epoch
     started = time.perf_counter()
     for epoch in range(epochs):
-        run_epoch(network, optimiser, train, settings, 0, epoch)
+        run_epoch(network, optimiser, train, regime, 0, epoch)
     seconds = time.perf_counter() - started
     # Too few steps to settle the running statistics, so both are scored with the test batch's own.
     with torch.no_grad():

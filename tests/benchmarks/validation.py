@@ -11,7 +11,7 @@ import pandas as pd
 import yaml
 from measure import measured
 
-from strideflow._files import read_json
+from strideflow._core.files import read_json
 from support import assert_sound_intervals, snakemake_words, table
 
 FEET = "left_foot+right_foot"
@@ -137,16 +137,15 @@ for task, name, study, sensors, protocol, metric in TASKS:
         rows.sensors.isin([sensors, "none"]) & (rows.protocol == protocol) & (rows.metric == metric)
     ]
     shown = {"rmse": "{:.1f}", "rmse_bw": "{:.3f}", "eer": "{:.3f}"}.get(metric, "{:.2f}").format
-    own = rows.loc["recommended"]
+    recommended = rows.loc["recommended"]
     others = ", ".join(
         f"`{model}` {shown(value)}"
         for model, value in rows.value.items()
         if model != "recommended" and not model.startswith("cnn1d_")
     )
-    chance = "" if metric.startswith("rmse") else f"{own.chance:.2f}"
-    print(
-        f"| {task} | {chance} | {shown(own.value)} ({shown(own.ci_low)}–{shown(own.ci_high)}) | {others} |"
-    )
+    chance = "" if metric.startswith("rmse") else f"{recommended.chance:.2f}"
+    interval = f"{shown(recommended.ci_low)}–{shown(recommended.ci_high)}"
+    print(f"| {task} | {chance} | {shown(recommended.value)} ({interval}) | {others} |")
 
 print()
 for name in RUNS:
@@ -194,5 +193,5 @@ for event, errors in (
     )
 markers = pd.read_csv(rbds / "recordings.csv").groupby("recording").eversion_right_deg.first()
 for measure in ("eversion_range_deg", "peak_eversion_velocity_deg_s"):
-    own = found[found.side == "right"].groupby("recording")[measure].median()
-    print(f"{measure} against the markers' eversion: r = {own.corr(markers):.2f}")
+    medians = found[found.side == "right"].groupby("recording")[measure].median()
+    print(f"{measure} against the markers' eversion: r = {medians.corr(markers):.2f}")

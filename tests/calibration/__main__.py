@@ -9,7 +9,7 @@ from functools import partial
 
 from calibration import forces, groups, identities, predictions, studies
 from calibration.harness import Experiment, misses
-from strideflow._files import write_csv
+from strideflow._core.files import write_csv
 
 COHORTS = 400
 #: The slowest come first, so that the processes finish together.

@@ -18,14 +18,13 @@ from calibration.harness import (
 )
 from calibration.pipeline import SETTINGS, names_of
 from calibration.predictions import PLACE, verdict
-from strideflow._evaluation import force_statistics
+from parts import model_of
+from strideflow._core.grouping import groups
+from strideflow._core.samples import Samples
 from strideflow._evaluation.agreement import limits_of_agreement
 from strideflow._evaluation.headline import against_chance
 from strideflow._evaluation.scoring import figures_of
-from strideflow._evaluation.splits import groups
-from strideflow._models import force_kernel
-from strideflow._models.base import Spec, create
-from strideflow._prepare.samples import Samples
+from strideflow._studies.force import kernel, statistics
 
 STEPS = 8
 #: SDs of the logarithm of a step's error, between runners and within one.
@@ -45,6 +44,7 @@ def step_rows(count, rng, typical_bw, strike_right, model="model"):
         PLACE
         | {"model": model, "runner": f"r{who}", "rmse_bw": error, "r": 1 - error**2}
         | {"has_impact_peak_true": true, "has_impact_peak_predicted": predicted}
+        | {"relative_rmse_percent": 40 * error, "band_coverage": 1}
         for who, error, true, predicted in zip(runner, rmse, has_peak, said, strict=True)
     ]
 
@@ -61,12 +61,12 @@ def curve_errors(sizes, rng):
     figures = by_metric(rows)
     for name, truth in truths.items():
         yield Interval.of(f"{name}, force", figures[name], truth)
-    yield false_claim("beats no_sensor", ONE_SIDED, verdict(rows + baseline))
+    yield false_claim("beats no_sensor", ONE_SIDED, verdict(rows + baseline, "no_sensor"))
     guessed = against_chance(baseline, by_metric(baseline)["strike_accuracy"])
     yield false_claim("strike type beats guessing", ONE_SIDED, guessed["beats_chance"])
     if count >= 12:
         worse = step_rows(count, rng, 0.2, 0.5, "no_sensor")
-        yield power("beats no_sensor", verdict(rows + worse))
+        yield power("beats no_sensor", verdict(rows + worse, "no_sensor"))
         found = against_chance(rows, figures["strike_accuracy"])
         yield power("strike type beats guessing", found["beats_chance"])
 
@@ -91,8 +91,8 @@ def _p_values(count, rng, effect):
         for sensors, error in errors.items()
         for at in range(len(runner))
     ]
-    with mock.patch.object(force_statistics, "MEASURES", ("peak",)):
-        tests = force_statistics.statistic_rows(rows)
+    with mock.patch.object(statistics, "FORCE_MEASURES", ("peak",)):
+        tests = statistics.statistic_rows(rows)
     return {row["test"]: row["p"] for row in tests if row["measure"] in ("peak", "rmse_bw")}
 
 
@@ -106,7 +106,7 @@ def measure_tests(sizes, rng):
         yield from (power(name, p[name] <= TWO_SIDED) for name in names)
     if count >= 30:
         skewed = rng.lognormal(size=count)
-        yield power("normality_true", force_statistics.normality(skewed)[1] <= TWO_SIDED)
+        yield power("normality_true", statistics.normality(skewed)[1] <= TWO_SIDED)
 
 
 def _steps(count, rng):
@@ -130,9 +130,9 @@ def _steps(count, rng):
 def bands(sizes, rng):
     train, new = _steps(sum(sizes), rng), _steps(NEW_RUNNERS, rng)
     settings = SETTINGS["force"] | {"fourier_terms": 5}
-    with mock.patch.object(force_kernel, "_features", lambda samples: samples.load()[:, 0]):
+    with mock.patch.object(kernel, "_features", lambda samples: samples.load()[:, 0]):
         for name, kind in (("recommended", "recommended"), ("no_sensor", "the paper's model")):
-            model = create(Spec("force", name, settings, None))
+            model = model_of("force", name, settings, None)
             model.fit(train)
             inside = np.abs(model.predict(new) - new.labels) <= model.band(new)
             yield Rate(f"coverage: force band, {kind}", COVERAGE, inside.mean())

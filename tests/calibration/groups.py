@@ -8,10 +8,10 @@ from scipy import ndimage
 
 from calibration.harness import EQUAL, TWO_SIDED, UNEQUAL, experiments, false_claim, power
 from calibration.pipeline import names_of
+from strideflow._core.samples import Samples
 from strideflow._evaluation.confounds import find_confounds
-from strideflow._evaluation.participants import participant_rows
 from strideflow._evaluation.spm import compare_strides, spm_rows
-from strideflow._prepare.samples import Samples
+from strideflow._studies.experience.participants import participant_rows
 
 CHANNELS, NODES = 12, 101
 SMOOTHING_NODES = 4

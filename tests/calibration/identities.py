@@ -5,9 +5,9 @@ import numpy as np
 from calibration.harness import EQUAL, STATISTICS, Interval, experiments
 from calibration.pipeline import WINDOWS, Run, cheap_features, names_of, samples_of
 from calibration.studies import judged, with_effect, without_effect
-from strideflow._apply import strangers
+from parts import model_of
 from strideflow._evaluation.scoring import figures_of
-from strideflow._models.base import Spec, create
+from strideflow._studies.identification import strangers
 
 FEATURES = 12
 #: How much one runner's recordings differ, where runners differ by 1: enough for many errors.
@@ -96,12 +96,13 @@ def stored_model(sizes, rng):
     enrolled = rng.normal(size=(sum(sizes), FEATURES))
     samples = recordings_of(enrolled, rng, HARD, ("", ""))
     classes, codes = np.unique(samples.labels, return_inverse=True)
-    model = create(Spec("identification", "recommended", {}, classes.tolist()))
-    stored = (model, STATISTICS | {"verification": None})
+    model = model_of("identification", "recommended", {}, classes.tolist())
+    about = STATISTICS | {"verification": None}
     with cheap_features():
         model.fit(samples.labelled(codes))
         model.fit_thresholds(samples.labelled(codes))
-        stated = strangers.verification_errors(stored) | strangers.decision(stored, samples, 0)
+        decided, _ = strangers.decision(model, about, samples, classes[0])
+        stated = strangers.verification_errors(model, about) | decided
         truths = _true_rates(model, enrolled, rng)
     for name, truth in truths.items():
         check = f"coverage: {name}, stated for new runs"

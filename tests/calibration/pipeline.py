@@ -5,19 +5,17 @@ from unittest import mock
 
 import numpy as np
 
-from strideflow._evaluation.outcome import Outcome
-from strideflow._models import identity, strides
-from strideflow._models.base import Progress
-from strideflow._prepare.samples import Samples
-from strideflow._project.config import resolved
-from strideflow._studies.base import Task, load_study
+from parts import quick, study_of, task_of
+from strideflow._core.predictions import Predictions
+from strideflow._core.samples import Samples
+from strideflow._models import mean_strides
+from strideflow._studies.identification import identity
 
 FEATURES = 6
 WINDOWS = 3
 SITES = ["foot"]
 NAMES = ("identification", "performance", "style", "experience", "force")
-#: The `quick` preset.
-SETTINGS = resolved({"recordings": "r", "studies": {name: {} for name in NAMES}})["studies"]
+SETTINGS = {name: quick(name) for name in NAMES}
 
 
 def _describe(samples, template, readings):
@@ -29,8 +27,8 @@ def _describe(samples, template, readings):
 def cheap_features():
     """The `recommended` models take each sample's values as its description."""
     with (
-        mock.patch.object(strides, "fit_template", lambda train: np.zeros(1)),
-        mock.patch.object(strides, "describe", _describe),
+        mock.patch.object(mean_strides, "fit_template", lambda train: np.zeros(1)),
+        mock.patch.object(mean_strides, "describe", _describe),
     ):
         yield
 
@@ -65,14 +63,14 @@ class Run:
     def __init__(self, name, samples, protocol, rng, **changes):
         self.samples, self.protocol = samples, protocol
         self.settings = SETTINGS[name] | changes
-        self.study = load_study(name, self.settings, int(rng.integers(1000)))
+        self.study = study_of(name, self.settings, int(rng.integers(1000)))
         self.folds = self.study.checked_folds(samples.table, [protocol])
 
     def task(self, model):
-        return Task(model, self.settings, self.samples, SITES, "", Progress())
+        return task_of(self.study.name, model, self.settings, self.samples)
 
     def predictions(self, *models):
-        outcome = Outcome()
+        outcome = Predictions()
         for model in models:
             for fold in self.folds:
                 self.study.evaluate(self.task(model), [fold], outcome)

@@ -16,6 +16,7 @@ from calibration.harness import (
     false_claim,
     power,
 )
+from parts import choice_of
 from strideflow._evaluation.comparison import BETTER, paired_difference
 from strideflow._evaluation.headline import headline
 from strideflow._evaluation.scoring import figures_of
@@ -83,8 +84,9 @@ def true_figures(draw, sizes, *options):
     }
 
 
-def verdict(rows, model="model"):
-    return headline(rows, model, ["foot"], "unseen_runner", [], STATISTICS)["beats_chance"]
+def verdict(rows, baseline="training_mean"):
+    choice = choice_of("model", "unseen_runner", baseline)
+    return headline(rows, choice, ["foot"], [], STATISTICS)["beats_chance"]
 
 
 def class_intervals(sizes, rng, scenario):

@@ -14,10 +14,12 @@ from calibration.harness import (
     power,
 )
 from calibration.pipeline import FEATURES, SITES, Run, cheap_features, names_of, samples_of
+from parts import choice_of
+from strideflow._core.loading import loaded
 from strideflow._evaluation.comparison import BETTER, paired_difference
 from strideflow._evaluation.headline import headline
 from strideflow._evaluation.scoring import figures_of
-from strideflow._studies.permutation import permutation_test
+from strideflow._project.registry import STUDIES
 
 #: The fewest that can give p = 0.05. The test is exact for any number.
 PERMUTATIONS = 19
@@ -31,8 +33,10 @@ def judged(run, model, *baselines, permutations=PERMUTATIONS):
         rows = run.predictions(model, *baselines)
         tests = []
         if permutations and len(set(run.samples.table["runner"])) >= FEWEST_TO_PERMUTE:
+            spec = STUDIES[run.study.name]
+            permutation_test = loaded(spec.full_path(spec.permutation_test))
             tests = [permutation_test(run.study, run.task(model), run.folds, permutations)]
-    head = headline(rows, model, SITES, run.protocol, tests, STATISTICS)
+    head = headline(rows, choice_of(model, run.protocol, *baselines), SITES, tests, STATISTICS)
     return head, [test["p"] <= TWO_SIDED for test in tests]
 
 

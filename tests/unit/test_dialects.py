@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from strideflow import StrideflowError, _text, inspect_file
+from strideflow import StrideflowError, inspect_file
 from strideflow._readers.file import read_file
 
 START = datetime.datetime(2024, 2, 29, 23, 59, 59, 800_000)
@@ -145,7 +145,7 @@ def test_a_bad_line_is_named(line, message, tmp_path):
 def test_lines_are_whole_across_block_boundaries(tmp_path, monkeypatch):
     path = write(tmp_path, np.arange(3000) / 100)
     whole = read_file(path).streams[0].pieces[0].values
-    monkeypatch.setattr(_text, "_BLOCK", 5000)
+    monkeypatch.setattr("strideflow._core.text._BLOCK", 5000)
     np.testing.assert_array_equal(read_file(path).streams[0].pieces[0].values, whole)
 
 

@@ -3,17 +3,15 @@
 import numpy as np
 import pytest
 
+from parts import PAPER, model_of, stored_model
+from strideflow._core.recording import Piece, Stream
+from strideflow._core.samples import Samples
 from strideflow._gait.force_measures import force_measures, strike_from_angle
-from strideflow._models import base
-from strideflow._models.fourier_pca import conditional, fit_gaussian, fourier_basis
-from strideflow._prepare import steps
-from strideflow._prepare.resample import Stretch
-from strideflow._prepare.samples import Samples
-from strideflow._project.config import packaged
-from strideflow._readers.signals import Piece, Stream
+from strideflow._models.storage import save_model
+from strideflow._signal.resample import Stretch
+from strideflow._studies.force import steps
+from strideflow._studies.force.fourier_pca import conditional, fit_gaussian, fourier_basis
 from support import trial
-
-PAPER = packaged("presets/paper.yaml")["force"]
 
 
 def microphone(sound, rate_hz=44_100):
@@ -24,7 +22,7 @@ def test_the_envelope_of_a_tone_is_its_rectified_mean():
     time = np.arange(2 * 44_100) / 44_100
     loudness = 0.5 + 0.3 * np.sin(2 * np.pi * 3 * time)
     (piece,) = steps.envelope(
-        microphone(0.1 + loudness * np.sin(2 * np.pi * 1234 * time)), PAPER
+        microphone(0.1 + loudness * np.sin(2 * np.pi * 1234 * time)), PAPER["force"]
     ).pieces
     np.testing.assert_allclose(
         piece.values[0, 200:800],
@@ -36,16 +34,16 @@ def test_the_envelope_of_a_tone_is_its_rectified_mean():
 def test_dead_and_hissing_microphones_are_told_from_a_working_one():
     working, hissing = trial(faulty_microphone=2).sound(8000, 2)
     faults = [
-        steps.microphone_fault(microphone(own, 8000)) for own in (working, hissing, 0 * working)
+        steps.microphone_fault(microphone(sound, 8000)) for sound in (working, hissing, 0 * working)
     ]
     assert (faults[0], "noise" in faults[1], "dead" in faults[2]) == (None, True, True)
 
 
 def test_the_automatic_threshold_copes_with_a_noisy_treadmill():
-    own = trial()
-    force = own.force_n(1000) + 10 + np.random.default_rng(0).normal(0, 11, 12_000)
+    run = trial()
+    force = run.force_n(1000) + 10 + np.random.default_rng(0).normal(0, 11, 12_000)
     found = steps.stances(Stretch(0, 1000, force[None]), steps.flight_threshold(force))
-    true = np.sort(np.concatenate([own.events("left"), own.events("right")]), axis=0)
+    true = np.sort(np.concatenate([run.events("left"), run.events("right")]), axis=0)
     np.testing.assert_allclose(found, true, atol=0.012)
 
 
@@ -99,12 +97,10 @@ def test_the_model_is_the_gaussian_conditional_mean_and_its_band_covers(tmp_path
         "recording": (np.arange(count) // 100).astype(str),
     }
     samples = Samples.of(values, ["mic_sound"], 500, table)
-    model = base.create(
-        base.Spec("force", "fourier_pca", {"fourier_terms": 15, "variance_percent": [100]}, None)
-    )
+    model = model_of("force", "fourier_pca", {"fourier_terms": 15, "variance_percent": [100]}, None)
     model.fit(samples.take(slice(2000)))
-    base.save(model, tmp_path / "model.h5", {"channels": samples.channels})
-    predicted = base.load(tmp_path / "model.h5")[0].predict(samples.take(slice(2000, None)))
+    save_model(model, tmp_path / "model.h5", {"channels": samples.channels})
+    predicted = stored_model(tmp_path / "model.h5").predict(samples.take(slice(2000, None)))
     covariance = np.cov(known[:2000], curves[:2000], rowvar=False)
     closed_form = curves[:2000].mean(axis=0) + (
         known[2000:] - known[:2000].mean(axis=0)

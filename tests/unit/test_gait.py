@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from scipy.spatial.transform import Rotation
 
+from strideflow._core.recording import Recording
 from strideflow._gait.events import cycles, detect
 from strideflow._gait.measures import stride_rows, summary_row
 from strideflow._readers.file import read_file
-from strideflow._readers.signals import Recording
 from support import FEET, as_recording, public_data, trial
 
 
@@ -17,7 +17,7 @@ def times(recording, site):
     return np.concatenate(
         [
             np.zeros((0, 2)),
-            *(own.seconds(np.column_stack([own.contact, own.toe_off])) for own in found),
+            *(part.seconds(np.column_stack([part.contact, part.toe_off])) for part in found),
         ]
     )
 
@@ -25,7 +25,7 @@ def times(recording, site):
 def compare(found, true, duration_s):
     """Errors of the true steps' nearest events, and which found events are false; edges aside."""
     inner_true, inner_found = (
-        own[(own[:, 0] > 1) & (own[:, 0] < duration_s - 1)] for own in (true, found)
+        steps[(steps[:, 0] > 1) & (steps[:, 0] < duration_s - 1)] for steps in (true, found)
     )
     errors = found[np.abs(inner_true[:, :1] - found[:, 0]).argmin(axis=1)] - inner_true
     return errors, np.abs(inner_found[:, :1] - true[:, 0]).min(axis=1) > 0.1
@@ -41,10 +41,10 @@ def rotated(values, seed):
 @pytest.mark.parametrize("style", ["heel_strike", "toe_strike", "bouncing", "short_stride"])
 @pytest.mark.parametrize("channels", [6, 3], ids=["imu", "accelerometer"])
 def test_simulated_steps_are_found_however_the_sensor_is_mounted(rate_hz, style, channels):
-    own = trial(style=style)
-    values = own.sensor("left_foot", rate_hz)[:channels]
+    run = trial(style=style)
+    values = run.sensor("left_foot", rate_hz)[:channels]
     found = times(as_recording({"left_foot": values}, rate_hz), "left_foot")
-    errors, false = compare(found, own.events("left"), 12)
+    errors, false = compare(found, run.events("left"), 12)
     assert not false.any()
     assert np.abs(errors[:, : channels // 3]).max() < 0.025
     turned = times(as_recording({"left_foot": rotated(values, rate_hz)}, rate_hz), "left_foot")
@@ -53,16 +53,16 @@ def test_simulated_steps_are_found_however_the_sensor_is_mounted(rate_hz, style,
 
 @pytest.mark.parametrize("channels", [6, 3])
 def test_a_shank_gives_stride_cycles(channels):
-    own = trial()
+    run = trial()
     strides = cycles(
         detect(
-            as_recording({"shank": rotated(own.sensor("right_shank", 100)[:channels], 1)}, 100),
+            as_recording({"shank": rotated(run.sensor("right_shank", 100)[:channels], 1)}, 100),
             "shank",
         )
     )
-    assert len(strides) >= len(own.events("right")) - 3
-    assert np.diff(strides).mean() == pytest.approx(1 / own.gait.stride_hz, rel=0.02)
-    assert np.abs(strides[:, :1] - own.events("right")[:, 0]).min(axis=1).max() < 0.06
+    assert len(strides) >= len(run.events("right")) - 3
+    assert np.diff(strides).mean() == pytest.approx(1 / run.gait.stride_hz, rel=0.02)
+    assert np.abs(strides[:, :1] - run.events("right")[:, 0]).min(axis=1).max() < 0.06
 
 
 @pytest.mark.parametrize(
@@ -74,15 +74,15 @@ def test_standing_and_walking_give_no_strides(site, channels):
     # A brisk walk: 122 steps a minute, with each foot down for 60 % of the stride.
     walking.strides *= 1.02 / walking.gait.stride_hz
     walking.gait.stride_hz, walking.gait.duty = 1.02, 0.6
-    for own in (standing, walking):
-        assert not len(times(as_recording({site: own.sensor(site, 200)[:channels]}, 200), site))
+    for run in (standing, walking):
+        assert not len(times(as_recording({site: run.sensor(site, 200)[:channels]}, 200), site))
 
 
 def test_measures_follow_the_simulated_gait():
     def measured(**facts):
-        own = trial(**facts)
-        sensors = {site: rotated(own.sensor(site, 400), len(site)) for site in FEET}
-        return summary_row(stride_rows(as_recording(sensors, 400), None)), own.gait
+        run = trial(**facts)
+        sensors = {site: rotated(run.sensor(site, 400), len(site)) for site in FEET}
+        return summary_row(stride_rows(as_recording(sensors, 400), None)), run.gait
 
     for summary, gait in (
         measured(style="heel_strike"),
@@ -109,9 +109,9 @@ def test_real_running_against_the_force_plate():
             f"{side}_foot",
         )
         found = times(recording, site)
-        own = compare(found, steps[["contact_s", "toe_off_s"]].to_numpy(), 30)
-        errors.append(own[0])
-        false.append(own[1])
+        missed_by, is_false = compare(found, steps[["contact_s", "toe_off_s"]].to_numpy(), 30)
+        errors.append(missed_by)
+        false.append(is_false)
         values = np.vstack([stream.pieces[0].values for stream in recording.motion([site])])
         moved.append(
             np.abs(times(as_recording({site: rotated(values, number)}, 150), site) - found)

@@ -6,16 +6,16 @@ import spm1d
 from scipy import stats
 
 from calibration.groups import BUMP, smooth_curves
+from parts import PAPER
+from strideflow._core.samples import Samples
 from strideflow._evaluation.confounds import find_confounds
-from strideflow._evaluation.participants import participant_rows
 from strideflow._evaluation.spm import Contrast, compare_strides, spm_rows, spm_test
-from strideflow._prepare import stride_averages
-from strideflow._prepare.samples import Samples
-from strideflow._project.config import packaged
+from strideflow._prepare.cut import CutRequest
 from strideflow._simulate.traits import BACK_PUSH_PHASE
+from strideflow._studies.experience.participants import participant_rows
+from strideflow._studies.experience.stride_averages import cut_stride_averages
 from support import as_recording, trial
 
-PAPER = packaged("presets/paper.yaml")
 GROUPS = ["a"] * 10 + ["b"] * 10
 
 
@@ -119,15 +119,13 @@ def mean_strides(count, **facts):
     """(runner, channel, point) of the upper back."""
     curves = []
     for number in range(count):
-        own = trial(f"{facts}{number}", 9, **facts)
+        run = trial(f"{facts}{number}", 9, **facts)
         recording = as_recording(
-            {site: own.sensor(site, 100) for site in ("upper_back", "right_foot")}, 100
+            {site: run.sensor(site, 100) for site in ("upper_back", "right_foot")}, 100
         )
-        curves.append(
-            stride_averages.cut(recording, PAPER["experience"] | {"sites": ["upper_back"]}, False)
-            .views[""]
-            .values.mean(axis=0)
-        )
+        settings = PAPER["experience"] | {"sites": ["upper_back"]}
+        cut = cut_stride_averages(CutRequest(recording, overground=False), settings)
+        curves.append(cut.views[""].values.mean(axis=0))
     return np.array(curves, float)
 
 
@@ -146,7 +144,9 @@ def test_spm_finds_the_planted_phase_and_keeps_its_error_rate():
     )
     rng = np.random.default_rng(0)
     draws = (rng.permutation(novices)[:20, channel] for _ in range(60) for channel in range(6))
-    share = np.mean([bool(spm_test(Contrast(own[:10], own[10:]), 0.05)["phases"]) for own in draws])
+    share = np.mean(
+        [bool(spm_test(Contrast(drawn[:10], drawn[10:]), 0.05)["phases"]) for drawn in draws]
+    )
     print(f"SPM without an effect: {share:.1%} of 360 tests significant")
     assert 0.02 < share < 0.08
 

@@ -7,13 +7,16 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn.metrics import f1_score
 
+from parts import choice_of
 from strideflow._evaluation import scorers
 from strideflow._evaluation.comparison import comparison_rows, paired_difference
 from strideflow._evaluation.headline import headline
 from strideflow._evaluation.scoring import figures_of
 from strideflow._report.finding import sentence
+from strideflow._studies.entries import HELD_OUT
 
 PLACE = {"model": "m", "sensors": "foot", "protocol": "holdout", "fold": 1}
+STATISTICS = {"bootstraps": 1000, "seed": 0, "simulated": False}
 
 
 def answers(truths, predictions, runners=None, windows=1):
@@ -92,15 +95,17 @@ def test_a_false_claim_weighs_as_its_claimant_times_its_reference():
     rows = [
         PLACE
         | {"runner": runner, "truth": runner, "prediction": runner, "threshold": 0.5}
-        | dict(zip(("score_a", "score_b", "score_c"), own, strict=True))
-        for runner, own in scores.items()
+        | dict(zip(("score_a", "score_b", "score_c"), of_claim, strict=True))
+        for runner, of_claim in scores.items()
     ]
     found = scorers.verification(rows)(np.array([[1, 1, 1], [1, 1, 0], [1, 1, 2.0]]))
     assert found["false_accept_rate"] == pytest.approx([2 / 6, 0, 4 / 10])
 
 
 def test_strike_type_has_the_commoner_types_share_as_chance():
-    step = dict.fromkeys(("rmse_bw", "r", "has_impact_peak_predicted"), 1)
+    step = dict.fromkeys(
+        ("rmse_bw", "relative_rmse_percent", "r", "band_coverage", "has_impact_peak_predicted"), 1
+    )
     rows = [PLACE | step | {"runner": str(at), "has_impact_peak_true": at < 3} for at in range(10)]
     figure = figures(rows)["strike_accuracy"]
     assert (figure["value"], figure["chance"]) == pytest.approx((0.3, 0.7))
@@ -123,7 +128,7 @@ def test_each_verdict_on_a_difference():
     def verdict(right, right_of_reference, runners=20):
         rows = [row | {"model": "other"} for row in identified(right, runners)]
         both = rows + identified(right_of_reference, runners)
-        (found,) = comparison_rows(both, "m", ["foot"], 500, 0, simulated=False)
+        (found,) = comparison_rows(both, "m", ["foot"], STATISTICS | {"bootstraps": 500})
         assert found["difference"] == pytest.approx((right - right_of_reference) / runners)
         return found["verdict"]
 
@@ -140,9 +145,9 @@ def claims(runners, separation):
     scores = rng.normal(size=(runners, runners)) + separation * np.eye(runners)
     return [
         PLACE
-        | {"runner": name, "truth": name, "prediction": names[own.argmax()], "threshold": 1.0}
-        | {f"score_{other}": score for other, score in zip(names, own, strict=True)}
-        for name, own in zip(names, scores, strict=True)
+        | {"runner": name, "truth": name, "prediction": names[of_claim.argmax()], "threshold": 1.0}
+        | {f"score_{other}": score for other, score in zip(names, of_claim, strict=True)}
+        for name, of_claim in zip(names, scores, strict=True)
     ]
 
 
@@ -204,9 +209,12 @@ SENTENCES = {
 def test_each_branch_of_the_reports_sentence(case):
     rows, p, beats_chance, ending = SENTENCES[case]
     tests = [PLACE | {"p": p}] if p else []
-    head = headline(rows, "m", ["foot"], "holdout", tests, {"bootstraps": 1000, "seed": 0})
+    choice = choice_of("m", "holdout", baseline="training_mean")
+    head = headline(rows, choice, ["foot"], tests, STATISTICS)
     assert head["beats_chance"] is beats_chance
-    text = sentence(head, "guessed", simulated=False).replace("\u00a0", " ")
+    text = sentence(head, HELD_OUT.opening, "guessed", simulated=False).replace("\u00a0", " ")
     assert text.startswith("On held-out recordings, the m model guessed with ")
     assert text.endswith(ending)
-    assert sentence(head, "guessed", simulated=True).startswith("In simulation, on held-out")
+    assert sentence(head, HELD_OUT.opening, "guessed", simulated=True).startswith(
+        "In simulation, on held-out"
+    )

@@ -10,21 +10,23 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import Ridge as ReferenceRidge
 from sklearn.svm import SVC
 
+from parts import choice_of, model_of, quick, stored_model, study_of, task_of
 from strideflow import StrideflowError
+from strideflow._core.predictions import Predictions
+from strideflow._core.samples import Samples
 from strideflow._evaluation.headline import headline
-from strideflow._evaluation.outcome import Outcome
 from strideflow._evaluation.splits import cross_validation
-from strideflow._models import base, estimators, ridge
-from strideflow._models.augmentation import augmented
+from strideflow._models import ridge
 from strideflow._models.pca import principal_components
-from strideflow._models.pronation_classical import fit_filters
-from strideflow._models.style_classical import eight_features
-from strideflow._prepare.samples import Samples
-from strideflow._prepare.spectrograms import spectrograms
-from strideflow._project.catalogue import STUDIES
-from strideflow._project.config import resolved
-from strideflow._studies.base import Task, load_study
+from strideflow._models.storage import save_model
+from strideflow._models.svm import fit_svm, svm_probabilities
+from strideflow._models.trees import fit_forest, tree_probabilities
+from strideflow._project.registry import STUDIES
+from strideflow._signal.features import eight_features
+from strideflow._signal.spectrograms import spectrograms
 from strideflow._studies.permutation import permutation_test
+from strideflow._studies.pronation.augmentation import augmented
+from strideflow._studies.pronation.classical import fit_filters
 from support import simulated_windows, trial
 
 RNG = np.random.default_rng(0)
@@ -39,14 +41,10 @@ MODELS = [
 
 
 def settings_of(study):
-    settings = resolved({"recordings": "r", "studies": {study: {}}})["studies"][study]
+    settings = quick(study)
     settings.get("network", {})["epochs"] = 1
     settings.get("search", {})["trials"] = 3
     return settings
-
-
-def task_for(name, settings, samples):
-    return Task(name, settings, samples, samples.sites, "", base.Progress())
 
 
 @pytest.fixture(scope="module")
@@ -63,10 +61,8 @@ def styles():
 )
 def test_a_frozen_svm_decides_as_scikit_learn(kernel, options):
     labels = LABELS % 2
-    svm = estimators.fit_svm(
-        FEATURES[:100], labels[:100], 2, {"kernel": kernel, "C": 2, "gamma": 0.1}
-    )
-    shares = estimators.svm_probabilities(FEATURES[100:], svm)
+    svm = fit_svm(FEATURES[:100], labels[:100], 2, {"kernel": kernel, "C": 2, "gamma": 0.1})
+    shares = svm_probabilities(FEATURES[100:], svm)
     expected = (
         SVC(C=2, gamma=0.1, **options)
         .fit(FEATURES[:100], labels[:100])
@@ -76,13 +72,13 @@ def test_a_frozen_svm_decides_as_scikit_learn(kernel, options):
 
 
 def test_a_frozen_forest_predicts_as_scikit_learn():
-    frozen = estimators.fit_forest(FEATURES[:100], LABELS[:100], 3, 1, n_estimators=9)
+    frozen = fit_forest(FEATURES[:100], LABELS[:100], 3, 1, {"n_estimators": 9})
     expected = (
         RandomForestClassifier(9, random_state=1)
         .fit(FEATURES[:100], LABELS[:100])
         .predict_proba(FEATURES[100:])
     )
-    np.testing.assert_allclose(estimators.tree_probabilities(FEATURES[100:], frozen), expected)
+    np.testing.assert_allclose(tree_probabilities(FEATURES[100:], frozen), expected)
 
 
 @pytest.mark.parametrize("shape", [(20, 50), (50, 20)])
@@ -96,14 +92,14 @@ def test_principal_components_match_scikit_learn(shape):
 
 @pytest.mark.parametrize("held", [3, 40])
 def test_held_out_ridge_predictions_equal_a_refit(held):
-    own = ridge.Ridge.of(FEATURES, 0.1, [np.arange(held)])
+    regression = ridge.Ridge.of(FEATURES, 0.1, [np.arange(held)])
     expected = (
         ReferenceRidge(0.1 * FEATURES.size)
-        .fit(own.design[held:, :-1], LABELS[held:])
-        .predict(own.design[:held, :-1])
+        .fit(regression.design[held:, :-1], LABELS[held:])
+        .predict(regression.design[:held, :-1])
     )
     np.testing.assert_allclose(
-        own.solve(LABELS[:, None].astype(float))[1][:held, 0], expected, atol=1e-6
+        regression.solve(LABELS[:, None].astype(float))[1][:held, 0], expected, atol=1e-6
     )
 
 
@@ -119,7 +115,7 @@ def test_the_eight_features_match_scipy():
         stats.kurtosis(x, fisher=False),
         abs(x.argmax() - x.argmin()) / 50,
     ]
-    np.testing.assert_allclose(eight_features(x[None, None], 50)[0], expected)
+    np.testing.assert_allclose(eight_features(x[None, None], 50)[0, 0], expected)
 
 
 def test_filters_drop_copies_and_near_constants():
@@ -148,9 +144,11 @@ def as_read_by(entry, samples, spoil=None):
     if spoil is not None:
         values[spoil] = np.random.default_rng(0).normal(50, 90, values[spoil].shape)
     if entry.reads == "spectrograms":
-        values = np.concatenate([spectrograms(own, np.array([0]), 400, 100, 0.5) for own in values])
+        values = np.concatenate(
+            [spectrograms(window, np.array([0]), 400, 100, 0.5) for window in values]
+        )
     elif entry.reads == "features":
-        values = eight_features(values, 100).reshape(len(values), 6, 8).astype("f4")
+        values = eight_features(values, 100).astype("f4")
     return Samples.of(values, samples.channels, 100, samples.table)
 
 
@@ -160,21 +158,23 @@ def test_test_data_changes_nothing_fitted_and_reloading_changes_no_prediction(
 ):
     settings, entry = settings_of(name), STUDIES[name].models[model_name]
     study, fold = (
-        load_study(name, settings, 0),
+        study_of(name, settings, 0),
         next(cross_validation(styles.table, "unseen_runner", 3, 0)),
     )
     if name == "performance":
         styles = styles.labelled(np.unique(styles.table["runner"], return_inverse=True)[1] * 100.0)
     for file, spoil in (("spoiled.h5", fold.test), ("clean.h5", None)):
         model, samples = study.posed(
-            task_for(model_name, settings, as_read_by(entry, styles, spoil)), fold, styles.sites
+            task_of(name, model_name, settings, as_read_by(entry, styles, spoil)),
+            fold,
+            styles.sites,
         )
         study.fit(model, samples, fold)
-        base.save(model, tmp_path / file, {"channels": samples.channels})
+        save_model(model, tmp_path / file, {"channels": samples.channels})
     assert contents(tmp_path / "spoiled.h5") == contents(tmp_path / "clean.h5")
     test = samples.take(fold.test)
     np.testing.assert_array_equal(
-        base.load(tmp_path / "clean.h5")[0].predict(test), model.predict(test)
+        stored_model(tmp_path / "clean.h5").predict(test), model.predict(test)
     )
 
 
@@ -195,16 +195,16 @@ def contents(path):
 
 
 def test_a_model_file_cannot_name_code_and_a_newer_one_is_refused(tmp_path):
-    model = base.create(base.Spec("style", "recommended", {}, ["a", "b"]))
+    model = model_of("style", "recommended", {}, ["a", "b"])
     for attribute, change, message in (
         ("settings", lambda text: text.replace("recommended", "os:system"), "unknown here"),
         ("format_version", lambda _: 99, "Upgrade"),
     ):
-        base.save(model, tmp_path / "model.h5", {"channels": ["a"]})
+        save_model(model, tmp_path / "model.h5", {"channels": ["a"]})
         with h5py.File(tmp_path / "model.h5", "r+") as file:
             file.attrs[attribute] = change(file.attrs[attribute])
         with pytest.raises(StrideflowError, match=message):
-            base.load(tmp_path / "model.h5")
+            stored_model(tmp_path / "model.h5")
 
 
 @pytest.fixture(scope="module")
@@ -218,11 +218,11 @@ def random_labels():
 @pytest.mark.parametrize("name", ["bagged_trees", "recommended"])
 def test_labels_drawn_per_runner_fool_random_windows_but_not_unseen_runners(name, random_labels):
     settings, accuracy = settings_of("style"), {}
-    study = load_study("style", settings, 0)
+    study = study_of("style", settings, 0)
     for protocol in ("unseen_runner", "random_window"):
-        outcome = Outcome()
+        outcome = Predictions()
         for fold in study.folds(random_labels.table, protocol):
-            study.evaluate(task_for(name, settings, random_labels), [fold], outcome)
+            study.evaluate(task_of("style", name, settings, random_labels), [fold], outcome)
         accuracy[protocol] = np.mean([row["truth"] == row["prediction"] for row in outcome.rows])
     print(name, accuracy)
     assert abs(accuracy["unseen_runner"] - 0.5) < 0.16
@@ -230,12 +230,15 @@ def test_labels_drawn_per_runner_fool_random_windows_but_not_unseen_runners(name
 
 
 def test_the_permutation_test_tells_a_real_effect_from_none(styles, random_labels):
-    study = load_study("style", settings_of("style"), 0)
+    study = study_of("style", settings_of("style"), 0)
     real, none = (
         permutation_test(
-            study, task_for("recommended", {}, own), study.folds(own.table, "unseen_runner"), 59
+            study,
+            task_of("style", "recommended", {}, samples),
+            study.folds(samples.table, "unseen_runner"),
+            59,
         )["p"]
-        for own in (styles, random_labels)
+        for samples in (styles, random_labels)
     )
     assert real <= 0.05 < none
 
@@ -243,23 +246,26 @@ def test_the_permutation_test_tells_a_real_effect_from_none(styles, random_label
 @pytest.mark.parametrize("is_planted", [True, False])
 def test_performance_finds_a_race_time_that_follows_running_form(is_planted):
     trials = [trial(f"r{number}", 7) for number in range(30)]
-    times = [2700 + 40 * own.gait.strike_deg for own in trials]
+    times = [2700 + 40 * run.gait.strike_deg for run in trials]
     samples = simulated_windows(zip(times if is_planted else times[::-1], trials, strict=True))
-    settings, outcome = settings_of("performance"), Outcome()
-    study = load_study("performance", settings, 0)
+    settings, outcome = settings_of("performance"), Predictions()
+    study = study_of("performance", settings, 0)
     folds = study.folds(samples.table, "unseen_runner")
     for name in ("recommended", "training_mean"):
         for fold in folds:
-            study.evaluate(task_for(name, settings, samples), [fold], outcome)
-    test = permutation_test(study, task_for("recommended", settings, samples), folds, 39)
+            study.evaluate(task_of("performance", name, settings, samples), [fold], outcome)
+    test = permutation_test(
+        study, task_of("performance", "recommended", settings, samples), folds, 39
+    )
     statistics = {"bootstraps": 200, "seed": 0}
-    head = headline(outcome.rows, "recommended", samples.sites, "unseen_runner", [test], statistics)
+    choice = choice_of("recommended", "unseen_runner", "training_mean")
+    head = headline(outcome.rows, choice, samples.sites, [test], statistics)
     assert head["beats_chance"] is is_planted
     assert (head["value"] < 0.6 * head["chance"]) is is_planted
 
 
 def test_recommended_ignores_how_a_sensor_is_turned(styles):
-    model = base.create(base.Spec("style", "recommended", {}, ["a", "b"]))
+    model = model_of("style", "recommended", {}, ["a", "b"])
     model.fit(styles.labelled(np.unique(styles.labels, return_inverse=True)[1]))
     turned = (
         (Rotation.random(rng=0).as_matrix() @ styles.load().reshape(-1, 2, 3, 400))

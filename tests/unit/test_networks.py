@@ -8,17 +8,18 @@ import torch
 from torch import nn
 from torch.overrides import TorchFunctionMode
 
+from parts import PAPER, model_of
 from strideflow import StrideflowError
-from strideflow._models import base
-from strideflow._networks import convolutional, runtime, training
-from strideflow._networks.adam import Adam
-from strideflow._networks.gradcam import grad_cam
-from strideflow._networks.lean import LeanConv2d
-from strideflow._networks.resnet50v2 import ResNet50V2
-from strideflow._prepare.samples import Samples
-from strideflow._project.config import packaged
+from strideflow._core.samples import Samples
+from strideflow._models.base import Fused, Progress
+from strideflow._models.networks import runtime, training
+from strideflow._models.networks.adam import Adam
+from strideflow._models.networks.gradcam import grad_cam
+from strideflow._models.networks.lean import LeanConv2d
+from strideflow._models.networks.resnet50v2 import ResNet50V2
+from strideflow._studies.pronation.architecture import pronation_cnn
+from strideflow._studies.style.architectures import CnnLstm, style_cnn
 
-PAPER = packaged("presets/paper.yaml")
 SETTINGS = {"epochs": 6, "batch_size": 8, "learning_rate": 0.05, "schedule": "one_cycle"}
 VALUES = np.random.default_rng(0).normal(size=(41, 3)).astype("f4")
 DATA = training.Data(VALUES.__getitem__, (VALUES[:, 0] > 0).astype(int))
@@ -39,7 +40,7 @@ def test_resnet50v2_has_the_published_parameter_count():
 
 
 def test_the_other_networks_have_the_published_layers():
-    lstm = convolutional.CnnLstm(3, 5000, 8, 8, 1)
+    lstm = CnnLstm(3, 5000, 8, 8, 1)
     assert sizes(lstm, nn.Conv2d, "out_channels") == [64, 64, 128, 128, 256, 256]
     assert (lstm.length, lstm.lstm.hidden_size, lstm.lstm.num_layers, lstm.lstm.bidirectional) == (
         625,
@@ -48,13 +49,13 @@ def test_the_other_networks_have_the_published_layers():
         True,
     )
     assert (sizes(lstm, nn.Linear, "out_features"), round(count(lstm) / 1e6)) == ([200, 8], 41)
-    cnn = convolutional.style_cnn(3, 5000, 8, 1)
+    cnn = style_cnn(3, 5000, 8, 1)
     assert sizes(cnn, nn.Conv2d, "out_channels")[::2] == [128, 256, 384, 512]
     assert sizes(cnn, nn.Linear, "out_features") == [384, 200, 120, 8]
     assert set(sizes(lstm, nn.Conv2d, "kernel_size") + sizes(cnn, nn.Conv2d, "kernel_size")) == {
         (1, 3)
     }
-    pronation = convolutional.pronation_cnn(6, 200, 2, [50, 150, 150], 15, 1)
+    pronation = pronation_cnn(6, 200, 2, [50, 150, 150], 15, 1)
     assert (
         sizes(pronation, nn.Conv2d, "out_channels"),
         sizes(pronation, nn.Linear, "out_features"),
@@ -91,9 +92,9 @@ def test_one_real_step_under_the_paper_preset(study, name, shape):
         500,
         table,
     )
-    model = base.create(base.Spec(study, name, settings, ["a", "b"]))
+    model = model_of(study, name, settings, ["a", "b"])
     model.fit(samples)
-    model = model.member(0) if isinstance(model, base.Fused) else model
+    model = model.member(0) if isinstance(model, Fused) else model
     key, after = next(iter(model.state.pop("weights").items()))
     torch.manual_seed(0)
     # Adam's first step moves a weight by exactly the learning rate.
@@ -121,15 +122,13 @@ def test_local_weights_are_loaded_and_others_refused(tmp_path):
         network = PAPER["identification"]["network"] | {
             "weights": {"resnet18": str(tmp_path / file)}
         }
-        model = base.create(
-            base.Spec("identification", "resnet18", {"network": network}, ["a", "b"])
-        )
+        model = model_of("identification", "resnet18", {"network": network}, ["a", "b"])
         model.state["shape"] = [12, 26, 8]
         return model.module().state_dict()
 
-    own = started("good.pt")
-    torch.testing.assert_close(own["layer3.0.conv1.weight"], given["layer3.0.conv1.weight"])
-    torch.testing.assert_close(own["conv1.weight"].sum(dim=1), given["conv1.weight"].sum(dim=1))
+    loaded = started("good.pt")
+    torch.testing.assert_close(loaded["layer3.0.conv1.weight"], given["layer3.0.conv1.weight"])
+    torch.testing.assert_close(loaded["conv1.weight"].sum(dim=1), given["conv1.weight"].sum(dim=1))
     with pytest.raises(StrideflowError, match="not the weights"):
         started("bad.pt")
 
@@ -140,23 +139,23 @@ def small():
 
 def trained(progress=None, data=DATA, validation=None, **changes):
     return training.train(
-        small, data, validation, SETTINGS | changes, 0, progress or base.Progress()
+        small, data, validation, training.Regime(**SETTINGS | changes), 0, progress or Progress()
     )
 
 
 def test_the_optimiser_is_pytorchs_adam():
-    own, plain = (ResNet50V2(2, 3, 0.1, conv).double() for conv in (LeanConv2d, nn.Conv2d))
-    plain.load_state_dict(own.state_dict())
+    lean, plain = (ResNet50V2(2, 3, 0.1, conv).double() for conv in (LeanConv2d, nn.Conv2d))
+    plain.load_state_dict(lean.state_dict())
     adam, reference = (
-        Adam(runtime.placed(own).parameters()),
+        Adam(runtime.placed(lean).parameters()),
         torch.optim.Adam(plain.parameters(), 1e-4),
     )
     for inputs in torch.randn(3, 8, 2, 26, 8).double():
-        adam.step(torch.autograd.grad(own(inputs).square().mean(), adam.parameters), 1e-4)
+        adam.step(torch.autograd.grad(lean(inputs).square().mean(), adam.parameters), 1e-4)
         reference.zero_grad()
         plain(inputs).square().mean().backward()
         reference.step()
-    torch.testing.assert_close(own.state_dict(), plain.state_dict(), atol=1e-6, rtol=0)
+    torch.testing.assert_close(lean.state_dict(), plain.state_dict(), atol=1e-6, rtol=0)
 
 
 def test_the_best_validation_epoch_is_kept_and_a_stall_restarts(caplog):
@@ -171,7 +170,7 @@ def test_the_best_validation_epoch_is_kept_and_a_stall_restarts(caplog):
 
 
 def test_a_checkpoint_resumes_only_its_own_training(tmp_path, monkeypatch, caplog):
-    progress, run_epoch = base.Progress("t", tmp_path, 0), training.run_epoch
+    progress, run_epoch = Progress("t", tmp_path, 0), training.run_epoch
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
         patch.setattr(training, "run_epoch", lambda *args: 1 / (args[-1] - 3) * run_epoch(*args))
         trained(progress, validation=DATA)
@@ -217,7 +216,7 @@ SPECTROGRAM_SIZES = [(26, 1), (1, 8), (3, 2), (26, 8), (8, 26), (51, 15), (126, 
 
 def resnet(name):
     network = PAPER["identification"]["network"] | {"width": 0.25}
-    model = base.create(base.Spec("identification", name, {"network": network}, ["a", "b"]))
+    model = model_of("identification", name, {"network": network}, ["a", "b"])
     torch.manual_seed(0)
     return runtime.placed(model.build((6,), 2))
 

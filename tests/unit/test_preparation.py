@@ -5,26 +5,27 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from strideflow import StrideflowError, _hdf5
-from strideflow._prepare import windows
-from strideflow._prepare.cut import Unusable, running_spans
+import parts
+from strideflow import StrideflowError
+from strideflow._core import hdf5
+from strideflow._core.recording import Piece
+from strideflow._gait.steady import slow_part
+from strideflow._prepare.cut import CutRequest, Unusable, running_spans
 from strideflow._prepare.features import tsfel_features
-from strideflow._prepare.resample import sampled
-from strideflow._prepare.sample_file import write_samples
-from strideflow._prepare.samples import stored_samples
-from strideflow._prepare.spectrograms import spectrograms
-from strideflow._prepare.steady import slow_part
-from strideflow._project.config import packaged
-from strideflow._readers.signals import Piece
+from strideflow._prepare.sample_file import read_records, write_samples
+from strideflow._prepare.stored_samples import stored_samples
+from strideflow._prepare.windows import cut_spectrograms, cut_windows
+from strideflow._signal.resample import sampled
+from strideflow._signal.spectrograms import spectrograms
 from support import FEET, as_recording, trial
 
-PAPER = {"sites": None} | packaged("presets/paper.yaml")["identification"]
+PAPER = parts.PAPER["identification"]
 SHORT = PAPER | {"rate_hz": 100, "trim_s": 0, "window_s": 4, "hop_s": 1}
 
 
 def feet(duration_s=60, rate_hz=416, name="run", **facts):
-    own = trial(duration_s=duration_s, **facts)
-    return as_recording({site: own.sensor(site, rate_hz) for site in FEET}, rate_hz, name), own
+    run = trial(duration_s=duration_s, **facts)
+    return as_recording({site: run.sensor(site, rate_hz) for site in FEET}, rate_hz, name), run
 
 
 def scipy_decibels(window, rate_hz, size):
@@ -48,7 +49,7 @@ def test_resampling_keeps_what_fits_and_removes_what_would_alias(old, new, hertz
 @pytest.fixture(scope="module")
 def paper_file(tmp_path_factory):
     path, name = tmp_path_factory.mktemp("windows") / "a.h5", "../50% é"
-    write_samples([feet(name=name)[0]], {name: False}, windows.cut, PAPER, path)
+    write_samples([CutRequest(feet(name=name)[0], overground=False)], cut_spectrograms, PAPER, path)
     return path.rename(path.with_name("moved.h5")), name
 
 
@@ -66,8 +67,8 @@ def test_stored_spectrograms_match_scipy_window_by_window(paper_file):
     with h5py.File(paper_file[0]) as file:
         (group,) = file.values()
         assert group["spectrograms"].shape == (16, 12, 126, 40)
-        for window, own in zip(group["windows"], group["spectrograms"], strict=True):
-            np.testing.assert_allclose(own, scipy_decibels(window, 500, 250), atol=0.01, rtol=0)
+        for window, stored in zip(group["windows"], group["spectrograms"], strict=True):
+            np.testing.assert_allclose(stored, scipy_decibels(window, 500, 250), atol=0.01, rtol=0)
 
 
 def test_spectrograms_match_scipy_with_odd_segments_any_hop_and_a_dead_channel():
@@ -81,22 +82,17 @@ def test_spectrograms_match_scipy_with_odd_segments_any_hop_and_a_dead_channel()
 
 @pytest.mark.parametrize("dataset", ["windows", "spectrograms"])
 def test_streaming_gives_what_memory_does(paper_file, dataset):
-    table = {
-        "batch": np.full(16, "b"),
-        "recording": np.full(16, paper_file[1]),
-        "position": np.arange(16),
+    path, name = paper_file
+    sheet = {"runner": "a", "label": "a", "role": "", "batch": "b"}
+    index = {
+        "recordings": {name: read_records(path)[0][name] | sheet},
+        "channels": ["right_foot_gyr_y", "left_foot_acc_x"],
+        "rate_hz": 500,
     }
-    source = (
-        table,
-        {"b": paper_file[0]},
-        "",
-        dataset,
-        ["right_foot_gyr_y", "left_foot_acc_x"],
-        500,
-    )
+    source = (index, {"b": path}, "", dataset)
     streamed = stored_samples(*source, memory_bytes=0)
     with h5py.File(paper_file[0]) as file:
-        expected = file[_hdf5.key(paper_file[1])][dataset][()][[9, 2]][:, [10, 0]]
+        expected = file[hdf5.key(paper_file[1])][dataset][()][[9, 2]][:, [10, 0]]
     np.testing.assert_array_equal(streamed.load([9, 2]), expected)
     np.testing.assert_array_equal(stored_samples(*source).load([9, 2]), expected)
 
@@ -107,15 +103,15 @@ def test_one_flipped_byte_is_an_error_and_not_a_wrong_number(paper_file, tmp_pat
     (tmp_path / "a.h5").write_bytes(data)
     with (
         pytest.raises(StrideflowError, match=r"is damaged.*Delete it"),
-        _hdf5.load(tmp_path / "a.h5", "samples") as file,
+        hdf5.load(tmp_path / "a.h5", "samples") as file,
     ):
-        file[_hdf5.key(paper_file[1])]["spectrograms"][()]
+        file[hdf5.key(paper_file[1])]["spectrograms"][()]
 
 
 @pytest.mark.parametrize("runner", "abcdefgh")
 def test_steady_bounds_fall_within_a_second_of_the_truth(runner):
-    recording, own = feet(runner=runner, surface="overground", speed_m_s=2.5 + ord(runner) % 4 / 2)
-    np.testing.assert_allclose(running_spans(recording.motion(), 5, True), own.steady, atol=1)
+    recording, run = feet(runner=runner, surface="overground", speed_m_s=2.5 + ord(runner) % 4 / 2)
+    np.testing.assert_allclose(running_spans(recording.motion(), 5, True), run.steady, atol=1)
 
 
 def test_the_steady_state_filter_is_scipys_butterworth():
@@ -129,14 +125,15 @@ def test_no_window_spans_a_gap():
     whole = recording.streams[2].pieces[0].values
     recording.streams[2].pieces = [Piece(0, whole[:, :650]), Piece(8, whole[:, 800:])]
     np.testing.assert_allclose(
-        windows.cut(recording, SHORT, False).views[""].start_s, [0, 1, 2, *range(8, 17)]
+        cut_windows(CutRequest(recording, overground=False), SHORT).views[""].start_s,
+        [0, 1, 2, *range(8, 17)],
     )
 
 
 def test_recordings_that_give_no_window_say_why():
     def reason(recording, settings, overground):
         with pytest.raises(Unusable) as raised:
-            windows.cut(recording, settings, overground)
+            cut_windows(CutRequest(recording, overground), settings)
         return str(raised.value), raised.value.bad
 
     clipped = feet(10)[0]

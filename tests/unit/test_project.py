@@ -8,11 +8,12 @@ import openpyxl
 import pytest
 
 from strideflow import StrideflowError
-from strideflow._files import read_csv, write_csv
-from strideflow._project.cells import number_or_duration
-from strideflow._project.config import departures, packaged, resolved
+from strideflow._core.cells import number_or_duration
+from strideflow._core.files import read_csv, write_csv
+from strideflow._project.config import departures, resolved
 from strideflow._project.cost import long_run_notice
 from strideflow._project.project import Project
+from strideflow._project.registry import STUDIES
 from support import ROOT
 
 RECORDINGS = [["recording", "runner", "file", "speed_m_s", "fpi"]] + [
@@ -150,7 +151,7 @@ def test_a_bad_sheet_says_where_and_why(rows, message, tmp_path):
         load(tmp_path, recordings=rows)
 
 
-@pytest.mark.parametrize("study", packaged("presets/paper.yaml"))
+@pytest.mark.parametrize("study", STUDIES)
 def test_presets_fit_the_schema_and_only_quick_departs(study):
     paper = resolved({"recordings": "r", "preset": "paper", "studies": {study: {}}})["studies"][
         study
@@ -158,8 +159,8 @@ def test_presets_fit_the_schema_and_only_quick_departs(study):
     quick = resolved({"recordings": "r", "studies": {study: {}}})["studies"][study]
     assert resolved({"recordings": "r", "studies": {study: paper}})["studies"][study] == paper
     assert resolved({"recordings": "r", "studies": {study: quick}})["studies"][study] == quick
-    assert departures(study, paper) == []
-    assert bool(departures(study, quick)) == (study != "experience")
+    assert departures(STUDIES[study], paper) == []
+    assert bool(departures(STUDIES[study], quick)) == (study != "experience")
 
 
 def test_only_a_run_of_days_is_announced(tmp_path):
@@ -190,8 +191,10 @@ def test_the_csv_engine_keeps_to_a_jobs_threads(monkeypatch):
 def test_parsing_imports_nothing_heavy_and_only_networks_import_torch():
     code = (
         "import sys, strideflow._project.launch, strideflow._project.resources\n"
+        "from strideflow._project.jobs import evaluating, preparing, reporting\n"
         "print(sorted({'numpy', 'h5py', 'polars'} & set(sys.modules)))\n"
-        "import strideflow._apply.verification, strideflow._models.form, strideflow._studies.force\n"
+        "import strideflow._apply.verification, strideflow._models.form\n"
+        "import strideflow._studies.force.study, strideflow._models.own.adapter\n"
         "print(sorted({'torch', 'sklearn', 'snakemake'} & set(sys.modules)))"
     )
     assert subprocess.check_output(

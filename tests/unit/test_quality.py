@@ -35,9 +35,9 @@ def cohort(folder, files, stop=True):
 def files(tmp_path_factory):
     folder, result = tmp_path_factory.mktemp("quality"), {}
     for name in [*FAULTS, *(f"clean{number}" for number in range(8))]:
-        own = trial(name, 20)
-        values = FAULTS.get(name, np.array)(np.vstack([own.sensor(site, 200) for site in SITES]))
-        pd.DataFrame(values.T, pd.Index(own.times(200), name="time_s"), COLUMNS).round(3).to_csv(
+        run = trial(name, 20)
+        values = FAULTS.get(name, np.array)(np.vstack([run.sensor(site, 200) for site in SITES]))
+        pd.DataFrame(values.T, pd.Index(run.times(200), name="time_s"), COLUMNS).round(3).to_csv(
             folder / f"{name}.csv"
         )
         result[name] = [{"file": str(folder / f"{name}.csv")}]

@@ -7,22 +7,19 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn import metrics as reference
 
+from parts import PAPER, study_of
 from strideflow import StrideflowError
-from strideflow._apply.calibration import calibrated, fit_sharpness
 from strideflow._evaluation import metrics, scorers
-from strideflow._evaluation.force_statistics import normality, repeated_measures_anova
-from strideflow._evaluation.thresholds import choose_claims
-from strideflow._project.config import packaged
-from strideflow._studies.base import load_study
-
-PAPER = packaged("presets/paper.yaml")
+from strideflow._evaluation.confidence import calibrated, fit_sharpness
+from strideflow._studies.force.statistics import normality, repeated_measures_anova
+from strideflow._studies.identification.thresholds import choose_claims
 
 
 def window_table(runners=10, windows=20, hop=1, labels=("a", "b")):
     """Each runner has a recording per label."""
     runner, label, position = (
-        own.ravel()
-        for own in np.meshgrid(
+        grid.ravel()
+        for grid in np.meshgrid(
             np.arange(runners).astype(str), labels, np.arange(windows), indexing="ij"
         )
     )
@@ -49,7 +46,7 @@ def overlaps(table, first, second):
 @given(st.integers(5, 9), st.integers(20, 30), st.sampled_from([1, 2, 4]), st.integers(0, 99))
 def test_no_honest_protocol_lets_a_test_instant_into_training(runners, windows, hop, seed):
     table = window_table(runners, windows, hop)
-    for fold in load_study("style", PAPER["style"], seed).checked_folds(
+    for fold in study_of("style", PAPER["style"], seed).checked_folds(
         table, ["known_runner", "unseen_runner", "fine_tuned_20"]
     ):
         assert not overlaps(
@@ -65,16 +62,20 @@ def test_no_honest_protocol_lets_a_test_instant_into_training(runners, windows, 
 def test_the_papers_splits_have_their_published_proportions():
     table = window_table(120, 2, labels=("train", "test"))
     table |= {"role": table["label"], "label": table["runner"]}
-    (fold,) = load_study("identification", PAPER["identification"], 0).folds(table, "holdout")
-    assert [len(set(table["runner"][own])) for own in (fold.train, fold.validation, fold.test)] == [
+    (fold,) = study_of("identification", PAPER["identification"], 0).folds(table, "holdout")
+    assert [
+        len(set(table["runner"][rows])) for rows in (fold.train, fold.validation, fold.test)
+    ] == [
         120,
         96,
         24,
     ]
-    (fold,) = load_study("performance", PAPER["performance"], 0).folds(
+    (fold,) = study_of("performance", PAPER["performance"], 0).folds(
         table | {"label": table["runner"].astype(float)}, "unseen_runner"
     )
-    assert [len(set(table["runner"][own])) for own in (fold.train, fold.validation, fold.test)] == [
+    assert [
+        len(set(table["runner"][rows])) for rows in (fold.train, fold.validation, fold.test)
+    ] == [
         72,
         24,
         24,
@@ -85,14 +86,14 @@ def test_experience_folds_pair_the_groups_even_if_unequal():
     table = window_table(11, 2, labels=("x",))
     table["label"] = np.where(table["runner"].astype(int) < 4, "novice", "experienced")
     table["condition"] = np.full(22, "")
-    folds = load_study("experience", PAPER["experience"], 0).folds(table, "unseen_runner")
+    folds = study_of("experience", PAPER["experience"], 0).folds(table, "unseen_runner")
     assert [
         sorted(np.unique(table["label"][fold.test], return_counts=True)[1]) for fold in folds
     ] == [[2, 4]] * 3 + [[2, 2]]
 
 
 def test_impossible_folds_are_refused():
-    study, table = load_study("style", PAPER["style"], 0), window_table()
+    study, table = study_of("style", PAPER["style"], 0), window_table()
     with pytest.raises(StrideflowError, match="need 5 runners, and only 3"):
         study.checked_folds(window_table(3), ["unseen_runner"])
     with pytest.raises(StrideflowError, match="no training sample of class c"):
@@ -112,10 +113,10 @@ def test_classification_metrics_match_scikit_learn():
         | dict(zip("p_" + classes, shares[at], strict=True))
         for at in range(300)
     ]
-    own = {name: value[0] for name, value in scorers.classification(rows)(weights[None]).items()}
+    found = {name: value[0] for name, value in scorers.classification(rows)(weights[None]).items()}
     options = {"sample_weight": np.repeat(weights, 10)}
     assert [
-        own[name] for name in ("balanced_accuracy", "f1", "mcc", "auc", "precision_c")
+        found[name] for name in ("balanced_accuracy", "f1", "mcc", "auc", "precision_c")
     ] == pytest.approx(
         [
             reference.balanced_accuracy_score(truth, said, **options),

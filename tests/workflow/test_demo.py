@@ -10,8 +10,8 @@ import pytest
 from sklearn import metrics as reference
 
 import strideflow
-from strideflow._cli import main
-from strideflow._project.catalogue import STUDIES
+from strideflow._cli.commands import main
+from strideflow._project.registry import STUDIES
 from strideflow._simulate.files import SITES, write_insoles, write_sensors
 from strideflow._simulate.trial import Trial
 from support import FEET, assert_sound_intervals, metric, planned, snakemake, table
@@ -60,7 +60,10 @@ def recomputed(rows, name):
         return recomputed_verification(rows, name)
     if name == "auc":
         return np.mean(
-            [reference.roc_auc_score(truth == own, rows[f"p_{own}"]) for own in truth.unique()]
+            [
+                reference.roc_auc_score(truth == label, rows[f"p_{label}"])
+                for label in truth.unique()
+            ]
         )
     whole = {
         "accuracy": reference.accuracy_score,
@@ -69,9 +72,9 @@ def recomputed(rows, name):
     }
     if name in whole:
         return whole[name](truth, said)
-    kind, _, own = name.partition("_")
+    kind, _, label = name.partition("_")
     return getattr(reference, f"{kind}_score")(
-        truth, said, labels=[own] if own else truth.unique(), average="macro", zero_division=0
+        truth, said, labels=[label] if label else truth.unique(), average="macro", zero_division=0
     )
 
 
@@ -252,11 +255,11 @@ def test_predict_names_a_known_runner_and_not_a_stranger(demo, tmp_path, capsys)
 
 
 def test_predict_answers_every_study_and_warns_of_an_unlike_run(demo, tmp_path, capsys):
-    own, sites = (
+    run, sites = (
         new_trial("stranger", experience="experienced", pronation="pronated"),
         tuple({*SITES["style"], *SITES["experience"]}),
     )
-    write_sensors(tmp_path / "run.csv", own, sites)
+    write_sensors(tmp_path / "run.csv", run, sites)
     studies = strideflow.predict(demo, tmp_path / "run.csv")["studies"]
     assert set(studies) == set(STUDIES)
     assert (studies["experience"]["prediction"], studies["pronation"]["prediction"]) == (
@@ -264,9 +267,9 @@ def test_predict_answers_every_study_and_warns_of_an_unlike_run(demo, tmp_path, 
         "pronated",
     )
     assert studies["force"]["measures"]["impulse_bw_s"] == pytest.approx(
-        0.5 / own.gait.stride_hz, rel=0.08
+        0.5 / run.gait.stride_hz, rel=0.08
     )
-    assert studies["force"]["steps"] == pytest.approx(60 * own.gait.stride_hz, abs=3)
+    assert studies["force"]["steps"] == pytest.approx(60 * run.gait.stride_hz, abs=3)
     assert "unlike" not in " ".join(studies["identification"]["warnings"])
     write_sensors(tmp_path / "sprint.csv", new_trial("stranger", speed_m_s=6), FEET)
     assert main(["predict", str(demo), str(tmp_path / "sprint.csv")]) == 0
@@ -274,12 +277,12 @@ def test_predict_answers_every_study_and_warns_of_an_unlike_run(demo, tmp_path, 
 
 
 def test_verify_works_for_runners_outside_the_project(demo, tmp_path, capsys):
-    for name, own in {
+    for name, run in {
         "reference": new_trial("x", speed_m_s=2.6),
         "same": new_trial("x", speed_m_s=3.2, visit="10"),
         "other": new_trial("y"),
     }.items():
-        write_insoles(tmp_path / f"{name}.csv", own)
+        write_insoles(tmp_path / f"{name}.csv", run)
     same, other = (
         strideflow.verify(demo, tmp_path / "reference.csv", tmp_path / f"{name}.csv")
         for name in ("same", "other")
@@ -312,3 +315,9 @@ def test_every_hdf5_file_says_what_it_is(demo):
         with h5py.File(path) as file:
             assert {"format", "format_version", "units", "settings"} <= set(file.attrs), path
     assert set(pd.unique(table(demo, "strides/events.csv").side)) == {"left", "right"}
+
+
+def test_stride_averages_come_with_their_condition_and_without_a_rate(demo):
+    windows = strideflow.results(demo).windows("experience")
+    assert windows.condition.notna().all()
+    assert windows.attrs["rate_hz"] is None

@@ -6,11 +6,24 @@ import sys
 import sysconfig
 
 import pytest
+import yaml
 
-from strideflow._cli import main
-from strideflow._files import read_csv
+from strideflow._cli.commands import main
+from strideflow._core.files import read_csv
 from strideflow._simulate.files import write_insoles
-from support import ROOT, SMALL, add_runner, run, snakemake, table, trial, write_project
+from support import (
+    ROOT,
+    SMALL,
+    add_runner,
+    listings,
+    metric,
+    run,
+    small_project,
+    snakemake,
+    table,
+    trial,
+    write_project,
+)
 
 
 @pytest.fixture(scope="module")
@@ -36,23 +49,45 @@ def source(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_installed_outside_the_checkout_it_does_the_main_job(origin, source, tmp_path):
-    pip, venv, project = (
-        [sys.executable, "-m", "pip"],
-        tmp_path / "my venv",
-        tmp_path / "my project",
-    )
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def command(request, source, tmp_path_factory):
+    """The `strideflow` of a new environment."""
+    folder = tmp_path_factory.mktemp("installed")
+    pip, venv = [sys.executable, "-m", "pip"], folder / "my venv"
     package = f"git+{source.as_uri()}"
-    if origin == "wheel":
-        run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, source])
-        (package,) = tmp_path.glob("*.whl")
+    if request.param == "wheel":
+        run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, source])
+        (package,) = folder.glob("*.whl")
     run([sys.executable, "-m", "venv", "--without-pip", venv])
     run([*pip, "--python", venv / "bin/python", "install", "--no-deps", package])
     # Borrow the dependencies; the checkout's own editable install is not picked up this way.
     (site,) = venv.glob("lib/*/site-packages")
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     assert (site / "strideflow/_workflow/envs/slurm/config.yaml").is_file()
+    assert (site / "strideflow/py.typed").is_file()
+    return venv / "bin/strideflow"
+
+
+def outside_the_checkout(folder):
+    return {"cwd": folder, "env": os.environ | {"PYTHONPATH": ""}}
+
+
+@pytest.mark.parametrize("command", ["wheel"], indirect=True)
+def test_the_docs_own_estimator_and_module_run_with_no_edit_to_the_package(command, tmp_path):
+    (tmp_path / "lab.py").write_text(listings("own-models.md")["lab.py"][1])
+    config = yaml.safe_load((ROOT / "docs/own-models.md").read_text().split("```")[1][4:])
+    style = SMALL | config["studies"]["style"] | {"final_model": "my_net", "sites": ["right_foot"]}
+    style |= {"protocols": ["unseen_runner"], "folds": 2}
+    small_project(tmp_path, {"style": style}, own_models=config["own_models"])
+    options = outside_the_checkout(tmp_path)
+    run([command, "run", ".", "style", "--cores", "2"], **options)
+    assert set(table(tmp_path, "style/metrics.csv").model) == {"recommended", "my_lda", "my_net"}
+    assert metric(tmp_path, "style", model="my_lda", metric="balanced_accuracy") > 0.7
+    assert "own model my_net" in run([command, "predict", ".", "data/0.csv"], **options)
+
+
+def test_installed_outside_the_checkout_it_does_the_main_job(command, tmp_path):
+    project, options = tmp_path / "my project", outside_the_checkout(tmp_path)
     for runner in ("SENSOR001", "SENSOR002", "SENSOR003"):
         for suffix, facts in (
             ("2.5", {}),
@@ -63,10 +98,6 @@ def test_installed_outside_the_checkout_it_does_the_main_job(origin, source, tmp
                 tmp_path / "lab files" / runner / f"{runner}_{suffix}.csv",
                 trial(runner, 28, **facts),
             )
-    command, options = (
-        venv / "bin/strideflow",
-        {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": ""}},
-    )
     run([command, "init", project, "--from", "lab files"], **options)
     assert [
         (r["runner"], r["surface"], r["speed_m_s"], r["visit"])

@@ -1,12 +1,20 @@
 """Exactly what is stale is redone."""
 
 import os
-import shutil
 from contextlib import contextmanager
 
 import pytest
 
-from support import ROOT, SMALL, add_runner, planned, small_project, snakemake, table, write_project
+from support import (
+    SMALL,
+    add_runner,
+    copy_workflow,
+    planned,
+    small_project,
+    snakemake,
+    table,
+    write_project,
+)
 
 IDENTIFICATION = SMALL | {"test": {"visit": 2}, "protocols": ["holdout"]}
 STYLE = SMALL | {"protocols": ["unseen_runner"], "folds": 2, "sites": ["right_foot"]}
@@ -16,10 +24,7 @@ class Project:
     """A finished project, run from its own copy of the workflow."""
 
     def __init__(self, folder):
-        self.folder, self.root = folder / "project", folder / "workflow"
-        for name in ("rules", "workflow_scripts", "config", "envs"):
-            shutil.copytree(ROOT / name, self.root / name)
-        shutil.copy(ROOT / "Snakefile", self.root)
+        self.folder, self.root = folder / "project", copy_workflow(folder / "workflow")
         self.rows = small_project(self.folder, {})
         self.write()
         snakemake(self.folder, root=self.root)
@@ -102,10 +107,10 @@ def test_adding_a_runner_prepares_one_batch(project):
     ("module", "rerun", "untouched"),
     [
         ("_readers/clock.py", "read_recordings", "nothing"),
-        ("_prepare/spectrograms.py", "cut_samples", "read_recordings"),
-        ("_models/identity.py", "train study=identification", "study=style"),
+        ("_signal/spectrograms.py", "cut_samples", "read_recordings"),
+        ("_studies/identification/identity.py", "train study=identification", "study=style"),
         ("_evaluation/scoring.py", "score", "train"),
-        ("_report/style.py", "describe_study study=style", "study=identification"),
+        ("_studies/style/report.py", "describe_study study=style", "study=identification"),
     ],
 )
 def test_editing_a_module_reruns_the_rules_that_use_it(project, module, rerun, untouched):

@@ -5,8 +5,9 @@ import shutil
 import pytest
 
 import strideflow
-from strideflow._cli import main
-from strideflow._models import base
+from parts import stored_model
+from strideflow._cli.commands import main
+from strideflow._models.storage import read_model, save_model
 from strideflow._simulate.files import write_sensors
 from support import FEET, SMALL, add_runner, snakemake, trial, write_project
 
@@ -79,11 +80,11 @@ def test_second_recordings_give_error_rates_with_intervals(two_recordings, capsy
 def with_bare_thresholds(project, folder):
     """A copy whose model says neither how its thresholds were set nor how they err."""
     shutil.copytree(project, folder)
-    model, about = base.load(folder / MODEL)
+    model, about = stored_model(folder / MODEL), read_model(folder / MODEL).about
     thresholds = model.state["thresholds"]
     model.state["thresholds"] = {name: thresholds[name] for name in ("verify", "unknown", "eer")}
     del about["validated"]["too_few_runners"]
-    base.save(model, folder / MODEL, about)
+    save_model(model, folder / MODEL, about)
     return folder
 
 

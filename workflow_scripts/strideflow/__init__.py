@@ -1,27 +1,47 @@
 """strideflow's public Python interface is the names in `__all__`. Its modules are private."""
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from strideflow._errors import StrideflowError
+from strideflow._core.errors import StrideflowError
+
+__version__ = "0.1.0"
+__all__ = [
+    "Results",
+    "Run",
+    "StrideflowError",
+    "__version__",
+    "inspect_file",
+    "predict",
+    "read",
+    "results",
+    "strides",
+    "verify",
+]
 
 if TYPE_CHECKING:
+    from strideflow._api.project_results import Results, results
+    from strideflow._api.runs import Run, read, strides
     from strideflow._apply.prediction import predict
     from strideflow._apply.verification import verify
     from strideflow._readers.inspection import inspect_file
+else:
+    # Loaded on first use, so that parsing the Snakefile imports nothing heavy.
+    _HOMES = {
+        "Results": "_api.project_results",
+        "Run": "_api.runs",
+        "inspect_file": "_readers.inspection",
+        "predict": "_apply.prediction",
+        "read": "_api.runs",
+        "results": "_api.project_results",
+        "strides": "_api.runs",
+        "verify": "_apply.verification",
+    }
 
-__version__ = "0.1.0"
-__all__ = ["StrideflowError", "__version__", "inspect_file", "predict", "verify"]
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'strideflow' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"strideflow.{_HOMES[name]}"), name)
 
-# Loaded on first use, so that parsing the Snakefile imports nothing heavy.
-_HOMES = {
-    "inspect_file": "_readers.inspection",
-    "predict": "_apply.prediction",
-    "verify": "_apply.verification",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'strideflow' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"strideflow.{_HOMES[name]}"), name)
+    def __dir__() -> list[str]:
+        return __all__

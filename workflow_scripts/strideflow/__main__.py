@@ -1,5 +1,5 @@
 import sys
 
-from strideflow._cli import main
+from strideflow._cli.commands import main
 
 sys.exit(main())

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from strideflow._types import Array
+from strideflow._core.types import Array
 
 _INSIDE = 0.95
 _UPPER_QUANTILE = (1 + _INSIDE) / 2

@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 from dateutil import parser
 
-from strideflow._project.cells import number_or_duration
-from strideflow._types import Array
+from strideflow._core.cells import number_or_duration
+from strideflow._core.types import Array
 
 _EPOCH = datetime(2000, 1, 1)
 _TWO_NUMBERS = re.compile(r"\d\D+\d")

@@ -3,12 +3,13 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from strideflow._evaluation import intervals
-from strideflow._evaluation.outcome import KEY, NO_SENSORS, grouped
+from strideflow._core.predictions import NO_SENSORS, PredictionRow, ResultKey, by_key, sensors_name
+from strideflow._core.types import Array, Span
+from strideflow._evaluation import intervals, splits
+from strideflow._evaluation.rows import ComparisonRow, Difference
 from strideflow._evaluation.scorers import Scorer, main_metric, scorer_for
-from strideflow._types import Array, Row, Span
+from strideflow._evaluation.settings import Statistics
 
-COLUMNS = (*KEY, "reference", "metric", "difference", "ci_low", "ci_high", "runners", "verdict")
 BETTER, WORSE, UNCLEAR, TOO_FEW = "better", "worse", "unclear", "too_few_runners"
 
 
@@ -24,15 +25,21 @@ def _error_interval(difference: float, variance: float, effective: float, reach:
     return difference - half, difference + reach * half
 
 
-def _reach(rows: list[Row], score: Scorer, metric: str, error: float, weights: Array) -> float:
+def _reach(
+    rows: list[PredictionRow], score: Scorer, metric: str, error: float, weights: Array
+) -> float:
     """The upper bound of the rows' error, as a multiple of it."""
     upper = intervals.interval(rows, metric, score, score(weights)[metric])[1]
     return upper / error if error else 1
 
 
 def paired_difference(
-    rows: list[Row], reference: list[Row], metric: str, bootstraps: int, seed: int
-) -> Row:
+    rows: list[PredictionRow],
+    reference: list[PredictionRow],
+    metric: str,
+    bootstraps: int,
+    seed: int,
+) -> Difference:
     """The model's figure less the reference's, on the runners that both were tested on."""
     shared = {row["runner"] for row in rows} & {row["runner"] for row in reference}
     if not shared:
@@ -46,9 +53,9 @@ def paired_difference(
     runners = len(shared)
     values = [float(score(np.ones((1, runners)))[metric][0]) for score in scorers]
     difference = values[0] - values[1]
-    result: Row = {"difference": difference, "runners": runners}
+    result: Difference = {"difference": difference, "runners": runners, "verdict": TOO_FEW}
     if runners < intervals.FEWEST_FOR_A_CLAIM:
-        return result | {"verdict": TOO_FEW}
+        return result
     effective = min(intervals.effective_runners(side, metric) for side in sides)
     inflation = intervals.variance_inflation(sides[0])
     weights = intervals.random_weights(runners, bootstraps, seed, inflation)
@@ -69,30 +76,32 @@ def paired_difference(
 
 
 def comparison_rows(
-    predictions: list[Row],
-    final_model: str,
-    sites: list[str],
-    bootstraps: int,
-    seed: int,
-    simulated: bool,
-) -> list[Row]:
+    predictions: list[PredictionRow], final_model: str, sites: list[str], statistics: Statistics
+) -> list[ComparisonRow]:
     """Each model against the final one, with the same sensors and protocol.
 
     A model that reads no sensor meets the final one on `sites`, those of the headline.
     """
-    by_key = grouped(predictions)
-    result = []
-    for (model, sensors, protocol), rows in by_key.items():
-        compared_sensors = "+".join(sites) if sensors == NO_SENSORS else sensors
-        reference = by_key.get((final_model, compared_sensors, protocol))
-        reference = reference or by_key.get((final_model, NO_SENSORS, protocol))
-        if model == final_model or not reference:
+    rows_by_key = by_key(predictions)
+    result: list[ComparisonRow] = []
+    for key, rows in rows_by_key.items():
+        sensors = sensors_name(sites) if key.sensors == NO_SENSORS else key.sensors
+        reference = rows_by_key.get(ResultKey(final_model, sensors, key.protocol))
+        reference = reference or rows_by_key.get(ResultKey(final_model, NO_SENSORS, key.protocol))
+        if key.model == final_model or not reference:
             continue
         metric = main_metric(rows)
+        difference = paired_difference(
+            rows, reference, metric, statistics["bootstraps"], statistics["seed"]
+        )
         result.append(
-            {"model": model, "sensors": sensors, "protocol": protocol}
-            | {"reference": final_model, "metric": metric}
-            | paired_difference(rows, reference, metric, bootstraps, seed)
-            | {"optimistic": protocol == "random_window", "simulated": simulated}
+            {
+                **key.cells(),
+                "reference": final_model,
+                "metric": metric,
+                **difference,
+                "optimistic": key.protocol == splits.RANDOM_WINDOW,
+                "simulated": statistics["simulated"],
+            }
         )
     return result

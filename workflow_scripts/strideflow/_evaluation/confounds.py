@@ -1,12 +1,15 @@
 """Warn when another column of the sheets could stand in for the label."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from strideflow._core.samples import SampleTable
+from strideflow._core.types import Array, SheetCells
 from strideflow._evaluation.amounts import amount_readings
 from strideflow._evaluation.relabelling import Dealer
-from strideflow._types import Array, Row
+from strideflow._prepare.settings import PlannedRecording
 
 _PERMUTATIONS = 499
 _STRONG = 0.4
@@ -101,13 +104,14 @@ def _column_strengths(
 
 
 def find_confounds(
-    recordings: dict[str, Row], facts: dict[str, Row], label: str, seed: int
+    recordings: Mapping[str, PlannedRecording], facts: dict[str, SheetCells], label: str, seed: int
 ) -> Confounds:
     """`label` is the label's column. The p-values come from dealing labels between runners."""
-    table = {
-        key: np.array([row[key] for row in recordings.values()]) for key in ("runner", "label")
+    table: SampleTable = {
+        "runner": np.array([row["runner"] for row in recordings.values()]),
+        "label": np.array([row["label"] for row in recordings.values()]),
+        "recording": np.array(list(recordings)),
     }
-    table["recording"] = np.array(list(recordings))
     dealer, rng = Dealer(table), np.random.default_rng(seed)
     labellings = np.array([table["label"], *(dealer.deal(rng) for _ in range(_PERMUTATIONS))])
     result = Confounds()

@@ -6,39 +6,49 @@ from pathlib import Path
 
 import numpy as np
 
-from strideflow._evaluation.splits import ROLES, Fold
-from strideflow._files import read_json, write_json
-from strideflow._prepare.index import sample_table
-from strideflow._project.catalogue import STUDIES
-from strideflow._types import Row
+from strideflow._core.files import read_json, write_json
+from strideflow._core.folds import ROLES, Fold
+from strideflow._core.predictions import PredictionRow
+from strideflow._core.samples import SampleTable
+from strideflow._core.types import Record
+from strideflow._prepare.index import SampleIndex, sample_table
 
-COLUMNS = ("protocol", "fold", "role", "runner", "recording", "start_s", "end_s")
 
-
-def write_folds(path: str | Path, folds: dict[str, list[Fold]]) -> None:
-    write_json(path, {view: [asdict(fold) for fold in own] for view, own in folds.items()})
+def write_folds(path: str | Path, folds_by_view: dict[str, list[Fold]]) -> None:
+    write_json(path, {view: list(map(asdict, folds)) for view, folds in folds_by_view.items()})
 
 
 def read_folds(path: str | Path, view: str) -> list[Fold]:
     return [
-        Fold(**own | {r: np.array(own[r], int) for r in ROLES}) for own in read_json(path)[view]
+        Fold(**stored | {role: np.array(stored[role], int) for role in ROLES})
+        for stored in read_json(path)[view]
     ]
 
 
+def _split_rows(fold: Fold, table: SampleTable, view: str) -> Iterator[Record]:
+    for role in ROLES:
+        for at in getattr(fold, role):
+            yield {
+                "protocol": fold.protocol,
+                "fold": fold.number,
+                "role": role,
+                "runner": table["runner"].item(at),
+                "recording": table["recording"].item(at),
+                "start_s": table["start_s"].item(at),
+                "end_s": table["end_s"].item(at),
+                "samples": view or "main",
+            }
+
+
 def scored_splits(
-    path: str | Path, index: Row, study: str, predictions: list[Row]
-) -> Iterator[Row]:
-    """The folds that some model was scored on. `samples` tells a study's window lengths apart."""
-    models = STUDIES[study].models
+    path: str | Path, index: SampleIndex, views: dict[str, str], predictions: list[PredictionRow]
+) -> Iterator[Record]:
+    """The folds that some model was scored on. `views` names the samples that each model reads."""
     scored = {
-        (models[row["model"]].view, row["protocol"])
-        for row in predictions
-        if row["model"] in models
+        (views[row["model"]], row["protocol"]) for row in predictions if row["model"] in views
     }
     for view in sorted({view for view, _ in scored}):
         table = sample_table(index, view)
-        facts = list(zip(*(table[name].tolist() for name in COLUMNS[3:]), strict=True))
-        for fold in (fold for fold in read_folds(path, view) if (view, fold.protocol) in scored):
-            for role, at in ((own, at) for own in ROLES for at in getattr(fold, own)):
-                cells = (fold.protocol, fold.number, role, *facts[at])
-                yield dict(zip(COLUMNS, cells, strict=True), samples=view or "main")
+        for fold in read_folds(path, view):
+            if (view, fold.protocol) in scored:
+                yield from _split_rows(fold, table, view)

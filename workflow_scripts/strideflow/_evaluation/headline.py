@@ -1,70 +1,89 @@
 """The one figure to quote for a model, and whether it beats guessing."""
 
+from collections.abc import Sequence
+
+from strideflow._core.predictions import NO_SENSORS, PredictionRow, ResultKey, key_of, sensors_name
 from strideflow._evaluation import comparison, intervals
-from strideflow._evaluation.outcome import NO_SENSORS, grouped
+from strideflow._evaluation.rows import Estimate, Headline, MetricRow, PermutationRow, Verdict
 from strideflow._evaluation.scorers import main_metric, values_of
 from strideflow._evaluation.scoring import figures_of
-from strideflow._types import Row
+from strideflow._evaluation.settings import HeadlineChoice, Resampling
 
-_BASELINES = {"rmse": "training_mean", "rmse_bw": "no_sensor"}
 _SIGNIFICANCE = 0.05
 
 
-def _against_baseline(rows: list[Row], baseline: list[Row], metric: str, settings: Row) -> Row:
-    if not baseline:
-        return {"chance": None, "beats_chance": None, "too_few_runners": False}
-    verdict = comparison.paired_difference(
-        rows, baseline, metric, settings["bootstraps"], settings["seed"]
-    )["verdict"]
-    return {
-        "chance": values_of(baseline)[metric],
-        "beats_chance": verdict == comparison.BETTER,
-        "too_few_runners": verdict == comparison.TOO_FEW,
-    }
-
-
-def against_chance(rows: list[Row], figure: Row) -> Row:
+def against_chance(rows: list[PredictionRow], estimate: Estimate) -> Verdict:
     """For a share with an interval. Runners are too few if even a flawless model would fail."""
-    metric, chance = figure["metric"], figure["chance"]
+    metric, chance = estimate["metric"], estimate["chance"]
+    assert chance is not None
     flawless = intervals.flawless_low(intervals.effective_runners(rows, metric))
-    if figure["runners"] < intervals.FEWEST_FOR_A_CLAIM or flawless <= chance:
+    if estimate["runners"] < intervals.FEWEST_FOR_A_CLAIM or flawless <= chance:
         return {"beats_chance": False, "too_few_runners": True}
-    beats = figure["ci_high"] < chance if metric == "eer" else figure["ci_low"] > chance
+    beats = estimate["ci_high"] < chance if metric == "eer" else estimate["ci_low"] > chance
     return {"beats_chance": bool(beats), "too_few_runners": False}
 
 
+def _against_baseline(
+    rows: list[PredictionRow], baseline: list[PredictionRow], metric: str, resampling: Resampling
+) -> Verdict:
+    if not baseline:
+        return {"beats_chance": None, "too_few_runners": False}
+    difference = comparison.paired_difference(
+        rows, baseline, metric, resampling["bootstraps"], resampling["seed"]
+    )
+    return {
+        "beats_chance": difference["verdict"] == comparison.BETTER,
+        "too_few_runners": difference["verdict"] == comparison.TOO_FEW,
+    }
+
+
+def _bounds(estimate: Estimate) -> list[float] | None:
+    return [estimate["ci_low"], estimate["ci_high"]] if "ci_low" in estimate else None
+
+
+def rows_of(
+    predictions: list[PredictionRow], model: str, sites: list[str], protocol: str
+) -> list[PredictionRow]:
+    """A model's predictions from those sites, or from none if it reads no sensor."""
+    keys = [ResultKey(model, sensors, protocol) for sensors in (sensors_name(sites), NO_SENSORS)]
+    return [row for row in predictions if key_of(row) in keys]
+
+
 def headline(
-    predictions: list[Row],
-    model: str,
+    predictions: list[PredictionRow],
+    choice: HeadlineChoice,
     sites: list[str],
-    protocol: str,
-    permutations: list[Row],
-    settings: Row,
-) -> Row | None:
-    """`settings` holds `bootstraps` and `seed`. `beats_chance` is None without a baseline."""
-    sensors = NO_SENSORS if model == "no_sensor" else "+".join(sites)
-    key = {"model": model, "sensors": sensors, "protocol": protocol}
-    rows = grouped(predictions).get((model, sensors, protocol))
+    permutations: list[PermutationRow],
+    resampling: Resampling,
+    scored: Sequence[MetricRow] = (),
+) -> Headline | None:
+    """None if the model did not run that protocol. Figures already `scored` are not redone."""
+    rows = rows_of(predictions, choice["model"], sites, choice["protocol"])
     if not rows:
         return None
-    metric = main_metric(rows)
-    figures = {
-        figure["metric"]: figure
-        for figure in figures_of(rows, settings["bootstraps"], settings["seed"])
-    }
-    result: Row = key | figures[metric]
-    if metric in _BASELINES:
-        # The baseline has no sensor to cut steps with.
-        wanted = (_BASELINES[metric], protocol.removesuffix("_wearable_cut"))
-        baseline = [row for row in predictions if (row["model"], row["protocol"]) == wanted]
-        result |= _against_baseline(rows, baseline, metric, settings)
+    key, metric = key_of(rows[0]), main_metric(rows)
+    found: Sequence[Estimate] = [row for row in scored if key_of(row) == key]
+    found = found or figures_of(rows, resampling["bootstraps"], resampling["seed"])
+    estimates = {estimate["metric"]: estimate for estimate in found}
+    main = estimates[metric].copy()
+    if metric in intervals.ERRORS:
+        baseline = rows_of(
+            predictions, choice["baseline"] or "", sites, choice["baseline_protocol"]
+        )
+        main["chance"] = values_of(baseline)[metric] if baseline else None
+        verdict = _against_baseline(rows, baseline, metric, resampling)
     else:
-        result |= against_chance(rows, figures[metric])
+        verdict = against_chance(rows, main)
+    p = next((test["p"] for test in permutations if key_of(test) == key), None)
+    if verdict["beats_chance"] and p is not None:
+        verdict["beats_chance"] = bool(p <= _SIGNIFICANCE)
+    result: Headline = {**key.cells(), **main, **verdict, "permutation_p": p}
     if metric == "eer":
-        for name in ("false_accept_rate", "false_reject_rate"):
-            result[name] = figures[name]["value"]
-            result[f"{name}_interval"] = [figures[name].get(end) for end in ("ci_low", "ci_high")]
-    p = next((test["p"] for test in permutations if key.items() <= test.items()), None)
-    if result["beats_chance"] and p is not None:
-        result["beats_chance"] = bool(p <= _SIGNIFICANCE)
-    return result | {"permutation_p": p}
+        accepts, rejects = estimates["false_accept_rate"], estimates["false_reject_rate"]
+        result |= {
+            "false_accept_rate": accepts["value"],
+            "false_accept_rate_interval": _bounds(accepts),
+            "false_reject_rate": rejects["value"],
+            "false_reject_rate_interval": _bounds(rejects),
+        }
+    return result

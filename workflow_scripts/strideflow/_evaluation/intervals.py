@@ -10,9 +10,10 @@ from collections import Counter
 
 import numpy as np
 
+from strideflow._core.predictions import PredictionRow
+from strideflow._core.types import Array, Span
 from strideflow._evaluation import metrics
 from strideflow._evaluation.scorers import Scorer, class_counts, owners
-from strideflow._types import Array, Row, Span
 
 #: The share that an interval may miss on each side.
 TAIL = 0.025
@@ -35,7 +36,7 @@ _HEADROOM_RUNNERS = 20
 _RUNNER_LABEL_DISCOUNT = 1.25
 
 
-def variance_inflation(rows: list[Row]) -> int:
+def variance_inflation(rows: list[PredictionRow]) -> int:
     """2 under cross-validation by runner, else 1.
 
     There, each runner trains the model that tests another and the other way round, so a chance
@@ -52,7 +53,7 @@ def random_weights(runners: int, count: int, seed: int, inflation: int = 1) -> A
     return runners * np.random.default_rng(seed).dirichlet(concentration, count)
 
 
-def _trains_on_runner_labels(rows: list[Row]) -> bool:
+def _trains_on_runner_labels(rows: list[PredictionRow]) -> bool:
     """Whether it is cross-validation of a label that most runners have only one of."""
     labels = Counter(runner for runner, _ in {(row["runner"], row["truth"]) for row in rows})
     return 2 * list(labels.values()).count(1) > len(labels) and variance_inflation(rows) > 1
@@ -63,7 +64,7 @@ def _kish(amounts: Array) -> Array:
     return amounts.sum(axis=0) ** 2 / np.sum(amounts**2, axis=0)
 
 
-def effective_runners(rows: list[Row], metric: str) -> float:
+def effective_runners(rows: list[PredictionRow], metric: str) -> float:
     """Fewer than were tested if some weigh more. The extra runner weighs as one of so many."""
     owner = owners(rows)
     if metric in _CLASS_BALANCED:
@@ -103,7 +104,7 @@ def _without_ceiling(replicates: Array, by_runner: Array, effective: float) -> S
     return with_extra_runner(replicates, (0, ceiling), effective)
 
 
-def interval(rows: list[Row], metric: str, score: Scorer, replicates: Array) -> Span:
+def interval(rows: list[PredictionRow], metric: str, score: Scorer, replicates: Array) -> Span:
     """`score` is the rows' scorer, and `replicates` its `metric` under `random_weights`."""
     effective = effective_runners(rows, metric)
     if metric in _SHARES:

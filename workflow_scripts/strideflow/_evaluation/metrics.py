@@ -4,16 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from strideflow._types import Array, Row
+from strideflow._core.predictions import PredictionRow, column
+from strideflow._core.types import Array
 
 
-def column(rows: list[Row], name: str) -> Array:
-    return np.array([np.nan if row.get(name) in (None, "") else float(row[name]) for row in rows])
-
-
-def runner_means(rows: list[Row], name: str) -> dict[str, float]:
+def runner_means(rows: list[PredictionRow], values: Array) -> dict[str, float]:
+    """`values` has one entry per row."""
     runners, owner = np.unique([row["runner"] for row in rows], return_inverse=True)
-    means = np.bincount(owner, column(rows, name)) / np.bincount(owner)
+    means = np.bincount(owner, values) / np.bincount(owner)
     return dict(zip(runners.tolist(), means.tolist(), strict=True))
 
 
@@ -28,7 +26,7 @@ def balanced_accuracy(counts: Array) -> float:
 
 def roc(positive: Array, ranks: Array, weights: Array) -> tuple[Array, Array]:
     """False and true positive rates, from the strictest threshold down. Ties share a rank."""
-    rates = [np.cumsum(np.bincount(ranks, weights * own)[::-1]) for own in (~positive, positive)]
+    rates = [np.cumsum(np.bincount(ranks, weights * side)[::-1]) for side in (~positive, positive)]
     with np.errstate(invalid="ignore"):
         return np.append(0, rates[0] / rates[0][-1]), np.append(0, rates[1] / rates[1][-1])
 
@@ -53,7 +51,7 @@ def equal_error(genuine: Array, impostor: Array) -> tuple[float, float]:
     return crossing(false_accept, true_accept), float(threshold)
 
 
-def encoded(rows: list[Row]) -> tuple[list[str], Array, Array]:
+def encoded(rows: list[PredictionRow]) -> tuple[list[str], Array, Array]:
     """The classes that occur, and truth and prediction as positions among them."""
     names, codes = np.unique(
         [[row["truth"], row["prediction"]] for row in rows], return_inverse=True
@@ -73,7 +71,7 @@ class Trials:
     genuine: Array
 
 
-def trials(rows: list[Row]) -> Trials:
+def trials(rows: list[PredictionRow]) -> Trials:
     names = list(dict.fromkeys(key for row in rows for key in row if key.startswith("score_")))
     references = [name.removeprefix("score_") for name in names]
     scores = np.stack([column(rows, name) for name in names], axis=1)

@@ -6,9 +6,10 @@ from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
-from strideflow._evaluation.splits import ROLES, Fold, groups
-from strideflow._prepare.samples import Table
-from strideflow._types import Array
+from strideflow._core.folds import ROLES, Fold
+from strideflow._core.grouping import groups
+from strideflow._core.samples import SampleTable
+from strideflow._core.types import Array
 
 
 def _log_orders(items: Iterable[Hashable]) -> float:
@@ -25,10 +26,10 @@ class Dealer:
     same reason, a recording's label moves only to one with the same role and condition.
     """
 
-    def __init__(self, table: Table, folds: Sequence[Fold] = ()) -> None:
+    def __init__(self, table: SampleTable, folds: Sequence[Fold] = ()) -> None:
         is_mixed = len(groups(table["runner"], table["label"])) > len(groups(table["runner"]))
         # A holder has one label: a runner, or a recording if some runner's recordings differ.
-        holders = table["recording" if is_mixed else "runner"]
+        holders = table["recording"] if is_mixed else table["runner"]
         _, first_rows, self._holder_of_row = np.unique(
             holders, return_index=True, return_inverse=True
         )

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from strideflow._core.predictions import PredictionRow, column
+from strideflow._core.types import Array
 from strideflow._evaluation import metrics
-from strideflow._evaluation.metrics import column
-from strideflow._types import Array, Row
 
 Scorer = Callable[[Array], dict[str, Array]]
 #: Figures are rounded to this, so that a sum of shares is never 1.0000000000000002.
@@ -20,12 +20,12 @@ _RANKS = (1, 2, 3, 5)
 _MOST_CLASSES_LISTED = 12
 
 
-def owners(rows: list[Row]) -> Array:
+def owners(rows: list[PredictionRow]) -> Array:
     """Each row's runner, as a position among the sorted runners."""
     return np.unique([row["runner"] for row in rows], return_inverse=True)[1]
 
 
-def names_runners(rows: list[Row]) -> bool:
+def names_runners(rows: list[PredictionRow]) -> bool:
     """Whether the classes are the runners themselves."""
     return all(row["truth"] == row["runner"] for row in rows)
 
@@ -41,7 +41,7 @@ def _ratio(part: Array, whole: Array) -> Array:
     return np.divide(part, whole, out=np.zeros(np.shape(part)), where=whole > 0)
 
 
-def _means(rows: list[Row], values: dict[str, Array]) -> Scorer:
+def _means(rows: list[PredictionRow], values: dict[str, Array]) -> Scorer:
     """Means over rows, each row with its runner's weight."""
     owner = owners(rows)
     counts = np.bincount(owner)
@@ -82,7 +82,7 @@ def _matthews(hits: Array, true: Array, said: Array) -> Array:
     return _ratio(agreement, np.sqrt(spreads[0] * spreads[1]))
 
 
-def classification(rows: list[Row]) -> Scorer:
+def classification(rows: list[PredictionRow]) -> Scorer:
     """Means over classes take those that were tested; any other has no recall to count."""
     classes, truth, prediction = metrics.encoded(rows)
     owner, tested, is_identity = owners(rows), np.unique(truth), names_runners(rows)
@@ -120,7 +120,7 @@ def classification(rows: list[Row]) -> Scorer:
     return score
 
 
-def regression(rows: list[Row]) -> Scorer:
+def regression(rows: list[PredictionRow]) -> Scorer:
     errors = column(rows, "prediction") - column(rows, "truth")
     means = _means(rows, {"rmse": errors**2, "mae": np.abs(errors)})
     return _with_root(means, "rmse")
@@ -134,7 +134,7 @@ def _with_root(means: Scorer, name: str) -> Scorer:
     return score
 
 
-def verification(rows: list[Row]) -> Scorer:
+def verification(rows: list[PredictionRow]) -> Scorer:
     """A false claim takes two runners, the claimant and the reference, and so both weights."""
     trials, owner = metrics.trials(rows), owners(rows)
     genuine, ranks = trials.genuine, metrics.ranks_of(trials.scores)
@@ -165,7 +165,7 @@ def verification(rows: list[Row]) -> Scorer:
     return score
 
 
-def force(rows: list[Row]) -> Scorer:
+def force_curves(rows: list[PredictionRow]) -> Scorer:
     rmse = column(rows, "rmse_bw")
     same_strike = column(rows, "has_impact_peak_true") == column(rows, "has_impact_peak_predicted")
     values = {
@@ -183,14 +183,14 @@ def force(rows: list[Row]) -> Scorer:
 
 
 _SCORERS = {
-    "rmse_bw": force,
+    "rmse_bw": force_curves,
     "eer": verification,
     "balanced_accuracy": classification,
     "rmse": regression,
 }
 
 
-def main_metric(rows: list[Row]) -> str:
+def main_metric(rows: list[PredictionRow]) -> str:
     """The figure to quote for this kind of prediction."""
     if "rmse_bw" in rows[0]:
         return "rmse_bw"
@@ -199,12 +199,12 @@ def main_metric(rows: list[Row]) -> str:
     return "balanced_accuracy" if isinstance(rows[0]["truth"], str) else "rmse"
 
 
-def scorer_for(rows: list[Row]) -> Scorer:
+def scorer_for(rows: list[PredictionRow]) -> Scorer:
     """For rows of one model, sensor set and protocol."""
     return _SCORERS[main_metric(rows)](rows)
 
 
-def values_of(rows: list[Row]) -> dict[str, float]:
+def values_of(rows: list[PredictionRow]) -> dict[str, float]:
     """Each metric with all runners weighted alike."""
     figures = scorer_for(rows)(np.ones((1, owners(rows).max() + 1)))
     return {name: round(float(values[0]), DECIMALS) for name, values in figures.items()}

@@ -4,59 +4,59 @@ from collections import Counter
 
 import numpy as np
 
-from strideflow._evaluation import intervals
-from strideflow._evaluation.outcome import KEY, grouped
-from strideflow._evaluation.scorers import DECIMALS, names_runners, owners, scorer_for, values_of
-from strideflow._types import Row
-
-METRIC_COLUMNS = (*KEY, "metric", "value", "ci_low", "ci_high", "chance", "fold_mean", "fold_sd")
-PREDICTION_COLUMNS = (
-    *KEY,
-    "fold",
-    "runner",
-    "recording",
-    "start_s",
-    "end_s",
-    "truth",
-    "prediction",
+from strideflow._core.grouping import group_by
+from strideflow._core.predictions import PredictionRow, by_key, column, key_of
+from strideflow._core.types import Label, Span
+from strideflow._evaluation import intervals, splits
+from strideflow._evaluation.rows import Estimate, MetricRow, RunnerRow
+from strideflow._evaluation.scorers import (
+    DECIMALS,
+    main_metric,
+    names_runners,
+    owners,
+    scorer_for,
+    values_of,
 )
+from strideflow._evaluation.settings import Statistics
+
 _FIXED_CHANCE = {"auc": 0.5, "eer": 0.5, "mcc": 0.0}
 
 
-def _commonest_share(rows: list[Row], name: str) -> float:
-    return max(Counter(row[name] for row in rows).values()) / len(rows)
+def _by_fold(rows: list[PredictionRow]) -> list[list[PredictionRow]]:
+    return list(group_by(rows, lambda row: row["fold"]).values())
 
 
-def _choices(rows: list[Row]) -> float:
+def _commonest_share(cells: list[Label]) -> float:
+    return max(Counter(cells).values()) / len(cells)
+
+
+def _choices(rows: list[PredictionRow]) -> float:
     """How many runners a model had to choose among, on average over the folds."""
     prefix = "score_" if "threshold" in rows[0] else "p_"
-    firsts = [fold[0] for fold in grouped(rows, ("fold",)).values()]
-    return float(np.mean([sum(key.startswith(prefix) for key in row) for row in firsts]))
+    counts = [sum(name.startswith(prefix) for name in fold[0]) for fold in _by_fold(rows)]
+    return float(np.mean(counts))
 
 
-def _chance(metric: str, rows: list[Row]) -> float | None:
+def _chance(metric: str, rows: list[PredictionRow]) -> float | None:
     """What the best guess scores without any signal."""
     if metric == "strike_accuracy":
-        return _commonest_share(rows, "has_impact_peak_true")
+        return _commonest_share(column(rows, "has_impact_peak_true").tolist())
     if metric.startswith("rank_"):
         return min(1.0, int(metric.removeprefix("rank_")) / _choices(rows))
     if metric not in ("accuracy", "balanced_accuracy"):
         return _FIXED_CHANCE.get(metric)
     if names_runners(rows):
         return 1 / _choices(rows)
-    if metric == "accuracy":
-        return _commonest_share(rows, "truth")
-    return 1 / len({row["truth"] for row in rows})
+    truths = [row["truth"] for row in rows]
+    return _commonest_share(truths) if metric == "accuracy" else 1 / len(set(truths))
 
 
-def _intervals(rows: list[Row], values: Row, bootstraps: int, seed: int) -> dict[str, Row]:
+def _intervals(rows: list[PredictionRow], bootstraps: int, seed: int) -> dict[str, Span]:
     runners = owners(rows).max() + 1
     if runners < 2 or not bootstraps:
         return {}
-    score = scorer_for(rows)
-    weights = intervals.random_weights(
-        runners, bootstraps, seed, intervals.variance_inflation(rows)
-    )
+    score, inflation = scorer_for(rows), intervals.variance_inflation(rows)
+    weights = intervals.random_weights(runners, bootstraps, seed, inflation)
     found = {}
     for name, replicates in score(weights).items():
         if name in intervals.WITH_INTERVAL:
@@ -64,13 +64,13 @@ def _intervals(rows: list[Row], values: Row, bootstraps: int, seed: int) -> dict
             low, high = (round(float(bound), DECIMALS) for bound in bounds)
             # An error of exactly zero in every runner gives no scale for an interval.
             if low < high:
-                found[name] = {"ci_low": min(low, values[name]), "ci_high": max(high, values[name])}
+                found[name] = low, high
     return found
 
 
-def _fold_values(rows: list[Row]) -> list[dict[str, float]]:
+def _fold_values(rows: list[PredictionRow]) -> list[dict[str, float]]:
     """A fold that lacks a class has only an accuracy: it could make no false call of the others."""
-    by_fold = list(grouped(rows, ("fold",)).values())
+    by_fold = _by_fold(rows)
     if len(by_fold) < 2:
         return []
     folds = [values_of(fold) for fold in by_fold]
@@ -83,61 +83,77 @@ def _fold_values(rows: list[Row]) -> list[dict[str, float]]:
     ]
 
 
-def _over_folds(name: str, folds: list[dict[str, float]]) -> Row:
-    values = [fold[name] for fold in folds if np.isfinite(fold.get(name, np.nan))]
-    if len(values) < 2:
-        return {}
-    return {"fold_mean": float(np.mean(values)), "fold_sd": float(np.std(values, ddof=1))}
-
-
-def figures_of(rows: list[Row], bootstraps: int, seed: int) -> list[Row]:
+def figures_of(rows: list[PredictionRow], bootstraps: int, seed: int) -> list[Estimate]:
     """Pooled over folds, with a 95 % interval that takes the runner as the unit."""
-    values = values_of(rows)
-    bounds = _intervals(rows, values, bootstraps, seed)
-    folds = _fold_values(rows)
-    sizes = {"runners": int(owners(rows).max()) + 1, "samples": len(rows)}
-    return [
-        {"metric": name, "value": value, "chance": _chance(name, rows)}
-        | bounds.get(name, {})
-        | _over_folds(name, folds)
-        | sizes
-        for name, value in values.items()
-        if np.isfinite(value)
-    ]
+    bounds, folds = _intervals(rows, bootstraps, seed), _fold_values(rows)
+    runners = int(owners(rows).max()) + 1
+    estimates = []
+    for name, value in values_of(rows).items():
+        if not np.isfinite(value):
+            continue
+        estimate: Estimate = {
+            "metric": name,
+            "value": value,
+            "chance": _chance(name, rows),
+            "runners": runners,
+            "samples": len(rows),
+        }
+        if name in bounds:
+            low, high = bounds[name]
+            estimate["ci_low"], estimate["ci_high"] = min(low, value), max(high, value)
+        per_fold = [fold[name] for fold in folds if np.isfinite(fold.get(name, np.nan))]
+        if len(per_fold) > 1:
+            estimate["fold_mean"] = float(np.mean(per_fold))
+            estimate["fold_sd"] = float(np.std(per_fold, ddof=1))
+        estimates.append(estimate)
+    return estimates
 
 
-def _by_condition(rows: list[Row]) -> list[Row]:
+def _by_condition(rows: list[PredictionRow]) -> list[Estimate]:
     if not rows[0].get("condition"):
         return []
     return [
-        figure | {"metric": f"{figure['metric']}@{condition}"}
-        for (condition,), condition_rows in grouped(rows, ("condition",)).items()
-        for figure in figures_of(condition_rows, bootstraps=0, seed=0)
-        if figure["metric"] in ("accuracy", "balanced_accuracy")
+        {**estimate, "metric": f"{estimate['metric']}@{condition}"}
+        for condition, condition_rows in group_by(rows, lambda row: row["condition"]).items()
+        for estimate in figures_of(condition_rows, bootstraps=0, seed=0)
+        if estimate["metric"] in ("accuracy", "balanced_accuracy")
     ]
 
 
-def metric_rows(predictions: list[Row], bootstraps: int, seed: int, simulated: bool) -> list[Row]:
-    result = []
-    for key, rows in grouped(predictions).items():
-        figures = figures_of(rows, bootstraps, seed) + _by_condition(rows)
-        marks = {"optimistic": key[2] == "random_window", "simulated": simulated}
-        result += [dict(zip(KEY, key, strict=True)) | figure | marks for figure in figures]
-    return result
-
-
-def runner_rows(predictions: list[Row], simulated: bool) -> list[Row]:
-    result = []
-    for key, rows in grouped(predictions, (*KEY, "runner")).items():
-        if isinstance(rows[0]["truth"], str):
-            metric, value = "accuracy", np.mean([row["truth"] == row["prediction"] for row in rows])
-        else:
-            metric, value = next(iter(values_of(rows).items()))
-        figure = {
-            "metric": metric,
-            "value": float(value),
-            "samples": len(rows),
-            "simulated": simulated,
+def metric_rows(predictions: list[PredictionRow], statistics: Statistics) -> list[MetricRow]:
+    return [
+        {
+            **key.cells(),
+            **estimate,
+            "optimistic": key.protocol == splits.RANDOM_WINDOW,
+            "simulated": statistics["simulated"],
         }
-        result.append(dict(zip((*KEY, "runner"), key, strict=True)) | figure)
+        for key, rows in by_key(predictions).items()
+        for estimate in (
+            *figures_of(rows, statistics["bootstraps"], statistics["seed"]),
+            *_by_condition(rows),
+        )
+    ]
+
+
+def runner_rows(predictions: list[PredictionRow], simulated: bool) -> list[RunnerRow]:
+    result: list[RunnerRow] = []
+    by_runner = group_by(predictions, lambda row: (key_of(row), row["runner"]))
+    for (key, runner), rows in by_runner.items():
+        if isinstance(rows[0]["truth"], str):
+            metric = "accuracy"
+            value = float(np.mean([row["truth"] == row["prediction"] for row in rows]))
+        else:
+            metric = main_metric(rows)
+            value = values_of(rows)[metric]
+        result.append(
+            {
+                **key.cells(),
+                "runner": runner,
+                "metric": metric,
+                "value": value,
+                "samples": len(rows),
+                "simulated": simulated,
+            }
+        )
     return result

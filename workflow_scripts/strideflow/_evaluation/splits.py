@@ -1,162 +1,148 @@
 """The splitters. Each takes a sample table and gives positions in it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from strideflow._prepare.samples import Table
-from strideflow._types import Array
+from strideflow._core.folds import Fold, no_samples
+from strideflow._core.grouping import groups
+from strideflow._core.samples import SampleTable
+from strideflow._core.types import Array
 
-ROLES = ("train", "validation", "tune", "test")
+UNSEEN_RUNNER = "unseen_runner"
+KNOWN_RUNNER = "known_runner"
+RANDOM_WINDOW = "random_window"
+HOLDOUT = "holdout"
 _TOUCHING_S = 1e-5
 
 
-def _none() -> Array:
-    return np.zeros(0, int)
-
-
-@dataclass
-class Fold:
-    protocol: str
-    number: int
-    train: Array
-    test: Array
-    validation: Array = field(default_factory=_none)
-    #: A new runner's samples that a model may see: for fine-tuning, or as references.
-    tune: Array = field(default_factory=_none)
-    #: Whether models with no use for validation samples may train on them.
-    may_train_on_validation: bool = True
-
-
-def groups(*columns: Array) -> list[Array]:
-    """The positions of each distinct combination of values, in sorted order."""
-    codes = np.zeros(len(columns[0]), int)
-    for column in columns:
-        values, inverse = np.unique(column, return_inverse=True)
-        codes = codes * len(values) + inverse
-    order = np.argsort(codes, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1) if len(order) else []
-
-
-def clear_of(table: Table, candidates: Array, others: Array) -> Array:
+def clear_of(table: SampleTable, candidates: Array, others: Array) -> Array:
     """The candidates that share no instant of a recording with any of `others`."""
     both = np.concatenate([candidates, others])
     keep = np.ones(len(candidates), bool)
     for members in groups(table["recording"][both]):
-        own, theirs = members[members < len(candidates)], both[members[members >= len(candidates)]]
-        starts, ends = np.sort(table["start_s"][theirs]), np.sort(table["end_s"][theirs])
-        begun = np.searchsorted(starts, table["end_s"][both[own]] - _TOUCHING_S)
-        ended = np.searchsorted(ends, table["start_s"][both[own]] + _TOUCHING_S)
-        keep[own] = begun == ended
+        asked, rivals = (
+            members[members < len(candidates)],
+            both[members[members >= len(candidates)]],
+        )
+        starts, ends = np.sort(table["start_s"][rivals]), np.sort(table["end_s"][rivals])
+        begun = np.searchsorted(starts, table["end_s"][both[asked]] - _TOUCHING_S)
+        ended = np.searchsorted(ends, table["start_s"][both[asked]] + _TOUCHING_S)
+        keep[asked] = begun == ended
     return candidates[keep]
 
 
-def by_runner(table: Table, count: int, seed: int) -> Array:
+def by_runner(table: SampleTable, count: int, seed: int) -> Array:
     """A fold number per sample, with each label spread as evenly over the folds as it can be.
 
     It depends on recordings and not on windows, so all of a study's models share it.
     """
     rng = np.random.default_rng(seed)
-    runners, labels = groups(table["runner"]), table["label"]
-    firsts = [own[np.unique(table["recording"][own], return_index=True)[1]] for own in runners]
+    rows_by_runner, labels = groups(table["runner"]), table["label"]
+    # For each runner, one label per recording.
+    labels_by_runner = [
+        labels[rows[np.unique(table["recording"][rows], return_index=True)[1]]]
+        for rows in rows_by_runner
+    ]
     is_amount = labels.dtype.kind == "f"
     if is_amount:
-        profiles = [(labels[own].mean(),) for own in firsts]
+        profiles = [(amounts.mean(),) for amounts in labels_by_runner]
     else:
         classes = np.unique(labels) if np.any(labels != table["runner"]) else labels[:0]
-        profiles = [tuple((labels[own, None] == classes).mean(axis=0)) for own in firsts]
-    order = sorted(rng.permutation(len(runners)), key=lambda runner: profiles[runner])
+        profiles = [tuple((names[:, None] == classes).mean(axis=0)) for names in labels_by_runner]
+    order = sorted(rng.permutation(len(rows_by_runner)), key=lambda runner: profiles[runner])
     folds = np.empty(len(labels), int)
     for at in range(0, len(order), count):
         numbers = rng.permutation(count) if is_amount else np.arange(count)
         for runner, number in zip(order[at : at + count], numbers, strict=False):
-            folds[runners[runner]] = number
+            folds[rows_by_runner[runner]] = number
     return folds
 
 
-def by_time(table: Table, count: int) -> Array:
+def dealt_runners(kinds: Sequence[Array], count: int, seed: int) -> list[Array]:
+    """Runners in `count` parts, with each of the `kinds` of runner spread evenly over them."""
+    rng = np.random.default_rng(seed)
+    order = np.concatenate([rng.permutation(runners) for runners in kinds])
+    return [order[first::count] for first in range(count)]
+
+
+def by_time(table: SampleTable, count: int) -> Array:
     """A fold number per sample: which of its recording's consecutive blocks it is in."""
     folds = np.empty(len(table["recording"]), int)
-    for own in groups(table["recording"]):
-        folds[own[np.argsort(table["start_s"][own])]] = np.arange(len(own)) * count // len(own)
+    for rows in groups(table["recording"]):
+        in_order = rows[np.argsort(table["start_s"][rows])]
+        folds[in_order] = np.arange(len(rows)) * count // len(rows)
     return folds
 
 
-def at_random(table: Table, count: int, seed: int) -> Array:
+def at_random(table: SampleTable, count: int, seed: int) -> Array:
     """A fold number per sample, drawn within each label."""
     shuffled = np.random.default_rng(seed).permutation(len(table["label"]))
+    by_label = shuffled[np.argsort(table["label"][shuffled], kind="stable")]
     folds = np.empty(len(shuffled), int)
-    folds[shuffled[np.argsort(table["label"][shuffled], kind="stable")]] = (
-        np.arange(len(shuffled)) % count
-    )
+    folds[by_label] = np.arange(len(shuffled)) % count
     return folds
 
 
-def cross_validation(table: Table, protocol: str, count: int, seed: int) -> Iterator[Fold]:
+def cross_validation(table: SampleTable, protocol: str, count: int, seed: int) -> Iterator[Fold]:
     """`random_window`, `known_runner`, or by runner for any other protocol."""
-    if protocol == "random_window":
+    if protocol == RANDOM_WINDOW:
         numbers = at_random(table, count, seed)
-    elif protocol == "known_runner":
+    elif protocol == KNOWN_RUNNER:
         numbers = by_time(table, count)
     else:
         numbers = by_runner(table, count, seed)
     for number in np.unique(numbers).tolist():
         train, test = np.flatnonzero(numbers != number), np.flatnonzero(numbers == number)
-        yield Fold(
-            protocol,
-            number + 1,
-            clear_of(table, train, test) if protocol == "known_runner" else train,
-            test,
-        )
+        if protocol == KNOWN_RUNNER:
+            train = clear_of(table, train, test)
+        yield Fold(protocol, number + 1, train, test)
 
 
-def inner_folds(table: Table, protocol: str, count: int, seed: int) -> list[Fold]:
+def inner_folds(table: SampleTable, protocol: str, count: int, seed: int) -> list[Fold]:
     """Folds within a training set, split the way its test set was; none if it cannot be split."""
-    usable = (f for f in cross_validation(table, protocol, count, seed) if len(f.train))
-    return [fold for fold in usable if len(np.unique(table["label"][fold.train])) > 1]
+    folds = cross_validation(table, protocol, count, seed)
+    return [fold for fold in folds if len(np.unique(table["label"][fold.train])) > 1]
 
 
-def holdout(table: Table) -> Fold:
+def holdout(table: SampleTable) -> Fold:
     train, test = (np.flatnonzero(table["role"] == role) for role in ("train", "test"))
-    return Fold("holdout", 1, train, test)
+    return Fold(HOLDOUT, 1, train, test)
 
 
-def with_validation(table: Table, fold: Fold, percent: float, seed: int) -> Fold:
+def with_validation(table: SampleTable, fold: Fold, percent: float, seed: int) -> Fold:
     """Set aside the end of one recording per runner and label, or random windows where the test is."""
     rng = np.random.default_rng([seed, fold.number])
-    if fold.protocol == "random_window":
-        drawn = rng.choice(
-            fold.train, max(1, round(len(fold.train) * percent / 100)), replace=False
-        )
-        fold.train, fold.validation = np.setdiff1d(fold.train, drawn), np.sort(drawn)
-        return fold
-    blocks = [_none()]
+    if fold.protocol == RANDOM_WINDOW:
+        size = max(1, round(len(fold.train) * percent / 100))
+        drawn = rng.choice(fold.train, size, replace=False)
+        return replace(fold, train=np.setdiff1d(fold.train, drawn), validation=np.sort(drawn))
+    blocks = [no_samples()]
     for members in groups(table["runner"][fold.train], table["label"][fold.train]):
-        own = fold.train[members]
-        recordings = groups(table["recording"][own])
-        chosen = own[recordings[rng.integers(len(recordings))]]
-        size = min(max(1, round(len(own) * percent / 100)), len(chosen) // 2)
+        rows = fold.train[members]
+        recordings = groups(table["recording"][rows])
+        chosen = rows[recordings[rng.integers(len(recordings))]]
+        size = min(max(1, round(len(rows) * percent / 100)), len(chosen) // 2)
         block = chosen[len(chosen) - size :]
-        if 2 * len(clear_of(table, own, block)) >= len(own):
+        if 2 * len(clear_of(table, rows, block)) >= len(rows):
             blocks.append(block)
-    fold.validation = np.sort(np.concatenate(blocks))
-    fold.train = clear_of(table, fold.train, fold.validation)
-    return fold
+    validation = np.sort(np.concatenate(blocks))
+    return replace(fold, train=clear_of(table, fold.train, validation), validation=validation)
 
 
-def fine_tuning(table: Table, fold: Fold, percent: int, seed: int) -> Fold:
+def with_tuning(table: SampleTable, fold: Fold, percent: int, seed: int) -> Fold:
     """Move a share of each test runner's samples to tuning, from the starts of their recordings."""
     tune = []
     rng = np.random.default_rng([seed, fold.number])
     for members in groups(table["runner"][fold.test]):
-        own = fold.test[members]
-        rank = np.empty(len(own))
+        rows = fold.test[members]
+        rank = np.empty(len(rows))
         # The runner's labels take turns, in random order.
-        for label in groups(table["label"][own]):
-            in_order = label[np.argsort(table["position"][own[label]], kind="stable")]
+        for label in groups(table["label"][rows]):
+            in_order = label[np.argsort(table["position"][rows[label]], kind="stable")]
             rank[in_order] = np.arange(len(label)) + rng.random()
-        tune.append(own[np.argsort(rank, kind="stable")[: max(1, round(len(own) * percent / 100))]])
+        size = max(1, round(len(rows) * percent / 100))
+        tune.append(rows[np.argsort(rank, kind="stable")[:size]])
     moved = np.sort(np.concatenate(tune))
-    test = clear_of(table, fold.test, moved)
-    return Fold(f"fine_tuned_{percent}", fold.number, fold.train, test, fold.validation, moved)
+    return replace(fold, test=clear_of(table, fold.test, moved), tune=moved)

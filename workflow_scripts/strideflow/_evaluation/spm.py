@@ -10,10 +10,11 @@ import numpy as np
 import spm1d
 from scipy.optimize import brentq
 from scipy.special import stdtrit
+from typing_extensions import TypedDict
 
-from strideflow._evaluation.splits import groups
-from strideflow._prepare.samples import Samples
-from strideflow._types import Array, Row
+from strideflow._core.grouping import groups
+from strideflow._core.samples import Samples
+from strideflow._core.types import Array, Record
 
 SPM_COLUMNS = (
     *("condition", "channel", "runners", "significant", "critical_t"),
@@ -30,6 +31,28 @@ class Contrast:
     first: Array
     second: Array
     paired: bool = False
+
+
+class Phase(TypedDict):
+    from_percent: float
+    to_percent: float
+    p: float
+    p_adjusted: float
+    significant: bool
+
+
+class FieldTest(TypedDict):
+    critical_t: float | None
+    phases: list[Phase]
+
+
+class ChannelTest(FieldTest):
+    condition: str
+    channel: str
+    design: str
+    runners: str
+    #: Each group's mean curve and its SD.
+    groups: dict[str, list[list[float]]]
 
 
 def _welch_field(first: Array, second: Array, region: Array | None) -> Any:
@@ -75,7 +98,7 @@ def _critical_t(field: Any, alpha: float) -> float:
     return brentq(lambda height: _chance_of_reaching(height, field) - alpha, lowest, highest)
 
 
-def _phases(field: Any, alpha: float, tests: int) -> list[Row]:
+def _phases(field: Any, alpha: float, tests: int) -> list[Phase]:
     """Where the field passes the threshold of a single test, in percent of the stride.
 
     Whether a phase still counts among so many `tests` (Bonferroni) is judged by its peak, whose
@@ -84,7 +107,7 @@ def _phases(field: Any, alpha: float, tests: int) -> list[Row]:
     heights = np.ma.filled(np.abs(field.z), 0)
     if _chance_of_reaching(heights.max(), field) > alpha:
         return []
-    phases = []
+    phases: list[Phase] = []
     for cluster in field.inference(alpha, two_tailed=True, interp=True).clusters:
         start, end = map(float, cluster.endpoints)
         peak = heights[math.ceil(start) : math.floor(end) + 1].max()
@@ -101,7 +124,7 @@ def _phases(field: Any, alpha: float, tests: int) -> list[Row]:
     return phases
 
 
-def spm_test(contrast: Contrast, alpha: float, tests: int = 1) -> Row:
+def spm_test(contrast: Contrast, alpha: float, tests: int = 1) -> FieldTest:
     """A two-tailed t-test along the curves, as one of so many `tests`."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -144,7 +167,7 @@ def _contrasts(samples: Samples, names: list[str]) -> Iterator[tuple[str, Contra
             yield channel, contrast
 
 
-def compare_strides(samples: Samples, alpha: float) -> list[Row]:
+def compare_strides(samples: Samples, alpha: float) -> list[ChannelTest]:
     """One test per condition and channel. `alpha` is the risk of a false finding in any of them."""
     names = np.unique(samples.labels).tolist()
     contrasts = [
@@ -152,27 +175,30 @@ def compare_strides(samples: Samples, alpha: float) -> list[Row]:
         for members in groups(samples.table["condition"])
         for channel, contrast in _contrasts(samples.take(members), names)
     ]
-    tests = []
+    tests: list[ChannelTest] = []
     for condition, channel, contrast in contrasts:
         sides = dict(zip(names, (contrast.first, contrast.second), strict=True))
-        facts = {
+        test: ChannelTest = {
+            **spm_test(contrast, alpha, len(contrasts)),
             "condition": condition,
             "channel": channel,
             "design": "paired" if contrast.paired else "independent",
             "runners": " and ".join(str(len(side)) for side in sides.values()),
             "groups": {
-                name: np.round([side.mean(axis=0), side.std(axis=0, ddof=1)], 3)
+                name: np.round([side.mean(axis=0), side.std(axis=0, ddof=1)], 3).tolist()
                 for name, side in sides.items()
             },
         }
-        tests.append(facts | spm_test(contrast, alpha, len(contrasts)))
+        tests.append(test)
     return tests
 
 
-def spm_rows(tests: list[Row]) -> list[Row]:
+def spm_rows(tests: list[ChannelTest]) -> list[Record]:
     """One row per phase, or one for a test without any."""
-    rows = []
+    rows: list[Record] = []
     for test in tests:
-        row = {name: test[name] for name in SPM_COLUMNS if name in test}
-        rows += [row | phase for phase in test["phases"] or [{"significant": False}]]
+        shared = {name: value for name, value in test.items() if name in SPM_COLUMNS}
+        rows += [{**shared, **phase} for phase in test["phases"]]
+        if not test["phases"]:
+            rows.append({**shared, "significant": False})
     return rows

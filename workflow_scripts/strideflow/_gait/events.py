@@ -10,10 +10,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import ndimage, signal
 
-from strideflow._prepare.filters import lowpass, moving_mean
-from strideflow._prepare.resample import Stretch, common_spans, stretches
-from strideflow._readers.signals import GRAVITY, Recording, is_foot
-from strideflow._types import Array
+from strideflow._core.recording import GRAVITY, Recording, is_foot
+from strideflow._core.types import Array
+from strideflow._signal.filters import lowpass, moving_mean
+from strideflow._signal.resample import Stretch, common_spans, stretches
 
 RATE_HZ = 500
 _SHORTEST_STRIDE_S = 0.45

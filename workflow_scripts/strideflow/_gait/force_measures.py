@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import signal
 
-from strideflow._types import Array
+from strideflow._core.types import Array
 
-MEASURES = (
+FORCE_MEASURES = (
     "impact_peak_bw",
     "impact_time_s",
     "active_peak_bw",
@@ -54,7 +54,7 @@ def force_measures(curve_bw: Array, stance_s: float) -> dict[str, float]:
         (force[_IMPACT_WITHIN_MS] - force[0]) * 1000 / _IMPACT_WITHIN_MS,
         np.trapezoid(curve_bw, dx=stance_s / (len(curve_bw) - 1)),
     )
-    return dict(zip(MEASURES, map(float, values), strict=True)) | {
+    return dict(zip(FORCE_MEASURES, map(float, values), strict=True)) | {
         "has_impact_peak": int(len(peaks) > 0)
     }
 

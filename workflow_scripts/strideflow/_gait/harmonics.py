@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from strideflow._types import Array
+from strideflow._core.types import Array
 
 #: Stride frequencies of 130 to 222 steps a minute. The range is too narrow to hold both a
 #: frequency and its double.

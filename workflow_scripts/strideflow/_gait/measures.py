@@ -1,14 +1,18 @@
 """What coaches ask for, per stride and per recording."""
 
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
-from strideflow._gait.columns import MEASURES
+from strideflow._core.recording import GRAVITY, Recording, is_foot, side_of
+from strideflow._core.types import Array
+from strideflow._gait.columns import MEASURES, StrideRow, StrideSummary
 from strideflow._gait.events import RATE_HZ, Events, detect
-from strideflow._prepare.filters import lowpass
-from strideflow._readers.signals import GRAVITY, Recording, is_foot, side_of
-from strideflow._types import Array, Row
+from strideflow._signal.filters import lowpass
+
+#: Of a stride. A later contact of the other foot belongs to another stride.
+_LONGEST_STEP_SHARE = 0.7
 
 
 def stride_sites(recording: Recording, stride_site: str | None) -> list[str]:
@@ -28,10 +32,10 @@ def _foot_angles(events: Events, side: str | None) -> dict[str, Array]:
         ends = np.maximum(events.flat + round(0.04 * RATE_HZ), events.contact + 1)
         loading = [slice(a, b) for a, b in zip(events.contact, ends, strict=True)]
         angles["eversion_range_deg"] = np.array(
-            [np.max(outward * (roll_angle[own] - roll_angle[own.start])) for own in loading]
+            [np.max(outward * (roll_angle[phase] - roll_angle[phase.start])) for phase in loading]
         )
         angles["peak_eversion_velocity_deg_s"] = np.array(
-            [np.max(outward * roll[own]) for own in loading]
+            [np.max(outward * roll[phase]) for phase in loading]
         )
     return angles
 
@@ -57,40 +61,39 @@ def _columns(events: Events, side: str | None, has_acc: bool) -> dict[str, Array
     return columns | (_foot_angles(events, side) if events.axes is not None else {})
 
 
-def stride_rows(recording: Recording, stride_site: str | None) -> list[Row]:
-    """One row per contact, in order of time. What a sensor cannot measure is NaN or absent."""
-    rows: list[Row] = []
+def stride_rows(recording: Recording, stride_site: str | None) -> list[StrideRow]:
+    """One row per contact, in order of time."""
+    rows: list[StrideRow] = []
     for site in stride_sites(recording, stride_site):
         side = side_of(site)
+        place = {"recording": recording.name, "side": side or "unknown", "site": site}
         for events in detect(recording, site):
             columns = _columns(events, side, recording.find(site, "acc") is not None)
-            shared = {"recording": recording.name, "side": side or "unknown", "site": site}
-            rows += [
-                shared | dict(zip(columns, values, strict=True))
-                for values in np.round(list(columns.values()), 4).T.tolist()
-            ]
+            for values in np.round(list(columns.values()), 4).T.tolist():
+                rows.append(cast(StrideRow, place | dict(zip(columns, values, strict=True))))
     rows.sort(key=lambda row: row["contact_s"])
     for row, following in pairwise(rows):
         # With both feet, flight is measured rather than inferred from a symmetric stride.
-        step = following["contact_s"] - row["contact_s"]
-        if {row["side"], following["side"]} == {"left", "right"} and step < 0.7 * row[
-            "stride_time_s"
-        ]:
+        changes_foot = {row["side"], following["side"]} == {"left", "right"}
+        step_s = following["contact_s"] - row["contact_s"]
+        if changes_foot and step_s < _LONGEST_STEP_SHARE * row["stride_time_s"]:
             row["flight_time_s"] = round(following["contact_s"] - row["toe_off_s"], 4)
     return rows
 
 
-def _median(rows: list[Row], measure: str) -> float | None:
-    values = [row[measure] for row in rows if np.isfinite(row.get(measure, np.nan))]
-    return round(float(np.median(values)), 4) if values else None
+def _median(rows: list[StrideRow], measure: str) -> float | None:
+    values = np.array([row.get(measure) for row in rows], float)
+    values = values[np.isfinite(values)]
+    return round(float(np.median(values)), 4) if len(values) else None
 
 
-def summary_row(rows: list[Row]) -> Row:
+def summary_row(rows: list[StrideRow]) -> StrideSummary:
     """Medians over a recording's strides, and left against right."""
-    summary: Row = {"contacts": len(rows)} | {name: _median(rows, name) for name in MEASURES}
+    summary: StrideSummary = {"contacts": len(rows)}
+    summary |= {name: _median(rows, name) for name in MEASURES}
     sides = [[row for row in rows if row["side"] == side] for side in ("left", "right")]
     for name in MEASURES[2:]:
-        left, right = (_median(own, name) for own in sides)
+        left, right = (_median(strides, name) for strides in sides)
         if left is None or right is None:
             continue
         if name.endswith("_deg"):

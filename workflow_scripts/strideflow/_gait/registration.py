@@ -6,8 +6,8 @@ each of its sensors is turned, to match it best. What remains is how the runner 
 
 import numpy as np
 
+from strideflow._core.types import Array
 from strideflow._gait.harmonics import waveforms
-from strideflow._types import Array
 
 _COARSE_PHASES = 16
 _MATCHED_HARMONICS = 7
@@ -44,8 +44,8 @@ def turned(values: Array, rotations: Array, sites: list[Array]) -> Array:
     """Apply each window's rotations (window, site, 3, 3) to values (window, channel, any)."""
     result = values.copy()
     for site, channels in enumerate(sites):
-        own = rotations[:, site, None].astype(values.real.dtype) @ _triples(values, channels)
-        result[:, channels] = own.reshape(len(values), len(channels), -1)
+        rotated = rotations[:, site, None].astype(values.real.dtype) @ _triples(values, channels)
+        result[:, channels] = rotated.reshape(len(values), len(channels), -1)
     return result
 
 

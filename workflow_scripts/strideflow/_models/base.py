@@ -1,30 +1,32 @@
-"""The one model interface: fit, predict, save, load."""
+"""The one model interface."""
 
 import copy
-import importlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, Self, TypeAlias, TypeVar, cast
 
-import h5py
 import numpy as np
+from typing_extensions import override
 
-from strideflow import _hdf5
-from strideflow._errors import StrideflowError
-from strideflow._prepare.samples import Samples
-from strideflow._project.catalogue import STUDIES
-from strideflow._types import Array, Row, Settings
+from strideflow._core.loading import loaded
+from strideflow._core.samples import Samples
+from strideflow._core.types import Array, Record, State
+from strideflow._models.settings import Recipe
+
+SettingsT = TypeVar("SettingsT", covariant=True)
+#: Hyperparameters by name.
+Choice: TypeAlias = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Spec:
+class ModelSpec:
     """All that defines a model before it sees data. `classes` is None for an amount or a curve."""
 
     study: str
     name: str
-    settings: Settings
+    settings: Record
     classes: list[str] | None
     seed: int = 0
     #: How the test set was split off, and so how to split for tuning.
@@ -42,14 +44,14 @@ class Progress:
     version: str = ""
 
 
-class Model(ABC):
+class Model(ABC, Generic[SettingsT]):
     """Everything learned lives in `state`, as arrays and plain values, so saving needs no pickle."""
 
-    uses_validation = False
+    is_network = False
 
-    def __init__(self, spec: Spec, progress: Progress | None = None) -> None:
+    def __init__(self, spec: ModelSpec, progress: Progress | None = None) -> None:
         self.spec, self.progress = spec, progress or Progress()
-        self.state: dict[str, Any] = {}
+        self.state: State = {}
 
     @abstractmethod
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
@@ -60,18 +62,39 @@ class Model(ABC):
         """Class probabilities as (sample, class), or amounts, or curves."""
 
     @property
-    def chosen(self) -> Row:
+    def settings(self) -> SettingsT:
+        return cast(SettingsT, self.spec.settings)
+
+    @property
+    def class_count(self) -> int:
+        return len(self.spec.classes or [])
+
+    @property
+    def uses_validation(self) -> bool:
+        return False
+
+    @property
+    def chosen(self) -> Choice:
         """The hyperparameters that fitting settled on."""
         return self.state.get("chosen", {})
 
-    def tuned(self, train: Samples, tune: Samples) -> "Model":
+    def fresh(self, stage: str = "") -> Self:
+        """An unfitted model like this one. `stage` is added to its title in the log."""
+        model = copy.copy(self)
+        model.state = {}
+        if stage:
+            model.progress = replace(self.progress, title=f"{self.progress.title}, {stage}")
+        return model
+
+    def tuned(self, train: Samples, tune: Samples) -> Self:
         """A copy adapted to a new runner's samples. Hyperparameters stay as chosen."""
-        model = type(self)(self.spec, self.progress)
-        model.state = {"chosen": copy.deepcopy(self.chosen)} if self.chosen else {}
+        model = self.fresh()
+        if self.chosen:
+            model.state["chosen"] = copy.deepcopy(self.chosen)
         model.fit(train + tune)
         return model
 
-    def variants(self, train: Samples, all_sites: list[str]) -> Iterator[tuple[str, "Model"]]:
+    def variants(self, train: Samples, all_sites: list[str]) -> Iterator[tuple[str, "AnyModel"]]:
         """Further fitted models to score beside this one, with their names."""
         return iter(())
 
@@ -79,20 +102,32 @@ class Model(ABC):
         """Where the model looks, averaged over `samples`, if it can tell."""
         return None
 
+    def state_to_store(self) -> State:
+        """For a model that holds more than arrays while it is in use."""
+        return self.state
 
-class Fused(Model):
+
+AnyModel: TypeAlias = Model[object]
+
+
+class Fused(Model[object]):
     """One model per site; their class probabilities are averaged."""
 
-    def member(self, position: int) -> Model:
-        title = f"{self.progress.title}, site {position + 1}"
-        model = _model_class(self.spec)(self.spec, replace(self.progress, title=title))
-        model.state = self.state.setdefault(str(position), {})
+    def __init__(self, pattern: AnyModel) -> None:
+        super().__init__(pattern.spec, pattern.progress)
+        self._pattern, self.is_network = pattern, pattern.is_network
+
+    def member(self, position: int) -> AnyModel:
+        model = self._pattern.fresh(f"site {position + 1}")
+        model.state = self.state.get(str(position), {})
         return model
 
     @property
-    def uses_validation(self) -> bool:  # type: ignore[override]
-        return _model_class(self.spec).uses_validation
+    @override
+    def uses_validation(self) -> bool:
+        return self._pattern.uses_validation
 
+    @override
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
         for position, site in enumerate(train.sites):
             member = self.member(position)
@@ -100,70 +135,24 @@ class Fused(Model):
             self.state[str(position)] = member.state
 
     def predict_each(self, samples: Samples) -> list[Array]:
-        return [self.member(i).predict(samples.at_sites([s])) for i, s in enumerate(samples.sites)]
+        return [
+            self.member(position).predict(samples.at_sites([site]))
+            for position, site in enumerate(samples.sites)
+        ]
 
+    @override
     def predict(self, samples: Samples) -> Array:
         return np.mean(self.predict_each(samples), axis=0)
 
-    def tuned(self, train: Samples, tune: Samples) -> Model:
-        model = Fused(self.spec, self.progress)
-        for i, site in enumerate(train.sites):
-            model.state[str(i)] = (
-                self.member(i).tuned(train.at_sites([site]), tune.at_sites([site])).state
-            )
+    @override
+    def tuned(self, train: Samples, tune: Samples) -> Self:
+        model = self.fresh()
+        for position, site in enumerate(train.sites):
+            member = self.member(position).tuned(train.at_sites([site]), tune.at_sites([site]))
+            model.state[str(position)] = member.state
         return model
 
 
-def _model_class(spec: Spec) -> type[Model]:
-    entry = STUDIES[spec.study].models[spec.name]
-    return getattr(importlib.import_module(entry.module), entry.path.partition(":")[2])
-
-
-def create(spec: Spec, progress: Progress | None = None) -> Model:
-    fused = STUDIES[spec.study].models[spec.name].fused
-    return Fused(spec, progress) if fused else _model_class(spec)(spec, progress)
-
-
-def softmax(scores: Array) -> Array:
-    weights = np.exp(scores - scores.max(axis=-1, keepdims=True))
-    return weights / weights.sum(axis=-1, keepdims=True)
-
-
-def _write_state(group: h5py.Group, state: dict[str, Any]) -> None:
-    plain = {}
-    for key, value in state.items():
-        if isinstance(value, np.ndarray):
-            _hdf5.store(group, key, value)
-        elif isinstance(value, dict) and key != "chosen":
-            _write_state(group.create_group(key), value)
-        else:
-            plain[key] = value
-    _hdf5.set_json(group, "values", plain)
-
-
-def _read_state(group: h5py.Group) -> dict[str, Any]:
-    state = _hdf5.get_json(group, "values")
-    for key, node in group.items():
-        state[key] = _read_state(node) if isinstance(node, h5py.Group) else np.asarray(node[()])
-    return state
-
-
-def save(model: Model, path: str | Path, about: Row) -> None:
-    """`about` holds the channels, the preprocessing under `cutting`, and what validation found."""
-    with _hdf5.create(path, "model", asdict(model.spec)) as file:
-        file.attrs["channels"] = about["channels"]
-        _hdf5.set_json(file, "about", about)
-        _write_state(file.create_group("state"), model.state)
-
-
-def load(path: str | Path) -> tuple[Model, Row]:
-    """The file only picks a class from the registry; it cannot name code."""
-    with _hdf5.load(path, "model") as file:
-        spec = Spec(**_hdf5.get_json(file, "settings"))
-        if spec.study not in STUDIES or spec.name not in STUDIES[spec.study].models:
-            raise StrideflowError(
-                f"{path}: model {spec.name!r} is unknown here. Upgrade strideflow."
-            )
-        model = create(spec)
-        model.state = _read_state(file["state"])
-        return model, _hdf5.get_json(file, "about")
+def create_model(recipe: Recipe, spec: ModelSpec, progress: Progress | None = None) -> AnyModel:
+    model = loaded(recipe["path"])(spec, progress)
+    return Fused(model) if recipe["fused"] else model

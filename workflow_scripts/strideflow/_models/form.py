@@ -4,15 +4,18 @@ Each reads the registered stride another way. Which reading tells most differs w
 label and the sensor, so the blend is set by leaving out one training runner at a time.
 """
 
-from dataclasses import replace
+from typing import Self
 
 import numpy as np
+from scipy.special import softmax
+from typing_extensions import override
 
+from strideflow._core.samples import Samples
+from strideflow._core.types import Array
 from strideflow._gait.harmonics import waveforms
-from strideflow._models import ridge, strides
-from strideflow._models.base import Model, softmax
-from strideflow._prepare.samples import Samples, Source
-from strideflow._types import Array
+from strideflow._models import mean_strides, ridge
+from strideflow._models.base import Model
+from strideflow._models.settings import NoSettings
 
 #: Per sample and feature, on standardised features.
 _PENALTY = 0.0005
@@ -26,7 +29,7 @@ _SEGMENT_S = 0.5
 _BANDS = 13
 
 
-def _readings(stride: strides.Strides) -> list[Array]:
+def _readings(stride: mean_strides.Strides) -> list[Array]:
     """The stride's waveform; its peaks and ranges; and the signal's spectrum and distribution.
 
     The integral of the stride holds joint angles and velocities, and so strike angle and eversion.
@@ -38,14 +41,12 @@ def _readings(stride: strides.Strides) -> list[Array]:
     peaks = np.stack(
         [fine.max(-1), fine.min(-1), fine.std(-1), np.ptp(waveforms(integral, 32), axis=-1)], -1
     )
-    signal = (stride.windows - stride.windows.mean(axis=-1, keepdims=True)) / stride.sizes.astype(
-        "f4"
-    )
+    centred = stride.windows - stride.windows.mean(axis=-1, keepdims=True)
+    signal = centred / stride.sizes.astype("f4")
     size = round(_SEGMENT_S * stride.rate_hz)
     segments = np.lib.stride_tricks.sliding_window_view(signal, size, axis=-1)[:, :, :: size // 2]
-    segments = (segments - segments.mean(axis=-1, keepdims=True)) * np.hanning(size + 1)[
-        :-1
-    ].astype("f4")
+    taper = np.hanning(size + 1)[:-1].astype("f4")
+    segments = (segments - segments.mean(axis=-1, keepdims=True)) * taper
     power = (np.abs(np.fft.rfft(segments)[..., :_BANDS]) ** 2).mean(axis=2) / size**2
     spread = np.sort(signal, axis=-1)[..., (np.array(_QUANTILES) * signal.shape[-1]).astype(int)]
     return [waveform, peaks, np.concatenate([np.log(power + 1e-6), spread], axis=-1)]
@@ -53,16 +54,17 @@ def _readings(stride: strides.Strides) -> list[Array]:
 
 def _ridges(readings: list[Array], samples: Samples) -> list[ridge.Ridge]:
     parts = ridge.held_out_groups(samples.table)
-    return [ridge.Ridge.of(own, _PENALTY, parts) for own in readings]
+    return [ridge.Ridge.of(features, _PENALTY, parts) for features in readings]
 
 
-class Form(Model):
+class Form(Model[NoSettings]):
     def windows(self, samples: Samples) -> Samples:
         return samples
 
     def _described(self, samples: Samples, template: Array) -> list[Array]:
         return samples.remembered(
-            template.tobytes(), lambda: strides.describe(self.windows(samples), template, _readings)
+            template.tobytes(),
+            lambda: mean_strides.describe(self.windows(samples), template, _readings),
         )
 
     def _error(self, scores: Array, targets: Array, weight: Array) -> float:
@@ -74,7 +76,7 @@ class Form(Model):
     def _blend(self, held_out: Array, targets: Array, weight: Array) -> Array:
         """Each reading's share, from its centred held-out scores."""
         centre = np.average(targets, axis=0, weights=weight)
-        errors = np.array([self._error(own + centre, targets, weight) for own in held_out])
+        errors = np.array([self._error(reading + centre, targets, weight) for reading in held_out])
         blend = (errors.min() / errors) ** _DECISIVENESS
         blend /= blend.sum()
         if self.spec.classes is None:
@@ -87,11 +89,9 @@ class Form(Model):
         if self.spec.classes is None:
             targets, weight = labels[:, None], np.ones(len(labels))
         else:
-            targets, weight = (
-                np.eye(len(self.spec.classes))[labels],
-                1 / np.bincount(labels)[labels],
-            )
-        fits, held_out = zip(*(own.solve(targets) for own in ridges), strict=True)
+            targets = np.eye(self.class_count)[labels]
+            weight = 1 / np.bincount(labels)[labels]
+        fits, held_out = zip(*(regression.solve(targets) for regression in ridges), strict=True)
         # Scores count from their mean with all classes weighted alike, so a rare class is not lost.
         offsets = np.average(held_out, axis=1, weights=weight)
         blend = self._blend(np.array(held_out) - offsets[:, None], targets, weight)
@@ -103,37 +103,27 @@ class Form(Model):
         for name, fitted, share in zip(_READINGS, fits, blend, strict=True):
             self.state[name] = fitted | {"weights": share * fitted["weights"]}
 
+    @override
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
         def prepare() -> tuple[Array, list[ridge.Ridge]]:
-            template = strides.fit_template(self.windows(train))
+            template = mean_strides.fit_template(self.windows(train))
             return template, _ridges(self._described(train, template), train)
 
         self._solve(*train.remembered("form", prepare), train.labels)
 
-    def tuned(self, train: Samples, tune: Samples) -> Model:
+    @override
+    def tuned(self, train: Samples, tune: Samples) -> Self:
         """The template stays, and the regressions take in the new samples."""
         template, both = self.state["template"], train + tune
         parts = zip(self._described(train, template), self._described(tune, template), strict=True)
-        model = type(self)(self.spec, self.progress)
-        model._solve(template, _ridges([np.concatenate(own) for own in parts], both), both.labels)
+        model = self.fresh()
+        model._solve(template, _ridges([np.concatenate(pair) for pair in parts], both), both.labels)
         return model
 
+    @override
     def predict(self, samples: Samples) -> Array:
         readings = zip(_READINGS, self._described(samples, self.state["template"]), strict=True)
-        scores = self.state["offset"] + sum(ridge.apply(own, self.state[n]) for n, own in readings)
-        return scores[:, 0] if self.spec.classes is None else softmax(_SHARPNESS * scores)
-
-
-class StrideForm(Form):
-    """For samples that are already mean strides: repeat each to make a window."""
-
-    def windows(self, samples: Samples) -> Samples:
-        rate_hz, points, repeats = 100, 72, 5
-
-        def read(rows: Array) -> Array:
-            cycle = samples.source.read(rows)[..., :-1]
-            return np.tile(
-                np.fft.irfft(np.fft.rfft(cycle), points) * points / cycle.shape[-1], repeats
-            )
-
-        return replace(samples, source=Source(read, samples.source.channels), rate_hz=rate_hz)
+        scores = self.state["offset"] + sum(
+            ridge.apply(features, self.state[n]) for n, features in readings
+        )
+        return scores[:, 0] if self.spec.classes is None else softmax(_SHARPNESS * scores, axis=-1)

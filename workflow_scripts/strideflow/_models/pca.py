@@ -1,8 +1,12 @@
-"""Principal components, through whichever of the two Gram matrices is smaller."""
+"""Principal components, through whichever of the two Gram matrices is smaller.
+
+scikit-learn's PCA takes 1.3 s to import, and its SVD of a few hundred strides with thousands of
+points is 12 times slower. A permutation test or a search repeats that hundreds of times.
+"""
 
 import numpy as np
 
-from strideflow._types import Array
+from strideflow._core.types import Array
 
 
 def principal_components(centred: Array, variance_percent: float) -> tuple[Array, Array]:

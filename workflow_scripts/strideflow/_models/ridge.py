@@ -4,20 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from strideflow._evaluation.splits import by_time, groups
-from strideflow._models import estimators
-from strideflow._prepare.samples import Table
-from strideflow._types import Array, Row
+from strideflow._core.grouping import groups
+from strideflow._core.samples import SampleTable
+from strideflow._core.types import Array, State
+from strideflow._evaluation.splits import by_time
+from strideflow._models.scaling import Scaler, fit_scaler, scaled
 
 
-def held_out_groups(table: Table) -> list[Array]:
+def held_out_groups(table: SampleTable) -> list[Array]:
     """Runners, or blocks of time when there are too few."""
     runners = groups(table["runner"])
     return runners if len(runners) > 2 else groups(by_time(table, 4))
 
 
-def apply(features: Array, fitted: Row) -> Array:
-    return estimators.scaled(features, fitted) @ fitted["weights"][:-1] + fitted["weights"][-1]
+def apply(features: Array, fitted: State) -> Array:
+    return scaled(features, fitted) @ fitted["weights"][:-1] + fitted["weights"][-1]
 
 
 def _inverse_gram(z: Array, ridge: float) -> Array:
@@ -31,7 +32,7 @@ def _inverse_gram(z: Array, ridge: float) -> Array:
 class Ridge:
     """All of a regression that does not depend on its targets."""
 
-    scaler: Row
+    scaler: Scaler
     #: Standardised features, then a column of ones.
     design: Array
     solver: Array
@@ -41,26 +42,26 @@ class Ridge:
     @classmethod
     def of(cls, features: Array, penalty: float, parts: list[Array]) -> "Ridge":
         """`penalty` is per sample and feature. The intercept is not penalised."""
-        scaler, ones = estimators.fit_scaler(features), np.ones(len(features))
-        z = estimators.scaled(features, scaler)
+        scaler, ones = fit_scaler(features), np.ones(len(features))
+        z = scaled(features, scaler)
         design = np.column_stack([z, ones])
         solver = np.vstack([_inverse_gram(z, penalty * features.size), ones / len(z)])
         corrections = []
-        for own in parts:
-            left, right = design[own], solver[:, own]
-            hat = left @ right if len(own) <= left.shape[1] else right @ left
-            corrections.append((own, np.linalg.inv(np.eye(len(hat)) - hat)))
+        for rows in parts:
+            left, right = design[rows], solver[:, rows]
+            hat = left @ right if len(rows) <= left.shape[1] else right @ left
+            corrections.append((rows, np.linalg.inv(np.eye(len(hat)) - hat)))
         return cls(scaler, design, solver, corrections)
 
-    def solve(self, targets: Array) -> tuple[Row, Array]:
+    def solve(self, targets: Array) -> tuple[State, Array]:
         """What `apply` needs, and what refitting without each group would predict for it."""
         weights = self.solver @ targets
         residuals = targets - self.design @ weights
-        for own, inverse in self.corrections:
-            if len(inverse) == len(own) <= self.design.shape[1]:
-                residuals[own] = inverse @ residuals[own]
+        for rows, inverse in self.corrections:
+            if len(inverse) == len(rows) <= self.design.shape[1]:
+                residuals[rows] = inverse @ residuals[rows]
             else:
-                residuals[own] += self.design[own] @ (
-                    inverse @ (self.solver[:, own] @ residuals[own])
+                residuals[rows] += self.design[rows] @ (
+                    inverse @ (self.solver[:, rows] @ residuals[rows])
                 )
-        return self.scaler | {"weights": weights}, targets - residuals
+        return {**self.scaler, "weights": weights}, targets - residuals

@@ -1,34 +1,48 @@
 """Choose hyperparameters inside a training set."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import product
+from typing import TypeAlias, cast
 
 import numpy as np
 
-from strideflow._evaluation.splits import Fold
-from strideflow._types import Array, Row
+from strideflow._core.folds import Fold
+from strideflow._core.types import Array, Record
+from strideflow._models.base import Choice
+
+#: Gives a fold's test probabilities at a point of the grid.
+Predictor: TypeAlias = Callable[[Choice], Array]
 
 
-def grid(values: dict[str, list[object]], irrelevant: Callable[[Row], str | None]) -> list[Row]:
-    """Every combination, once: `irrelevant` names a key that has no effect in a combination."""
-    points = [dict(zip(values, point, strict=True)) for point in product(*values.values())]
-    distinct = {tuple((k, v) for k, v in p.items() if k != irrelevant(p)): None for p in points}
-    return [dict(point) for point in distinct]
+def grid(values: Record, irrelevant: Callable[[Choice], str | None]) -> list[Choice]:
+    """Every combination, once: `irrelevant` names a key that has no effect in a combination.
+
+    scikit-learn's ParameterGrid takes 1.4 s to import, and sorts the keys, where a tie must go to
+    the point that comes first in the config.
+    """
+    points: list[Choice] = []
+    for combination in product(*cast(Iterable[list[object]], values.values())):
+        point = dict(zip(values, combination, strict=True))
+        point.pop(irrelevant(point) or "", None)
+        if point not in points:
+            points.append(point)
+    return points
 
 
 def best_point(
-    points: list[Row],
+    points: list[Choice],
     folds: list[Fold],
     labels: Array,
-    predictor_for: Callable[[Fold], Callable[[Row], Array]],
-) -> Row:
+    predictor_for: Callable[[Fold], Predictor],
+) -> Choice:
     """The first point with the best accuracy over the inner folds.
 
-    `predictor_for(fold)` does the work that all points share, and returns a function from
-    a point to the fold's test probabilities.
+    `predictor_for(fold)` does the work that all points share.
     """
+    if len(points) == 1:
+        return points[0]
     correct = np.zeros(len(points))
-    for fold in folds if len(points) > 1 else []:
+    for fold in folds:
         predict = predictor_for(fold)
         correct += [np.sum(predict(point).argmax(axis=1) == labels[fold.test]) for point in points]
     return points[int(correct.argmax())]

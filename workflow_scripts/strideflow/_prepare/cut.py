@@ -2,13 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
-from strideflow._errors import listed
-from strideflow._prepare.resample import Stretch, common_spans, overlap, stretches
-from strideflow._prepare.steady import steady_legs
+from strideflow._core.errors import listed
+from strideflow._core.recording import Recording, Stream
+from strideflow._core.types import Array, Span
+from strideflow._gait.steady import steady_legs
+from strideflow._prepare.settings import CutSettings
 from strideflow._readers.checks import clipped_percent, joined
-from strideflow._readers.signals import Recording, Stream
-from strideflow._types import Array, Row, Settings, Span
+from strideflow._signal.resample import Stretch, common_spans, overlap, stretches
+
+#: The name of the samples that most of a study's models read.
+MAIN_VIEW = ""
 
 
 class Unusable(Exception):
@@ -17,6 +22,14 @@ class Unusable(Exception):
     def __init__(self, reason: str, bad: bool) -> None:
         super().__init__(reason)
         self.bad = bad
+
+
+@dataclass(frozen=True)
+class CutRequest:
+    recording: Recording
+    overground: bool
+    #: A new run has to be long enough only for the samples that its model reads.
+    only_view: str | None = None
 
 
 @dataclass
@@ -34,7 +47,7 @@ class View:
 
 @dataclass
 class Cut:
-    """A recording's samples. The view named "" is the study's main one."""
+    """A recording's samples."""
 
     channels: list[str]
     rate_hz: float
@@ -42,18 +55,22 @@ class Cut:
     #: The kept stretches, which sliced views index into end to end.
     signal: list[Stretch] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    facts: Row = field(default_factory=dict)
+    #: What the study's methods text has to know of the cutting.
+    facts: dict[str, str | float] = field(default_factory=dict)
+    #: Set where the main view's spectrograms are wanted too.
+    segment_s: float | None = None
 
 
-Cutter = Callable[[Recording, Settings, bool], Cut]
+#: Takes the study's own kind of `CutSettings`.
+Cutter = Callable[[CutRequest, Any], Cut]
 
 
 def motion_streams(
-    recording: Recording, settings: Settings, every_site: bool = True
+    recording: Recording, settings: CutSettings, every_site: bool = True
 ) -> list[Stream]:
     """The study's accelerometers and gyroscopes, unless a site is missing or saturated."""
-    streams = recording.motion(settings["sites"])
-    missing = set(settings["sites"] or []) - {stream.site for stream in streams}
+    streams = recording.motion(settings.get("sites"))
+    missing = set(settings.get("sites") or []) - {stream.site for stream in streams}
     if not streams or (missing and every_site):
         has = listed(dict.fromkeys(stream.site for stream in recording.streams))
         raise Unusable(
@@ -66,8 +83,10 @@ def motion_streams(
 
 
 def refuse_saturated(streams: list[Stream], limit: float | None) -> None:
-    for stream in streams if limit is not None else []:
-        if (share := clipped_percent(joined(stream), stream.quantity)) > (limit or 0):
+    if limit is None:
+        return
+    for stream in streams:
+        if (share := clipped_percent(joined(stream), stream.quantity)) > limit:
             raise Unusable(
                 f"Saturated: {stream.site} {stream.quantity} clips in {share:.2g} % of samples, "
                 f"above `max_clipped_percent` ({limit:g}).",

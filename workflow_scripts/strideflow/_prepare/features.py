@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from strideflow import _hdf5
-from strideflow._prepare import sample_file
-from strideflow._types import Array
+from strideflow._core import hdf5
+from strideflow._core.types import Array
+from strideflow._prepare.sample_file import SAMPLES_KIND
 
-KIND = "features"
+FEATURES_KIND = "features"
 
 
 def tsfel_features(windows: Array, rate_hz: float) -> tuple[Array, list[str]]:
@@ -31,15 +31,15 @@ def tsfel_features(windows: Array, rate_hz: float) -> tuple[Array, list[str]]:
 
 
 def write_features(samples: str | Path, output: str | Path) -> None:
-    with _hdf5.load(samples, sample_file.KIND) as source:
-        settings = _hdf5.get_json(source, "settings")
+    with hdf5.load(samples, SAMPLES_KIND) as source:
+        settings = hdf5.get_json(source, "settings")
         channels = {key: list(group.attrs["channels"]) for key, group in source.items()}
-    with _hdf5.create(output, KIND, settings) as file:
+    with hdf5.create(output, FEATURES_KIND, settings) as file:
         for key, names in channels.items():
-            with _hdf5.load(samples, sample_file.KIND) as source:
+            with hdf5.load(samples, SAMPLES_KIND) as source:
                 windows = source[key]["windows"][()]
             values, features = tsfel_features(windows, settings["rate_hz"])
             group = file.create_group(key)
             group.attrs["channels"] = names
-            _hdf5.store(group, "features", values)
-            _hdf5.set_json(file, "feature_names", features)
+            hdf5.store(group, "features", values)
+            hdf5.set_json(file, "feature_names", features)

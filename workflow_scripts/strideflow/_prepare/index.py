@@ -1,117 +1,181 @@
 """List a study's samples across its batches, and say which recordings gave none."""
 
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from typing_extensions import TypedDict
 
-from strideflow import _hdf5
-from strideflow._errors import StrideflowError, listed
-from strideflow._prepare.quality import refuse_bad
-from strideflow._prepare.sample_file import KIND
-from strideflow._prepare.samples import Table
-from strideflow._readers.signals import quantity_of, site_of
-from strideflow._types import Row
+from strideflow._core.errors import StrideflowError, listed
+from strideflow._core.files import read_json
+from strideflow._core.grouping import group_by
+from strideflow._core.recording import quantity_of, site_of
+from strideflow._core.samples import SampleTable, columns_of
+from strideflow._core.types import Array
+from strideflow._prepare.cut import MAIN_VIEW
+from strideflow._prepare.quality import Quality, refuse_bad
+from strideflow._prepare.sample_file import CutRecord, Refusal, read_records
+from strideflow._prepare.settings import IndexSettings, PlannedRecording
+
+
+class IndexedRecording(PlannedRecording, CutRecord):
+    batch: str
+
+
+class SampleIndex(TypedDict):
+    recordings: dict[str, IndexedRecording]
+    #: Each with the reason.
+    left_out: dict[str, str]
+    channels: list[str]
+    #: Those of the headline figure, and of the model that is kept for new runs.
+    sites: list[str]
+    rate_hz: float
+
+
+@dataclass
+class _Sorting:
+    """A study's recordings, as those that are kept and those that are not."""
+
+    kept: dict[str, IndexedRecording] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)
+    #: Those that the user should mend.
+    bad: list[str] = field(default_factory=list)
+
+    def leave_out(self, name: str, reason: str, bad: bool) -> None:
+        self.kept.pop(name, None)
+        self.reasons[name] = reason
+        if bad:
+            self.bad.append(name)
+
+
+def read_index(path: str | Path) -> SampleIndex:
+    return read_json(path)
 
 
 def by_batch(paths: list[str]) -> dict[str, str]:
     return {Path(path).stem: path for path in paths}
 
 
-def build_index(
-    study: str,
-    paths: dict[str, str],
-    recordings: dict[str, Row],
-    left_out: dict[str, str],
-    quality: Row,
-    named_sites: list[str],
-) -> Row:
-    # These two compare sensor sets, each on the recordings that have it.
-    every_site = study not in ("experience", "force")
-    found: dict[str, Row] = {}
+def _sorted_out(
+    planned: dict[str, PlannedRecording], paths: dict[str, str], quality: Quality
+) -> _Sorting:
+    cut: dict[str, tuple[str, CutRecord]] = {}
+    refused: dict[str, Refusal] = {}
     for batch, path in paths.items():
-        with _hdf5.load(path, KIND) as file:
-            found |= {
-                name: own | {"batch": batch} for name, own in _hdf5.get_json(file, "index").items()
-            }
-    kept = {n: row | found[n] for n, row in recordings.items() if "views" in found.get(n, {})}
-    reasons = {
-        n: " ".join(quality["recordings"][n]["problems"]) for n in recordings if n not in found
-    }
-    reasons |= {n: found[n]["reason"] for n in recordings if "reason" in found.get(n, {})}
-    bad = [name for name in reasons if found.get(name, {}).get("bad")]
-    counts = Counter(channel for row in kept.values() for channel in row["channels"])
-    channels = list(counts)
-    if every_site and not quality["stop"]:
-        channels = [channel for channel in channels if 2 * counts[channel] >= len(kept)]
-    for name in list(kept) if every_site else []:
-        if missing := [channel for channel in channels if channel not in kept[name]["channels"]]:
-            reasons[name] = (
-                f"It lacks {listed(dict.fromkeys(c[:-2] for c in missing))}, which other recordings"
-                " have. Add the file to the sheet, or name the shared sites under `sites`."
+        records, refusals = read_records(path)
+        cut |= {name: (batch, record) for name, record in records.items()}
+        refused |= refusals
+    sorting = _Sorting()
+    for name, recording in planned.items():
+        if name in cut:
+            batch, record = cut[name]
+            sorting.kept[name] = {**recording, **record, "batch": batch}
+        elif name not in refused:
+            problems = quality["recordings"][name]["problems"]
+            sorting.leave_out(name, " ".join(problems), bad=False)
+    for name in planned:
+        if name in refused:
+            sorting.leave_out(name, refused[name]["reason"], refused[name]["bad"])
+    return sorting
+
+
+def _leave_out_incomplete(sorting: _Sorting, channels: list[str]) -> None:
+    for name, recording in list(sorting.kept.items()):
+        if missing := [channel for channel in channels if channel not in recording["channels"]]:
+            sensors = listed(dict.fromkeys(channel[:-2] for channel in missing))
+            reason = (
+                f"It lacks {sensors}, which other recordings have. Add the file to the sheet, or "
+                "name the shared sites under `sites`."
             )
-            bad.append(name)
-            del kept[name]
-    if study == "identification" and any(row["role"] for row in kept.values()):
-        known = {row["runner"] for row in kept.values() if row["role"] == "train"}
-        for name in [name for name, row in kept.items() if row["runner"] not in known]:
-            reasons[name] = "All of its runner's training recordings were left out."
-            del kept[name]
-    refuse_bad(quality, [f"{study}: recording {n!r}: {reasons[n]}" for n in bad if quality["stop"]])
+            sorting.leave_out(name, reason, bad=True)
+
+
+def _leave_out_untrained(sorting: _Sorting) -> None:
+    trained = {row["runner"] for row in sorting.kept.values() if row["role"] != "test"}
+    for name, recording in list(sorting.kept.items()):
+        if recording["runner"] not in trained:
+            reason = "All of its runner's training recordings were left out."
+            sorting.leave_out(name, reason, bad=False)
+
+
+def build_index(settings: IndexSettings, paths: dict[str, str], quality: Quality) -> SampleIndex:
+    """`paths` maps each batch to its file of samples."""
+    study = settings["study"]
+    sorting = _sorted_out(settings["recordings"], paths, quality)
+    kept, reasons = sorting.kept, sorting.reasons
+    counts = Counter(channel for recording in kept.values() for channel in recording["channels"])
+    channels = list(counts)
+    if settings["needs_every_site"]:
+        if not quality["stop"]:
+            channels = [channel for channel in channels if 2 * counts[channel] >= len(kept)]
+        _leave_out_incomplete(sorting, channels)
+    if settings["tests_known_runners"]:
+        _leave_out_untrained(sorting)
+    bad = sorting.bad if quality["stop"] else []
+    refuse_bad(quality, [f"{study}: recording {name!r}: {reasons[name]}" for name in bad])
     if not kept:
-        raise StrideflowError(
-            f"{study}: no recording gives any sample. "
-            + listed((f"{name!r}: {reason}" for name, reason in reasons.items()), 3)
-        )
+        examples = listed((f"{name!r}: {reason}" for name, reason in reasons.items()), 3)
+        raise StrideflowError(f"{study}: no recording gives any sample. {examples}")
     sites = dict.fromkeys(map(site_of, channels))
-    if study != "force" and (unknown := [site for site in named_sites if site not in sites]):
+    if unknown := [site for site in settings["named_sites"] if site not in sites]:
         raise StrideflowError(
             f"{study}: the config names the site(s) {listed(unknown)}, which no usable recording has "
-            f"among the study's sites ({listed(sites)}). Correct `sites` or `augmentation.site`."
+            f"among the study's sites ({listed(sites)}). Correct the name in the config."
         )
     return {
         "recordings": kept,
-        "left_out": left_out | reasons,
+        "left_out": settings["left_out"] | reasons,
         "channels": channels,
-        "sites": _final_sites(channels, kept),
+        "sites": _final_sites(channels, list(kept.values())),
         "rate_hz": next(iter(kept.values()))["rate_hz"],
     }
 
 
-def _final_sites(channels: list[str], kept: dict[str, Row]) -> list[str]:
+def _final_sites(channels: list[str], recordings: list[IndexedRecording]) -> list[str]:
     """The sites that all recordings have, or else their commonest set.
 
     Worn sensors come first: a new run is unlikely to have the lab's microphones.
     """
-    wanted = [channel for channel in channels if quantity_of(channel) != "sound"] or sorted(
-        channels
-    )
-    sites = list(dict.fromkeys(map(site_of, wanted)))
-    whole = Counter(
-        tuple(s for s in sites if all(c in row["channels"] for c in wanted if site_of(c) == s))
-        for row in kept.values()
-    )
-    shared = [site for site in sites if all(site in own for own in whole)]
-    return shared or list(max(filter(None, whole), key=whole.__getitem__, default=sites))
+    worn = [channel for channel in channels if quantity_of(channel) != "sound"]
+    channels_by_site = group_by(worn or sorted(channels), site_of)
+
+    def whole_sites(recording: IndexedRecording) -> tuple[str, ...]:
+        has = set(recording["channels"])
+        return tuple(site for site, needed in channels_by_site.items() if has.issuperset(needed))
+
+    counts = Counter(map(whole_sites, recordings))
+    shared = [site for site in channels_by_site if all(site in sites for sites in counts)]
+    commonest = max(filter(None, counts), key=counts.__getitem__, default=tuple(channels_by_site))
+    return shared or list(commonest)
 
 
-def sample_table(index: Row, view: str = "") -> Table:
+def sample_table(index: SampleIndex, view: str = MAIN_VIEW) -> SampleTable:
     """One row per sample, with its recording's facts repeated."""
-    rows = index["recordings"]
-    counts = [len(row["views"][view][0]) for row in rows.values()]
-    facts = [
-        key
-        for key, value in next(iter(rows.values())).items()
-        if not isinstance(value, list | dict)
-    ]
-    table = {
-        key: np.repeat([np.nan if r[key] is None else r[key] for r in rows.values()], counts)
-        for key in facts
-    }
-    times = np.concatenate([row["views"][view] for row in rows.values()], axis=1)
-    return table | {
-        "recording": np.repeat(list(rows), counts),
+    recordings = list(index["recordings"].values())
+    times = [recording["views"][view] for recording in recordings]
+    counts = [len(starts) for starts, _ in times]
+    start_s, end_s = np.concatenate(times, axis=1)
+
+    def repeated(cells: Iterable[str | float | None]) -> Array:
+        return np.repeat(np.array([np.nan if cell is None else cell for cell in cells]), counts)
+
+    def lacking(recording: IndexedRecording) -> str:
+        return "\n".join(name for name in index["channels"] if name not in recording["channels"])
+
+    table: SampleTable = {
+        "runner": repeated(recording["runner"] for recording in recordings),
+        "recording": repeated(index["recordings"]),
+        "start_s": start_s,
+        "end_s": end_s,
+        "label": repeated(recording["label"] for recording in recordings),
+        "role": repeated(recording["role"] for recording in recordings),
+        "batch": repeated(recording["batch"] for recording in recordings),
         "position": np.concatenate([np.arange(count) for count in counts]),
-        "start_s": times[0],
-        "end_s": times[1],
+        "lacking": repeated(map(lacking, recordings)),
     }
+    # Results of format version 1 may list none.
+    for name in recordings[0].get("columns", {}):
+        columns_of(table)[name] = repeated(recording["columns"][name] for recording in recordings)
+    return table

@@ -1,128 +1,187 @@
 """Checks that need the whole cohort, and the rows of quality.csv."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
+from typing_extensions import TypedDict
 
-from strideflow import _hdf5
-from strideflow._errors import refuse
-from strideflow._prepare.store import KIND
-from strideflow._types import Array, Row
+from strideflow._core import hdf5
+from strideflow._core.errors import refuse
+from strideflow._core.files import read_json
+from strideflow._core.types import Array
+from strideflow._prepare.store import RECORDINGS_KIND
+from strideflow._prepare.summary import RecordingSummary
 
-COLUMNS = [
-    "recording",
-    "runner",
-    "status",
-    "sites",
-    "rate_hz",
-    "usable_s",
-    "gaps",
-    "clipped_percent",
-    "dead_channels",
-    "missing_gravity",
-    "flipped",
-    "swapped",
-    "notes",
-]
 _SHARED_FINGERPRINTS = 3
 _FEWEST_TO_COMPARE = 5
+#: The cosine between a sensor's gravity and the cohort's, under which it is upside down.
+_FLIPPED_COSINE = -0.2
+#: Two sensors are swapped if exchanging them leaves under this share of their misfit.
+_SWAPPED_MISFIT = 0.7
 
 
-def _duplicates(summaries: dict[str, Row], prints: dict[str, Array]) -> list[tuple[str, str]]:
+class CheckedRecording(RecordingSummary):
+    runner: str
+    flipped: list[str]
+    swapped: list[str]
+
+
+class Quality(TypedDict):
+    recordings: dict[str, CheckedRecording]
+    #: Those that must stop the workflow.
+    problems: list[str]
+    #: Whether bad recordings stop it, or are left out.
+    stop: bool
+
+
+class QualityRow(TypedDict, total=False):
+    """A row of quality.csv. A recording that could not be read has only a status and notes."""
+
+    recording: str
+    runner: str
+    status: str
+    sites: str
+    rate_hz: float
+    usable_s: float
+    gaps: int
+    clipped_percent: float
+    dead_channels: str
+    missing_gravity: str
+    flipped: str
+    swapped: str
+    notes: str
+
+
+QUALITY_COLUMNS = tuple(QualityRow.__annotations__)
+
+
+def read_quality(path: str | Path) -> Quality:
+    return read_json(path)
+
+
+def _duplicates(
+    recordings: dict[str, CheckedRecording], prints: dict[str, Array]
+) -> list[tuple[str, str]]:
     names = list(prints)
     values = np.concatenate([np.zeros(0, np.uint64), *prints.values()])
     order = np.argsort(values, kind="stable")
-    owners = np.repeat(np.arange(len(names)), [len(own) for own in prints.values()])[order]
+    owners = np.repeat(np.arange(len(names)), list(map(len, prints.values())))[order]
     same = np.flatnonzero(np.diff(values[order]) == 0)
     shared = Counter(zip(owners[same].tolist(), owners[same + 1].tolist(), strict=True))
     pairs = [(names[a], names[b]) for (a, b), n in shared.items() if n >= _SHARED_FINGERPRINTS]
     # Sound and force have no fingerprints; whole copies of them show in the content hash.
-    first: dict[str, str] = {}
-    for name in names:
-        if not len(prints[name]) and first.setdefault(summaries[name]["content"], name) != name:
-            pairs.append((first[summaries[name]["content"]], name))
+    first_with: dict[str, str] = {}
+    for name in (name for name in names if not len(prints[name])):
+        first = first_with.setdefault(recordings[name]["content"], name)
+        if first != name:
+            pairs.append((first, name))
     return pairs
 
 
-def _mark_mounting(summaries: dict[str, Row]) -> None:
+def _look_swapped(found: list[Array], usual: list[Array]) -> bool:
+    if len(found[0]) != len(found[1]):
+        return False
+    as_worn = np.abs(np.subtract(found, usual)).sum()
+    exchanged = np.abs(np.subtract(found, usual[::-1])).sum()
+    return bool(exchanged < _SWAPPED_MISFIT * as_worn)
+
+
+def _mark_mounting(recordings: Collection[CheckedRecording]) -> None:
     """Flag sensors that face against the cohort's, or that fit each other's place better."""
     cohort: dict[tuple[str, int], list[list[float]]] = defaultdict(list)
-    for summary in summaries.values():
-        for site, signature in summary.get("signatures", {}).items():
+    for recording in recordings:
+        for site, signature in recording.get("signatures", {}).items():
             cohort[site, len(signature)].append(signature)
     typical = {
-        k: np.median(all_, axis=0) for k, all_ in cohort.items() if len(all_) >= _FEWEST_TO_COMPARE
+        kind: np.median(signatures, axis=0)
+        for kind, signatures in cohort.items()
+        if len(signatures) >= _FEWEST_TO_COMPARE
     }
-    for summary in summaries.values():
-        own = {
-            s: np.array(v)
-            for s, v in summary.pop("signatures", {}).items()
-            if (s, len(v)) in typical
+    for recording in recordings:
+        found = {
+            site: np.array(signature)
+            for site, signature in recording.pop("signatures", {}).items()
+            if (site, len(signature)) in typical
         }
-        usual = {site: typical[site, len(signature)] for site, signature in own.items()}
-        summary["flipped"] = [site for site in own if own[site][:3] @ usual[site][:3] < -0.2]
-        summary["swapped"] = [
-            f"{a} and {b}"
-            for a, b in combinations(own, 2)
-            if len(own[a]) == len(own[b])
-            and np.abs([own[a] - usual[b], own[b] - usual[a]]).sum()
-            < 0.7 * np.abs([own[a] - usual[a], own[b] - usual[b]]).sum()
-        ]
-        summary["warnings"] += [
-            f"{s} is likely upside down: gravity opposes the cohort's." for s in summary["flipped"]
-        ]
-        summary["warnings"] += [f"{pair} are likely swapped." for pair in summary["swapped"]]
+        usual = {site: typical[site, len(signature)] for site, signature in found.items()}
+        for site in found:
+            if found[site][:3] @ usual[site][:3] < _FLIPPED_COSINE:
+                recording["flipped"].append(site)
+                recording["warnings"].append(
+                    f"{site} is likely upside down: gravity opposes the cohort's."
+                )
+        for first, second in combinations(found, 2):
+            if _look_swapped([found[first], found[second]], [usual[first], usual[second]]):
+                recording["swapped"].append(f"{first} and {second}")
+                recording["warnings"].append(f"{first} and {second} are likely swapped.")
 
 
-def check_cohort(batches: list[str], runners: dict[str, str], stop: bool) -> Row:
-    """Each recording's summary, and the problems that must stop the workflow."""
-    found: dict[str, Row] = {}
+def check_cohort(batches: list[str], runners: dict[str, str], stop: bool) -> Quality:
+    """`runners` maps each recording to its runner."""
+    summaries: dict[str, RecordingSummary] = {}
     prints: dict[str, Array] = {}
     for path in batches:
-        with _hdf5.load(path, KIND) as file:
-            own = _hdf5.get_json(file, "summaries")
-            prints |= {
-                n: file[_hdf5.key(n)]["fingerprints"][()] for n in own if not own[n]["problems"]
-            }
-            found |= own
-    summaries: dict[str, Row] = {
-        name: found[name] | {"runner": runner} for name, runner in runners.items()
+        with hdf5.load(path, RECORDINGS_KIND) as file:
+            for name, summary in hdf5.get_json(file, "summaries").items():
+                summaries[name] = summary
+                if not summary["problems"]:
+                    prints[name] = file[hdf5.key(name)]["fingerprints"][()]
+    recordings: dict[str, CheckedRecording] = {
+        name: {**summaries[name], "runner": runner, "flipped": [], "swapped": []}
+        for name, runner in runners.items()
     }
-    _mark_mounting(summaries)
-    problems = [p for summary in summaries.values() for p in summary["problems"]] if stop else []
-    for a, b in _duplicates(summaries, prints):
+    _mark_mounting(recordings.values())
+    problems = []
+    if stop:
+        problems = [problem for checked in recordings.values() for problem in checked["problems"]]
+    for first, second in _duplicates(recordings, prints):
         message = (
-            f"Recordings {a!r} and {b!r} hold the same signal, which would leak between training "
-            "and test data. Remove one, or give them `start_s` and `end_s` that do not overlap."
+            f"Recordings {first!r} and {second!r} hold the same signal, which would leak between "
+            "training and test data. Remove one, or give them `start_s` and `end_s` that do not "
+            "overlap."
         )
         problems.append(message)
-        summaries[b]["problems"].append(message)
-    return {"recordings": summaries, "problems": problems, "stop": stop}
+        recordings[second]["problems"].append(message)
+    return {"recordings": recordings, "problems": problems, "stop": stop}
 
 
-def refuse_bad(quality: Row, more: list[str] | None = None) -> None:
+def refuse_bad(quality: Quality, more: Sequence[str] = ()) -> None:
     """Stop at the cohort's problems, and any `more` of the caller's, all in one message."""
-    problems = quality["problems"] + (more or [])
+    problems = [*quality["problems"], *more]
     if problems and quality["stop"] and not all("the same signal" in p for p in problems):
         problems[-1] += "\nTo leave bad recordings out instead, set `on_bad_recording: exclude`."
     refuse(problems)
 
 
-def quality_rows(quality: Row) -> list[Row]:
+def _status(recording: CheckedRecording) -> str:
+    if recording["problems"]:
+        return "bad"
+    return "warning" if recording["warnings"] else "ok"
+
+
+def quality_rows(quality: Quality) -> list[QualityRow]:
     rows = []
-    for name, summary in quality["recordings"].items():
-        row = {"recording": name, "runner": summary["runner"]}
-        row["status"] = "bad" if summary["problems"] else "warning" if summary["warnings"] else "ok"
-        row["notes"] = " ".join(summary["problems"] + summary["warnings"])
-        if "spans" in summary:
+    for name, checked in quality["recordings"].items():
+        row: QualityRow = {
+            "recording": name,
+            "runner": checked["runner"],
+            "status": _status(checked),
+            "notes": " ".join(checked["problems"] + checked["warnings"]),
+        }
+        if "spans" in checked:
             row |= {
-                "rate_hz": summary["rate_hz"],
-                "usable_s": round(sum(end - start for start, end in summary["spans"]), 2),
-                "gaps": summary["gaps"],
-                "clipped_percent": round(max(summary["clipped_percent"].values(), default=0), 3),
+                "sites": "; ".join(checked["sites"]),
+                "rate_hz": checked["rate_hz"],
+                "usable_s": round(sum(end - start for start, end in checked["spans"]), 2),
+                "gaps": checked["gaps"],
+                "clipped_percent": round(max(checked["clipped_percent"].values(), default=0), 3),
+                "dead_channels": "; ".join(checked["dead_channels"]),
+                "missing_gravity": "; ".join(checked["missing_gravity"]),
+                "flipped": "; ".join(checked["flipped"]),
+                "swapped": "; ".join(checked["swapped"]),
             }
-            lists = ("sites", "dead_channels", "missing_gravity", "flipped", "swapped")
-            row |= {key: "; ".join(summary[key]) for key in lists}
         rows.append(row)
     return rows

@@ -2,17 +2,20 @@
 
 from pathlib import Path
 
-from strideflow import _hdf5
-from strideflow._errors import StrideflowError
+from strideflow._core import hdf5
+from strideflow._core.errors import StrideflowError
 from strideflow._prepare import store
-from strideflow._prepare.summary import fingerprints, summarise
+from strideflow._prepare.store import RECORDINGS_KIND
+from strideflow._prepare.summary import RecordingSummary, fingerprints, summarise
 from strideflow._readers.recording import read_recording
-from strideflow._types import Row, Settings
+from strideflow._readers.settings import FileRow, ReadingSettings
 
 
-def read_batch(files: dict[str, list[Row]], reading: Settings, output: str | Path) -> None:
-    summaries: dict[str, Row] = {}
-    with _hdf5.create(output, store.KIND, reading) as file:
+def read_batch(
+    files: dict[str, list[FileRow]], reading: ReadingSettings, output: str | Path
+) -> None:
+    summaries: dict[str, RecordingSummary] = {}
+    with hdf5.create(output, RECORDINGS_KIND, reading) as file:
         for name, rows in files.items():
             try:
                 recording = read_recording(name, rows, reading)
@@ -24,5 +27,5 @@ def read_batch(files: dict[str, list[Row]], reading: Settings, output: str | Pat
             summary["problems"] = [f"{paths}: {problem}" for problem in summary["problems"]]
             if not summary["problems"]:
                 store.write_recording(file, recording)
-                file[_hdf5.key(name)]["fingerprints"] = fingerprints(recording)
-        _hdf5.set_json(file, "summaries", summaries)
+                file[hdf5.key(name)]["fingerprints"] = fingerprints(recording)
+        hdf5.set_json(file, "summaries", summaries)

@@ -5,63 +5,90 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from typing_extensions import TypedDict
 
-from strideflow import _hdf5
-from strideflow._prepare.cut import Cut, Cutter, Unusable, View
-from strideflow._prepare.spectrograms import spectrograms
-from strideflow._readers.signals import Recording
-from strideflow._types import Array, Row, Settings
+from strideflow._core import hdf5
+from strideflow._core.types import Array, Record
+from strideflow._prepare.cut import MAIN_VIEW, Cut, CutRequest, Cutter, Unusable, View
+from strideflow._signal.spectrograms import spectrograms
 
-KIND = "samples"
+SAMPLES_KIND = "samples"
 _WINDOWS_AT_ONCE = 32
 
 
+class CutRecord(TypedDict):
+    """What the file's `index` attribute says of a recording that gave samples."""
+
+    channels: list[str]
+    rate_hz: float
+    notes: list[str]
+    facts: dict[str, str | float]
+    #: Per view: its samples' starts, then their ends.
+    views: dict[str, list[list[float]]]
+
+
+class Refusal(TypedDict):
+    """What it says of one that gave none."""
+
+    reason: str
+    bad: bool
+
+
+def _record_of(cut: Cut) -> CutRecord:
+    times = {name: np.round([view.start_s, view.end_s], 6) for name, view in cut.views.items()}
+    return {
+        "channels": cut.channels,
+        "rate_hz": cut.rate_hz,
+        "notes": cut.notes,
+        "facts": cut.facts,
+        "views": {name: seconds.tolist() for name, seconds in times.items()},
+    }
+
+
 def write_samples(
-    recordings: Iterable[Recording],
-    overground: dict[str, bool],
-    cutter: Cutter,
-    settings: Settings,
-    output: str | Path,
+    requests: Iterable[CutRequest], cutter: Cutter, settings: Record, output: str | Path
 ) -> None:
-    index: dict[str, Row] = {}
-    with _hdf5.create(output, KIND, settings) as file:
-        for recording in recordings:
+    index: dict[str, CutRecord | Refusal] = {}
+    with hdf5.create(output, SAMPLES_KIND, settings) as file:
+        for request in requests:
+            name = request.recording.name
             try:
-                cut = cutter(recording, settings, overground[recording.name])
+                cut = cutter(request, settings)
             except Unusable as reason:
-                index[recording.name] = {"reason": str(reason), "bad": reason.bad}
+                index[name] = Refusal(reason=str(reason), bad=reason.bad)
                 continue
-            recording.streams.clear()
-            _write_cut(file.create_group(_hdf5.key(recording.name)), cut, settings)
-            index[recording.name] = {
-                "channels": cut.channels,
-                "rate_hz": cut.rate_hz,
-                "notes": cut.notes,
-                "facts": cut.facts,
-                "views": {n: np.round([v.start_s, v.end_s], 6) for n, v in cut.views.items()},
-            }
-        _hdf5.set_json(file, "index", index)
+            request.recording.streams.clear()
+            _write_cut(file.create_group(hdf5.key(name)), cut)
+            index[name] = _record_of(cut)
+        hdf5.set_json(file, "index", index)
 
 
-def _write_cut(group: h5py.Group, cut: Cut, settings: Settings) -> None:
+def read_records(path: str | Path) -> tuple[dict[str, CutRecord], dict[str, Refusal]]:
+    with hdf5.load(path, SAMPLES_KIND) as file:
+        index = hdf5.get_json(file, "index")
+    records = {name: entry for name, entry in index.items() if "views" in entry}
+    return records, {name: entry for name, entry in index.items() if name not in records}
+
+
+def _write_cut(group: h5py.Group, cut: Cut) -> None:
     group.attrs.update(channels=cut.channels, rate_hz=cut.rate_hz)
     parts = [part.values for part in cut.signal]
     signal = parts[0] if len(parts) == 1 else np.concatenate(parts or [np.zeros((0, 0))], axis=1)
     if parts:
-        _hdf5.store(group, "signal", signal)
+        hdf5.store(group, "signal", signal)
         group["signal"].attrs["spans_s"] = [(part.start_s, part.end_s) for part in cut.signal]
     for name, view in cut.views.items():
-        own = group.create_group(name) if name else group
-        own["start_s"], own["end_s"] = view.start_s, view.end_s
+        arrays = group.create_group(name) if name else group
+        arrays["start_s"], arrays["end_s"] = view.start_s, view.end_s
         for key, values in view.arrays.items():
-            _hdf5.store(own, key, values)
+            hdf5.store(arrays, key, values)
         if view.values is not None:
-            _hdf5.store(own, "windows", view.values)
+            hdf5.store(arrays, "windows", view.values)
         elif view.first is not None:
-            own["first_sample"] = view.first
-            _write_virtual(own, group["signal"], view.first, view.length)
-    if "segment_s" in settings:
-        _write_spectrograms(group, signal, cut.views[""], cut.rate_hz, settings["segment_s"])
+            arrays["first_sample"] = view.first
+            _write_virtual(arrays, group["signal"], view.first, view.length)
+    if cut.segment_s:
+        _write_spectrograms(group, signal, cut.views[MAIN_VIEW], cut.rate_hz, cut.segment_s)
 
 
 def _write_virtual(group: h5py.Group, signal: h5py.Dataset, first: Array, length: int) -> None:

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import h5py
 
-from strideflow import _hdf5
-from strideflow._readers.signals import Piece, Recording, Stream
+from strideflow._core import hdf5
+from strideflow._core.recording import Piece, Recording, Stream
 
-KIND = "recordings"
+RECORDINGS_KIND = "recordings"
 
 
 def write_recording(file: h5py.File, recording: Recording) -> None:
-    group = file.create_group(_hdf5.key(recording.name))
+    group = file.create_group(hdf5.key(recording.name))
     described = []
     for number, stream in enumerate(recording.streams):
         starts = [piece.start_s for piece in stream.pieces]
@@ -27,13 +27,13 @@ def write_recording(file: h5py.File, recording: Recording) -> None:
             }
         )
         for index, piece in enumerate(stream.pieces):
-            _hdf5.store(group, f"stream{number}_piece{index}", piece.values)
-    _hdf5.set_json(group, "streams", described)
+            hdf5.store(group, f"stream{number}_piece{index}", piece.values)
+    hdf5.set_json(group, "streams", described)
 
 
 def _read_recording(group: h5py.Group, name: str) -> Recording:
     streams = []
-    for number, facts in enumerate(_hdf5.get_json(group, "streams")):
+    for number, facts in enumerate(hdf5.get_json(group, "streams")):
         pieces = [
             Piece(start, group[f"stream{number}_piece{index}"][()])
             for index, start in enumerate(facts["start_s"])
@@ -47,7 +47,7 @@ def stored_recordings(
     path: str | Path, wanted: Callable[[str], bool] = bool
 ) -> Iterator[Recording]:
     """The batch's good recordings, one in memory at a time."""
-    with _hdf5.load(path, KIND) as file:
-        for name, summary in _hdf5.get_json(file, "summaries").items():
+    with hdf5.load(path, RECORDINGS_KIND) as file:
+        for name, summary in hdf5.get_json(file, "summaries").items():
             if not summary["problems"] and wanted(name):
-                yield _read_recording(file[_hdf5.key(name)], name)
+                yield _read_recording(file[hdf5.key(name)], name)

@@ -1,17 +1,37 @@
 """What the cohort-wide quality checks need to know of a recording."""
 
 import hashlib
+from typing import NotRequired
 
 import numpy as np
+from typing_extensions import TypedDict
 
-from strideflow._prepare.resample import common_spans
+from strideflow._core.recording import Recording
+from strideflow._core.types import Array, Span
 from strideflow._readers.checks import examine, joined
-from strideflow._readers.signals import Recording
-from strideflow._types import Array, Row
+from strideflow._signal.resample import common_spans
 
 _MIXERS = np.array(
     [0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9, 0xD6E8FEB86659FD93], np.uint64
 )
+
+
+class RecordingSummary(TypedDict):
+    """A recording that could not be read has only problems and warnings."""
+
+    problems: list[str]
+    warnings: list[str]
+    sites: NotRequired[list[str]]
+    rate_hz: NotRequired[float]
+    spans: NotRequired[list[Span]]
+    gaps: NotRequired[int]
+    clipped_percent: NotRequired[dict[str, float]]
+    dead_channels: NotRequired[list[str]]
+    missing_gravity: NotRequired[list[str]]
+    #: How each site's sensor is mounted and moves.
+    signatures: NotRequired[dict[str, list[float]]]
+    #: A hash of the first samples.
+    content: NotRequired[str]
 
 
 def fingerprints(recording: Recording) -> Array:
@@ -47,7 +67,7 @@ def _signature(recording: Recording, site: str) -> list[float] | None:
     return np.round([*mean / (np.linalg.norm(mean) + 1e-9), *np.log(sizes), *shape], 3).tolist()
 
 
-def summarise(recording: Recording) -> Row:
+def summarise(recording: Recording) -> RecordingSummary:
     found = examine(recording.streams)
     motion = recording.motion()
     timed = motion or recording.streams
@@ -65,6 +85,8 @@ def summarise(recording: Recording) -> Row:
         "clipped_percent": found.clipped_percent,
         "dead_channels": found.dead_channels,
         "missing_gravity": found.missing_gravity,
-        "signatures": {site: own for site in sites if (own := _signature(recording, site))},
+        "signatures": {
+            site: signature for site in sites if (signature := _signature(recording, site))
+        },
         "content": content.hexdigest()[:16],
     }

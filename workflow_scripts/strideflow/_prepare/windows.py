@@ -1,54 +1,81 @@
 """Cut a recording into windows of fixed length."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
-from strideflow._prepare.cut import Cut, Unusable, View, motion_streams, running_spans
-from strideflow._prepare.resample import Stretch, common_spans, stretches
-from strideflow._readers.signals import Recording
-from strideflow._types import Settings
+from strideflow._core.recording import Stream, channels_of
+from strideflow._core.types import Span
+from strideflow._prepare.cut import (
+    MAIN_VIEW,
+    Cut,
+    CutRequest,
+    Unusable,
+    View,
+    motion_streams,
+    running_spans,
+)
+from strideflow._prepare.settings import SpectrogramSettings, WindowSettings
+from strideflow._signal.resample import Stretch, common_spans, stretches
 
 
-def _view(parts: list[Stretch], rate_hz: float, window_s: float, hop_s: float) -> View:
-    length, hop = round(window_s * rate_hz), max(1, round(hop_s * rate_hz))
+class Windowing(NamedTuple):
+    window_s: float
+    hop_s: float
+
+
+def _view(parts: list[Stretch], rate_hz: float, windowing: Windowing) -> View:
+    length = round(windowing.window_s * rate_hz)
+    hop = max(1, round(windowing.hop_s * rate_hz))
     firsts, starts, offset = [np.zeros(0, int)], [np.zeros(0)], 0
     for part in parts:
-        own = np.arange(0, part.values.shape[1] - length + 1, hop)
-        firsts.append(offset + own)
-        starts.append(part.start_s + own / rate_hz)
+        within_part = np.arange(0, part.values.shape[1] - length + 1, hop)
+        firsts.append(offset + within_part)
+        starts.append(part.start_s + within_part / rate_hz)
         offset += part.values.shape[1]
     start_s = np.concatenate(starts)
     return View(start_s, start_s + length / rate_hz, first=np.concatenate(firsts), length=length)
 
 
-def cut(recording: Recording, settings: Settings, overground: bool) -> Cut:
-    """No window spans a gap or a turn."""
-    streams, rate = motion_streams(recording, settings), settings["rate_hz"]
-    spans = running_spans(streams, settings["trim_s"], overground)
-    parts = stretches(streams, spans, rate)
-    prefixes = [key.removesuffix("window_s") for key in settings if key.endswith("window_s")]
-    views = {
-        p.rstrip("_"): _view(parts, rate, settings[f"{p}window_s"], settings[f"{p}hop_s"])
-        for p in prefixes
-    }
+def _too_short(
+    view: str, window_s: float, streams: list[Stream], spans: list[Span], overground: bool
+) -> Unusable:
+    key = f"{view}_window_s" if view else "window_s"
+    window = f"one window (`{key}`: {window_s:g} s)"
     longest = max((end - start for start, end in spans), default=0)
-    for prefix in prefixes:
-        if len(views[prefix.rstrip("_")].start_s):
-            continue
-        window_s = settings[f"{prefix}window_s"]
-        window = f"one window (`{prefix}window_s`: {window_s:g} s)"
-        if overground and any(end - start >= window_s for start, end in common_spans(streams)):
-            raise Unusable(
-                f"Its longest steady leg, {longest:.1f} s, is shorter than {window}.", bad=False
-            )
-        raise Unusable(
-            f"Only {longest:.1f} s are left without a gap after trimming, shorter than {window}. "
-            f"Lower `{prefix}window_s` or `trim_s`, or remove the recording.",
-            bad=True,
+    if overground and any(end - start >= window_s for start, end in common_spans(streams)):
+        return Unusable(
+            f"Its longest steady leg, {longest:.1f} s, is shorter than {window}.", bad=False
         )
+    return Unusable(
+        f"Only {longest:.1f} s are left without a gap after trimming, shorter than {window}. "
+        f"Lower `{key}` or `trim_s`, or remove the recording.",
+        bad=True,
+    )
+
+
+def cut_windows(
+    request: CutRequest, settings: WindowSettings, further: Mapping[str, Windowing] | None = None
+) -> Cut:
+    """No window spans a gap or a turn. `further` names views with other window lengths."""
+    streams, rate_hz = motion_streams(request.recording, settings), settings["rate_hz"]
+    spans = running_spans(streams, settings["trim_s"], request.overground)
+    parts = stretches(streams, spans, rate_hz)
+    windowings = {MAIN_VIEW: Windowing(settings["window_s"], settings["hop_s"]), **(further or {})}
+    views = {}
+    for name, windowing in windowings.items():
+        if request.only_view in (None, name):
+            views[name] = _view(parts, rate_hz, windowing)
+            if not len(views[name].start_s):
+                raise _too_short(name, windowing.window_s, streams, spans, request.overground)
     notes = []
     if short := sum(end - start < settings["window_s"] for start, end in spans):
-        notes.append(
-            f"{short} {'leg(s)' if overground else 'piece(s)'} shorter than a window gave none."
-        )
-    channels = [channel for stream in streams for channel in stream.channels]
-    return Cut(channels, rate, views, parts, notes)
+        kind = "leg(s)" if request.overground else "piece(s)"
+        notes.append(f"{short} {kind} shorter than a window gave none.")
+    return Cut(channels_of(streams), rate_hz, views, parts, notes)
+
+
+def cut_spectrograms(request: CutRequest, settings: SpectrogramSettings) -> Cut:
+    return replace(cut_windows(request, settings), segment_s=settings["segment_s"])

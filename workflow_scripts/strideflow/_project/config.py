@@ -1,61 +1,58 @@
 """Check a config against its schema, and fill it in from its preset."""
 
 import copy
-import difflib
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-import yaml
-
-from strideflow._errors import StrideflowError, listed, refuse
-from strideflow._project.paths import CONFIG
-from strideflow._types import Settings
+from strideflow._core.errors import nearest, refuse
+from strideflow._core.paths import CONFIG
+from strideflow._core.schema import schema_of
+from strideflow._core.types import Json
+from strideflow._core.yaml_files import packaged
+from strideflow._project.registry import STUDIES
+from strideflow._project.settings import ProjectSettings
+from strideflow._studies.settings import StudySettings
+from strideflow._studies.spec import AnySpec
 
 _EXPONENT = re.compile(r"\d+(\.\d*)?[eE][+-]?\d+")
+#: Their values are matched against the user's own text, and stay as written.
 _TEXT_KEYS = ("train", "test", "select", "overground", "columns", "site_names")
-#: Settings that spread the work and leave the method alone.
+#: Settings that spread the work or name a column, and leave the method alone.
 _NOT_METHOD = ("folds_per_job", "threads", "label", "label_type", "condition", "stride_site")
 
 
 @cache
-def packaged(name: str) -> Settings:
-    return yaml.safe_load((CONFIG / name).read_text(encoding="utf-8"))
+def config_schema() -> Json:
+    schema = schema_of(ProjectSettings)
+    studies = {name: schema_of(spec.settings_type) for name, spec in STUDIES.items()}
+    schema["properties"]["studies"] |= {"additionalProperties": False, "properties": studies}
+    return schema
 
 
-def read_config(path: Path) -> Settings:
-    try:
-        config = yaml.safe_load(path.read_bytes())
-    except OSError:
-        raise StrideflowError(f"{path}: no such file. `strideflow init` writes one.") from None
-    except yaml.YAMLError as error:
-        raise StrideflowError(
-            f"{path}: not valid YAML. Check the indentation and quotes.\n{error}"
-        ) from None
-    if not isinstance(config, dict):
-        raise StrideflowError(f"{path}: expected `key: value` lines, starting with `recordings:`.")
-    return config
-
-
-def nearest(word: object, choices: Iterable[str]) -> str:
-    """The closing words of a message about an unknown name."""
-    options = list(choices)
-    close = difflib.get_close_matches(str(word), options, n=1)
-    return f"Did you mean {close[0]!r}?" if close else f"Use one of: {listed(options, 30)}."
-
-
-def _normalised(value: Any, key: str = "") -> Any:
-    """YAML reads `1e-3` as text, an empty section as null, and a key like `1` as a number."""
-    if key in _TEXT_KEYS:
-        return {str(k): v for k, v in value.items()} if isinstance(value, dict) else value
+def _argument(value: object) -> object:
+    """A lab's class may tell 1.0 from 1, so only YAML's reading of `1e-3` as text is mended."""
     if isinstance(value, dict):
-        return {
-            str(k): {} if v is None and "studies" in (key, k) else _normalised(v, str(k))
-            for k, v in value.items()
-        }
+        return {key: _argument(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_argument(item) for item in value]
+    is_exponent = isinstance(value, str) and _EXPONENT.fullmatch(value.removeprefix("-"))
+    return float(str(value)) if is_exponent else value
+
+
+def _normalised(value: object, place: tuple[str, ...] = ()) -> object:
+    """YAML reads `1e-3` as text, an empty section as null, and a key like `1` as a number."""
+    if place[:1] == ("own_models",):
+        if place[2:] == ("settings",):
+            return _argument({} if value is None else value)
+    elif place and place[-1] in _TEXT_KEYS:
+        return {str(key): item for key, item in value.items()} if isinstance(value, dict) else value
+    if value is None and place[:1] in (("studies",), ("own_models",)) and len(place) <= 2:
+        return {}
+    if isinstance(value, dict):
+        return {str(key): _normalised(item, (*place, str(key))) for key, item in value.items()}
     if isinstance(value, list):
         return [_normalised(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
@@ -66,22 +63,22 @@ def _normalised(value: Any, key: str = "") -> Any:
 
 
 def _messages(error: Any) -> Iterator[str]:
-    place = ".".join(map(str, error.absolute_path))
-    schema = error.schema
+    path, schema = list(map(str, error.absolute_path)), error.schema
+    place = ".".join(path)
     if error.validator == "additionalProperties":
         known, patterns = schema.get("properties", {}), schema.get("patternProperties", {})
         for key in error.instance:
-            if key not in known and not any(re.search(p, key) for p in patterns):
+            if key not in known and not any(re.search(pattern, key) for pattern in patterns):
                 remedy = nearest(key, known) if known else f"{schema['description']}."
-                yield f"Config: unknown key `{place + '.' * bool(place)}{key}`. {remedy}"
+                yield f"Config: unknown key `{'.'.join([*path, key])}`. {remedy}"
     elif error.validator == "enum":
         yield f"Config: `{place}` is {error.instance!r}. {nearest(error.instance, schema['enum'])}"
     else:
-        place = f" at `{place}`" if place else ""
-        yield f"Config{place}: {error.message}. Correct it; docs/configuration.md lists the keys."
+        where = f" at `{place}`" if place else ""
+        yield f"Config{where}: {error.message}. Correct it; docs/keys.md lists the keys."
 
 
-def merged(base: Settings, changes: Settings) -> Settings:
+def merged(base: Json, changes: Json) -> Json:
     result = copy.deepcopy(base)
     for key, value in changes.items():
         nested = isinstance(value, dict) and isinstance(base.get(key), dict)
@@ -89,31 +86,33 @@ def merged(base: Settings, changes: Settings) -> Settings:
     return result
 
 
-def resolved(config: Settings) -> Settings:
+def preset_of(spec: AnySpec, preset: str) -> Json:
+    paper = spec.presets["paper"]
+    return merged(paper, spec.presets.get("quick") or {}) if preset == "quick" else paper
+
+
+def resolved(config: Json) -> ProjectSettings:
     """The user's keys over the preset's, over the defaults."""
-    # Imported late, as `predict` reads a config without checking it.
+    # Imported late, as `predict` needs it only for a lab's own model.
     from jsonschema import Draft202012Validator
 
-    given = _normalised(config)
-    validator = Draft202012Validator(packaged("schemas/config.schema.yaml"))
-    refuse(message for error in validator.iter_errors(given) for message in _messages(error))
-    result = merged(packaged("defaults.yaml"), given)
-    for study, own in result["studies"].items():
-        preset = packaged("presets/paper.yaml")[study]
-        if result["preset"] == "quick":
-            preset = merged(preset, packaged("presets/quick.yaml")[study])
-        result["studies"][study] = merged(preset, own)
-    return result
+    given = cast(Json, _normalised(config))
+    errors = Draft202012Validator(config_schema()).iter_errors(given)
+    refuse(message for error in errors for message in _messages(error))
+    result = merged(packaged(CONFIG / "defaults.yaml"), given)
+    for study, changes in result["studies"].items():
+        result["studies"][study] = merged(preset_of(STUDIES[study], result["preset"]), changes)
+    return cast(ProjectSettings, result)
 
 
-def departures(study: str, settings: Settings) -> list[tuple[str, Any, Any]]:
+def _differences(paper: Json, used: Json, prefix: str) -> Iterator[tuple[str, str, str]]:
+    for key, value in paper.items():
+        if value and isinstance(value, dict):
+            yield from _differences(value, used[key], f"{prefix}{key}.")
+        elif value != used[key] and key not in _NOT_METHOD and not key.endswith("_column"):
+            yield prefix + key, str(value), str(used[key])
+
+
+def departures(spec: AnySpec, settings: StudySettings) -> list[tuple[str, str, str]]:
     """(key, published value, value in use) wherever the two differ."""
-
-    def differences(paper: Settings, used: Settings, prefix: str) -> Iterator[tuple[str, Any, Any]]:
-        for key, value in paper.items():
-            if value and isinstance(value, dict):
-                yield from differences(value, used[key], f"{prefix}{key}.")
-            elif value != used[key] and key not in _NOT_METHOD and not key.endswith("_column"):
-                yield prefix + key, value, used[key]
-
-    return list(differences(packaged("presets/paper.yaml")[study], settings, ""))
+    return list(_differences(spec.presets["paper"], dict(settings), ""))

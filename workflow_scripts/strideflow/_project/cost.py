@@ -1,89 +1,58 @@
 """Rough training cost from the sheets alone, for job time limits and a warning before long runs."""
 
-import math
-
 from strideflow._project.plan import Plan
 from strideflow._project.project import Project
 
-#: Core-seconds per window and epoch, at published width and input size (tests/benchmarks/cost.py).
-NETWORK_S = {
-    "resnet50v2": 0.17,
-    "resnet50": 0.17,
-    "resnet18": 0.09,
-    "cnn_lstm": 0.33,
-    "cnn": 1.7,
-    "cnn1d": 0.011,
-}
-#: Core-seconds per training sample for one fit of any other model.
-OTHER_S = 0.002
-_PUBLISHED_SAMPLES = {
-    "identification": 10_000,
-    "performance": 10_000,
-    "style": 5000,
-    "pronation": 200,
-}
-#: The papers' recordings and sensor counts stand in where the sheets do not tell.
-_PUBLISHED_DURATION_S = {"style": 300, "pronation": 80, "experience": 240}
-_PUBLISHED_SITES = {"style": 5, "pronation": 2, "experience": 6, "force": 4}
+#: Core-seconds per training sample for one fit of a model that is no network.
+_FIT_S = 0.002
+#: Per window and epoch, however small a network is.
+_LEAST_EPOCH_S = 0.0005
+_TRAINING_SHARE = 0.75
 _DAY_S = 86_400
+_LONG_DAYS = 2
 
 
 def _samples(project: Project, plan: Plan, view: str) -> float:
-    settings, prefix = plan.settings, f"{view}_" if view else ""
-    window_s, hop_s = (
-        settings.get(f"{prefix}window_s", 0),
-        settings.get(f"{prefix}hop_s", 3.5 if plan.name == "experience" else 0.4),
-    )
     total = 0.0
     for name in plan.recordings:
-        file = project.cohort.entries[name].files[0]
-        duration = (
-            file["end_s"] - file.get("start_s", 0)
-            if "end_s" in file
-            else _PUBLISHED_DURATION_S.get(plan.name, 60)
-        )
-        total += max(1, (duration - 2 * settings["trim_s"] - window_s) / hop_s + 1)
+        file, duration_s = project.cohort.recordings[name].files[0], plan.spec.published_duration_s
+        if "end_s" in file:
+            duration_s = file["end_s"] - file.get("start_s", 0)
+        kept_s = duration_s - 2 * plan.settings["trim_s"]
+        total += max(1, plan.spec.samples_in(kept_s, plan.settings, view))
     return total
+
+
+def _seconds_per_sample(plan: Plan, model: str) -> float:
+    entry, network = plan.models[model], plan.network(model)
+    # A lab's module is of unknown size, and most are far smaller than the papers' networks.
+    if network is None or model in plan.own_models:
+        return _FIT_S * (network["epochs"] if network else 1)
+    size = plan.spec.relative_input_size(plan.settings, entry.view)
+    width = network["width"] if entry.has_width else 1
+    return network["epochs"] * max(_LEAST_EPOCH_S, entry.epoch_cost_s * size * width**2)
 
 
 def fit_seconds(project: Project, plan: Plan, model: str) -> float:
     """Core-seconds for one fold, with its sites and its search."""
-    entry, settings = plan.entry.models[model], plan.settings
-    sites = len(settings.get("sites", [])) or _PUBLISHED_SITES.get(plan.name, 1)
-    fits: float = {
-        "style": sites,
-        "pronation": sites + 1,
-        "experience": 2**sites / 3,
-        "force": 9,
-    }.get(plan.name, 1)
-    if model in entry.settings:
-        fits *= 1 + math.prod(map(len, settings[model].values())) * (settings["inner_folds"] - 1)
-    if "search" in entry.settings:
-        fits *= 1 + settings["search"]["trials"] * (settings["search"]["inner_folds"] - 1) / 5
-    each = OTHER_S
-    if entry.network:
-        network = settings["network"]
-        size = (
-            settings["rate_hz"]
-            * settings["cnn_window_s" if entry.view else "window_s"]
-            / _PUBLISHED_SAMPLES[plan.name]
-        )
-        width = 1 if entry.only_when_named else network["width"]
-        each = network["epochs"] * max(0.0005, NETWORK_S[model] * size * width**2)
-    return 0.75 * _samples(project, plan, entry.view) * fits * each
+    sites = len(plan.settings.get("sites", [])) or plan.spec.published_sites
+    fits = plan.spec.fits_per_fold(model, plan.settings, sites)
+    samples = _TRAINING_SHARE * _samples(project, plan, plan.models[model].view)
+    return samples * fits * _seconds_per_sample(plan, model)
 
 
 def study_seconds(project: Project, plan: Plan) -> float:
-    return sum(fit_seconds(project, plan, model) * plan.fits(model) for model in plan.models)
+    return sum(
+        fit_seconds(project, plan, model) * plan.training_sets(model) for model in plan.models
+    )
 
 
 def long_run_notice(project: Project, plan: Plan) -> str | None:
     days = study_seconds(project, plan) / _DAY_S
-    if days < 2:
+    if days < _LONG_DAYS:
         return None
     return (
-        f"WARNING: from scratch, {plan.name} will take roughly {float(f'{days:.2g}'):,.0f} days "
-        "of one CPU core, if "
-        "recordings are as long as the paper's. Use a GPU or a cluster, `preset: quick`, or fewer "
-        "`models`, `protocols` or `network.epochs` (docs/speed.md)."
+        f"WARNING: from scratch, {plan.name} will take roughly {float(f'{days:.2g}'):,.0f} days of one "
+        "CPU core, if recordings are as long as the paper's. Use a GPU or a cluster, `preset: quick`, "
+        "or fewer `models`, `protocols` or `network.epochs` (docs/speed.md)."
     )

@@ -4,23 +4,26 @@ import os
 import shlex
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from strideflow._errors import StrideflowError, refuse
-from strideflow._job import ERROR_MARK
-from strideflow._project import layout
-from strideflow._project.catalogue import STUDIES
-from strideflow._project.config import merged, read_config
+from strideflow._core import layout
+from strideflow._core.errors import StrideflowError, refuse
+from strideflow._core.job import ERROR_MARK
+from strideflow._core.paths import CONFIG, LIBRARY, SCRIPTS
+from strideflow._core.types import Json
+from strideflow._core.yaml_files import read_config
+from strideflow._project.config import merged
 from strideflow._project.cost import long_run_notice
-from strideflow._project.paths import CONFIG
+from strideflow._project.own_models import tried
 from strideflow._project.project import Project
-from strideflow._types import Settings
+from strideflow._project.registry import STUDIES
 
 _STARTED = time.time()
 
 
-def _load(config: Settings, files: list[Path]) -> Project:
+def _load(config: Json, files: list[Path]) -> Project:
     if not files and "recordings" not in config:
         config.update(merged(read_config(CONFIG / "demo" / "config.yaml"), config))
         return Project(config, CONFIG / "demo", is_demo=True)
@@ -35,13 +38,59 @@ def _make_interpreter_safe() -> None:
         os.environ["PATH"] = os.pathsep.join([folder, os.environ.get("PATH", os.defpath)])
 
 
-def launch(config: Settings, workflow: Any) -> Project:
+def _give_jobs_this_library() -> None:
+    """Else a checkout's jobs would import an installed strideflow, which its digests do not cover."""
+    search_path = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    if LIBRARY.parent == SCRIPTS and search_path[0] != str(SCRIPTS):
+        os.environ["PYTHONPATH"] = os.pathsep.join([str(SCRIPTS), *filter(None, search_path)])
+
+
+def try_own_models(project: Project) -> None:
+    """Refuse those that cannot work, and note which are networks."""
+    models = [(plan, name) for plan in project.plans.values() for name in plan.own_models]
+    if not models:
+        return
+    findings = tried(
+        [
+            {
+                "study": plan.name,
+                "settings": plan.own_models[name],
+                "predicts_amount": any(
+                    plan.spec.predicts_amount(protocol.name) for protocol in plan.spec.protocols
+                ),
+                "is_final": name == plan.final_model,
+            }
+            for plan, name in models
+        ]
+    )
+    refuse(finding["problem"] for finding in findings if finding["problem"])
+    for (plan, name), finding in zip(models, findings, strict=True):
+        if finding["is_network"]:
+            plan.own_networks.add(name)
+
+
+def _notices(project: Project, targets: set[str]) -> Iterator[str]:
+    yield from project.cohort.notices
+    for study, plan in project.plans.items():
+        will_run = study in targets or targets <= {"all", "report"}
+        if will_run and (notice := long_run_notice(project, plan)):
+            yield notice
+    for study in STUDIES:
+        folder = layout.STUDY_FOLDER.format(study=study)
+        if study not in project.plans and Path(folder).is_dir():
+            yield f"{folder} is left from a config that had that study, and is no longer kept up to date."
+    for name in project.config["own_models"]:
+        if not any(name in plan.own_models for plan in project.plans.values()):
+            yield f"The own model `{name}` does not run, as no study lists it under `models`."
+
+
+def launch(config: Json, workflow: Any) -> Project:
     """Load the project, or end the run with one plain message."""
     _make_interpreter_safe()
+    _give_jobs_this_library()
     try:
-        project = _load(
-            config, [Path(file).absolute() for file in workflow.config_settings.configfiles]
-        )
+        files = [Path(file).absolute() for file in workflow.config_settings.configfiles]
+        project = _load(config, files)
         if not workflow.is_main_process:
             return project
         targets = set(workflow.dag_settings.targets if workflow.dag_settings else ())
@@ -51,21 +100,10 @@ def launch(config: Settings, workflow: Any) -> Project:
         )
         # A real run lists missing files together with every other bad recording.
         refuse(project.missing_files() if workflow.output_settings.dryrun else [])
+        try_own_models(project)
     except StrideflowError as error:
         sys.exit(f"{ERROR_MARK}{error}")
-    running = [
-        p for study, p in project.plans.items() if study in targets or targets <= {"all", "report"}
-    ]
-    notices = [
-        *project.cohort.notices,
-        *filter(None, (long_run_notice(project, plan) for plan in running)),
-    ]
-    notices += [
-        f"results/{study} is left from a config that had that study, and is no longer kept up to date."
-        for study in STUDIES
-        if study not in project.plans and Path("results", study).is_dir()
-    ]
-    for notice in notices:
+    for notice in _notices(project, targets):
         print(f"strideflow: {notice}", file=sys.stderr)
     return project
 

@@ -1,24 +1,26 @@
 """Threads, memory and time for jobs. They follow the input, and each retry asks for more."""
 
 import os
-from collections.abc import Callable
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Iterable
 
 from strideflow._project.cost import fit_seconds
+from strideflow._project.jobs.job_types import Wildcards
+from strideflow._project.plan import Plan
 from strideflow._project.project import Project
 
 Request = Callable[..., int]
 #: Longer training is resumed from its checkpoint by the next attempt.
 _LONGEST_MINUTES = 48 * 60
+#: Samples beyond this are streamed from disk.
+_MOST_SAMPLES_MB = 1200
 
 
-def _sizes_mb(paths: Any) -> list[float]:
+def _sizes_mb(paths: Iterable[str]) -> list[float]:
     return [os.path.getsize(path) / 2**20 for path in paths if os.path.isfile(path)] or [0]
 
 
 def memory(base_mb: int, per_largest_mb: float = 0, per_total_mb: float = 0) -> Request:
-    def request(wildcards: Any, input: Any, attempt: int) -> int:
+    def request(wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
         sizes = _sizes_mb(input)
         return attempt * round(base_mb + per_largest_mb * max(sizes) + per_total_mb * sum(sizes))
 
@@ -26,55 +28,51 @@ def memory(base_mb: int, per_largest_mb: float = 0, per_total_mb: float = 0) -> 
 
 
 def runtime(minutes_per_mb: float) -> Request:
-    def request(wildcards: Any, input: Any, attempt: int) -> int:
+    def request(wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
         return attempt * round(10 + minutes_per_mb * sum(_sizes_mb(input)))
 
     return request
 
 
-def _model(project: Project, wildcards: Any) -> str:
-    return wildcards.get("model") or project.plans[wildcards.study].final_model
+class TrainingResources:
+    """For the jobs that fit a model: the one that their wildcards name, or else the final one."""
 
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._fold_minutes: dict[tuple[str, str], float] = {}
 
-def _network(project: Project, wildcards: Any) -> dict[str, Any]:
-    return (
-        project.plans[wildcards.study].model_settings(_model(project, wildcards)).get("network", {})
-    )
+    def _model(self, wildcards: Wildcards) -> tuple[Plan, str]:
+        plan = self._project.plans[wildcards.study]
+        return plan, getattr(wildcards, "model", plan.final_model)
 
+    def threads(self, wildcards: Wildcards) -> int:
+        plan, model = self._model(wildcards)
+        if model in plan.own_models:
+            return self._project.config["own_models"][model].get("threads", 1)
+        network = plan.network(model)
+        return network["threads"] if network else 1
 
-def threads(project: Project) -> Request:
-    return lambda wildcards: _network(project, wildcards).get("threads", 1)
+    def gpus(self, wildcards: Wildcards) -> int:
+        plan, model = self._model(wildcards)
+        return int(self._project.config["gpu"] and plan.network(model) is not None)
 
+    def memory(self, wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
+        """Networks stream what does not fit; the other models hold their features in memory."""
+        plan, model = self._model(wildcards)
+        input_mb = sum(_sizes_mb(input))
+        if network := plan.network(model):
+            needed = 1500 + 6000 * network["width"] ** 2 + min(10 * input_mb, _MOST_SAMPLES_MB)
+        else:
+            needed = 1000 + min(20 * input_mb, _MOST_SAMPLES_MB) + input_mb
+        return attempt * round(needed)
 
-def gpus(project: Project) -> Request:
-    return lambda wildcards: int(project.config["gpu"] and bool(_network(project, wildcards)))
-
-
-def training_memory(project: Project) -> Request:
-    """Networks stream what does not fit; the other models hold their features in memory."""
-
-    def request(wildcards: Any, input: Any, attempt: int) -> int:
-        total, network = sum(_sizes_mb(input)), _network(project, wildcards)
-        if network:
-            return attempt * round(1500 + 6000 * network["width"] ** 2 + min(10 * total, 1200))
-        return attempt * round(1000 + min(20 * total, 1200) + total)
-
-    return request
-
-
-def training_runtime(project: Project) -> Request:
-    @cache
-    def minutes_per_fold(study: str, model: str) -> float:
-        return fit_seconds(project, project.plans[study], model) / 60
-
-    def request(wildcards: Any, input: Any, threads: int, attempt: int) -> int:
-        plan, model = project.plans[wildcards.study], _model(project, wildcards)
-        folds = plan.fits(model) / plan.parts(model) if wildcards.get("part") else 1
-        minutes = (
-            15
-            + 0.02 * sum(_sizes_mb(input))
-            + 2 * folds * minutes_per_fold(plan.name, model) / threads
-        )
+    def runtime(
+        self, wildcards: Wildcards, input: Iterable[str], threads: int, attempt: int
+    ) -> int:
+        plan, model = self._model(wildcards)
+        if (plan.name, model) not in self._fold_minutes:
+            self._fold_minutes[plan.name, model] = fit_seconds(self._project, plan, model) / 60
+        folds = plan.training_sets(model) / plan.parts(model) if hasattr(wildcards, "part") else 1
+        fitting = folds * self._fold_minutes[plan.name, model] / threads
+        minutes = 15 + 0.02 * sum(_sizes_mb(input)) + 2 * fitting
         return min(_LONGEST_MINUTES, attempt * round(minutes))
-
-    return request

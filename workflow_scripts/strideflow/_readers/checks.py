@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from strideflow._readers.signals import GRAVITY, Stream
+from strideflow._core.recording import GRAVITY, Stream
+from strideflow._core.types import Array
 from strideflow._readers.units import is_vigorous, mean_length, norms
-from strideflow._types import Array
 
 #: The smallest full scale that sensors are sold with, less a margin.
 _SMALLEST_RANGE = {"acc": 1.9 * GRAVITY, "gyr": 240.0}

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from strideflow._errors import StrideflowError, listed
+from strideflow._core.errors import StrideflowError, listed
+from strideflow._core.recording import Piece
+from strideflow._core.types import Array
 from strideflow._readers.layout import DESCRIBE, Clock
-from strideflow._readers.signals import Piece
 from strideflow._readers.units import UNITS
-from strideflow._types import Array
 
 EPOCH_S = 5e8
 _PLAUSIBLE_HZ = (9.5, 5200)
@@ -180,10 +180,10 @@ def regularised(times: Array, values: Array, lines: Array, max_gap_s: float, whe
         rate = float(round(rate))
     pieces, uneven = [], False
     for start, stop in pairwise([0, *(np.flatnonzero(is_gap) + 1), len(times)]):
-        own, part = times[start:stop] - times[start], values[:, start:stop]
+        elapsed, part = times[start:stop] - times[start], values[:, start:stop]
         slots = np.concatenate([[0], np.cumsum(counts[start : stop - 1])])
-        if np.abs(own * rate - slots).max() > 1.25:
-            slots, uneven = own * rate, True
+        if np.abs(elapsed * rate - slots).max() > 1.25:
+            slots, uneven = elapsed * rate, True
         if slots[-1] != len(slots) - 1:
             grid = np.arange(int(slots[-1]) + 1)
             part = np.stack([np.interp(grid, slots, axis).astype(np.float32) for axis in part])

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from strideflow._errors import StrideflowError
-from strideflow._types import Array
+from strideflow._core.errors import StrideflowError
+from strideflow._core.types import Array
 
 _PATTERN = (
     r"(?:(?P<a>\d{1,4})[-/.](?P<b>\d{1,2})[-/.](?P<c>\d{1,4}),?[T _]+)?"

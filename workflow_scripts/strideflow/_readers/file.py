@@ -5,14 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from strideflow._errors import StrideflowError
+from strideflow._core.errors import StrideflowError
+from strideflow._core.recording import GRAVITY, Piece, SignalFile, Stream
+from strideflow._core.text import check_file
+from strideflow._core.types import Array
 from strideflow._readers import clock
-from strideflow._readers.layout import DESCRIBE, Source, described, recognised
-from strideflow._readers.signals import GRAVITY, Piece, SignalFile, Stream
-from strideflow._readers.table import Columns, read_columns, sniff
+from strideflow._readers.delimited import Columns, read_columns, sniff
+from strideflow._readers.layout import DESCRIBE, ColumnGroup, described, recognised
+from strideflow._readers.settings import FormatSettings
 from strideflow._readers.units import UNITS, evident_acc_unit, evident_gyr_unit, mean_length
-from strideflow._text import check_file
-from strideflow._types import Array, Settings
 
 DEFAULT_MAX_GAP_S = 0.03
 NO_RATE = "The file holds no sampling rate. Add `rate_hz` to its row in the recordings sheet."
@@ -21,7 +22,7 @@ _LARGEST_VALUE = 1e9
 
 def read_file(
     path: Path,
-    described_as: tuple[str, Settings] | None = None,
+    described_as: tuple[str, FormatSettings] | None = None,
     rate_hz: float | None = None,
     max_gap_s: float = DEFAULT_MAX_GAP_S,
 ) -> SignalFile:
@@ -30,16 +31,16 @@ def read_file(
         return _read_sound(path)
     table = sniff(path)
     layout = described(table, *described_as) if described_as else recognised(table)
-    wanted = {c for source in layout.sources for c in source.columns + source.gravity_columns}
-    clocks = {c.column for source in layout.sources for c in source.clocks}
+    wanted = {c for group in layout.column_groups for c in group.columns + group.gravity_columns}
+    clocks = {c.column for group in layout.column_groups for c in group.clocks}
     columns = read_columns(table, wanted, clocks, layout.ragged)
     result = SignalFile(layout.name, [], columns.warnings)
     origins: list[float | None] = []
     acc: dict[str, Array] = {}
-    timed: dict[Hashable, list[tuple[Source, Array]]] = {}
-    for source in sorted(layout.sources, key=lambda source: source.quantity == "gyr"):
-        values = _converted(path, source, columns, acc, result.warnings)
-        timed.setdefault(_clock_key(source, values), []).append((source, values))
+    timed: dict[Hashable, list[tuple[ColumnGroup, Array]]] = {}
+    for group in sorted(layout.column_groups, key=lambda group: group.quantity == "gyr"):
+        values = _converted(path, group, columns, acc, result.warnings)
+        timed.setdefault(_clock_key(group, values), []).append((group, values))
     for column in wanted - clocks:
         del columns.values[column]
     acc.clear()
@@ -51,67 +52,67 @@ def read_file(
     for stream, origin in zip(result.streams, origins, strict=True):
         for piece in stream.pieces:
             piece.start_s += 0 if origin is None else origin - (result.origin_s or 0)
-    order = [(source.site, source.quantity) for source in layout.sources]
+    order = [(group.site, group.quantity) for group in layout.column_groups]
     result.streams.sort(key=lambda stream: order.index((stream.site, stream.quantity)))
     result.warnings = list(dict.fromkeys(result.warnings))
     return result
 
 
-def _clock_key(source: Source, values: Array) -> Hashable:
+def _clock_key(group: ColumnGroup, values: Array) -> Hashable:
     """Streams with the same clock and the same empty rows are timed together."""
     present = np.packbits(np.isfinite(values).all(axis=0)).tobytes()
-    return tuple(source.clocks), source.rate_hz, present
+    return tuple(group.clocks), group.rate_hz, present
 
 
 def _converted(
-    path: Path, source: Source, columns: Columns, acc: dict[str, Array], warnings: list[str]
+    path: Path, group: ColumnGroup, columns: Columns, acc: dict[str, Array], warnings: list[str]
 ) -> Array:
-    """A source's values in the project's units. Settles `source.quantity` if it was open."""
-    values = np.stack([columns.values[c] for c in source.columns]).astype(np.float32, copy=False)
+    """A column group's values in the project's units. Settles `group.quantity` if it was open."""
+    values = np.stack([columns.values[c] for c in group.columns]).astype(np.float32, copy=False)
     wild = (np.abs(values) > _LARGEST_VALUE).any(axis=0)
     if wild.any():
         raise StrideflowError(
             f"{path}, line {columns.lines[np.argmax(wild)]}: a value is infinite or beyond any "
             "sensor's range. Mend or delete that line."
         )
-    if source.gravity_columns:
-        values += np.stack([columns.values[c] for c in source.gravity_columns])
-    values *= source.scale
+    if group.gravity_columns:
+        values += np.stack([columns.values[c] for c in group.gravity_columns])
+    values *= group.scale
     present = np.isfinite(values).all(axis=0)
-    label = f"{source.site or 'the sensor'} {source.quantity or 'x, y, z'}"
+    label = f"{group.site or 'the sensor'} {group.quantity or 'x, y, z'}"
     if not present.any():
         raise StrideflowError(
             f"{path}: {label} has no complete row of values. Export it again, or {DESCRIBE}."
         )
     known = values if present.all() else values[:, present]
-    unit = source.unit
+    unit = group.unit
     if unit is None:
-        unit = _evident_unit(source, known, acc.get(source.site))
-        if unit is not None and source.quantity != "force":
+        unit = _evident_unit(group, known, acc.get(group.site))
+        if unit is not None and group.quantity != "force":
             warnings.append(f"No unit is stated for {label}; assumed {unit}, from its magnitude.")
     if unit is None or unit == "?":
         raise StrideflowError(
             f"{path}: the unit of {label} is {'not known' if unit else 'not stated'}, and its "
             f"magnitude does not settle it. To set formats.<name>.channels."
-            f"{source.site or '<site>'}_{source.quantity or 'acc'}.unit, {DESCRIBE}."
+            f"{group.site or '<site>'}_{group.quantity or 'acc'}.unit, {DESCRIBE}."
         )
-    source.quantity, factor, _ = UNITS[unit]
+    group.quantity, factor, _ = UNITS[unit]
     values *= factor
-    if source.quantity == "force" and np.nanmean(values) < 0:
+    if group.quantity == "force" and np.nanmean(values) < 0:
         warnings.append("Vertical force is negative under load; its sign was reversed.")
         values *= -1
-    if source.quantity == "acc":
-        acc[source.site] = values if present.all() else values[:, present]
+    if group.quantity == "acc":
+        acc[group.site] = values if present.all() else values[:, present]
     return values
 
 
-def _evident_unit(source: Source, values: Array, acc: Array | None) -> str | None:
-    if source.quantity == "force":
+def _evident_unit(group: ColumnGroup, values: Array, acc: Array | None) -> str | None:
+    if group.quantity == "force":
         return "N" if 300 < np.abs(values).max() < 20_000 else None
-    if source.quantity == "gyr":
+    if group.quantity == "gyr":
         return evident_gyr_unit(values, acc)
-    unit = None if source.gravity_free else evident_acc_unit(values)
-    if source.quantity is None and unit is not None:
+    unit = None if group.gravity_free else evident_acc_unit(values)
+    if group.quantity is None and unit is not None:
         # Unnamed columns count as acceleration only if they average close to 1 g.
         return unit if 0.8 < mean_length(values) * UNITS[unit][1] / GRAVITY < 1.7 else None
     return unit
@@ -119,28 +120,28 @@ def _evident_unit(source: Source, values: Array, acc: Array | None) -> str | Non
 
 def _timed(
     path: Path,
-    members: list[tuple[Source, Array]],
+    members: list[tuple[ColumnGroup, Array]],
     columns: Columns,
     given_hz: float | None,
     max_gap_s: float,
     warnings: list[str],
 ) -> tuple[list[Stream], float | None]:
-    sources = [source for source, _ in members]
+    column_groups = [group for group, _ in members]
     values = np.concatenate([part for _, part in members])
     members.clear()
     present = np.isfinite(values).all(axis=0)
     is_filled = present.copy()
-    rows, rate = int(present.sum()), given_hz or sources[0].rate_hz
+    rows, rate = int(present.sum()), given_hz or column_groups[0].rate_hz
     live = np.flatnonzero(present & values.any(axis=0))
     end = int(np.flatnonzero(present)[-1]) + 1
-    if len(live) and any(source.quantity != "force" for source in sources):
+    if len(live) and any(group.quantity != "force" for group in column_groups):
         # No working motion sensor reads exactly zero on every axis: that is padding.
         present[: live[0]] = present[live[-1] + 1 :] = False
         end = live[-1] + 1
         if present.sum() < rows:
             warnings.append(f"{rows - present.sum()} rows of zeros at the edges were left out.")
-    raw = {c.column: columns.values[c.column][:end] for c in sources[0].clocks}
-    found = clock.best_clock(sources[0].clocks, raw, rate, str(path))
+    raw = {c.column: columns.values[c.column][:end] for c in column_groups[0].clocks}
+    found = clock.best_clock(column_groups[0].clocks, raw, rate, str(path))
     times, measured, notes = found or (np.arange(end) / (rate or 1), False, [])
     warnings += notes
     first = float(times[np.isfinite(times)][0])
@@ -171,12 +172,12 @@ def _timed(
     if rate is None:
         warnings.append(NO_RATE)
     streams, at = [], 0
-    for source in sources:
-        own = [Piece(p.start_s, p.values[at : at + len(source.columns)]) for p in pieces]
+    for group in column_groups:
+        stream_pieces = [Piece(p.start_s, p.values[at : at + len(group.columns)]) for p in pieces]
         streams.append(
-            Stream(source.site, str(source.quantity), rate, own, rows, source.gravity_free)
+            Stream(group.site, str(group.quantity), rate, stream_pieces, rows, group.gravity_free)
         )
-        at += len(source.columns)
+        at += len(group.columns)
     return streams, origin
 
 

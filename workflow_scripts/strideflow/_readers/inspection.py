@@ -1,18 +1,29 @@
 """Say how a file is understood."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from strideflow._core.recording import Stream
+from strideflow._core.types import Json
 from strideflow._readers.checks import examine, joined
 from strideflow._readers.file import read_file
-from strideflow._readers.signals import Stream
 from strideflow._readers.units import norms
 
 
-def inspect_file(path: str | Path) -> dict[str, Any]:
-    """The file's format, warnings and sensors, as `strideflow inspect --json` prints them."""
+def inspect_file(path: str | Path) -> Json:
+    """Say how a sensor file is understood.
+
+    Parameters
+    ----------
+    path
+        A file in any readable format.
+
+    Returns
+    -------
+    dict
+        Its `format`, `warnings` and `sensors`, as `strideflow inspect --json` prints them.
+    """
     file = read_file(Path(path))
     found = examine(file.streams)
     sensors: dict[str, dict[str, Stream]] = {}

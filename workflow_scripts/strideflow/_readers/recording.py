@@ -3,17 +3,17 @@
 import math
 from pathlib import Path
 
-from strideflow._errors import StrideflowError, listed
+from strideflow._core.errors import StrideflowError, listed
+from strideflow._core.recording import MOTION, Piece, Recording, SignalFile, Stream, side_of
 from strideflow._readers.clock import EPOCH_S
 from strideflow._readers.file import NO_RATE, read_file
-from strideflow._readers.signals import MOTION, Piece, Recording, SignalFile, Stream, side_of
-from strideflow._types import Row, Settings
+from strideflow._readers.settings import FileRow, ReadingSettings
 
 UNNAMED_SITE = "sensor"
 
 
-def read_recording(name: str, rows: list[Row], reading: Settings) -> Recording:
-    """`rows` are the recording's sheet rows; `reading` holds `formats`, `site_names`, `max_gap_s`."""
+def read_recording(name: str, rows: list[FileRow], reading: ReadingSettings) -> Recording:
+    """`rows` are the recording's sheet rows."""
     recording = Recording(name, [])
     files = [_read_row(row, reading) for row in rows]
     offsets = _offsets(recording, rows, files)
@@ -33,7 +33,7 @@ def read_recording(name: str, rows: list[Row], reading: Settings) -> Recording:
     return recording
 
 
-def _read_row(row: Row, reading: Settings) -> SignalFile:
+def _read_row(row: FileRow, reading: ReadingSettings) -> SignalFile:
     name = row.get("format")
     entry = (name, reading["formats"][name]) if name else None
     file = read_file(Path(row["file"]), entry, row.get("rate_hz"), reading["max_gap_s"])
@@ -42,7 +42,7 @@ def _read_row(row: Row, reading: Settings) -> SignalFile:
     return file
 
 
-def _offsets(recording: Recording, rows: list[Row], files: list[SignalFile]) -> list[float]:
+def _offsets(recording: Recording, rows: list[FileRow], files: list[SignalFile]) -> list[float]:
     """When each file starts: by `offset_s`, else by clocks that overlap, else all together."""
     offsets = [float(row.get("offset_s") or 0) for row in rows]
     for absolute in (True, False):
@@ -78,7 +78,7 @@ def _offsets(recording: Recording, rows: list[Row], files: list[SignalFile]) -> 
 
 
 def _with_sites(
-    recording: Recording, row: Row, file: SignalFile, site_names: dict[str, str]
+    recording: Recording, row: FileRow, file: SignalFile, site_names: dict[str, str]
 ) -> list[Stream]:
     given = row.get("site")
     microphones = sum(stream.quantity == "sound" for stream in recording.streams)
@@ -103,7 +103,7 @@ def _with_sites(
     return [s for s in file.streams if not given or s.quantity not in MOTION or s.site == given]
 
 
-def _cropped(stream: Stream, row: Row) -> list[Piece]:
+def _cropped(stream: Stream, row: FileRow) -> list[Piece]:
     start, end = row.get("start_s") or 0, row.get("end_s") or stream.spans[-1][1] + 1
     pieces = []
     for piece in stream.pieces:

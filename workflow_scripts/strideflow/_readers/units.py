@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from strideflow._readers.signals import GRAVITY
-from strideflow._types import Array
+from strideflow._core.recording import GRAVITY
+from strideflow._core.types import Array
 
 #: Canonical name: (quantity, factor to the project's unit, spellings without punctuation).
 UNITS: dict[str, tuple[str, float, str]] = {

@@ -1,40 +1,46 @@
 """The report's sections on the cohort with its quality, and on strides."""
 
+from collections import Counter
+
 import numpy as np
 from matplotlib.figure import Figure
 
+from strideflow._core.types import Span
 from strideflow._gait.columns import MEASURES
-from strideflow._prepare.quality import quality_rows
+from strideflow._prepare.cut import MAIN_VIEW
+from strideflow._prepare.index import SampleIndex
+from strideflow._prepare.quality import Quality, QualityRow, quality_rows
 from strideflow._report import plots
 from strideflow._report.section import Section
-from strideflow._types import Row, Span
+from strideflow._report.settings import ProjectAbout
 
 _MOST_DRAWN = 60
+#: The flight between two steps counts as kept.
+_BRIDGED_S = 0.25
+_RECORDED = "#d9dde0"
 
 
 def _joined(starts: list[float], ends: list[float]) -> list[Span]:
-    """Overlapping samples as (start, length) bars; the flight between two steps counts as kept."""
+    """Overlapping samples as (start, length) bars."""
     bars: list[Span] = []
     for start, end in zip(starts, ends, strict=True):
-        first = bars.pop()[0] if bars and start <= sum(bars[-1]) + 0.25 else start
+        first = bars.pop()[0] if bars and start <= sum(bars[-1]) + _BRIDGED_S else start
         bars.append((first, end - first))
     return bars
 
 
-def _timeline(names: list[str], quality: Row, indexes: dict[str, Row]) -> Figure:
+def _timeline(names: list[str], quality: Quality, indexes: dict[str, SampleIndex]) -> Figure:
     figure, (axis,) = plots.panels(size=(9, 1.2 + 0.17 * len(names)))
-    colours = dict(zip(indexes, plots.COLOURS, strict=False))
+    colours = plots.colours_of(indexes)
     for row, name in enumerate(names):
         spans = quality["recordings"][name].get("spans", [])
-        axis.broken_barh([(a, b - a) for a, b in spans], (row - 0.42, 0.84), color="#d9dde0")
+        axis.broken_barh([(a, b - a) for a, b in spans], (row - 0.42, 0.84), color=_RECORDED)
         users = [study for study, index in indexes.items() if name in index["recordings"]]
         for lane, study in enumerate(users):
-            bars, height = (
-                _joined(*indexes[study]["recordings"][name]["views"][""]),
-                0.6 / len(users),
-            )
+            bars = _joined(*indexes[study]["recordings"][name]["views"][MAIN_VIEW])
+            height = 0.6 / len(users)
             axis.broken_barh(bars, (row - 0.3 + lane * height, height), color=colours[study])
-    for label, colour in {"recorded": "#d9dde0", **colours}.items():
+    for label, colour in {"recorded": _RECORDED, **colours}.items():
         axis.plot([], [], lw=5, color=colour, label=label)
     axis.set_yticks(range(len(names)), map(plots.short, names), fontsize=7)
     axis.set(ylim=(len(names) - 0.4, -0.6), xlim=(0, None), xlabel="Time (s)")
@@ -42,86 +48,83 @@ def _timeline(names: list[str], quality: Row, indexes: dict[str, Row]) -> Figure
     return figure
 
 
-def cohort_section(quality: Row, indexes: dict[str, Row], about: Row) -> Section:
-    section = Section(
-        "cohort", "Cohort and quality", about["simulated"], warnings=list(about["notices"])
-    )
-    rows = quality_rows(quality)
-    count = {status: sum(row["status"] == status for row in rows) for status in ("warning", "bad")}
-    section.text(
-        f"{len({row['runner'] for row in rows})} runners gave {len(rows)} recordings, "
-        f"{sum(row.get('usable_s', 0) for row in rows) / 60:.0f} minutes in all. {count['bad']} were bad "
-        f"and left out, and {count['warning']} have notes. quality.csv lists them all."
-    )
-    if moved := [row["recording"] for row in rows if row.get("flipped") or row.get("swapped")]:
-        section.warnings.append(
-            f"{len(moved)} recording(s) have a sensor that is likely flipped or swapped; see their notes."
-        )
+def _drawn(rows: list[QualityRow]) -> list[str]:
+    """Recordings with gaps or faults, and others spread evenly over the sheet."""
+    names = [row["recording"] for row in rows]
+    if len(names) <= _MOST_DRAWN:
+        return names
+    troubled = [row["recording"] for row in rows if row.get("gaps") or row["status"] == "bad"]
+    chosen = troubled[:_MOST_DRAWN]
+    spread = np.linspace(0, len(rows) - 1, _MOST_DRAWN - len(chosen)).round().astype(int)
+    chosen += [names[at] for at in spread]
+    return [name for name in names if name in chosen]
+
+
+def _tables(section: Section, rows: list[QualityRow], indexes: dict[str, SampleIndex]) -> None:
+    studies = []
+    for study, index in indexes.items():
+        runners = {recording["runner"] for recording in index["recordings"].values()}
+        studies.append((study, len(runners), len(index["recordings"]), len(index["left_out"])))
     section.table(
-        "Recordings in each study",
-        ("Study", "Runners", "Recordings", "Left out"),
-        (
-            (
-                study,
-                len({row["runner"] for row in own["recordings"].values()}),
-                len(own["recordings"]),
-                len(own["left_out"]),
-            )
-            for study, own in indexes.items()
-        ),
+        "Recordings in each study", ("Study", "Runners", "Recordings", "Left out"), studies
     )
     section.table(
         "Bad recordings, left out of every study",
         ("Recording", "Reason"),
-        ((r["recording"], r["notes"]) for r in rows if r["status"] == "bad"),
+        ((row["recording"], row["notes"]) for row in rows if row["status"] == "bad"),
     )
     columns = ("recording", "rate_hz", "usable_s", "gaps", "clipped_percent", "notes")
-    header = ("Recording", "Rate (Hz)", "Usable (s)", "Gaps", "Clipped (%)", "Notes")
     section.table(
         "Quality of each recording",
-        header,
-        ([row.get(key) for key in columns] for row in rows),
+        ("Recording", "Rate (Hz)", "Usable (s)", "Gaps", "Clipped (%)", "Notes"),
+        ([row.get(name) for name in columns] for row in rows),
         folded=True,
     )
-    troubled = [row["recording"] for row in rows if row.get("gaps") or row["status"] == "bad"][
-        :_MOST_DRAWN
-    ]
-    spread = [
-        rows[at]["recording"]
-        for at in np.linspace(0, len(rows) - 1, _MOST_DRAWN - len(troubled)).round().astype(int)
-    ]
-    names = [
-        row["recording"]
-        for row in rows
-        if len(rows) <= _MOST_DRAWN or row["recording"] in {*troubled, *spread}
-    ]
-    some = f" Shown: {len(names)} of {len(rows)} recordings, those with gaps or faults first." * (
-        len(names) < len(rows)
+
+
+def cohort_section(
+    quality: Quality, indexes: dict[str, SampleIndex], about: ProjectAbout
+) -> Section:
+    section = Section("cohort", "Cohort and quality", about["simulated"])
+    section.warnings += about["notices"]
+    rows = quality_rows(quality)
+    statuses = Counter(row["status"] for row in rows)
+    minutes = sum(row.get("usable_s", 0) for row in rows) / 60
+    section.text(
+        f"{len({row['runner'] for row in rows})} runners gave {len(rows)} recordings, {minutes:.0f} "
+        f"minutes in all. {statuses['bad']} were bad and left out, and {statuses['warning']} have "
+        "notes. quality.csv lists them all."
     )
-    section.figure(
-        "kept",
-        f"What was recorded, and what each study kept.{some}",
-        _timeline(names, quality, indexes),
-    )
+    if moved := [row for row in rows if row.get("flipped") or row.get("swapped")]:
+        section.warnings.append(
+            f"{len(moved)} recording(s) have a sensor that is likely flipped or swapped; see their notes."
+        )
+    _tables(section, rows, indexes)
+    names, caption = _drawn(rows), "What was recorded, and what each study kept."
+    if len(names) < len(rows):
+        caption += (
+            f" Shown: {len(names)} of {len(rows)} recordings, those with gaps or faults first."
+        )
+    section.figure("kept", caption, _timeline(names, quality, indexes))
     return section
 
 
-def strides_section(rows: list[Row], simulated: bool) -> Section:
+def strides_section(rows: list[dict[str, str]], simulated: bool) -> Section:
+    """`rows` are those of strides/recordings.csv."""
     section = Section("strides", "Strides", simulated)
+    contacts = [int(row["contacts"]) for row in rows]
     section.text(
-        f"{sum(int(row['contacts']) for row in rows):,} running contacts were found in "
-        f"{sum(row['contacts'] != '0' for row in rows)} of {len(rows)} recordings with a foot or "
-        "stride sensor. "
-        "results/strides/ has every stride, and each recording's left-right asymmetry."
+        f"{sum(contacts):,} running contacts were found in {np.count_nonzero(contacts)} of "
+        f"{len(rows)} recordings with a foot or stride sensor. results/strides/ has every stride, "
+        "and each recording's left-right asymmetry."
     )
-    values = {name: [float(row[name]) for row in rows if row[name]] for name in MEASURES}
+    spreads = []
+    for measure in MEASURES:
+        if medians := [float(row[measure]) for row in rows if row[measure]]:
+            spreads.append((measure, len(medians), *np.percentile(medians, [0, 50, 100]).tolist()))
     section.table(
         "Stride measures: the spread of the recordings' medians",
         ("Measure", "Recordings", "Lowest", "Median", "Highest"),
-        (
-            (name, len(own), *np.percentile(own, [0, 50, 100]).tolist())
-            for name, own in values.items()
-            if own
-        ),
+        spreads,
     )
     return section

@@ -1,32 +1,32 @@
 """A study's finding, in one sentence."""
 
 from strideflow._evaluation.intervals import ERRORS, FEWEST_FOR_A_CLAIM
-from strideflow._report import methods
+from strideflow._evaluation.rows import Headline
 from strideflow._report.section import percent, shown
-from strideflow._types import Row
 
 _FIGURES = {"eer": "an equal error rate", "balanced_accuracy": "a balanced accuracy"}
 
 
-def _amount(head: Row, name: str) -> str:
-    if head["metric"] == "rmse_bw":
-        return f"{shown(head[name])} BW"
-    return shown(head[name]) if head["metric"] in ERRORS else percent(head[name])
+def _amount(value: float, metric: str) -> str:
+    if metric == "rmse_bw":
+        return f"{shown(value)} BW"
+    return shown(value) if metric in ERRORS else percent(value)
 
 
-def _context(head: Row) -> str:
+def _context(head: Headline) -> str:
     parts = []
     if "ci_low" in head:
-        parts.append(f"95\u00a0% interval {_amount(head, 'ci_low')} to {_amount(head, 'ci_high')}")
+        low, high = (_amount(bound, head["metric"]) for bound in (head["ci_low"], head["ci_high"]))
+        parts.append(f"95\u00a0% interval {low} to {high}")
     if head["chance"] is not None:
         guess = "without any sensor" if head["metric"] in ERRORS else "chance"
-        parts.append(f"{guess} {_amount(head, 'chance')}")
+        parts.append(f"{guess} {_amount(head['chance'], head['metric'])}")
     if head["permutation_p"] is not None:
         parts.append(f"permutation p\u00a0=\u00a0{head['permutation_p']:.2g}")
     return f" ({'; '.join(parts)})" if parts else ""
 
 
-def _verdict(head: Row) -> str:
+def _verdict(head: Headline) -> str:
     if head["beats_chance"] is None:
         return ", with no baseline to compare it with"
     if head["beats_chance"]:
@@ -45,11 +45,10 @@ def _verdict(head: Row) -> str:
     return f"{verdict}: {runners} test runners are too few for any claim in this design"
 
 
-def sentence(head: Row, task: str, simulated: bool) -> str:
-    """`head` comes from `headline`, and `task` says what the model did, in the past tense."""
-    where = methods.PROTOCOLS.get(head["protocol"], ("after tuning on new runners",))[0]
-    lead = f"In simulation, {where}" if simulated else where[0].upper() + where[1:]
-    figure = f"{_FIGURES.get(head['metric'], 'an error (RMSE)')} of {_amount(head, 'value')}"
-    return (
-        f"{lead}, the {head['model']} model {task} with {figure}{_context(head)}{_verdict(head)}."
-    )
+def sentence(head: Headline, opening: str, task: str, simulated: bool, is_own: bool = False) -> str:
+    """`opening` says how the model was tested, and `task` what it did, in the past tense."""
+    lead = f"In simulation, {opening}" if simulated else opening[0].upper() + opening[1:]
+    model = f"the lab's own model {head['model']}" if is_own else f"the {head['model']} model"
+    kind = _FIGURES.get(head["metric"], "an error (RMSE)")
+    figure = f"{kind} of {_amount(head['value'], head['metric'])}"
+    return f"{lead}, {model} {task} with {figure}{_context(head)}{_verdict(head)}."

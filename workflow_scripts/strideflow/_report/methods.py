@@ -1,88 +1,84 @@
 """A methods paragraph, written from the settings that were used."""
 
-from strideflow import __version__
-from strideflow._types import Row, Settings
+from collections.abc import Iterable
 
-#: Each protocol as the opening of a finding, and as a method.
-PROTOCOLS = {
-    "holdout": ("on held-out recordings", "on recordings held out from training"),
-    "unseen_runner": ("for runners it had never seen", "on runners absent from training"),
-    "unseen_runner_fast_slow": (
-        "for runners it had never seen",
-        "as fast versus slow, divided at the median of the runners not tested",
-    ),
-    "unseen_runner_wearable_cut": (
-        "for unseen runners and without a plate to cut the steps",
-        "with the steps of unseen runners cut from the sensors' own signals",
-    ),
-    "known_runner": (
-        "for known runners only",
-        "on time blocks of known runners that share no sample with training",
-    ),
-    "random_window": (
-        "on random windows, which is optimistic",
-        "on windows drawn at random, which is optimistic",
-    ),
-    "visits": ("on held-out recordings", "with one, two and three visits per runner"),
-    "runner_curve": ("on held-out recordings", "on cohorts of growing size"),
+from strideflow import __version__
+from strideflow._models.settings import NetworkSettings, ResNetTraining, Training
+from strideflow._prepare.settings import WindowSettings
+from strideflow._report.results import AnyResults
+from strideflow._report.settings import OwnModelAbout
+
+FORM_METHOD = (
+    "The recommended model registered each sample's mean stride to a training template in phase and "
+    "sensor orientation, and blended three ridge regressions (on its waveform, its peaks and its "
+    "spectrum) with weights set by leaving out one training runner at a time."
+)
+_OWN_INPUTS = {
+    "features": "eight features per channel",
+    "windows": "the windows",
+    "spectrograms": "the windows' spectrograms",
 }
 
 
-def windows(settings: Settings) -> str:
+def windows(settings: WindowSettings) -> str:
     return (
         f"Signals were resampled to {settings['rate_hz']:g} Hz. Treadmill trials lost "
-        f"{settings['trim_s']:g} s at "
-        f"each end, any overground trials were cut to their steady legs, and windows of "
-        f"{settings['window_s']:g} s were taken every {settings['hop_s']:g} s."
+        f"{settings['trim_s']:g} s at each end, any overground trials were cut to their steady legs, "
+        f"and windows of {settings['window_s']:g} s were taken every {settings['hop_s']:g} s."
     )
 
 
-def network(settings: Settings, models: list[str]) -> str:
-    if not models:
-        return ""
-    own = settings["network"]
-    batches = f" in batches of {own['batch_size']}" if "batch_size" in own else ""
-    schedule = "on a one-cycle schedule peaking at" if own["schedule"] == "one_cycle" else "at"
+def _trained(training: Training, batch_size: int | None) -> str:
+    batches = f" in batches of {batch_size}" if batch_size else ""
+    schedule = "on a one-cycle schedule peaking at" if training["schedule"] == "one_cycle" else "at"
     return (
-        f"Networks ({', '.join(models)}; width {own['width']:g}, where 1 is as published) were "
-        "trained by Adam "
-        f"for {own['epochs']} epochs{batches}, {schedule} a learning rate of {own['learning_rate']:g}."
+        f"trained by Adam for {training['epochs']} epochs{batches}, {schedule} a learning rate of "
+        f"{training['learning_rate']:g}"
     )
 
 
-def spectrogram_networks(settings: Settings, models: list[str]) -> str:
-    resnets = [model for model in models if model.startswith("resnet")]
-    text = (
-        f"Each window became decibel spectrograms with segments of {settings['segment_s']:g} s. "
-        f"{network(settings, resnets)} The weights of the best validation epoch were kept."
-    )
-    return f"{windows(settings)} {text * bool(resnets)}"
-
-
-def form(models: list[str]) -> str:
+def networks(models: list[str], network: NetworkSettings, batch_size: int | None = None) -> str:
     return (
-        "The recommended model registered each sample's mean stride to a training template in phase and "
-        "sensor orientation, and blended three ridge regressions (on its waveform, its peaks and its "
-        "spectrum) with weights set by leaving out one training runner at a time."
-    ) * ("recommended" in models)
+        f"Networks ({', '.join(models)}; width {network['width']:g}, where 1 is as published) were "
+        f"{_trained(network, batch_size)}."
+    )
 
 
-def paragraph(about: Row, index: Row, paper: str, own: list[str]) -> str:
-    recordings = index["recordings"].values()
-    tested = [
-        PROTOCOLS[name][1]
-        if name in PROTOCOLS
-        else f"after tuning on {name.rpartition('_')[2]} % of each new runner's windows"
-        for name in about["protocols"]
-    ]
-    sentences = [
-        f"We analysed {len(recordings)} {'simulated ' * about['simulated']}recordings of "
-        f"{len({row['runner'] for row in recordings})} runners with strideflow {__version__} (preset "
-        f"{about['preset']}, seed {about['seed']}), following {paper} but for the departures listed.",
-        *own,
-        f"Models were tested {'; '.join(tested)}.",
-        f"Figures are pooled over folds, with 95 % intervals from {about['bootstraps']} Bayesian "
-        "bootstrap samples of runners, each widened by one further runner at either extreme, "
-        "and with their variance doubled under cross-validation by runner.",
-    ]
-    return " ".join(" ".join(sentences).split())
+def spectrogram_networks(models: list[str], segment_s: float, network: ResNetTraining) -> str:
+    return (
+        f"Each window became decibel spectrograms with segments of {segment_s:g} s. "
+        f"{networks(models, network, network['batch_size'])} The weights of the best validation "
+        "epoch were kept."
+    )
+
+
+def _own_model(name: str, model: OwnModelAbout, is_network: bool) -> str:
+    arguments = ", ".join(f"{key}={value!r}" for key, value in model["arguments"].items())
+    made = f"{model['path']}, with {arguments}" if arguments else model["path"]
+    text = f"The lab's own model {name} ({made}) read {_OWN_INPUTS[model['input']]}"
+    if is_network:
+        text += f", and was {_trained(model['training'], model['training']['batch_size'])}"
+    return f"{text}. It is part of neither strideflow nor the paper."
+
+
+def paragraph(results: AnyResults, sentences: Iterable[str]) -> str:
+    about, recordings, networks = results.about, results.recordings, results.predictions.networks
+    kind = "simulated recordings" if about["simulated"] else "recordings"
+    runners = {recording["runner"] for recording in recordings}
+    tested = "; ".join(protocol["method"] for protocol in about["protocols"].values())
+    return " ".join(
+        [
+            f"We analysed {len(recordings)} {kind} of {len(runners)} runners with strideflow "
+            f"{__version__} (preset {about['preset']}, seed {about['seed']}), following "
+            f"{about['paper']} but for the departures listed.",
+            *sentences,
+            *(
+                _own_model(name, model, name in networks)
+                for name, model in about["own_models"].items()
+            ),
+            f"Models were tested {tested}.",
+            f"Figures are pooled over folds, with 95 % intervals from {about['bootstraps']} Bayesian "
+            "bootstrap samples of runners, each widened by one further runner at either extreme, "
+            "and with their variance doubled under cross-validation by runner.",
+        ]
+    )

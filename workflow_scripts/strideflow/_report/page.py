@@ -8,8 +8,9 @@ from pathlib import Path
 import jinja2
 
 from strideflow import __version__
-from strideflow._files import write_text
-from strideflow._types import Row
+from strideflow._core.files import write_text
+from strideflow._core.types import Json
+from strideflow._report.settings import PageAbout
 
 _PACKAGES = (
     "snakemake numpy scipy polars h5py scikit-learn torch torchvision xgboost xgboost-cpu optuna "
@@ -25,10 +26,8 @@ def _versions() -> dict[str, str]:
     return versions
 
 
-def write_page(path: str | Path, sections: list[Row], about: Row) -> None:
-    """`about` holds `preset`, `seed` and `simulated`."""
+def write_page(path: str | Path, sections: list[Json], about: PageAbout) -> None:
     source = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
-    template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
-        source
-    )
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    template = environment.from_string(source)
     write_text(path, template.render(sections=sections, about=about, versions=_versions()))

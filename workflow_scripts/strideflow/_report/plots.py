@@ -1,15 +1,17 @@
 """The look that all figures share, and the kinds that several studies draw."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from strideflow._core.predictions import PredictionRow
+from strideflow._core.types import Array
 from strideflow._evaluation import metrics
-from strideflow._types import Array, Row
 
 #: Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b8a800")
@@ -31,6 +33,10 @@ matplotlib.rcParams.update(
 warnings.filterwarnings("ignore", "Glyph .* missing from font")
 
 
+def colours_of(names: Iterable[str]) -> dict[str, str]:
+    return {name: COLOURS[at % len(COLOURS)] for at, name in enumerate(names)}
+
+
 def short(text: str, most: int = 30) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
@@ -47,7 +53,7 @@ def panels(
     return figure, axes[:count]
 
 
-def confusion_matrix(rows: list[Row]) -> Figure:
+def confusion_matrix(rows: list[PredictionRow]) -> Figure:
     classes, truth, prediction = metrics.encoded(rows)
     counts = metrics.confusion(truth, prediction, len(classes))
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
@@ -71,11 +77,10 @@ def confusion_matrix(rows: list[Row]) -> Figure:
     return figure
 
 
-def per_runner(series: dict[str, dict[str, float]], label: str) -> Figure:
+def per_runner(series: dict[str, list[float]], label: str) -> Figure:
     """One dot per runner and model."""
     figure, (axis,) = panels(size=(7, 1.1 + 0.32 * len(series)))
-    for row, own in enumerate(series.values()):
-        values = np.array(list(own.values()))
+    for row, values in enumerate(series.values()):
         axis.scatter(
             values,
             row + np.linspace(-0.22, 0.22, len(values)),
@@ -94,11 +99,11 @@ def per_runner(series: dict[str, dict[str, float]], label: str) -> Figure:
     return figure
 
 
-def band(axis: Any, x: Array, centre: Array, half: Array, colour: str, label: str) -> None:
+def band(axis: Axes, x: Array, centre: Array, half: Array, colour: str, label: str) -> None:
     axis.plot(x, centre, color=colour, label=label, lw=1.3)
     axis.fill_between(x, centre - half, centre + half, color=colour, alpha=0.18, lw=0)
 
 
-def legend(figure: Figure, axis: Any, labels: Sequence[str] | None = None) -> None:
-    handles, own = axis.get_legend_handles_labels()
-    figure.legend(handles, labels or own, loc="outside lower center", ncols=min(5, len(handles)))
+def legend(figure: Figure, axis: Axes) -> None:
+    handles, labels = axis.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=min(5, len(handles)))

@@ -6,15 +6,14 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
 
 from matplotlib.figure import Figure
 
-from strideflow._files import atomic
-from strideflow._types import Row
+from strideflow._core.files import atomic
+from strideflow._core.types import Json
 
 
-def shown(value: Any) -> str:
+def shown(value: object) -> str:
     """A table cell: numbers to three significant digits, but whole ones in full."""
     if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
         return "–"
@@ -40,10 +39,10 @@ class Section:
     folder: Path | None = None
     sentence: str = ""
     warnings: list[str] = field(default_factory=list)
-    blocks: list[Row] = field(default_factory=list)
+    blocks: list[Json] = field(default_factory=list)
 
     def _marked(self, caption: str) -> str:
-        return caption + " (simulated data)" * self.simulated
+        return f"{caption} (simulated data)" if self.simulated else caption
 
     def text(self, text: str, heading: str = "") -> None:
         self.blocks.append({"kind": "text", "heading": heading, "text": text})
@@ -52,7 +51,7 @@ class Section:
         self,
         caption: str,
         header: Sequence[str],
-        rows: Iterable[Sequence[Any]],
+        rows: Iterable[Sequence[object]],
         folded: bool = False,
     ) -> None:
         """An empty table is left out; a long one starts folded."""
@@ -72,5 +71,5 @@ class Section:
         image = base64.b64encode(png.getvalue()).decode()
         self.blocks.append({"kind": "figure", "caption": self._marked(caption), "png": image})
 
-    def plain(self) -> Row:
+    def plain(self) -> Json:
         return asdict(self) | {"folder": None}

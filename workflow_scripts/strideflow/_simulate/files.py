@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from strideflow._files import atomic
+from strideflow._core.files import atomic
+from strideflow._core.types import Array, SheetCells
+from strideflow._readers.settings import FileRow
 from strideflow._simulate.trial import Trial
-from strideflow._types import Array, Row
 
 INSOLE_HZ, SENSOR_HZ, PLATE_HZ, SOUND_HZ = 416, 200, 1000, 8000
 #: The sensors of each kind of trial, which the sheet's `trial` column names.
@@ -68,7 +69,7 @@ def write_sensors(
     )
 
 
-def write_recording(facts: Row, files: list[Row], seed: int) -> None:
+def write_recording(facts: SheetCells, files: list[FileRow], seed: int) -> None:
     """`facts` holds `trial` and `duration_s`. A WAV or `_plate` file gets sound or force."""
     trial = Trial.of(facts, float(facts["duration_s"]), seed)
     for row in files:

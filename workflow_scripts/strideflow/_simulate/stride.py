@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from strideflow._readers.signals import GRAVITY
+from strideflow._core.recording import GRAVITY
+from strideflow._core.types import Array
 from strideflow._simulate.traits import BACK_PUSH_PHASE, Gait
-from strideflow._types import Array
 
 POINTS = 1024
 PHASE = np.arange(POINTS) / POINTS

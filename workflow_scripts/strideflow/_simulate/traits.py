@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from strideflow._types import Row
+from strideflow._core.types import SheetCells
 
 #: Each style as changes to `Gait` fields. Every runner overdoes or underdoes them differently.
 STYLES: dict[str, dict[str, float]] = {
@@ -43,7 +43,7 @@ def generator(seed: int, *names: object) -> np.random.Generator:
     return np.random.default_rng([seed, *hashlib.sha256(repr(names).encode()).digest()[:8]])
 
 
-def gait_of(facts: Row, seed: int) -> Gait:
+def gait_of(facts: SheetCells, seed: int) -> Gait:
     """`facts` are sheet columns. Race time is not among those read: it is unrelated to form."""
     rng, speed = generator(seed, facts["runner"]), float(facts.get("speed_m_s", 3))
     gait = Gait(
@@ -61,7 +61,7 @@ def gait_of(facts: Row, seed: int) -> Gait:
         _PRONATED if facts.get("pronation") == "pronated" else {},
         _EXPERIENCED if facts.get("experience") == "experienced" else {},
     ]
-    for field, change in (item for own in changes for item in own.items()):
+    for field, change in (item for cause in changes for item in cause.items()):
         share = np.clip(generator(seed, facts["runner"], field, change).normal(1, 0.2), 0.5, 1.5)
         setattr(gait, field, getattr(gait, field) + share * change)
     return gait

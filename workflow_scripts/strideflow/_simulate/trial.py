@@ -6,10 +6,10 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
-from strideflow._readers.signals import GRAVITY, side_of
+from strideflow._core.recording import GRAVITY, side_of
+from strideflow._core.types import Array, SheetCells, Span
 from strideflow._simulate import stride
 from strideflow._simulate.traits import Gait, gait_of, generator
-from strideflow._types import Array, Row, Span
 
 _GRID_HZ = 100
 _STAND_S, _RAMP_S, _TURN_S = 1.5, 2.5, 1.5
@@ -18,7 +18,7 @@ _MIRROR = np.array([[1], [-1], [1], [-1], [1], [-1]])
 
 @dataclass
 class Trial:
-    facts: Row
+    facts: SheetCells
     seed: int
     gait: Gait
     duration_s: float
@@ -30,7 +30,7 @@ class Trial:
     steady: list[Span]
 
     @classmethod
-    def of(cls, facts: Row, duration_s: float, seed: int) -> "Trial":
+    def of(cls, facts: SheetCells, duration_s: float, seed: int) -> "Trial":
         rng, gait = generator(seed, facts["recording"]), gait_of(facts, seed)
         time = np.arange(round(duration_s * _GRID_HZ) + 1) / _GRID_HZ
         effort, turning, steady = np.ones(len(time)), np.zeros(len(time)), []

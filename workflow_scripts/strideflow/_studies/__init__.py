@@ -1,1 +1,1 @@
-"""What each study adds to the shared core: its samples, splits and figures."""
+"""One folder per study, and the bases that they build on. docs/architecture.md has the recipe."""

@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from strideflow._errors import StrideflowError
-from strideflow._evaluation import metrics
+from strideflow._core.errors import StrideflowError
+from strideflow._core.folds import Fold
+from strideflow._core.predictions import ResultKey, sensors_name
+from strideflow._core.samples import SampleTable
+from strideflow._core.types import Array
+from strideflow._evaluation import metrics, splits
 from strideflow._evaluation.relabelling import Dealer
-from strideflow._evaluation.splits import Fold
-from strideflow._prepare.samples import Table
-from strideflow._studies.base import Study, Task, complete, prediction_columns
-from strideflow._types import Array, Row
+from strideflow._evaluation.rows import PermutationRow
+from strideflow._studies.study import AnyStudy, Task, prediction_columns
 
 #: Distinct deals to draw from, per permutation, so that few draws repeat the true labels.
 _DEALS_PER_PERMUTATION = 10
@@ -21,12 +23,12 @@ _SPLIT_ATTEMPTS = 50
 
 
 @dataclass
-class _Labelling:
+class Labelling:
     labels: Array
     folds: list[Fold]
 
 
-def _merit(truth: Array, prediction: Array) -> float:
+def merit(truth: Array, prediction: Array) -> float:
     if truth.dtype.kind == "f":
         return -float(np.mean((truth - prediction) ** 2) / truth.var())
     classes, codes = np.unique([truth, prediction], return_inverse=True)
@@ -35,8 +37,8 @@ def _merit(truth: Array, prediction: Array) -> float:
 
 
 def _split_anew(
-    study: Study, table: Table, true: _Labelling, rng: np.random.Generator
-) -> _Labelling:
+    study: AnyStudy, table: SampleTable, true: Labelling, rng: np.random.Generator
+) -> Labelling:
     """Labels dealt over the whole cohort, with the folds that the study would make for them."""
     dealer, splitter = Dealer(table), copy.copy(study)
     for _ in range(_SPLIT_ATTEMPTS):
@@ -45,22 +47,23 @@ def _split_anew(
         # The study would have refused such labels, so they are no fair rival to the true ones.
         with suppress(StrideflowError):
             folds = splitter.checked_folds(table | {"label": labels}, [true.folds[0].protocol])
-            return _Labelling(labels, folds)
+            return Labelling(labels, folds)
     return true
 
 
-def _labellings(study: Study, table: Table, folds: list[Fold], count: int) -> list[_Labelling]:
+def _labellings(
+    study: AnyStudy, table: SampleTable, folds: list[Fold], count: int
+) -> list[Labelling]:
     """The true labelling, then `count` others whose folds are as balanced as its own.
 
     Deals within the same folds reuse all of a fit that needs no labels. A small cohort has too
     few of those, so its deals are shared among several splits. The true labels take a random
     place among them all, which keeps the test exact.
     """
-    rng, true = np.random.default_rng(study.seed), _Labelling(table["label"], folds)
-    shortfall = math.exp(
-        math.log(_DEALS_PER_PERMUTATION * count) - Dealer(table, folds).log_deals()
-    )
-    is_chosen_by_user = folds[0].protocol == "holdout"
+    rng, true = np.random.default_rng(study.seed), Labelling(table["label"], folds)
+    log_wanted = math.log(_DEALS_PER_PERMUTATION * count)
+    shortfall = math.exp(log_wanted - Dealer(table, folds).log_deals())
+    is_chosen_by_user = folds[0].protocol == splits.HOLDOUT
     split_count = 1 if is_chosen_by_user else min(count + 1, max(1, math.ceil(shortfall)))
     true_split, *other_splits = rng.permutation(count + 1) % split_count
     labellings = [true]
@@ -68,11 +71,11 @@ def _labellings(study: Study, table: Table, folds: list[Fold], count: int) -> li
         start = true if split == true_split else _split_anew(study, table, true, rng)
         dealer = Dealer(table | {"label": start.labels}, start.folds)
         for _ in range(other_splits.count(split)):
-            labellings.append(_Labelling(dealer.deal(rng), start.folds))
+            labellings.append(Labelling(dealer.deal(rng), start.folds))
     return labellings
 
 
-def _refitted(study: Study, task: Task, labellings: list[_Labelling]) -> list[Array]:
+def refitted(study: AnyStudy, task: Task, labellings: list[Labelling]) -> list[Array]:
     """Per labelling, the pooled truth and prediction."""
     fits = [
         (at, training)
@@ -88,27 +91,22 @@ def _refitted(study: Study, task: Task, labellings: list[_Labelling]) -> list[Ar
         model, samples = study.posed(relabelled, training, task.sites)
         if study.is_testable(samples, training):
             study.fit(model, samples, training)
-            test = complete(samples, training.test)
+            test = samples.complete(training.test)
             columns = prediction_columns(model.predict(test), test.labels, model.spec.classes)
             results[at].append([columns["truth"], columns["prediction"]])
     return [np.concatenate(result, axis=1) for result in results if result]
 
 
-def permutation_test(study: Study, task: Task, folds: list[Fold], count: int) -> Row:
-    table = task.samples.table
-    if study.name == "identification":
-        # Renaming the training runners would only rename the predictions: no need to refit.
-        ((truth, prediction),) = _refitted(study, task, [_Labelling(table["label"], folds)])
-        rng, names = np.random.default_rng(study.seed), np.unique(table["runner"])
-        renamed = (rng.permutation(names)[np.searchsorted(names, prediction)] for _ in range(count))
-        merits = [_merit(truth, said) for said in (prediction, *renamed)]
-    else:
-        labellings = _labellings(study, table, folds, count)
-        merits = [_merit(*result) for result in _refitted(study, task, labellings)]
+def permutation_row(task: Task, protocol: str, merits: list[float]) -> PermutationRow:
+    """The first of the `merits` is that of the true labels."""
     return {
-        "model": task.model,
-        "sensors": "+".join(task.sites),
-        "protocol": folds[0].protocol,
+        **ResultKey(task.model, sensors_name(task.sites), protocol).cells(),
         "permutations": len(merits) - 1,
-        "p": float(np.mean([merit >= merits[0] - 1e-12 for merit in merits])),
+        "p": float(np.mean(np.array(merits) >= merits[0] - 1e-12)),
     }
+
+
+def permutation_test(study: AnyStudy, task: Task, folds: list[Fold], count: int) -> PermutationRow:
+    labellings = _labellings(study, task.samples.table, folds, count)
+    merits = [merit(*result) for result in refitted(study, task, labellings)]
+    return permutation_row(task, folds[0].protocol, merits)

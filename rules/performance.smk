@@ -1,4 +1,0 @@
-rule performance:
-    """Race time from running form, against its baseline. After Mayerhofer et al. 2025."""
-    input:
-        lambda wildcards: project.results("performance"),

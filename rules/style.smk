@@ -1,4 +1,0 @@
-rule style:
-    """Running style per sensor and fused. After Rahimi Taghanaki et al. 2021."""
-    input:
-        lambda wildcards: project.results("style"),

@@ -1,0 +1,76 @@
+"""Model files of format version 1 answer as they did when they were made."""
+
+import json
+import tarfile
+
+import numpy as np
+import pytest
+
+import strideflow
+from strideflow._apply.stored import opened
+from strideflow._models.storage import read_model
+from strideflow._readers.run import RunHints, read_run
+from strideflow._studies.answers import NewRun
+from support import ROOT
+
+ARCHIVE = ROOT / "tests/released/format_1.tar.xz"
+MODELS = {
+    "identification": "recommended resnet50v2 resnet18 resnet50",
+    "performance": "recommended resnet50v2 training_mean",
+    "style": "recommended cnn_lstm cnn naive_bayes decision_tree svm bagged_trees",
+    "pronation": "recommended svm xgboost random_forest cnn1d",
+    "experience": "recommended pca_svm",
+    "force": "recommended fourier_pca no_sensor",
+}
+#: Processors round differently.
+TOLERANCE = {"rel": 1e-3, "abs": 2e-3}
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("released")
+    with tarfile.open(ARCHIVE) as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+def recorded(folder, name):
+    return json.loads((folder / "expected.json").read_text())[name]
+
+
+def assert_still_says(found, expected):
+    """An answer may have gained keys, and its warnings may be worded otherwise."""
+    for key, value in expected.items():
+        if isinstance(value, dict):
+            assert_still_says(found[key], value)
+        elif isinstance(value, str | bool | None):
+            assert found[key] == value, key
+        elif key != "warnings":
+            assert found[key] == pytest.approx(value, **TOLERANCE), key
+
+
+@pytest.mark.parametrize(
+    ("study", "model"), [(study, name) for study in MODELS for name in MODELS[study].split()]
+)
+def test_a_released_model_predicts_as_it_did(released, study, model):
+    project, run = released / f"{study}-{model}", released / "run.csv"
+    expected = recorded(released, project.name)
+    answer = strideflow.predict(project, run, mass_kg=64)["studies"][study]
+    if study == "identification" and model != "recommended":
+        # A network cannot tell a stranger, so it names the closest runner and gives no verdict.
+        assert answer["known"] is None
+        for key in ("prediction", "confidence", "known"):
+            del expected["predict"][key]
+    assert_still_says(answer, expected["predict"])
+    if study != "force":
+        path = project / "results" / study / "model.h5"
+        answers = opened(read_model(path), path, project)
+        recording = read_run([run], RunHints(), answers.about["reading"], {})
+        outputs = answers.model.predict(answers.samples(NewRun(recording))[0])
+        assert outputs == pytest.approx(np.array(expected["outputs"]), **TOLERANCE)
+
+
+def test_a_released_model_verifies_as_it_did(released):
+    project = released / "identification-recommended"
+    answer = strideflow.verify(project, released / "reference.csv", released / "run.csv")
+    assert_still_says(answer, recorded(released, project.name)["verify"])

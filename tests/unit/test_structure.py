@@ -1,0 +1,145 @@
+"""The rules that docs/architecture.md states, and the names that no type checker sees."""
+
+import ast
+import re
+from typing import get_type_hints
+
+import pytest
+
+from parts import PAPER
+from strideflow._core.loading import loaded
+from strideflow._core.paths import LIBRARY
+from strideflow._models.base import Model
+from strideflow._project import reference
+from strideflow._project.digests import DECLARATIONS, library_files, reached
+from strideflow._project.registry import STUDIES
+from strideflow._report.study_report import StudyReport
+from strideflow._studies.answers import Answers
+from strideflow._studies.study import Study
+from support import ROOT
+
+SCRIPTS = sorted(ROOT.glob("workflow_scripts/*.py"))
+RULES = [ROOT / "Snakefile", *ROOT.glob("rules/*.smk")]
+FOLDERS = {name: LIBRARY / "_studies" / name for name in STUDIES}
+#: The registry lists the studies, and the simulator plants an effect for each.
+MAY_NAME_STUDIES = (LIBRARY / "_project/registry.py", LIBRARY / "_simulate", *FOLDERS.values())
+#: Here, "force" is the quantity that a plate measures.
+NAME_THE_QUANTITY = (
+    LIBRARY / "_readers",
+    LIBRARY / "_core/recording.py",
+    LIBRARY / "_core/hdf5.py",
+)
+
+
+def is_under(path, places):
+    return any(path.is_relative_to(place) for place in places)
+
+
+def nodes(path):
+    return ast.walk(ast.parse(path.read_text()))
+
+
+def test_no_shared_code_names_a_study():
+    shared = [path for path in LIBRARY.rglob("*.py") if not is_under(path, MAY_NAME_STUDIES)]
+    assert len(shared) > 100
+    for path in [*shared, *SCRIPTS, *RULES]:
+        names = set(STUDIES) - ({"force"} if is_under(path, NAME_THE_QUANTITY) else set())
+        pattern = rf"""["']({"|".join(names)})["']|_studies\.({"|".join(STUDIES)})\b"""
+        assert not re.search(pattern, path.read_text()), path
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_no_study_imports_another(study):
+    imported = reached(FOLDERS[study].glob("*.py"), LIBRARY.parent, LIBRARY.name)
+    others = [folder for name, folder in FOLDERS.items() if name != study]
+    assert [path for path in imported if is_under(path, others)] == []
+
+
+def test_files_that_digests_leave_out_hold_no_code():
+    paths = [path for name in DECLARATIONS for path in LIBRARY.rglob(name)]
+    assert len(paths) > len(STUDIES)
+    for path in paths:
+        assert not any(isinstance(node, ast.FunctionDef | ast.Lambda) for node in nodes(path)), path
+
+
+def test_rules_use_named_functions():
+    assert [path.name for path in RULES if "lambda" in path.read_text()] == []
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_class_path_leads_to_its_kind_of_class(study):
+    spec = STUDIES[study]
+    kinds = {spec.study_class: Study, spec.report_class: StudyReport, spec.answers_class: Answers}
+    kinds |= {entry.path: Model for entry in spec.models.values()}
+    for path, kind in kinds.items():
+        found = loaded(spec.full_path(path))
+        assert issubclass(found, kind)
+        assert not getattr(found, "__abstractmethods__", None)
+    functions = [spec.cutter, spec.permutation_test]
+    if spec.analysis:
+        functions.append(spec.analysis.path)
+    assert all(callable(loaded(spec.full_path(path))) for path in functions)
+    assert spec.baseline in (None, *spec.models)
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_the_paper_preset_gives_every_key_that_the_code_counts_on(study):
+    spec = STUDIES[study]
+    assert set(PAPER[study]) == spec.settings_type.__required_keys__
+    parts = [spec.cut_settings, spec.split_settings]
+    parts += [entry.settings for entry in spec.models.values()]
+    for part in parts:
+        assert set(part.__annotations__) <= set(spec.settings_type.__annotations__)
+
+
+def test_a_rules_outputs_have_the_names_that_its_script_expects():
+    rules = re.findall(
+        r"^    output:\n((?:        .*\n)+)(?:    .*\n)*?.*scripts/(\w+)\.py",
+        "".join(path.read_text() for path in RULES),
+        re.MULTILINE,
+    )
+    named = {script: re.findall(r"^ {8}(\w+)=", outputs, re.MULTILINE) for outputs, script in rules}
+    assert named["score"]
+    for script, names in named.items():
+        _, _, outputs = get_type_hints(loaded(f"{script}:main"))["job"].__args__
+        assert set(names) == set(getattr(outputs, "__annotations__", ())), script
+
+
+def test_the_reference_is_up_to_date():
+    assert reference.KEYS_PAGE.read_text() == reference.keys_page(), "Run `make reference`."
+    assert reference.SCHEMA_FILE.read_text() == reference.schema_text(), "Run `make reference`."
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
+        for target in re.findall(r"\]\(([^):#]+)[)#]", page.read_text()):
+            assert (page.parent / target).exists(), (page, target)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "import package.inner.used",
+        "import os, package.inner.used as short",
+        "from package.inner import used",
+        "from package.inner.used import (\n    name,\n)",
+        "from .inner import used",
+        "from .inner.used import *",
+        "from ..package.inner.used import name",
+        "def late():\n    try:\n        pass\n    finally:\n        from .inner import used",
+    ],
+)
+def test_digests_follow_every_form_of_import(statement, tmp_path):
+    inner = tmp_path / "package/inner"
+    inner.mkdir(parents=True)
+    (inner / "used.py").write_text("from . import deeper")
+    for name in ("__init__", "deeper", "unused"):
+        (inner / f"{name}.py").touch()
+    start = inner.with_name("start.py")
+    start.write_text(f'"""\nimport package.inner.unused\n"""\n{statement}\n')
+    found = {path.stem for path in reached([start], tmp_path, "package")}
+    assert found == {"start", "__init__", "used", "deeper"}
+
+
+def test_the_pages_template_counts_as_code():
+    assert LIBRARY / "_report/page.html" in library_files("write_report")

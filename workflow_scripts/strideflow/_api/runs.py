@@ -1,0 +1,175 @@
+"""One run, without a project."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from typing_extensions import override
+
+from strideflow._core.errors import StrideflowError, listed
+from strideflow._core.recording import Recording, Stream, channels_of
+from strideflow._core.types import Array, Span
+from strideflow._gait.columns import EVENT_COLUMNS, MEASURES
+from strideflow._gait.measures import stride_rows, stride_sites
+from strideflow._readers.run import NO_PROJECT, PathLike, RunHints, as_paths, read_run
+from strideflow._signal.resample import sampled
+
+#: In samples. Times that differ by less are the same.
+_ROUNDING = 1e-3
+
+
+def _recorded_spans(streams: list[Stream]) -> list[Span]:
+    """When any stream has samples."""
+    merged: list[Span] = []
+    for start, end in sorted(span for stream in streams for span in stream.spans):
+        if merged and start < merged[-1][1]:
+            first, last = merged.pop()
+            start, end = first, max(last, end)
+        merged.append((start, end))
+    return merged
+
+
+def _on_grid(stream: Stream, start_s: float, count: int, rate_hz: float) -> Array:
+    """(axis, sample), with NaN where the stream has no samples to either side."""
+    values = np.full((len(stream.channels), count), np.nan, np.float32)
+    for piece in stream.pieces:
+        last_s = piece.start_s + (piece.values.shape[1] - 1) / stream.rate
+        first = max(0, math.ceil((piece.start_s - start_s) * rate_hz - _ROUNDING))
+        stop = min(count, math.floor((last_s - start_s) * rate_hz + _ROUNDING) + 1)
+        if first < stop:
+            first_s = start_s + first / rate_hz
+            values[:, first:stop] = sampled(piece, stream.rate, first_s, rate_hz, stop - first)
+    return values
+
+
+class Run:
+    """Signals that were recorded together, on one time axis. `strideflow.read` makes one."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._recording = recording
+
+    @property
+    def sites(self) -> list[str]:
+        """Where its sensors were worn. A force plate is `force`."""
+        return list(dict.fromkeys(stream.site for stream in self._recording.streams))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What reading the files assumed, mended or found amiss."""
+        return list(self._recording.warnings)
+
+    @override
+    def __repr__(self) -> str:
+        seconds = sum(end - start for start, end in _recorded_spans(self._recording.streams))
+        return f"<Run of {seconds:.1f} s at {listed(self.sites)}; {len(self.warnings)} warning(s)>"
+
+    def to_frame(self, rate_hz: float | None = None) -> pd.DataFrame:
+        """The signals as one table, with the native CSV's columns and units.
+
+        Parameters
+        ----------
+        rate_hz
+            The table's rate; by default that of the fastest signal. Others are resampled to it.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `time_s`, `<site>_acc_<axis>` in m/s², `<site>_gyr_<axis>` in deg/s, and
+            `force_vertical_n`. Sound is left out. A gap in one sensor is NaN, and a gap in all
+            of them has no rows.
+        """
+        streams = [stream for stream in self._recording.streams if stream.quantity != "sound"]
+        if not streams:
+            raise StrideflowError(
+                "The run holds only sound, which has no column in the native CSV."
+            )
+        if rate_hz is None:
+            rate_hz = max(stream.rate for stream in streams)
+        _check_rate(rate_hz)
+        parts = []
+        for start_s, end_s in _recorded_spans(streams):
+            count = math.ceil((end_s - start_s) * rate_hz - _ROUNDING)
+            values = np.concatenate(
+                [_on_grid(stream, start_s, count, rate_hz) for stream in streams]
+            )
+            part = pd.DataFrame(values.T, columns=channels_of(streams))
+            part.insert(0, "time_s", start_s + np.arange(count) / rate_hz)
+            parts.append(part[np.isfinite(values).any(axis=0)])
+        return pd.concat(parts, ignore_index=True)
+
+
+def _check_rate(rate_hz: float | None) -> None:
+    if rate_hz is not None and not 0 < rate_hz < math.inf:
+        raise StrideflowError(f"`rate_hz` is {rate_hz!r}. Give a positive number.")
+
+
+def read(*files: PathLike, sites: Sequence[str] = (), rate_hz: float | None = None) -> Run:
+    """Read one run from its sensor files.
+
+    Parameters
+    ----------
+    *files
+        One file, or several that were recorded together, in any format that is recognised
+        (docs/inputs.md).
+    sites
+        Where each file's sensor was worn, such as `left_foot`. Give one per file, or none.
+    rate_hz
+        The sampling rate, for files that hold none.
+
+    Returns
+    -------
+    Run
+        Look at its `warnings` before trusting it.
+
+    Raises
+    ------
+    StrideflowError
+        If a file cannot be read, or its values are implausible.
+    """
+    _check_rate(rate_hz)
+    paths = [path for given in files for path in as_paths(given)]
+    hints = RunHints([sites] if isinstance(sites, str) else sites, None, rate_hz)
+    recording = read_run(paths, hints, NO_PROJECT, {})
+    return Run(
+        replace(recording, name=Path(paths[0]).name.removesuffix(".gz").rpartition(".")[0] or "run")
+    )
+
+
+def strides(run: Run, *, stride_site: str | None = None) -> pd.DataFrame:
+    """Find a run's contacts, and measure each stride.
+
+    Parameters
+    ----------
+    run
+        What `strideflow.read` returned.
+    stride_site
+        A leg sensor to use, if the run has no foot sensor.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per contact, with the columns of `strides.csv` (docs/strides.md). What a sensor
+        cannot measure is NaN.
+
+    Raises
+    ------
+    StrideflowError
+        If the run has no sensor to find strides with.
+    """
+    if not isinstance(run, Run):
+        raise StrideflowError(
+            "`strides` takes a run: call `strideflow.strides(strideflow.read(file))`."
+        )
+    if not stride_sites(run._recording, stride_site):
+        raise StrideflowError(
+            f"The run has no foot sensor (it has: {listed(run.sites)}). Say where it was worn with "
+            "`sites` when reading it, or name a leg sensor as `stride_site`."
+        )
+    rows = stride_rows(run._recording, stride_site)
+    frame = pd.DataFrame(rows, columns=[*EVENT_COLUMNS, *MEASURES])
+    return frame.astype(dict.fromkeys(("contact_s", "toe_off_s", *MEASURES), float)).assign(
+        simulated=False
+    )

@@ -1,0 +1,87 @@
+"""Open a project's final models. The registry and the config pick their code; the files never do."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import cast
+
+from strideflow._core import layout
+from strideflow._core.errors import StrideflowError
+from strideflow._core.files import digest
+from strideflow._core.loading import loaded
+from strideflow._core.yaml_files import read_config
+from strideflow._models.base import create_model
+from strideflow._models.settings import OwnSettings
+from strideflow._models.storage import ModelFile
+from strideflow._prepare.cut import Unusable
+from strideflow._project.config import resolved
+from strideflow._project.digests import lab_digest
+from strideflow._project.own_models import OWN_MODEL, lab_class_of
+from strideflow._project.plan import recipe_of
+from strideflow._project.registry import STUDIES
+from strideflow._readers.run import PathLike
+from strideflow._studies.answers import Answers
+from strideflow._studies.entries import ModelEntry
+
+
+def model_paths(project: PathLike) -> dict[str, Path]:
+    """Of the studies that the project's config still has."""
+    folder = Path(project)
+    config = folder / "config.yaml"
+    studies = (read_config(config).get("studies") or {}) if config.is_file() else STUDIES
+    paths = {
+        study: folder / layout.MODEL.format(study=study) for study in STUDIES if study in studies
+    }
+    trained = {study: path for study, path in paths.items() if path.is_file()}
+    if not trained:
+        raise StrideflowError(
+            f"{folder} has no trained model under results/. Run a study first: `strideflow run DIR`."
+        )
+    return trained
+
+
+def _from_config(stored: OwnSettings, name: str, project: Path) -> tuple[OwnSettings, list[str]]:
+    """A lab's model as the config names it, which must be as it was trained. Also gives notices."""
+    config = project / "config.yaml"
+    entries = resolved(read_config(config))["own_models"] if config.is_file() else {}
+    if name not in entries:
+        raise Unusable(
+            f"Its model `{name}` is a lab's own, and {config} has no `own_models.{name}`. A model "
+            "file cannot name code: restore that entry.",
+            bad=True,
+        )
+    lab_class = lab_class_of(name, entries[name], project.absolute())
+    as_trained = {**stored["lab_class"], "folder": lab_class["folder"]}
+    if digest(json.loads(json.dumps(lab_class))) != digest(as_trained):
+        raise Unusable(
+            f"`own_models.{name}` is not what this model was trained with. Run the study again, or "
+            "restore that entry.",
+            bad=True,
+        )
+    notices = []
+    if lab_digest(lab_class) != stored["code"]:
+        notices.append(
+            f"The code of `{name}` has changed since this model was trained and validated, so its "
+            "answer may be wrong. Run the study again."
+        )
+    return {**stored, "lab_class": lab_class}, notices
+
+
+def opened(file: ModelFile, path: Path, project: PathLike) -> Answers:
+    """Raises `Unusable` for a lab's own model that the config no longer describes."""
+    model_spec, notices = file.spec, list[str]()
+    study, name = STUDIES.get(model_spec.study), model_spec.name
+    if study and "lab_class" in model_spec.settings:
+        settings, notices = _from_config(
+            cast(OwnSettings, model_spec.settings), name, Path(project)
+        )
+        model_spec, entry = replace(model_spec, settings=settings), ModelEntry(OWN_MODEL)
+    elif study and name in study.models:
+        entry = study.models[name]
+    else:
+        raise StrideflowError(f"{path}: model {name!r} is unknown here. Upgrade strideflow.")
+    recipe = recipe_of(study, name, entry, model_spec.settings)
+    model = create_model(recipe, model_spec)
+    model.state = file.state
+    answers_class = loaded(study.full_path(study.answers_class))
+    return answers_class(model, file.about, recipe, study.full_path(study.cutter), notices)

@@ -1,0 +1,81 @@
+"""The commands' answers as lines for people to read."""
+
+from collections.abc import Iterator
+
+from strideflow._core.types import Json
+
+
+def _warnings(warnings: list[str], indent: str = "") -> Iterator[str]:
+    return (f"{indent}Warning: {warning}" for warning in warnings)
+
+
+def _measures(values: Json) -> Iterator[str]:
+    return (f"  {name}: {value:.4g}" for name, value in values.items() if value is not None)
+
+
+def _error_rate(result: Json, name: str) -> str:
+    rate, bounds = result[name], result[f"{name}_interval"]
+    if not bounds:
+        return f"{rate:.1%}"
+    return f"{rate:.1%} (95% interval {bounds[0]:.0%} to {bounds[1]:.0%})"
+
+
+def _validation(validated: Json) -> str:
+    text = f"{validated['metric']} {validated['value']:.3g}"
+    if validated["ci_low"] != validated["ci_high"]:
+        text += f" (95% interval {validated['ci_low']:.3g} to {validated['ci_high']:.3g})"
+    if validated["chance"] is not None:
+        text += f", against {validated['chance']:.3g} for guessing"
+    return f"Validated ({validated['protocol']}): {text}"
+
+
+def inspect(result: Json) -> Iterator[str]:
+    yield f"Format: {result['format']}"
+    for sensor in result["sensors"]:
+        facts = [
+            f"{sensor['samples']:,} samples",
+            f"{sensor['rate_hz']:.5g} Hz" if sensor["rate_hz"] else "rate unknown",
+        ]
+        if sensor["median_acc_norm_m_s2"] is not None:
+            facts.append(f"median acceleration {sensor['median_acc_norm_m_s2']:.3g} m/s²")
+        if sensor["p95_gyr_norm_deg_s"] is not None:
+            facts.append(f"95th percentile of rotation {sensor['p95_gyr_norm_deg_s']:.4g} deg/s")
+        yield f"{sensor['site'] or 'Sensor (site not named)'}: {', '.join(facts)}"
+    yield from _warnings(result["warnings"])
+
+
+def predict(result: Json) -> Iterator[str]:
+    for study, answer in result["studies"].items():
+        if "curve_bw" in answer:
+            yield f"{study}: {answer['steps']} steps (--json gives the curve and its band)"
+            yield from _measures(answer["measures"])
+        else:
+            confidence = (
+                f" (confidence {answer['confidence']:.0%})" if answer.get("confidence") else ""
+            )
+            yield f"{study}: {answer['label']} = {answer['prediction']}{confidence}"
+        if answer["own_model"]:
+            yield f"  By the lab's own model {answer['model']}"
+        if answer["validated"]:
+            yield f"  {_validation(answer['validated'])}"
+        if answer.get("false_unknown_rate") is not None:
+            yield f"  Enrolled runners called unknown: {_error_rate(answer, 'false_unknown_rate')}"
+            yield f"  Strangers given a name: {_error_rate(answer, 'false_known_rate')}"
+        yield from _warnings(answer["warnings"], "  ")
+    if result["strides"]:
+        yield "strides:"
+        yield from _measures(result["strides"])
+    yield from (f"{study}: skipped. {reason}" for study, reason in result["skipped"].items())
+    yield from _warnings(result["warnings"])
+
+
+def verify(result: Json) -> Iterator[str]:
+    yield f"Decision: {'same runner' if result['same_runner'] else 'different runner'}"
+    yield f"Score {result['score']:.3f}, threshold {result['threshold']:.3f}"
+    if result["error_rates_from"] is None:
+        yield "Expected errors: unknown"
+    else:
+        yield f"Expected errors per window ({result['error_rates_from']}):"
+        yield f"  false accepts: {_error_rate(result, 'false_accept_rate')}"
+        yield f"  false rejects: {_error_rate(result, 'false_reject_rate')}"
+    yield from _warnings(result["warnings"])

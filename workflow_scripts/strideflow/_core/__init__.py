@@ -1,0 +1,1 @@
+"""Recordings, samples, folds and predictions; errors, settings and files."""

@@ -1,0 +1,142 @@
+"""What training jobs found, and the file that holds it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple, NotRequired, TypeVar, cast
+
+import numpy as np
+from typing_extensions import TypedDict
+
+from strideflow._core import hdf5
+from strideflow._core.grouping import group_by
+from strideflow._core.samples import SampleTable
+from strideflow._core.types import Array, Label, Record
+
+KEY_COLUMNS = ("model", "sensors", "protocol")
+#: In the `sensors` column, for a model that reads none.
+NO_SENSORS = "none"
+_KIND = "predictions"
+
+
+class Keyed(TypedDict):
+    """The columns that every table of results starts with."""
+
+    model: str
+    sensors: str
+    protocol: str
+
+
+class ResultKey(NamedTuple):
+    model: str
+    sensors: str
+    protocol: str
+
+    def cells(self) -> Keyed:
+        return {"model": self.model, "sensors": self.sensors, "protocol": self.protocol}
+
+
+class PredictionRow(Keyed):
+    """A row of predictions.csv. `p_<class>` and a study's own columns are read by `column`."""
+
+    fold: int
+    runner: str
+    recording: str
+    start_s: float
+    end_s: float
+    truth: Label
+    prediction: Label
+    condition: NotRequired[str]
+
+
+class ChoiceRow(Keyed):
+    """A row of hyperparameters.csv."""
+
+    fold: int
+    setting: str
+    value: object
+    condition: NotRequired[str]
+
+
+class Explanation(TypedDict):
+    """Where a model looks, as (frequency, time)."""
+
+    model: str
+    heat: list[list[float]]
+
+
+KeyedT = TypeVar("KeyedT", bound=Keyed)
+
+
+def sensors_name(sites: Sequence[str]) -> str:
+    return "+".join(sites) or NO_SENSORS
+
+
+def key_of(row: Keyed) -> ResultKey:
+    return ResultKey(row["model"], row["sensors"], row["protocol"])
+
+
+def by_key(rows: Iterable[KeyedT]) -> dict[ResultKey, list[KeyedT]]:
+    return group_by(rows, key_of)
+
+
+def column(rows: Sequence[Record], name: str) -> Array:
+    """A numeric column, with NaN where a row lacks it. A name that no row has is a mistake."""
+    if not any(name in row for row in rows):
+        raise KeyError(name)
+    return np.array([row.get(name) for row in rows], float)
+
+
+@dataclass
+class Predictions:
+    rows: list[PredictionRow] = field(default_factory=list)
+    choices: list[ChoiceRow] = field(default_factory=list)
+    #: Such as force curves. Joined end to end, the parts have one entry per row.
+    arrays: dict[str, list[Array]] = field(default_factory=dict)
+    explanations: list[Explanation] = field(default_factory=list)
+    #: The models that turned out to be networks.
+    networks: set[str] = field(default_factory=set)
+
+    def add(self, key: ResultKey, fold: int, test: SampleTable, columns: dict[str, Array]) -> None:
+        """One row per test sample: where it is from, then `columns`."""
+        table = {name: test[name] for name in ("runner", "recording", "start_s", "end_s")}
+        table |= columns
+        if "condition" in test:
+            table["condition"] = test["condition"]
+        for cells in zip(*(np.asarray(values).tolist() for values in table.values()), strict=True):
+            row = {**key.cells(), "fold": fold, **dict(zip(table, cells, strict=True))}
+            self.rows.append(cast(PredictionRow, row))
+
+    def add_choices(self, key: ResultKey, fold: int, test: SampleTable, chosen: Record) -> None:
+        for setting, value in chosen.items():
+            row: ChoiceRow = {**key.cells(), "fold": fold, "setting": setting, "value": value}
+            if "condition" in test:
+                row["condition"] = test["condition"][0]
+            self.choices.append(row)
+
+    def positions(self, key: ResultKey) -> list[int]:
+        return [at for at, row in enumerate(self.rows) if key_of(row) == key]
+
+    def array(self, name: str) -> Array:
+        return np.concatenate(self.arrays[name])
+
+    def write(self, path: str | Path, settings: Record) -> None:
+        with hdf5.create(path, _KIND, settings) as file:
+            hdf5.set_json(file, "tables", [self.rows, self.choices, self.explanations])
+            hdf5.set_json(file, "networks", sorted(self.networks))
+            for name in self.arrays:
+                hdf5.store(file, name, self.array(name).astype(np.float32))
+
+    @classmethod
+    def read(cls, paths: list[str]) -> "Predictions":
+        whole = cls()
+        for path in paths:
+            with hdf5.load(path, _KIND) as file:
+                rows, choices, explanations = hdf5.get_json(file, "tables")
+                whole.rows += rows
+                whole.choices += choices
+                whole.explanations += explanations
+                whole.networks.update(hdf5.get_json(file, "networks"))
+                for name, dataset in file.items():
+                    whole.arrays.setdefault(name, []).append(dataset[()])
+        return whole

@@ -1,0 +1,149 @@
+"""Samples as models see them: a table of facts, and values in memory or streamed from HDF5."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from typing_extensions import TypedDict
+
+from strideflow._core.recording import quantity_of, site_of
+from strideflow._core.types import Array
+
+#: Values beyond this stay on disk, or are computed when they are needed.
+MEMORY_BYTES = 2**29
+_REMEMBERED = 6
+ResultT = TypeVar("ResultT")
+
+
+class SampleTable(TypedDict, total=False):
+    """One entry per sample in each column. `study_column` reads those that a study adds."""
+
+    runner: Array
+    recording: Array
+    start_s: Array
+    end_s: Array
+    #: Classes, amounts or curves.
+    label: Array
+    #: `train`, `test` or empty, for the holdout protocol.
+    role: Array
+    #: Samples of different conditions are compared apart.
+    condition: Array
+    #: The file that holds the sample, and its place among its recording's samples.
+    batch: Array
+    position: Array
+    #: The study's channels that the recording does not have, one per line.
+    lacking: Array
+
+
+def columns_of(table: SampleTable) -> dict[str, Array]:
+    return cast(dict[str, Array], table)
+
+
+def table_of(columns: dict[str, Array]) -> SampleTable:
+    return cast(SampleTable, columns)
+
+
+def study_column(table: SampleTable, name: str) -> Array:
+    return columns_of(table)[name]
+
+
+@dataclass
+class SampleSource:
+    """`read(rows)` gives (row, channel, ...); a channel that a recording lacks is NaN."""
+
+    read: Callable[[Array], Array]
+    channels: list[str]
+    memory: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict)
+
+
+@dataclass
+class Samples:
+    table: SampleTable
+    source: SampleSource
+    rows: Array
+    channels: list[str]
+    rate_hz: float
+
+    @classmethod
+    def of(
+        cls, values: Array, channels: list[str], rate_hz: float, table: SampleTable
+    ) -> "Samples":
+        source = SampleSource(values.__getitem__, channels)
+        return cls(table, source, np.arange(len(values)), channels, rate_hz)
+
+    @classmethod
+    def read_by(
+        cls,
+        read: Callable[[Array], Array],
+        count: int,
+        channels: list[str],
+        rate_hz: float,
+        table: SampleTable,
+        memory_bytes: int = MEMORY_BYTES,
+    ) -> "Samples":
+        """Read all `count` samples at once if they fit in memory, and else as they are needed."""
+        rows = np.arange(count)
+        if read(rows[:1]).nbytes * count <= memory_bytes:
+            return cls.of(read(rows), channels, rate_hz, table)
+        return cls(table, SampleSource(read, channels), rows, channels, rate_hz)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def labels(self) -> Array:
+        return self.table["label"]
+
+    @property
+    def sites(self) -> list[str]:
+        return list(dict.fromkeys(map(site_of, self.channels)))
+
+    def take(self, index: Array | slice) -> "Samples":
+        columns = {name: values[index] for name, values in columns_of(self.table).items()}
+        return replace(self, table=table_of(columns), rows=self.rows[index])
+
+    def __add__(self, other: "Samples") -> "Samples":
+        assert other.source is self.source
+        columns = {
+            name: np.concatenate([values, columns_of(other.table)[name]])
+            for name, values in columns_of(self.table).items()
+        }
+        return replace(self, table=table_of(columns), rows=np.concatenate([self.rows, other.rows]))
+
+    def labelled(self, labels: Array) -> "Samples":
+        return replace(self, table=self.table | {"label": labels})
+
+    def at_sites(self, sites: list[str]) -> "Samples":
+        return replace(self, channels=[c for c in self.channels if site_of(c) in sites])
+
+    def accelerations(self) -> "Samples":
+        """Only the accelerometers' channels, if there are any."""
+        channels = [channel for channel in self.channels if quantity_of(channel) == "acc"]
+        return replace(self, channels=channels or self.channels)
+
+    def complete(self, index: Array) -> "Samples":
+        """The samples at `index` whose recordings have every one of the channels."""
+        lacking, wanted = self.table["lacking"][index], set(self.channels)
+        harmless = [names for names in np.unique(lacking) if not wanted & set(names.split("\n"))]
+        return self.take(index[np.isin(lacking, harmless)])
+
+    def load(self, index: Array | slice = slice(None)) -> Array:
+        values = self.source.read(self.rows[index])
+        if self.channels == self.source.channels:
+            return values
+        return values[:, [self.source.channels.index(channel) for channel in self.channels]]
+
+    def chunks(self, size: int = 256) -> Iterator[Array]:
+        return (self.load(slice(at, at + size)) for at in range(0, len(self), size))
+
+    def remembered(self, key: Hashable, compute: Callable[[], ResultT]) -> ResultT:
+        """Reuse label-free work on these very samples, as a permutation test repeats it."""
+        memory, full_key = self.source.memory, (key, tuple(self.channels), self.rows.tobytes())
+        if full_key not in memory:
+            memory[full_key] = compute()
+            if len(memory) > _REMEMBERED:
+                memory.popitem(last=False)
+        memory.move_to_end(full_key)
+        return memory[full_key]

@@ -1,0 +1,24 @@
+"""Type aliases shared by all layers."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Array: TypeAlias = NDArray[Any]
+else:
+    Array = Any  # Keeps NumPy out of Snakefile parsing.
+
+#: A start and an end, or a lower and an upper bound.
+Span: TypeAlias = tuple[float, float]
+#: A class, or an amount.
+Label: TypeAlias = str | float
+#: Any typed row or group of settings, for code that only stores or prints it.
+Record: TypeAlias = Mapping[str, object]
+#: What the sheets say about one recording, by column. Empty cells are absent.
+SheetCells: TypeAlias = dict[str, str]
+#: What a model has learned: arrays, plain values and dicts of those.
+State: TypeAlias = dict[str, Any]
+#: What a command prints with `--json`.
+Json: TypeAlias = dict[str, Any]

@@ -1,0 +1,38 @@
+"""Turn a run's mean class probabilities into a confidence that matches held-out hit rates."""
+
+import numpy as np
+from scipy.special import softmax
+
+from strideflow._core.grouping import group_by
+from strideflow._core.predictions import PredictionRow
+from strideflow._core.types import Array
+
+_SHARPNESSES = np.append(0, np.geomspace(0.02, 30, 120))
+
+
+def calibrated(shares: Array, sharpness: float) -> Array:
+    return softmax(sharpness * np.log(shares + 1e-9), axis=-1)
+
+
+def fit_sharpness(rows: list[PredictionRow]) -> float | None:
+    """Temperature scaling on held-out recordings, with all classes weighted alike.
+
+    As in Platt's method, a target stops short of certainty by one part in the number of
+    runners, so that a small flawless test does not promise 100 %. None without probabilities.
+    """
+    classes = [name for row in rows[:1] for name in row if name.startswith("p_")]
+    if not classes:
+        return None
+    runs = group_by(rows, lambda row: row["recording"]).values()
+    shares = np.array(
+        [[np.array([row.get(name, 0) for row in run]).mean() for name in classes] for run in runs]
+    )
+    truth = np.array([[name == f"p_{run[0]['truth']}" for name in classes] for run in runs])
+    doubt = 1 / (len({row["runner"] for row in rows}) + 2)
+    weights = truth @ (1 / np.maximum(truth.sum(axis=0), 1))
+
+    def loss(sharpness: float) -> float:
+        right = (calibrated(shares, sharpness) * truth).sum(axis=1).clip(1e-12, 1 - 1e-12)
+        return -weights @ ((1 - doubt) * np.log(right) + doubt * np.log(1 - right))
+
+    return float(min(_SHARPNESSES, key=loss))

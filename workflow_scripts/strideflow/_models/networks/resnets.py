@@ -1,0 +1,90 @@
+"""Residual networks on spectrograms."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import torch
+from torch import nn
+from typing_extensions import override
+
+from strideflow._core.errors import StrideflowError
+from strideflow._core.samples import Samples
+from strideflow._core.types import Array
+from strideflow._models.networks.gradcam import grad_cam
+from strideflow._models.networks.lean import with_lean_convolutions
+from strideflow._models.networks.network import Network
+from strideflow._models.networks.resnet50v2 import ResNet50V2
+from strideflow._models.networks.training import Regime
+from strideflow._models.settings import ResNetSettings
+
+
+class _OnSpectrograms(Network[ResNetSettings]):
+    @override
+    def regime(self) -> Regime:
+        network = self.settings["network"]
+        return replace(Regime.of(network), stall_epochs=network["stall_epochs"])
+
+    @override
+    def fit_scaling(self, train: Samples) -> None:
+        """Remove the mean spectrum, which all runners share. Decibels keep their common scale."""
+        super().fit_scaling(train)
+        self.state["scale"][:] = np.sqrt(np.mean(self.state["scale"] ** 2))
+        total = sum(chunk.mean(axis=-1, keepdims=True).sum(axis=0) for chunk in train.chunks())
+        self.state["mean"] = np.asarray(total / len(train), "f4")
+
+    @override
+    def explain(self, samples: Samples) -> Array:
+        return grad_cam(self.module(), self.data(samples).load, len(samples))
+
+
+class PublishedResNet(_OnSpectrograms):
+    @override
+    def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
+        network = ResNet50V2(shape[0], outputs, self.settings["network"]["width"])
+        return (
+            network.start_as_identity()
+            if self.settings["network"]["residual_start"] == "zero"
+            else network
+        )
+
+
+class TorchvisionResNet(_OnSpectrograms):
+    """torchvision's network of the model's name, at its own width, with the stem widened to our channels."""
+
+    @override
+    def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
+        from torchvision import models
+
+        zero = self.settings["network"]["residual_start"] == "zero"
+        network = models.get_model(self.spec.name, num_classes=outputs, zero_init_residual=zero)
+        network.conv1 = nn.Conv2d(shape[0], 64, 7, 2, 3, bias=False)
+        return with_lean_convolutions(network)
+
+    @override
+    def start(self, network: nn.Module) -> None:
+        path = self.settings["network"]["weights"].get(self.spec.name)
+        if not isinstance(path, str):
+            return
+        initial = network.state_dict()
+        try:
+            given = dict(torch.load(path, "cpu", weights_only=True))
+            stem, channels = given["conv1.weight"], initial["conv1.weight"].shape[1]
+            if stem.shape[1] != channels:
+                given["conv1.weight"] = (
+                    stem.sum(dim=1, keepdim=True).repeat(1, channels, 1, 1) / channels
+                )
+            network.load_state_dict(given | {key: initial[key] for key in ("fc.weight", "fc.bias")})
+        except (
+            OSError,
+            EOFError,
+            LookupError,
+            TypeError,
+            ValueError,
+            RuntimeError,
+            pickle.UnpicklingError,
+        ):
+            raise StrideflowError(
+                f"{path}: not the weights of torchvision's {self.spec.name}. Save them with "
+                "`torch.save(model.state_dict(), path)`, or remove `network.weights`."
+            ) from None

@@ -1,0 +1,75 @@
+"""Run networks as fast as the hardware allows."""
+
+import os
+import re
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from typing_extensions import override
+
+from strideflow._core.allocator import keep_freed_memory
+from strideflow._core.types import Array
+
+
+class AsWritten(nn.Module):
+    """A lab's module, kept in float32 and in the usual memory layout, which its code may assume."""
+
+    def __init__(self, module: nn.Module) -> None:
+        super().__init__()
+        self.module = module
+
+    @override
+    def forward(self, inputs: Tensor) -> Tensor:
+        outputs = self.module(inputs.contiguous())
+        return outputs[:, None] if outputs.ndim == 1 else outputs
+
+
+@cache
+def device() -> torch.device:
+    """CUDA when present. The first call also sets the process up for repeatable, fast steps."""
+    os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
+    torch.backends.cudnn.deterministic = True
+    keep_freed_memory(of_any_size=True)
+    return torch.device("cuda" if torch.cuda.is_available() else "cpu")
+
+
+@cache
+def has_bfloat16() -> bool:
+    """Only native support counts: emulated bfloat16 is slower than float32."""
+    if device().type == "cuda":
+        return torch.cuda.is_bf16_supported(including_emulation=False)
+    cpu = Path("/proc/cpuinfo")
+    return cpu.exists() and bool(re.search(r"\b(avx512_bf16|amx_bf16)\b", cpu.read_text()))
+
+
+def precision(network: nn.Module) -> AbstractContextManager[Any]:
+    """bfloat16 pays only for the large networks."""
+    large = sum(weight.numel() for weight in network.parameters()) > 5e6
+    enabled = large and has_bfloat16() and not isinstance(network, AsWritten)
+    return torch.autocast(device().type, torch.bfloat16, enabled=enabled)
+
+
+def placed(network: nn.Module) -> nn.Module:
+    if isinstance(network, AsWritten):
+        return network.to(device())
+    return network.to(device(), memory_format=torch.channels_last)  # type: ignore[call-overload]
+
+
+def tensor(values: Array) -> Tensor:
+    result = torch.from_numpy(values).to(device())
+    return result.contiguous(memory_format=torch.channels_last) if result.ndim == 4 else result
+
+
+def outputs(network: nn.Module, load: Callable[[Array], Array], count: int) -> Array:
+    """The network's raw outputs for all samples, always in float32."""
+    placed(network).eval()
+    with torch.inference_mode():
+        batches = np.array_split(np.arange(count), -(-count // 64))
+        parts = [network(tensor(load(at))).cpu().numpy() for at in batches]
+    return np.concatenate(parts).astype(float)

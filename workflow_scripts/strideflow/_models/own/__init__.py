@@ -1,0 +1,1 @@
+"""A lab's own estimators and torch modules, behind the one model interface."""

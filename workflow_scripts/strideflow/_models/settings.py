@@ -1,0 +1,104 @@
+"""The settings that models of several studies share, and how a job is told which model to build."""
+
+from typing import Annotated, Literal, Required
+
+from typing_extensions import TypedDict
+
+from strideflow._core.schema import Count, Positive, Several, Text
+
+Schedule = Literal["constant", "one_cycle"]
+OwnInput = Literal["features", "windows", "spectrograms"]
+Dataset = Literal["windows", "spectrograms", "features"]
+
+
+class NoSettings(TypedDict):
+    pass
+
+
+class Training(TypedDict):
+    epochs: Annotated[Count, "Passes over the training data"]
+    learning_rate: Annotated[Positive, "Adam's rate, or its peak under `one_cycle`"]
+    schedule: Annotated[Schedule, "`one_cycle` warms up, then falls along a cosine"]
+
+
+class BatchedTraining(Training):
+    batch_size: Annotated[Several, "Samples per training step"]
+
+
+class NetworkSettings(Training):
+    width: Annotated[Positive, "Scales the number of filters and units; 1 is as published"]
+    threads: Annotated[Count, "Cores per training job"]
+
+
+class StartingWeights(TypedDict, total=False):
+    resnet18: Annotated[Text, "A state dict of torchvision's network to start from"]
+    resnet50: Annotated[Text, "The same for `resnet50`"]
+
+
+class ResNetTraining(NetworkSettings, BatchedTraining):
+    stall_epochs: Annotated[Count, "After this many without a gain, training starts afresh"]
+    residual_start: Annotated[
+        Literal["random", "zero"], "`zero` starts each block as the identity, which learns sooner"
+    ]
+    weights: Annotated[StartingWeights, "Files, relative to the config"]
+
+
+class ResNetSettings(TypedDict):
+    network: Annotated[ResNetTraining, "How the residual networks are trained"]
+
+
+_OwnClass = TypedDict(
+    "_OwnClass",
+    {
+        "class": Required[
+            Annotated[Text, "`package.module:Name`, or `file.py:Name` for a file beside the config"]
+        ]
+    },
+)
+
+
+class OwnModelEntry(_OwnClass, total=False):
+    """One entry under `own_models`, as the lab writes it."""
+
+    input: Annotated[OwnInput, "What it reads; `features`, if not given"]
+    settings: Annotated[dict[str, object], "Keyword arguments for the class"]
+    network: Annotated[
+        BatchedTraining, "How a torch module is trained; as the study's, if not given"
+    ]
+    permute: Annotated[bool, "Refit it for the permutation test; by default only with `features`"]
+    threads: Annotated[Count, "Cores per job; 1, if not given"]
+
+
+class LabClass(TypedDict):
+    """Which of a lab's code to run, and with what. It always comes from the config."""
+
+    #: The model's name under `own_models`.
+    name: str
+    path: str
+    #: The config's folder.
+    folder: str
+    arguments: dict[str, object]
+    input: OwnInput
+
+
+class OwnSettings(TypedDict):
+    lab_class: LabClass
+    #: A digest of the lab's code.
+    code: str
+    segment_s: float
+    training: BatchedTraining
+
+
+class Recipe(TypedDict):
+    """How a job builds one model, and what it feeds it."""
+
+    name: str
+    #: `module:name` of a class or function that takes a `ModelSpec` and a `Progress`.
+    path: str
+    settings: dict[str, object]
+    reads: Dataset
+    #: Which of the study's sets of samples it reads.
+    view: str
+    #: One model per site, with their probabilities averaged.
+    fused: bool
+    is_own: bool

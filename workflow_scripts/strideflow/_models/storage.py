@@ -1,0 +1,86 @@
+"""Model files: arrays and JSON. They name a study and a model, and never any code to import."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import NotRequired
+
+import h5py
+import numpy as np
+
+from strideflow._core import hdf5
+from strideflow._core.types import State
+from strideflow._evaluation.rows import Headline
+from strideflow._evaluation.settings import Statistics
+from strideflow._gait.novelty import RunProfile
+from strideflow._models.base import AnyModel, ModelSpec
+from strideflow._readers.settings import FileHints, ReadingSettings
+
+_KIND = "model"
+
+
+class Provenance(Statistics):
+    """What the config says about a model, and a new run needs."""
+
+    #: The study's own kind of `CutSettings`.
+    cutting: dict[str, object]
+    reading: ReadingSettings
+    #: The sheets' column that it predicts; None for the runner or a force.
+    label: str | None
+    #: The study's headline protocol.
+    protocol: str
+    stride_site: str | None
+    #: What all of the project's files had in common.
+    usual_file: FileHints
+
+
+class ModelAbout(Provenance):
+    """That, and what training and validation found."""
+
+    channels: list[str]
+    sites: list[str]
+    validated: Headline | None
+    verification: NotRequired[Headline | None]
+    #: Calibrates class probabilities.
+    sharpness: float | None
+    #: One per training recording.
+    profiles: list[RunProfile]
+
+
+@dataclass
+class ModelFile:
+    spec: ModelSpec
+    state: State
+    about: ModelAbout
+
+
+def _write_state(group: h5py.Group, state: State) -> None:
+    plain = {}
+    for key, value in state.items():
+        if isinstance(value, np.ndarray):
+            hdf5.store(group, key, value)
+        elif isinstance(value, dict) and key != "chosen":
+            _write_state(group.create_group(key), value)
+        else:
+            plain[key] = value
+    hdf5.set_json(group, "values", plain)
+
+
+def _read_state(group: h5py.Group) -> State:
+    state = hdf5.get_json(group, "values")
+    for key, node in group.items():
+        state[key] = _read_state(node) if isinstance(node, h5py.Group) else np.asarray(node[()])
+    return state
+
+
+def save_model(model: AnyModel, path: str | Path, about: ModelAbout) -> None:
+    state = model.state_to_store()
+    with hdf5.create(path, _KIND, asdict(model.spec)) as file:
+        file.attrs["channels"] = about["channels"]
+        hdf5.set_json(file, "about", about)
+        _write_state(file.create_group("state"), state)
+
+
+def read_model(path: str | Path) -> ModelFile:
+    with hdf5.load(path, _KIND) as file:
+        spec = ModelSpec(**hdf5.get_json(file, "settings"))
+        return ModelFile(spec, _read_state(file["state"]), hdf5.get_json(file, "about"))

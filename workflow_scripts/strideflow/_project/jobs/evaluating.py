@@ -1,0 +1,141 @@
+"""From samples to folds, predictions, metrics and the final model."""
+
+from dataclasses import dataclass
+from typing import cast
+
+from strideflow._core import layout
+from strideflow._core.schema import subset
+from strideflow._core.types import Json
+from strideflow._project.digests import code_digest
+from strideflow._project.jobs.job_types import (
+    FinalInput,
+    FinalParams,
+    FoldsInput,
+    ModelInput,
+    ModelParams,
+    PermuteParams,
+    ScoreInput,
+    ScoreParams,
+    SplitParams,
+    StudyRecipe,
+    TrainParams,
+    Wildcards,
+)
+from strideflow._project.plan import Plan
+from strideflow._project.project import Project
+from strideflow._readers.settings import FileHints, FileRow
+
+
+def _usual_file(rows: list[FileRow]) -> FileHints:
+    """What the sheet says of every file, if it says the same of all."""
+    first, *others = (subset(row, FileHints) for row in rows)
+    return cast(FileHints, first) if all(other == first for other in others) else {}
+
+
+@dataclass
+class Evaluating:
+    project: Project
+
+    def _study(self, plan: Plan) -> StudyRecipe:
+        return {
+            "name": plan.name,
+            "path": plan.spec.full_path(plan.spec.study_class),
+            "settings": subset(plan.settings, plan.spec.split_settings),
+            "seed": self.project.config["seed"],
+        }
+
+    def _model_input(self, plan: Plan, model: str) -> ModelInput:
+        pattern = layout.FEATURES if plan.models[model].reads == "features" else layout.WINDOWS
+        network = cast(Json, plan.network(model) or {})
+        return {
+            "batches": self.project.batch_files(pattern, plan.name),
+            "samples": layout.SAMPLES.format(study=plan.name),
+            "weights": list(network.get("weights", {}).values()),
+        }
+
+    def _model_params(self, script: str, plan: Plan, model: str, *paths: str) -> ModelParams:
+        study, recipe = self._study(plan), plan.recipe(model)
+        code = code_digest(script, study["path"], recipe["path"], *paths)
+        return {"study": study, "model": recipe, "code": code}
+
+    def split_params(self, wildcards: Wildcards) -> SplitParams:
+        """Every view is split whichever models run, so that adding a model splits nothing anew."""
+        plan = self.project.plans[wildcards.study]
+        study = self._study(plan)
+        return {
+            "study": study,
+            "protocols": list(plan.protocols),
+            "views": sorted({"", *(entry.view for entry in plan.spec.models.values())}),
+            "code": code_digest("split", study["path"]),
+        }
+
+    def folds_input(self, wildcards: Wildcards) -> FoldsInput:
+        plan = self.project.plans[wildcards.study]
+        folds = layout.FOLDS.format(study=plan.name)
+        return {**self._model_input(plan, wildcards.model), "folds": folds}
+
+    def train_params(self, wildcards: Wildcards) -> TrainParams:
+        plan = self.project.plans[wildcards.study]
+        return {
+            **self._model_params("train", plan, wildcards.model),
+            "part": int(wildcards.part),
+            "parts": plan.parts(wildcards.model),
+            "families": plan.families(wildcards.model),
+        }
+
+    def permute_params(self, wildcards: Wildcards) -> PermuteParams:
+        plan = self.project.plans[wildcards.study]
+        test = plan.spec.full_path(plan.spec.permutation_test)
+        return {
+            **self._model_params("permute", plan, wildcards.model, test),
+            "test": test,
+            "protocol": plan.headline_protocol,
+            "permutations": self.project.config["permutations"],
+        }
+
+    def score_input(self, wildcards: Wildcards) -> ScoreInput:
+        study = wildcards.study
+        return {
+            "parts": self.project.parts(study),
+            "permutations": self.project.permutations(study),
+            "samples": layout.SAMPLES.format(study=study),
+            "folds": layout.FOLDS.format(study=study),
+        }
+
+    def score_params(self, wildcards: Wildcards) -> ScoreParams:
+        plan = self.project.plans[wildcards.study]
+        return {
+            "statistics": self.project.statistics,
+            "headline": plan.choice(plan.headline_protocol),
+            "views": {name: entry.view for name, entry in plan.models.items()},
+            "code": code_digest("score"),
+        }
+
+    def final_input(self, wildcards: Wildcards) -> FinalInput:
+        """Of the evaluation, only the final model's and its baseline's."""
+        project, plan = self.project, self.project.plans[wildcards.study]
+        return {
+            **self._model_input(plan, plan.final_model),
+            "windows": project.batch_files(layout.WINDOWS, plan.name),
+            "parts": project.parts(plan.name, [plan.final_model, plan.spec.baseline]),
+            "permutations": project.permutations(plan.name, [plan.final_model]),
+        }
+
+    def final_params(self, wildcards: Wildcards) -> FinalParams:
+        project, plan = self.project, self.project.plans[wildcards.study]
+        rows = [row for name in plan.recordings for row in project.cohort.recordings[name].files]
+        verification = plan.spec.verification_protocol
+        return {
+            **self._model_params("fit_final", plan, plan.final_model),
+            "provenance": {
+                **project.statistics,
+                "cutting": plan.cutting,
+                "reading": project.reading,
+                "label": plan.spec.label_column(plan.settings),
+                "protocol": plan.headline_protocol,
+                "stride_site": project.stride_site,
+                "usual_file": _usual_file(rows),
+            },
+            "validated": plan.choice(plan.spec.validated_protocol(plan.headline_protocol)),
+            "verification": plan.choice(verification) if verification else None,
+        }

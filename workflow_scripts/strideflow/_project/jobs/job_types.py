@@ -1,0 +1,207 @@
+"""What each rule hands to its script. Both sides use these types, so mypy checks that they agree."""
+
+from typing import TYPE_CHECKING, Protocol
+
+from typing_extensions import TypedDict
+
+from strideflow._core.types import SheetCells
+from strideflow._evaluation.settings import HeadlineChoice, Statistics
+from strideflow._models.settings import Recipe
+from strideflow._prepare.settings import IndexSettings
+from strideflow._readers.settings import FileRow, ReadingSettings
+from strideflow._report.settings import ProjectAbout, StudyAbout
+
+if TYPE_CHECKING:
+    from strideflow._models.storage import Provenance
+
+
+class Wildcards(Protocol):
+    """A rule has only those that its outputs name."""
+
+    study: str
+    batch: str
+    model: str
+    part: str
+
+
+class Params(TypedDict):
+    #: A digest of the code that the job runs.
+    code: str
+
+
+# Preparation
+
+
+class SimulateParams(Params):
+    recordings: list[tuple[SheetCells, list[FileRow]]]
+    seed: int
+
+
+class ReadParams(Params):
+    files: dict[str, list[FileRow]]
+    #: Each file's size and time, because Snakemake misses one that is replaced by an older one.
+    stamps: list[tuple[int, int]]
+    reading: ReadingSettings
+
+
+class QualityInput(TypedDict):
+    batches: list[str]
+
+
+class QualityParams(Params):
+    #: By recording.
+    runners: dict[str, str]
+    stop: bool
+
+
+class QualityOutput(TypedDict):
+    summary: str
+    table: str
+
+
+class CutParams(Params):
+    #: The recordings to cut, and whether each is overground.
+    overground: dict[str, bool]
+    cutter: str
+    settings: dict[str, object]
+
+
+class BatchesInput(TypedDict):
+    batches: list[str]
+    quality: str
+
+
+class IndexParams(Params):
+    settings: IndexSettings
+
+
+class StrideParams(Params):
+    stride_site: str | None
+
+
+class StrideTableParams(Params):
+    simulated: bool
+
+
+# Evaluation
+
+
+class StudyRecipe(TypedDict):
+    name: str
+    #: `module:Class`.
+    path: str
+    #: Those that shape its folds.
+    settings: dict[str, object]
+    seed: int
+
+
+class SplitParams(Params):
+    study: StudyRecipe
+    protocols: list[str]
+    views: list[str]
+
+
+class ModelInput(TypedDict):
+    batches: list[str]
+    samples: str
+    #: Files that a network starts from.
+    weights: list[str]
+
+
+class FoldsInput(ModelInput):
+    folds: str
+
+
+class ModelParams(Params):
+    study: StudyRecipe
+    model: Recipe
+
+
+class TrainParams(ModelParams):
+    part: int
+    parts: int
+    #: The protocols that the model runs, each with its family.
+    families: dict[str, str]
+
+
+class PermuteParams(ModelParams):
+    #: `module:function`.
+    test: str
+    protocol: str
+    permutations: int
+
+
+class ScoreInput(TypedDict):
+    parts: list[str]
+    permutations: list[str]
+    samples: str
+    folds: str
+
+
+class ScoreParams(Params):
+    statistics: Statistics
+    headline: HeadlineChoice
+    #: The samples that each model reads.
+    views: dict[str, str]
+
+
+class FinalInput(ModelInput):
+    windows: list[str]
+    parts: list[str]
+    permutations: list[str]
+
+
+class FinalParams(ModelParams):
+    provenance: "Provenance"
+    validated: HeadlineChoice
+    verification: HeadlineChoice | None
+
+
+# Reporting
+
+
+class AnalysisInput(TypedDict):
+    files: list[str]
+    samples: str
+    #: So that a cohort which cannot be split is refused first.
+    folds: str
+
+
+class AnalysisParams(Params):
+    #: `module:function`.
+    path: str
+    settings: dict[str, object]
+    facts: dict[str, SheetCells]
+    simulated: bool
+
+
+class DescribeInput(TypedDict):
+    parts: list[str]
+    samples: str
+    scores: str
+    extras: list[str]
+
+
+class DescribeParams(Params):
+    #: `module:Class`.
+    path: str
+    about: StudyAbout
+    #: The files that the study's analysis wrote, by name.
+    extras: dict[str, str]
+
+
+class DescribeOutput(TypedDict):
+    section: str
+    page: str
+    figures: str
+
+
+class ReportInput(TypedDict):
+    sections: list[str]
+    samples: list[str]
+    strides: str
+    quality: str
+
+
+class ReportParams(Params):
+    about: ProjectAbout

@@ -1,0 +1,131 @@
+"""From raw files to samples and strides."""
+
+import os
+from dataclasses import dataclass
+
+from strideflow._core import layout
+from strideflow._prepare.settings import IndexSettings
+from strideflow._project.digests import code_digest
+from strideflow._project.jobs.job_types import (
+    BatchesInput,
+    CutParams,
+    IndexParams,
+    Params,
+    QualityInput,
+    QualityParams,
+    ReadParams,
+    SimulateParams,
+    StrideParams,
+    StrideTableParams,
+    Wildcards,
+)
+from strideflow._project.project import Project
+from strideflow._readers.settings import FileRow
+
+
+@dataclass
+class Preparing:
+    project: Project
+
+    def _every_batch(self, pattern: str) -> list[str]:
+        return [pattern.format(batch=batch) for batch in self.project.batches]
+
+    def _files(self, batch: str) -> dict[str, list[FileRow]]:
+        """Sorted, so that reordering the sheet rereads nothing."""
+        recordings = self.project.cohort.recordings
+        return {name: recordings[name].files for name in sorted(self.project.batches[batch])}
+
+    def _paths(self, batch: str) -> list[str]:
+        return list(
+            dict.fromkeys(row["file"] for rows in self._files(batch).values() for row in rows)
+        )
+
+    @property
+    def targets(self) -> list[str]:
+        indexes = [layout.SAMPLES.format(study=study) for study in self.project.plans]
+        return [layout.QUALITY_TABLE, *(indexes or [layout.REPORT])]
+
+    @property
+    def demo_files(self) -> list[str]:
+        recordings = self.project.cohort.recordings.values()
+        return [row["file"] for recording in recordings for row in recording.files]
+
+    def simulate_params(self, wildcards: Wildcards) -> SimulateParams:
+        recordings = self.project.cohort.recordings.values()
+        return {
+            "recordings": [(recording.facts, recording.files) for recording in recordings],
+            "seed": self.project.config["seed"],
+            "code": code_digest("simulate"),
+        }
+
+    def raw_files(self, wildcards: Wildcards) -> list[str]:
+        """A missing file is the reader's to report, and Snakemake takes braces for wildcards."""
+        paths = self._paths(wildcards.batch)
+        if self.project.is_demo:
+            return paths
+        return [path for path in paths if os.path.isfile(path) and not {"{", "}"} & set(path)]
+
+    def read_params(self, wildcards: Wildcards) -> ReadParams:
+        files, reading = self._files(wildcards.batch), self.project.reading
+        used = {row.get("format") for rows in files.values() for row in rows}
+        formats = {name: entry for name, entry in reading["formats"].items() if name in used}
+        paths = [] if self.project.is_demo else filter(os.path.isfile, self._paths(wildcards.batch))
+        return {
+            "files": files,
+            "stamps": [(stat.st_size, stat.st_mtime_ns) for stat in map(os.stat, paths)],
+            "reading": {**reading, "formats": formats},
+            "code": code_digest("read_recordings"),
+        }
+
+    def quality_input(self, wildcards: Wildcards) -> QualityInput:
+        return {"batches": self._every_batch(layout.RECORDINGS)}
+
+    def quality_params(self, wildcards: Wildcards) -> QualityParams:
+        recordings = self.project.cohort.recordings
+        return {
+            "runners": {name: recording.runner for name, recording in recordings.items()},
+            "stop": self.project.config["on_bad_recording"] == "stop",
+            "code": code_digest("check_quality"),
+        }
+
+    def cut_params(self, wildcards: Wildcards) -> CutParams:
+        plan = self.project.plans[wildcards.study]
+        names = [name for name in self.project.batches[wildcards.batch] if name in plan.overground]
+        cutter = plan.spec.full_path(plan.spec.cutter)
+        return {
+            "overground": {name: plan.overground[name] for name in sorted(names)},
+            "cutter": cutter,
+            "settings": plan.cutting,
+            "code": code_digest("cut_samples", cutter),
+        }
+
+    def feature_params(self, wildcards: Wildcards) -> Params:
+        return {"code": code_digest("extract_features")}
+
+    def index_input(self, wildcards: Wildcards) -> BatchesInput:
+        batches = self.project.batch_files(layout.WINDOWS, wildcards.study)
+        return {"batches": batches, "quality": layout.QUALITY}
+
+    def index_params(self, wildcards: Wildcards) -> IndexParams:
+        plan = self.project.plans[wildcards.study]
+        settings: IndexSettings = {
+            "study": plan.name,
+            "recordings": plan.recordings,
+            "left_out": plan.left_out,
+            "named_sites": plan.spec.named_sites(plan.settings),
+            "needs_every_site": plan.spec.needs_every_site,
+            "tests_known_runners": plan.spec.tests_known_runners,
+        }
+        return {"settings": settings, "code": code_digest("index_samples")}
+
+    def stride_params(self, wildcards: Wildcards) -> StrideParams:
+        return {"stride_site": self.project.stride_site, "code": code_digest("find_strides")}
+
+    def stride_table_input(self, wildcards: Wildcards) -> BatchesInput:
+        return {"batches": self._every_batch(layout.BATCH_STRIDES), "quality": layout.QUALITY}
+
+    def stride_table_params(self, wildcards: Wildcards) -> StrideTableParams:
+        return {
+            "simulated": self.project.config["simulated"],
+            "code": code_digest("tabulate_strides"),
+        }

@@ -1,0 +1,99 @@
+"""Write the schema and the key reference from the typed settings: `make reference`."""
+
+import json
+from collections.abc import Iterator
+
+import yaml
+
+from strideflow._core.files import write_text
+from strideflow._core.paths import CONFIG, WORKFLOW
+from strideflow._core.types import Json
+from strideflow._core.yaml_files import packaged
+from strideflow._project.config import config_schema, preset_of
+from strideflow._project.registry import STUDIES
+
+SCHEMA_FILE = CONFIG / "schemas" / "config.schema.yaml"
+KEYS_PAGE = WORKFLOW / "docs" / "keys.md"
+_INTRODUCTION = """# Keys
+
+Every key of `config.yaml`. [Configuration](configuration.md) explains selectors, presets and protocols.
+Lengths are in seconds. `make reference` writes this page and the
+[schema](../config/schemas/config.schema.yaml) from the settings in the code.
+"""
+_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+_KINDS = {
+    "string": "text",
+    "integer": "whole number",
+    "boolean": "true or false",
+    "object": "mapping",
+}
+_ABSENT = object()
+
+
+def _takes(schema: Json) -> str:
+    if "enum" in schema:
+        return " or ".join(f"`{option}`" for option in schema["enum"])
+    if schema["type"] == "array":
+        return f"list: {_takes(schema['items'])}"
+    bounds = ", ".join(f"{sign} {schema[key]:,}" for key, sign in _BOUNDS.items() if key in schema)
+    options = []
+    for kind in [schema["type"]] if isinstance(schema["type"], str) else schema["type"]:
+        words = _KINDS.get(kind, kind)
+        if kind == "string" and "pattern" in schema:
+            words = f"`{schema['pattern'].strip('^$')}`"
+        options.append(f"{words} {bounds}".strip() if kind in ("number", "integer") else words)
+    return ", or ".join(options)
+
+
+def _shown(value: object) -> str:
+    if value is _ABSENT or value == {}:
+        return ""
+    return f"`{json.dumps(value).replace(chr(34), '')}`"
+
+
+def _rows(schema: Json, presets: list[Json], prefix: str = "") -> Iterator[list[str]]:
+    for key, about in schema["properties"].items():
+        values = [preset.get(key, _ABSENT) for preset in presets]
+        entry = about.get("additionalProperties")
+        if key != "studies" and "properties" in about:
+            yield [f"`{prefix}{key}`", "section", *("" for _ in presets), about["description"]]
+            nested = [value if isinstance(value, dict) else {} for value in values]
+            yield from _rows(about, nested, f"{prefix}{key}.")
+            continue
+        yield [f"`{prefix}{key}`", _takes(about), *map(_shown, values), about["description"]]
+        entry = entry or next(iter(about.get("patternProperties", {}).values()), None)
+        if entry and "properties" in entry:
+            yield from _rows(entry, [{} for _ in presets], f"{prefix}{key}.<name>.")
+
+
+def _table(title: str, schema: Json, presets: dict[str, Json]) -> str:
+    header = ["Key", "Takes", *presets, "Meaning"]
+    rows = [header, ["---"] * len(header), *_rows(schema, list(presets.values()))]
+    lines = (
+        f"| {' | '.join(cell.replace('<', '&lt;') if '`' not in cell else cell for cell in row)} |"
+        for row in rows
+    )
+    return f"\n## {title}\n\n" + "\n".join(lines) + "\n"
+
+
+def keys_page() -> str:
+    schema = config_schema()
+    tables = [_table("Project", schema, {"Default": packaged(CONFIG / "defaults.yaml")})]
+    for name, spec in STUDIES.items():
+        presets = {f"`{preset}`": preset_of(spec, preset) for preset in ("paper", "quick")}
+        tables.append(
+            _table(f"studies.{name}", schema["properties"]["studies"]["properties"][name], presets)
+        )
+    return _INTRODUCTION + "".join(tables)
+
+
+def schema_text() -> str:
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **config_schema()}
+    plain = json.loads(json.dumps(schema))  # Without shared parts, which YAML would give anchors.
+    text = yaml.safe_dump(plain, sort_keys=False, default_flow_style=None, width=110)
+    return f"# For editors. `make reference` writes it from the settings in the code.\n{text}"
+
+
+if __name__ == "__main__":
+    write_text(SCHEMA_FILE, schema_text())
+    write_text(KEYS_PAGE, keys_page())

@@ -1,0 +1,46 @@
+"""The keys of a whole project."""
+
+from typing import Annotated, Literal, NotRequired, Required
+
+from strideflow._core.schema import Limit, NotNegative, Selector, Text
+from strideflow._evaluation.settings import Statistics
+from strideflow._models.settings import OwnModelEntry
+from strideflow._readers.settings import ReadingSettings
+from strideflow._studies.settings import StudySettings
+
+
+class ProjectSettings(ReadingSettings, Statistics):
+    recordings: Required[
+        Annotated[Text, "The [recordings sheet](inputs.md), relative to the config"]
+    ]
+    runners: NotRequired[Annotated[Text, "The runners sheet"]]
+    preset: Annotated[
+        Literal["quick", "paper"],
+        "`paper` has every published setting; `quick` fits a laptop, and the report lists how",
+    ]
+    on_bad_recording: Annotated[
+        Literal["stop", "exclude"], "Stop at a bad recording, or leave it out with the reason"
+    ]
+    overground: NotRequired[
+        Annotated[Selector, "The overground trials; else those whose `surface` is `overground`"]
+    ]
+    stride_site: Annotated[
+        Text | None,
+        "A leg sensor to take [strides](strides.md) from, where there is no foot sensor",
+    ]
+    gpu: Annotated[bool, "On a cluster, ask for one GPU per network job"]
+    batches: Annotated[
+        Literal[2, 4, 8, 16, 32, 64],
+        "Runners are prepared in at least this many jobs, of at most 40 runners each",
+    ]
+    permutations: Annotated[
+        int,
+        Limit(**{"if": {"const": 0}, "else": {"minimum": 19}}),
+        "Of the [permutation test](statistics.md): at least 19, or 0 to skip it",
+    ]
+    checkpoint_every_s: Annotated[NotNegative, "How often long training saves its state"]
+    own_models: Annotated[
+        dict[str, OwnModelEntry],
+        "A [lab's own models](own-models.md), by the names that `models` uses",
+    ]
+    studies: Annotated[dict[str, StudySettings], "A study runs when its section is here"]

@@ -1,0 +1,47 @@
+"""What the scripts that split samples and fit models share."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from strideflow._core import layout
+from strideflow._core.files import digest
+from strideflow._core.folds import Fold
+from strideflow._core.grouping import group_by
+from strideflow._core.job import Job
+from strideflow._core.loading import loaded
+from strideflow._models.base import Progress
+from strideflow._prepare.index import by_batch, read_index
+from strideflow._project.jobs.job_types import ModelInput, ModelParams, StudyRecipe
+from strideflow._studies.study import AnyStudy, Task
+
+
+def load_study(recipe: StudyRecipe) -> AnyStudy:
+    return loaded(recipe["path"])(recipe["name"], recipe["settings"], recipe["seed"])
+
+
+@contextmanager
+def study_task(job: Job[ModelInput, ModelParams, str]) -> Iterator[tuple[AnyStudy, Task]]:
+    """The job's study and task. Its checkpoints are removed once the block has succeeded."""
+    study, recipe = load_study(job.params["study"]), job.params["model"]
+    index, paths = read_index(job.input["samples"]), by_batch(job.input["batches"])
+    folder = Path(layout.CHECKPOINTS.format(study=study.name), Path(job.output).stem)
+    every_s = float(job.config.get("checkpoint_every_s", Progress.every_s))
+    progress = Progress("", folder, every_s, digest([job.params["code"], job.threads]))
+    samples = study.samples(index, paths, recipe["view"], recipe["reads"])
+    yield study, Task(recipe, samples, index["sites"], progress)
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def share_of(
+    folds: list[Fold], families: dict[str, str], part: int, parts: int
+) -> list[list[Fold]]:
+    """One job's share of the folds, with those of one training set together."""
+
+    def training_set(fold: Fold) -> tuple[str, int]:
+        family = families[fold.requested_as]
+        return fold.protocol if family == fold.requested_as else family, fold.number
+
+    wanted = [fold for fold in folds if fold.requested_as in families]
+    return list(group_by(wanted, training_set).values())[part::parts]

@@ -1,0 +1,91 @@
+"""Read the files of one run that no sheet describes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import cast
+
+from strideflow._core.errors import StrideflowError, listed, nearest, refuse
+from strideflow._core.recording import Recording
+from strideflow._core.text import check_file
+from strideflow._core.types import Record
+from strideflow._readers.checks import examine
+from strideflow._readers.file import DEFAULT_MAX_GAP_S
+from strideflow._readers.recording import UNNAMED_SITE, read_recording
+from strideflow._readers.settings import FileHints, FileRow, ReadingSettings
+
+NO_PROJECT: ReadingSettings = {"formats": {}, "site_names": {}, "max_gap_s": DEFAULT_MAX_GAP_S}
+PathLike = str | Path
+
+
+@dataclass(frozen=True)
+class RunHints:
+    """What sheet rows would say of the files. `sites` has one entry per file, or none."""
+
+    sites: Sequence[str] = ()
+    format: str | None = None
+    rate_hz: float | None = None
+
+
+def as_paths(files: PathLike | Sequence[PathLike]) -> list[PathLike]:
+    return [files] if isinstance(files, PathLike) else list(files)
+
+
+def _rows(files: Sequence[PathLike], hints: RunHints, reading: ReadingSettings) -> list[FileRow]:
+    formats = reading["formats"]
+    if hints.format and hints.format not in formats:
+        raise StrideflowError(
+            f"The project has no format {hints.format!r}. {nearest(hints.format, formats)}"
+        )
+    if not files or (hints.sites and len(hints.sites) != len(files)):
+        raise StrideflowError(
+            "Give at least one file, and either one site per file (`--site`, or `sites`) or none."
+        )
+    return [
+        {"file": str(file), "site": site, "format": hints.format, "rate_hz": hints.rate_hz}
+        for file, site in zip(files, hints.sites or [""] * len(files), strict=True)
+    ]
+
+
+def _assumptions(usual: Record) -> list[FileHints]:
+    """The project's format if it has one; else nothing, then its site, then its rate too."""
+    attempts = [
+        {key: usual[key] for key in keys if key in usual}
+        for keys in ([], ["site"], ["site", "rate_hz"], list(usual))
+    ]
+    attempts.sort(key=lambda assumed: "format" not in assumed)
+    return cast(list[FileHints], attempts)
+
+
+def read_run(
+    files: Sequence[PathLike], hints: RunHints, reading: ReadingSettings, usual_file: FileHints
+) -> Recording:
+    """Files as they describe themselves; failing that, as all of the project's files were described."""
+    rows = _rows(files, hints, reading)
+    for file in files:
+        check_file(Path(file))
+    usual = {key: value for key, value in usual_file.items() if value and not rows[0].get(key)}
+    errors: list[StrideflowError] = []
+    for assumed in _assumptions(usual):
+        completed = [cast(FileRow, {**row, **assumed}) for row in rows]
+        try:
+            recording = read_recording("the run", completed, reading)
+        except StrideflowError as error:
+            errors.insert(len(errors) if assumed else 0, error)
+            continue
+        if recording.motion([UNNAMED_SITE]) and "site" in usual and "site" not in assumed:
+            continue
+        for key, value in assumed.items():
+            recording.warnings.append(f"Took `{key}` to be {value}, as for the project's files.")
+        found = examine(recording.streams)
+        refuse(f"{listed(files)}: {problem}" for problem in found.problems)
+        recording.warnings += found.warnings
+        return recording
+    if reading is NO_PROJECT:
+        raise StrideflowError(
+            f"{errors[0]} Without a project, `rate_hz` and `sites` stand in for the sheet."
+        )
+    raise StrideflowError(
+        f"{errors[0]} For a new run, the options `--rate-hz`, `--site` and `--format` stand in for "
+        "the sheet; in Python they are `rate_hz`, `sites` and `format`."
+    )

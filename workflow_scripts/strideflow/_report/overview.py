@@ -1,0 +1,129 @@
+"""The tables that compare a study's models."""
+
+from strideflow._core.predictions import NO_SENSORS, ResultKey, by_key, key_of
+from strideflow._evaluation import comparison, splits
+from strideflow._evaluation.intervals import ERRORS
+from strideflow._evaluation.rows import Headline
+from strideflow._report import plots
+from strideflow._report.results import AnyResults, bounds_of, with_interval
+from strideflow._report.section import Section, shown
+
+_METRIC_NAMES = {
+    "balanced_accuracy": "Balanced accuracy",
+    "rmse": "RMSE",
+    "rmse_bw": "RMSE (BW)",
+    "eer": "EER",
+}
+_VERDICTS = {
+    comparison.BETTER: "better",
+    comparison.WORSE: "worse",
+    comparison.UNCLEAR: "no clear difference",
+    comparison.TOO_FEW: "too few runners to say",
+}
+#: From the most lenient to the most demanding, each with its mark in a table.
+_SIDE_BY_SIDE = {
+    splits.RANDOM_WINDOW: " (optimistic)",
+    splits.KNOWN_RUNNER: "",
+    splits.HOLDOUT: "",
+    splits.UNSEEN_RUNNER: " (quote this)",
+}
+
+
+def _is_like_headline(key: ResultKey, results: AnyResults, head: Headline) -> bool:
+    return key.sensors in (results.sensors, NO_SENSORS) and key.protocol == head["protocol"]
+
+
+def models_compared(section: Section, results: AnyResults, head: Headline) -> None:
+    metric, name = head["metric"], _METRIC_NAMES[head["metric"]]
+    keys = [key for key in results.rows if _is_like_headline(key, results, head)]
+    p_values = {test["model"]: test["p"] for test in results.scores["permutations"]}
+    rows = []
+    for key in keys:
+        estimate = results.estimate(key, metric)
+        rows.append(
+            (
+                results.named(key.model),
+                results.with_interval(key, metric),
+                estimate["chance"] or head["chance"],
+                p_values.get(key.model),
+                estimate["runners"],
+                estimate["samples"],
+            )
+        )
+    rival = "Baseline" if metric in ERRORS else "Chance"
+    section.table(
+        f"Models compared: {head['protocol']}, {results.sensors}",
+        ("Model", f"{name} (95 % interval)", rival, "Permutation p", "Runners", "Test samples"),
+        rows,
+    )
+    runners = by_key(results.scores["runners"])
+    series = {key.model: [row["value"] for row in runners[key]] for key in keys}
+    label = name if metric in ERRORS else "Accuracy"
+    section.figure(
+        "per_runner",
+        f"{label} for each test runner under {head['protocol']}, with the median. per_runner.csv "
+        "names them.",
+        plots.per_runner(series, label),
+    )
+
+
+def paired_differences(section: Section, results: AnyResults, head: Headline) -> None:
+    final, name = head["model"], _METRIC_NAMES[head["metric"]]
+    rows = []
+    for row in results.scores["comparisons"]:
+        if _is_like_headline(key_of(row), results, head):
+            text = ""
+            if "difference" in row:
+                text = with_interval(row["metric"], row["difference"], bounds_of(row), " to ")
+            rows.append((results.named(row["model"]), text, _VERDICTS[row["verdict"]]))
+    section.table(
+        f"Each model against {final} on the same runners: {head['protocol']}. Each interval "
+        "stands alone, unadjusted for the number of models",
+        ("Model", f"{name}, less that of {final} (95 % interval)", "Verdict"),
+        rows,
+    )
+
+
+def which_to_quote(section: Section, results: AnyResults) -> None:
+    """The optimistic and the honest figure side by side."""
+    protocols = [protocol for protocol in _SIDE_BY_SIDE if protocol in results.protocols]
+    advice = "Quote the unseen_runner figure: it is what to expect for a runner who was not in the study. "
+    if splits.UNSEEN_RUNNER not in protocols:
+        advice = "None of these tells what to expect for a new runner; the unseen_runner protocol would. "
+    if splits.RANDOM_WINDOW in protocols:
+        advice += (
+            "The random_window figure is optimistic, because its test windows come from the same "
+            "recordings as its training windows, and may overlap them. Use it only to compare with the paper."
+        )
+    section.text(advice, "Which figure to quote")
+    chances = (results.chance(protocol, "balanced_accuracy") for protocol in protocols)
+    chance = " / ".join(dict.fromkeys(f"{value:.2f}" for value in chances if value))
+    rows = []
+    for model in results.models:
+        keys = [results.key(model, protocol) for protocol in protocols]
+        cells = [results.with_interval(key, "balanced_accuracy") for key in keys]
+        rows.append((results.named(model), *cells, chance))
+    section.table(
+        f"Balanced accuracy with its 95 % interval, {results.sensors}",
+        ("Model", *(protocol + _SIDE_BY_SIDE[protocol] for protocol in protocols), "Chance"),
+        rows,
+    )
+
+
+def protocol_name(protocol: str) -> str:
+    return f"{protocol} (optimistic)" if protocol == splits.RANDOM_WINDOW else protocol
+
+
+def protocol_with_chance(results: AnyResults, protocol: str) -> str:
+    """For the caption of a table of plain accuracies, which guessing can make look good."""
+    name, chance = protocol_name(protocol), shown(results.chance(protocol, "accuracy"))
+    return f"{name}. Always guessing the commonest class has an accuracy of {chance}"
+
+
+def confusion_figure(section: Section, results: AnyResults, model: str, protocol: str) -> None:
+    if rows := results.rows.get(results.key(model, protocol)):
+        section.figure(
+            f"confusion_{model}_{protocol}",
+            f"Confusion matrix of {results.named(model)}, {results.sensors}, {protocol_name(protocol)}.",
+            plots.confusion_matrix(rows),
+        )

@@ -1,0 +1,125 @@
+"""A study's results, as its section of the report looks them up."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, TypeAlias, TypeVar, cast
+
+from strideflow._core.predictions import (
+    PredictionRow,
+    Predictions,
+    ResultKey,
+    by_key,
+    key_of,
+    sensors_name,
+)
+from strideflow._core.types import Span
+from strideflow._evaluation.intervals import ERRORS
+from strideflow._evaluation.rows import Difference, Estimate, MetricRow, Scores
+from strideflow._prepare.index import IndexedRecording, SampleIndex
+from strideflow._report.settings import StudyAbout
+
+SettingsT = TypeVar("SettingsT", covariant=True)
+
+
+def with_interval(metric: str, value: float, bounds: Span | None, joint: str = "–") -> str:
+    """Shares get two decimals, and errors three significant digits."""
+    digits = 2
+    if metric in ERRORS:
+        largest = max(abs(number) for number in (value, *(bounds or ())))
+        digits = max(0, 2 - math.floor(math.log10(largest or 1)))
+    text = f"{value:.{digits}f}"
+    return f"{text} ({bounds[0]:.{digits}f}{joint}{bounds[1]:.{digits}f})" if bounds else text
+
+
+def bounds_of(row: Estimate | Difference) -> Span | None:
+    return (row["ci_low"], row["ci_high"]) if "ci_low" in row else None
+
+
+@dataclass
+class StudyResults(Generic[SettingsT]):
+    about: StudyAbout
+    index: SampleIndex
+    predictions: Predictions
+    scores: Scores
+    #: The files that the study's analysis wrote, by name.
+    extras: dict[str, str]
+
+    @property
+    def settings(self) -> SettingsT:
+        return cast(SettingsT, self.about["settings"])
+
+    @property
+    def models(self) -> list[str]:
+        return self.about["models"]
+
+    @property
+    def protocols(self) -> list[str]:
+        return list(self.about["protocols"])
+
+    @property
+    def sensors(self) -> str:
+        """Those of the headline figure."""
+        return sensors_name(self.index["sites"])
+
+    @property
+    def recordings(self) -> list[IndexedRecording]:
+        return list(self.index["recordings"].values())
+
+    @property
+    def classes(self) -> list[str]:
+        return sorted({str(recording["label"]) for recording in self.recordings})
+
+    @property
+    def fold_count(self) -> int:
+        return len({row["fold"] for row in self.predictions.rows})
+
+    @cached_property
+    def rows(self) -> dict[ResultKey, list[PredictionRow]]:
+        return by_key(self.predictions.rows)
+
+    @property
+    def sensor_sets(self) -> list[str]:
+        return list(dict.fromkeys(key.sensors for key in self.rows))
+
+    @cached_property
+    def _estimates(self) -> dict[tuple[ResultKey, str], MetricRow]:
+        return {(key_of(row), row["metric"]): row for row in self.scores["metrics"]}
+
+    def key(self, model: str, protocol: str) -> ResultKey:
+        """With the headline's sensors."""
+        return ResultKey(model, self.sensors, protocol)
+
+    def among(self, *models: str) -> list[str]:
+        """Those of strideflow's `models` that ran."""
+        return [model for model in self.models if model in models]
+
+    def named(self, model: str) -> str:
+        return f"{model} (the lab's own)" if model in self.about["own_models"] else model
+
+    def estimate(self, key: ResultKey, metric: str) -> MetricRow:
+        return self._estimates[key, metric]
+
+    def value(self, key: ResultKey, metric: str) -> float | None:
+        row = self._estimates.get((key, metric))
+        return row["value"] if row else None
+
+    def with_interval(self, key: ResultKey, metric: str) -> str:
+        row = self._estimates.get((key, metric))
+        return with_interval(metric, row["value"], bounds_of(row)) if row else ""
+
+    def over_folds(self, key: ResultKey, metric: str) -> str:
+        row = self._estimates.get((key, metric))
+        if row and "fold_mean" in row:
+            return f"{row['fold_mean']:.2f}\u00a0±\u00a0{row['fold_sd']:.2f}"
+        return f"{row['value']:.2f}" if row else ""
+
+    def chance(self, protocol: str, metric: str) -> float | None:
+        """That of the final model, or of the first that ran the protocol, with all sensors."""
+        for model in (self.about["final_model"], *self.models):
+            if row := self._estimates.get((self.key(model, protocol), metric)):
+                return row["chance"]
+        return None
+
+
+AnyResults: TypeAlias = StudyResults[object]

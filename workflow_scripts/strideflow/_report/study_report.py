@@ -1,0 +1,89 @@
+"""What every study's section has: a verdict, warnings, results, methods and exclusions."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from strideflow._core.grouping import group_by
+from strideflow._evaluation.confounds import find_confounds
+from strideflow._report import finding, methods, overview
+from strideflow._report.results import StudyResults
+from strideflow._report.section import Section
+
+SettingsT = TypeVar("SettingsT", covariant=True)
+#: With fewer labels than this per runner, a label is much the same as the runner's name.
+_FEW_LABELS_PER_RUNNER = 1.25
+
+
+class StudyReport(ABC, Generic[SettingsT]):
+    #: Where strideflow departs from the paper whatever the settings: in what, the paper's way, ours.
+    departures: Sequence[tuple[str, str, str]] = ()
+
+    def __init__(self, results: StudyResults[SettingsT], folder: Path) -> None:
+        """Figures are also saved in `folder`."""
+        folder.mkdir(parents=True, exist_ok=True)
+        self.results, self.settings, about = results, results.settings, results.about
+        self.section = Section(about["name"], about["title"], about["simulated"], folder)
+
+    @abstractmethod
+    def task(self) -> str:
+        """What the model did, in the past tense, for the finding."""
+
+    @abstractmethod
+    def method(self) -> Iterator[str]:
+        """The study's own sentences for the methods paragraph."""
+
+    def describe(self) -> None:
+        """Add the study's own tables and figures to `section`."""
+
+    def _check_labels(self, column: str) -> None:
+        """Warn of whatever else could explain a model's success."""
+        section, about, recordings = (
+            self.section,
+            self.results.about,
+            self.results.index["recordings"],
+        )
+        confounds = find_confounds(recordings, about["facts"], column, about["seed"])
+        section.warnings += confounds.warnings
+        if confounds.unchecked:
+            section.text(f"Not checked for confounding: {'; '.join(confounds.unchecked)}.")
+        cases = {(recording["runner"], recording["label"]) for recording in recordings.values()}
+        runners = {runner for runner, _ in cases}
+        lenient = [name for name, words in about["protocols"].items() if words["sees_test_runners"]]
+        if lenient and len(cases) < _FEW_LABELS_PER_RUNNER * len(runners):
+            section.warnings.append(
+                f"Nearly every runner has just one `{column}`, so recognising the runner is enough to "
+                f"score well under {', '.join(lenient)}. Only unseen_runner shows whether `{column}` "
+                "itself is detected."
+            )
+
+    def _list_by_reason(self, caption: str, reasons: dict[str, str]) -> None:
+        names_by_reason = group_by(reasons, reasons.__getitem__)
+        rows = [(reason, ", ".join(names)) for reason, names in names_by_reason.items()]
+        self.section.table(caption, ("Reason", "Recordings"), rows)
+
+    def written(self) -> Section:
+        results, section, about = self.results, self.section, self.results.about
+        if about["label_column"]:
+            self._check_labels(about["label_column"])
+        if head := results.scores["headline"]:
+            opening = about["protocols"][head["protocol"]]["opening"]
+            is_own = head["model"] in about["own_models"]
+            section.sentence = finding.sentence(
+                head, opening, self.task(), section.simulated, is_own
+            )
+            overview.models_compared(section, results, head)
+            overview.paired_differences(section, results, head)
+        self.describe()
+        section.text(methods.paragraph(results, self.method()), "Methods")
+        section.table(
+            f"Departures from {about['paper']}",
+            ("Setting", "The paper, or its preset", "Used"),
+            [*about["departures"], *self.departures],
+        )
+        self._list_by_reason("Recordings left out", results.index["left_out"])
+        recordings = results.index["recordings"].items()
+        notes = {name: " ".join(row["notes"]) for name, row in recordings if row["notes"]}
+        self._list_by_reason("Notices", notes)
+        return section

@@ -1,0 +1,1 @@
+"""Filters, resampling, spectrograms and summary features of plain arrays."""

@@ -1,0 +1,32 @@
+"""Zero-lag Butterworth filters along the last axis."""
+
+import numpy as np
+
+from strideflow._core.types import Array
+
+
+def lowpass(values: Array, rate_hz: float, cutoff_hz: float, order: int = 4) -> Array:
+    """Forward and backward. A cutoff at or above the Nyquist rate leaves the signal as it is."""
+    if cutoff_hz >= rate_hz / 2:
+        return values
+    return _filtered(values, rate_hz, cutoff_hz, order, "lowpass")
+
+
+def highpass(values: Array, rate_hz: float, cutoff_hz: float, order: int) -> Array:
+    return _filtered(values, rate_hz, cutoff_hz, order, "highpass")
+
+
+def _filtered(values: Array, rate_hz: float, cutoff_hz: float, order: int, kind: str) -> Array:
+    from scipy import signal
+
+    sections = signal.butter(order, cutoff_hz, kind, fs=rate_hz, output="sos")
+    padding = min(values.shape[-1] - 1, round(3 * rate_hz / cutoff_hz))
+    return signal.sosfiltfilt(sections, values, padtype="even", padlen=padding)
+
+
+def moving_mean(values: Array, count: int) -> Array:
+    """Centred, with the edges held. Importing scipy.ndimage takes 0.2 s, longer than most jobs."""
+    count = max(1, count)
+    padded = np.pad(values, (count // 2 + 1, (count - 1) // 2), mode="edge")
+    total = np.cumsum(padded, dtype=float)
+    return (total[count:] - total[:-count]) / count

@@ -1,0 +1,100 @@
+"""Put streams with their own rates and gaps on one sampling grid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from strideflow._core.recording import Piece, Stream
+from strideflow._core.types import Array, Span
+
+_ON_GRID = 1e-3
+
+
+def _anti_aliased(values: Array, ratio: float) -> Array:
+    """Zero-phase low-pass: flat to 0.4 of the new rate, 70 dB down from its Nyquist rate."""
+    from scipy import ndimage
+
+    half = math.ceil(22 / ratio)
+    taps = np.sinc(0.9 * ratio * np.arange(-half, half + 1)) * np.kaiser(2 * half + 1, 7.0)
+    return ndimage.convolve1d(values, taps / taps.sum(), mode="mirror")
+
+
+def sampled(piece: Piece, rate_hz: float, start_s: float, new_hz: float, count: int) -> Array:
+    """`count` samples at `new_hz` from `start_s`, band-limited if the rate falls."""
+    first, step = (start_s - piece.start_s) * rate_hz, rate_hz / new_hz
+    if abs(step - 1) * count < _ON_GRID and abs(first - round(first)) < _ON_GRID:
+        return piece.values[:, round(first) : round(first) + count]
+    # Imported late: it costs more than most batches, which need no resampling.
+    from scipy import ndimage
+
+    positions = (first + step * np.arange(count))[None]
+    result = np.empty((len(piece.values), count), np.float32)
+    for axis, out in zip(piece.values, result, strict=True):
+        smooth = _anti_aliased(axis, 1 / step) if step > 1.02 else axis
+        ndimage.map_coordinates(smooth, positions, out, order=5, mode="mirror")
+    return result
+
+
+def overlap(first: list[Span], second: list[Span]) -> list[Span]:
+    """Where two sorted lists of spans intersect."""
+    result, i, j = [], 0, 0
+    while i < len(first) and j < len(second):
+        start, end = max(first[i][0], second[j][0]), min(first[i][1], second[j][1])
+        if start < end:
+            result.append((start, end))
+        i, j = (i + 1, j) if first[i][1] < second[j][1] else (i, j + 1)
+    return result
+
+
+def common_spans(streams: list[Stream]) -> list[Span]:
+    """When every stream has samples."""
+    spans = streams[0].spans
+    for stream in streams[1:]:
+        spans = overlap(spans, stream.spans)
+    return spans
+
+
+@dataclass
+class Stretch:
+    """Channels of several streams without a gap, as (channel, sample)."""
+
+    start_s: float
+    rate_hz: float
+    values: Array
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.values.shape[1] / self.rate_hz
+
+    def at(self, times: Array) -> Array:
+        """Linear interpolation at `times` of any shape; the channel axis comes last but one."""
+        position = np.clip((times - self.start_s) * self.rate_hz, 0, self.values.shape[1] - 1)
+        left = np.minimum(position.astype(int), self.values.shape[1] - 2)
+        share = position - left
+        mixed = self.values[:, left] * (1 - share) + self.values[:, left + 1] * share
+        return np.moveaxis(mixed, 0, -2).astype(np.float32)
+
+
+def stretches(streams: list[Stream], spans: list[Span], rate_hz: float) -> list[Stretch]:
+    """The streams' channels over each span, which must lie within `common_spans`."""
+    result = []
+    for start, end in spans:
+        middle = (start + end) / 2
+        pieces = [
+            next(
+                p for p, span in zip(s.pieces, s.spans, strict=True) if span[0] <= middle < span[1]
+            )
+            for s in streams
+        ]
+        # Start on a sample of the first stream, so that equal rates need no interpolation.
+        lead, lead_hz = pieces[0], streams[0].rate
+        start = lead.start_s + math.ceil((start - lead.start_s) * lead_hz - _ON_GRID) / lead_hz
+        count = math.floor((end - start) * rate_hz + _ON_GRID)
+        if count > 1:
+            parts = [
+                sampled(p, s.rate, start, rate_hz, count)
+                for p, s in zip(pieces, streams, strict=True)
+            ]
+            result.append(Stretch(start, rate_hz, np.concatenate(parts)))
+    return result

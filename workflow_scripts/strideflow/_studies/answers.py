@@ -1,0 +1,154 @@
+"""What a study's final model says about a new run."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+import numpy as np
+from typing_extensions import override
+
+from strideflow._core.errors import listed
+from strideflow._core.loading import loaded
+from strideflow._core.recording import Recording
+from strideflow._core.samples import Samples, SampleTable
+from strideflow._core.types import Json, Record
+from strideflow._evaluation import splits
+from strideflow._evaluation.confidence import calibrated
+from strideflow._evaluation.rows import Headline
+from strideflow._gait import novelty
+from strideflow._models.base import AnyModel
+from strideflow._models.settings import Recipe
+from strideflow._models.storage import ModelAbout
+from strideflow._prepare.cut import Cut, CutRequest, Unusable
+from strideflow._prepare.features import tsfel_features
+from strideflow._signal.spectrograms import spectrograms
+
+
+@dataclass(frozen=True)
+class NewRun:
+    recording: Recording
+    overground: bool = False
+    mass_kg: float | None = None
+    speed_m_s: float | None = None
+
+
+@dataclass
+class Answer:
+    #: The study's part of what `strideflow predict --json` prints.
+    values: Json
+    #: How the run is unlike the training data.
+    differences: list[str]
+    warnings: list[str] = field(default_factory=list)
+
+
+def refuse_missing(wanted: list[str], has: list[str]) -> None:
+    if missing := [channel for channel in wanted if channel not in has]:
+        sensors = dict.fromkeys(channel.rsplit("_", 1)[0] for channel in missing)
+        raise Unusable(f"The run lacks {listed(sensors)}.", bad=True)
+
+
+@dataclass
+class Answers(ABC):
+    """A final model, ready for new runs."""
+
+    model: AnyModel
+    about: ModelAbout
+    recipe: Recipe
+    #: `module:function` of the study's cutter.
+    cutter: str
+    #: What was found amiss on loading it.
+    notices: list[str] = field(default_factory=list)
+
+    @abstractmethod
+    def answer(self, run: NewRun) -> Answer:
+        """Raises `Unusable` if the model does not apply to the run."""
+
+    def verify(self, claim: NewRun, references: list[NewRun]) -> Json:
+        """For the study whose spec names a `verification_protocol`."""
+        raise NotImplementedError
+
+    @property
+    def cutting(self) -> Record:
+        return {**self.about["cutting"], "sites": self.about["sites"]}
+
+    def cautions(self, validated: Headline | None, differences: list[str]) -> list[str]:
+        found = []
+        if differences:
+            found.append(f"This run is unlike the training data: {'; '.join(differences)}.")
+        if doubt := _doubt(validated):
+            found.append(doubt)
+        if validated and "too_few_runners" not in validated:
+            found.append(
+                "This model file's figures do not allow for a small cohort, and may claim too much "
+                "certainty. Run its study again to renew them."
+            )
+        if self.about["simulated"]:
+            found.append("This model was trained and validated on simulated data.")
+        return found + self.notices
+
+
+def _doubt(validated: Headline | None) -> str | None:
+    if validated is None:
+        return "This model was not validated for such use."
+    if validated.get("too_few_runners"):
+        return (
+            f"This model was tested on too few runners ({validated['runners']}) to show that it "
+            "beats chance. Do not rely on its answer."
+        )
+    if validated["beats_chance"] is False:
+        return (
+            "By its validation, this model may be no better than chance. Do not rely on its answer."
+        )
+    if validated["protocol"] == splits.RANDOM_WINDOW:
+        return "This model was validated only on random windows, which is optimistic."
+    if validated["protocol"] == splits.KNOWN_RUNNER:
+        return (
+            "This model was validated only on other parts of its training recordings, so its "
+            "accuracy and confidence are optimistic for a new run."
+        )
+    return None
+
+
+class LabelAnswers(Answers):
+    """A class or an amount for the whole run, from the mean over its samples."""
+
+    def samples(self, run: NewRun) -> tuple[Samples, list[str]]:
+        """The run cut as the training data was, and how it differs from the training runs."""
+        channels, view_name = self.about["channels"], self.recipe["view"]
+        request = CutRequest(run.recording, run.overground, only_view=view_name)
+        cut: Cut = loaded(self.cutter)(request, self.cutting)
+        refuse_missing(channels, cut.channels)
+        view, order = cut.views[view_name], [cut.channels.index(name) for name in channels]
+        if view.values is not None:
+            values = view.values[:, order]
+            profile = novelty.profile(values, channels, None)
+        else:
+            assert view.first is not None
+            signal = np.concatenate([part.values[order] for part in cut.signal], axis=1)
+            values = np.stack([signal[:, at : at + view.length] for at in view.first])
+            profile = novelty.profile(values, channels, cut.rate_hz)
+            if self.recipe["reads"] == "spectrograms" and cut.segment_s:
+                values = spectrograms(signal, view.first, view.length, cut.rate_hz, cut.segment_s)
+            elif self.recipe["reads"] == "features":
+                values = tsfel_features(values, cut.rate_hz)[0]
+        runner = np.full(len(values), "run")
+        table: SampleTable = {"start_s": view.start_s, "end_s": view.end_s, "runner": runner}
+        samples = Samples.of(values, channels, cut.rate_hz, table)
+        return samples, novelty.differences(profile, self.about["profiles"])
+
+    def labelled(self, samples: Samples) -> Json:
+        output, classes = self.model.predict(samples).mean(axis=0), self.model.spec.classes
+        values: Json = {"label": self.about["label"] or "runner", "samples": len(samples)}
+        if classes is None:
+            return values | {"prediction": round(float(output), 3)}
+        sharpness, best = self.about["sharpness"], int(output.argmax())
+        shares = output if sharpness is None else calibrated(output, sharpness)
+        return values | {
+            "prediction": classes[best],
+            "confidence": None if sharpness is None else round(float(shares[best]), 3),
+            "probabilities": dict(zip(classes, shares.round(4).tolist(), strict=True)),
+        }
+
+    @override
+    def answer(self, run: NewRun) -> Answer:
+        samples, differences = self.samples(run)
+        return Answer(self.labelled(samples), differences)

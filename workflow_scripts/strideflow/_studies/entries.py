@@ -1,0 +1,106 @@
+"""How a spec lists its models, protocols and further tables, and those that studies share."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from strideflow._models.settings import Dataset, NoSettings, ResNetSettings
+
+
+@dataclass(frozen=True)
+class ModelEntry:
+    #: `module:Class`. A leading dot means the study's own folder.
+    path: str
+    #: The study's config keys that it reads. Changing any other does not refit it.
+    settings: type = NoSettings
+    reads: Dataset = "windows"
+    #: Which of the study's sets of samples it reads; empty for the main one.
+    view: str = ""
+    #: One model per site, with their probabilities averaged.
+    fused: bool = False
+    #: Fast enough to refit for a permutation test.
+    cheap: bool = False
+    #: `named` runs only if `models` lists it, and `always` even if it does not.
+    runs: Literal["by_default", "named", "always"] = "by_default"
+    shortest_window_s: float = 0
+    #: Further names under which its results appear.
+    variants: tuple[str, ...] = ()
+    #: For a network: core-seconds per window and epoch, at the published width and input size
+    #: (tests/benchmarks/cost.py). It only sizes time limits, so the default will do at first.
+    epoch_cost_s: float = 0.2
+    #: For a network: whether `network.width` applies to it.
+    has_width: bool = True
+
+
+@dataclass(frozen=True)
+class ProtocolEntry:
+    name: str
+    #: How a finding opens, and how the methods text goes on after "Models were tested".
+    opening: str
+    method: str
+    #: The protocol whose fit it starts from, so that both run in the same jobs.
+    starts_from: str | None = None
+    only_when_named: bool = False
+    #: Whether shuffling labels between runners is a fair test of it.
+    permutable: bool = False
+    #: Whether models train on the very runners that they are tested on.
+    sees_test_runners: bool = False
+
+    @property
+    def family(self) -> str:
+        return self.starts_from or self.name
+
+
+@dataclass(frozen=True)
+class AnalysisEntry:
+    """A job that writes a study's further tables, for users and for its report section."""
+
+    #: `module:function`. The function takes an `Analysis`.
+    path: str
+    #: Files by name, relative to the study's folder of results.
+    outputs: dict[str, str]
+    reads: Literal["windows", "predictions"]
+    settings: type = NoSettings
+
+
+UNSEEN_RUNNERS = ProtocolEntry(
+    "unseen_runner",
+    "for runners it had never seen",
+    "on runners absent from training",
+    permutable=True,
+)
+HELD_OUT = ProtocolEntry(
+    "holdout", "on held-out recordings", "on recordings held out from training", permutable=True
+)
+KNOWN_RUNNERS = ProtocolEntry(
+    "known_runner",
+    "for known runners only",
+    "on time blocks of known runners that share no sample with training",
+    sees_test_runners=True,
+)
+RANDOM_WINDOWS = ProtocolEntry(
+    "random_window",
+    "on random windows, which is optimistic",
+    "on windows drawn at random, which is optimistic",
+    sees_test_runners=True,
+)
+
+#: The registered stride needs a few strides to find their frequency.
+STRIDE_WINDOW_S = 2
+FORM = ModelEntry("strideflow._models.form:Form", cheap=True, shortest_window_s=STRIDE_WINDOW_S)
+_TORCHVISION = ModelEntry(
+    "strideflow._models.networks.resnets:TorchvisionResNet",
+    ResNetSettings,
+    "spectrograms",
+    runs="named",
+    has_width=False,
+)
+RESNETS = {
+    "resnet50v2": ModelEntry(
+        "strideflow._models.networks.resnets:PublishedResNet",
+        ResNetSettings,
+        "spectrograms",
+        epoch_cost_s=0.17,
+    ),
+    "resnet18": replace(_TORCHVISION, epoch_cost_s=0.09),
+    "resnet50": replace(_TORCHVISION, epoch_cost_s=0.17),
+}

@@ -1,0 +1,1 @@
+"""Novice versus experienced. After Carter, Rivadulla and Preatoni."""

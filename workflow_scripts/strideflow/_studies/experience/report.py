@@ -1,0 +1,206 @@
+"""The experience study's own tables and figures."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
+from typing_extensions import override
+
+from strideflow._core import hdf5
+from strideflow._core.cells import natural, number
+from strideflow._core.files import read_csv, read_json
+from strideflow._core.grouping import group_by
+from strideflow._core.predictions import ResultKey
+from strideflow._core.recording import quantity_of, site_of
+from strideflow._evaluation import splits
+from strideflow._report import methods, plots
+from strideflow._report.section import shown
+from strideflow._report.study_report import StudyReport
+from strideflow._studies.experience.settings import ExperienceSettings
+
+if TYPE_CHECKING:
+    # Importing it for real would load spm1d, which only the analysis job should.
+    from strideflow._evaluation.spm import ChannelTest
+
+
+def _panel_title(test: "ChannelTest") -> str:
+    title = f"{test['channel'][-5:]} ({hdf5.UNITS[quantity_of(test['channel'])]})"
+    if not test["phases"]:
+        return title
+    p = min(phase["p_adjusted"] for phase in test["phases"])
+    return f"{title}, p < 0.001" if p < 0.001 else f"{title}, p = {p:.3f}"
+
+
+def _mean_strides(tests: list["ChannelTest"]) -> Figure:
+    figure, axes = plots.panels(len(tests), size=(3.1, 1.9), sharex=True)
+    for axis, test in zip(axes, tests, strict=True):
+        for name, colour in plots.colours_of(test["groups"]).items():
+            mean, spread = np.array(test["groups"][name])
+            stride = np.linspace(0, 100, len(mean))
+            plots.band(axis, stride, mean, spread, colour, f" {plots.short(name)}")
+        for phase in test["phases"]:
+            shade = 0.45 if phase["significant"] else 0.15
+            span = phase["from_percent"], phase["to_percent"]
+            axis.axvspan(*span, color=plots.GREY, alpha=shade, lw=0)
+        axis.set(title=_panel_title(test), xlim=(0, 100))
+    for axis in axes[-3:]:
+        axis.set(xlabel="Stride (%)")
+    plots.legend(figure, axes[0])
+    return figure
+
+
+class Report(StudyReport[ExperienceSettings]):
+    departures = (
+        (
+            "Foot-strike detector",
+            "Benson et al. 2019",
+            "strideflow's own, validated against a force plate",
+        ),
+        ("t-tests", "variances not stated", "Welch's, which allows them to differ"),
+        (
+            "SPM threshold",
+            "each channel alone",
+            "also adjusted for the number of tests (Bonferroni)",
+        ),
+    )
+
+    @override
+    def task(self) -> str:
+        return f"told {' from '.join(self.results.classes)}"
+
+    @override
+    def method(self) -> Iterator[str]:
+        settings, results = self.settings, self.results
+        sites = sorted({str(recording["facts"]["stride_site"]) for recording in results.recordings})
+        yield (
+            f"Signals were low-passed at {settings['lowpass_hz']:g} Hz (fourth order, zero lag) where "
+            f"their rate allowed. Strides, found at {' or '.join(sites)}, were resampled to "
+            f"{settings['stride_points']} points and averaged in groups of "
+            f"{settings['strides_per_average']}."
+        )
+        if "pca_svm" in results.models:
+            yield (
+                f"A linear SVM read the principal components holding {settings['variance_percent']:g} "
+                "% of the z-scored training data."
+            )
+        if "recommended" in results.models:
+            yield methods.FORM_METHOD
+        yield (
+            f"Each of {results.fold_count} folds tested runners of both groups, and each condition had "
+            "its own models. The groups' mean strides were compared by two-tailed SPM t-tests "
+            "(Welch's, or paired where the groups had the same runners), with alpha "
+            f"{settings['alpha']:g} shared among all channels and conditions."
+        )
+
+    def _participants(self) -> None:
+        sizes = {
+            name: len({row["runner"] for row in self.results.recordings if row["label"] == name})
+            for name in self.results.classes
+        }
+
+        def cell(row: dict[str, str], group: str) -> str:
+            figures = (row[f"mean_{group}"], row[f"sd_{group}"])
+            text = " ± ".join(shown(float(figure)) for figure in figures if figure)
+            count = int(row[f"n_{group}"])
+            return text if count == sizes[group] else f"{text} (n = {count})"
+
+        self.section.table(
+            "Participants, mean ± SD; p is not adjusted for the number of measures",
+            ("Measure", *(f"{name} (n = {size})" for name, size in sizes.items()), "Test", "p"),
+            (
+                (
+                    row["measure"],
+                    *(cell(row, name) for name in sizes),
+                    row["test"],
+                    number(row["p"]),
+                )
+                for row in read_csv(self.results.extras["participants"])
+            ),
+        )
+
+    def _accuracies(self) -> dict[str, str]:
+        """The metric of each condition, with its heading."""
+        conditions = {str(row["columns"]["condition"]) for row in self.results.recordings}
+        if conditions == {""}:
+            return {"accuracy": "Accuracy"}
+        return {
+            f"accuracy@{condition}": f"{self.settings['condition']} {condition}"
+            for condition in sorted(conditions, key=natural)
+        }
+
+    def _combinations(self, keys: list[ResultKey]) -> None:
+        results, accuracies = self.results, self._accuracies()
+        self.section.table(
+            "Accuracy of every sensor combination; a dash where a sensor was missing",
+            ("Model", "Sensors", *accuracies.values(), "All conditions (95 % interval)", "Chance"),
+            (
+                (
+                    key.model,
+                    key.sensors,
+                    *(results.over_folds(key, metric) for metric in accuracies),
+                    results.with_interval(key, "accuracy"),
+                    f"{results.estimate(key, 'accuracy')['chance']:.2f}",
+                )
+                for key in keys
+            ),
+        )
+
+    def _by_sensor(self, keys: list[ResultKey]) -> None:
+        results, accuracies, model = self.results, self._accuracies(), self.results.models[0]
+        keys = [key for key in keys if key.model == model]
+        keys = [key for key in keys if "+" not in key.sensors or key.sensors == results.sensors]
+        lanes = len(accuracies)
+        figure, (axis,) = plots.panels(size=(7, 1.4 + 0.22 * len(keys) * lanes))
+        for lane, (metric, heading) in enumerate(accuracies.items()):
+            values = np.array([results.value(key, metric) for key in keys], float)
+            places = np.arange(len(keys)) + 0.8 * (lane + 0.5) / lanes - 0.4
+            axis.barh(places, values, 0.75 / lanes, label=plots.short(heading))
+        if chance := results.chance(splits.UNSEEN_RUNNER, "accuracy"):
+            axis.axvline(chance, color="black", ls=":", label="guessing the larger group")
+        names = ["all together" if "+" in key.sensors else plots.short(key.sensors) for key in keys]
+        axis.set_yticks(range(len(keys)), names)
+        axis.set(xlabel="Accuracy", xlim=(0, 1), ylim=(len(keys) - 0.5, -0.5))
+        plots.legend(figure, axis)
+        self.section.figure(
+            "sensors",
+            f"Accuracy of {model} by sensor. Picking the best of many combinations after the fact "
+            "overstates it.",
+            figure,
+        )
+
+    def _spm(self) -> None:
+        tests: list[ChannelTest] = read_json(self.results.extras["groups"])
+        heading = "Where the groups differ"
+        if not tests:
+            needs = "SPM needs at least three runners in each group, or three who are in both."
+            self.section.text(needs, heading)
+            return
+        unadjusted = sum(bool(test["phases"]) for test in tests)
+        significant = sum(any(phase["significant"] for phase in test["phases"]) for test in tests)
+        designs = " and ".join(sorted({test["design"] for test in tests}))
+        self.section.text(
+            f"{significant} of {len(tests)} SPM tests ({designs}) found a significant phase, after "
+            f"adjusting for their number. Taken one at a time, as in the paper, {unadjusted} did, where "
+            f"about {self.settings['alpha'] * len(tests):.1f} would by chance. spm.csv lists them all.",
+            heading,
+        )
+        first = min((test["condition"] for test in tests), key=natural)
+        where = f" at {self.settings['condition']} {first}" if first else ""
+        drawn = [test for test in tests if test["condition"] == first]
+        by_site = group_by(drawn, lambda test: site_of(test["channel"]))
+        for count, (site, site_tests) in enumerate(by_site.items(), 1):
+            self.section.figure(
+                f"spm_{count}",
+                f"{site}{where}: mean ± SD of each group. Dark phases are significant after "
+                "adjusting for the number of tests, pale ones only before. p is adjusted.",
+                _mean_strides(site_tests),
+            )
+
+    @override
+    def describe(self) -> None:
+        keys = sorted(self.results.rows, key=lambda key: (key.model, key.sensors.count("+")))
+        self._participants()
+        self._combinations(keys)
+        self._by_sensor(keys)
+        self._spm()

@@ -1,0 +1,74 @@
+"""Fit a study's final model on all its data, and attach what validation found."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from strideflow._core.folds import Fold, no_samples
+from strideflow._core.grouping import groups
+from strideflow._core.predictions import Predictions, ResultKey, by_key, sensors_name
+from strideflow._core.samples import Samples
+from strideflow._evaluation import splits
+from strideflow._evaluation.confidence import fit_sharpness
+from strideflow._evaluation.headline import headline
+from strideflow._evaluation.rows import Headline, PermutationRow
+from strideflow._evaluation.settings import HeadlineChoice
+from strideflow._gait import novelty
+from strideflow._gait.novelty import RunProfile
+from strideflow._models.base import AnyModel
+from strideflow._models.storage import ModelAbout, Provenance
+from strideflow._studies.study import AnyStudy, Task
+
+_VALIDATION_PERCENT = 10
+
+
+@dataclass
+class Evidence:
+    """What the final model and its baseline did on held-out data, and which of it to quote."""
+
+    predictions: Predictions
+    permutations: list[PermutationRow]
+    validated: HeadlineChoice
+    verification: HeadlineChoice | None
+
+
+def _profiles(study: AnyStudy, windows: Samples) -> list[RunProfile]:
+    rate_hz = windows.rate_hz if study.has_timed_windows else None
+    profiles = []
+    for rows in groups(windows.table["recording"]):
+        some = windows.load(rows[:: 1 + len(rows) // novelty.PROFILED_SAMPLES])
+        profiles.append(novelty.profile(some, windows.channels, rate_hz))
+    return profiles
+
+
+def fit_final(
+    study: AnyStudy, task: Task, windows: Samples, evidence: Evidence, provenance: Provenance
+) -> tuple[AnyModel, ModelAbout]:
+    """`windows` are the task's samples as signals.
+
+    The figures are worked out here and not taken from the study's tables, which wait for all of its
+    models. So adding a model does not fit the final one again.
+    """
+    fold = Fold("final", 0, np.arange(len(task.samples)), no_samples())
+    model, samples = study.posed(task, fold, task.sites)
+    if model.uses_validation:
+        fold = splits.with_validation(task.samples.table, fold, _VALIDATION_PERCENT, study.seed)
+    train = study.fit(model, samples, fold)
+    key = ResultKey(task.model, sensors_name(task.sites), evidence.validated["protocol"])
+    study.equip(model, train, evidence.predictions, key)
+    rows = evidence.predictions.rows
+
+    def quoted(choice: HeadlineChoice) -> Headline | None:
+        return headline(rows, choice, task.sites, evidence.permutations, provenance)
+
+    about: ModelAbout = {
+        **provenance,
+        "channels": train.channels,
+        "sites": task.sites,
+        "validated": quoted(evidence.validated),
+        "sharpness": fit_sharpness(by_key(rows).get(key, [])),
+        "profiles": _profiles(study, windows.at_sites(task.sites)),
+    }
+    if evidence.verification:
+        about["verification"] = quoted(evidence.verification)
+    return model, about

@@ -1,0 +1,63 @@
+"""The force curve of a new run, whose steps the sensors have to find by themselves."""
+
+from typing import cast
+
+import numpy as np
+from typing_extensions import override
+
+from strideflow._core.recording import channels_of
+from strideflow._core.samples import Samples, table_of
+from strideflow._gait import novelty
+from strideflow._gait.force_measures import FORCE_MEASURES, force_measures
+from strideflow._prepare.cut import Unusable
+from strideflow._signal.resample import common_spans, stretches
+from strideflow._studies.answers import Answer, Answers, NewRun, refuse_missing
+from strideflow._studies.force import step_finder, steps
+from strideflow._studies.force.columns import MASS, SPEED
+from strideflow._studies.force.model import ForceModel
+from strideflow._studies.force.settings import StepSettings
+from strideflow._studies.force.step_inputs import as_inputs, input_channels, step_samples
+
+
+class ForceAnswers(Answers):
+    def _steps(self, run: NewRun) -> Samples:
+        streams, _ = steps.conditioned(run.recording, cast(StepSettings, self.cutting))
+        channels, wanted = channels_of(streams), self.about["channels"]
+        refuse_missing(wanted, input_channels(channels))
+        parts = [
+            as_inputs(part, channels, wanted)
+            for part in stretches(streams, common_spans(streams), steps.RATE_HZ)
+        ]
+        every_channel, finder = list(range(len(wanted))), self.model.state["finder"]
+        stances = step_finder.find_steps(step_finder.Track(parts), every_channel, finder)
+        if not len(stances):
+            raise Unusable("No running step was found.", bad=True)
+        columns = {
+            "recording": np.full(len(stances), "run"),
+            "start_s": stances[:, 0],
+            "end_s": stances[:, 1],
+            MASS: np.full(len(stances), run.mass_kg or np.nan),
+            SPEED: np.full(len(stances), run.speed_m_s or np.nan),
+        }
+        return step_samples(lambda _: parts, wanted, table_of(columns))
+
+    @override
+    def answer(self, run: NewRun) -> Answer:
+        assert isinstance(self.model, ForceModel)
+        samples = self._steps(run)
+        curves = self.model.predict(samples)
+        stances_s = samples.table["end_s"] - samples.table["start_s"]
+        measured = list(map(force_measures, curves, stances_s))
+        band = self.model.state.get("cut_band", self.model.band(samples))
+        values = {
+            "steps": len(samples),
+            "stance_s": round(float(np.median(stances_s)), 4),
+            "curve_bw": curves.mean(axis=0).round(4).tolist(),
+            "band_bw": band.round(4).tolist(),
+            "measures": {
+                name: round(float(np.median([step[name] for step in measured])), 4)
+                for name in FORCE_MEASURES
+            },
+        }
+        profile = novelty.profile(samples.load(), samples.channels, None)
+        return Answer(values, novelty.differences(profile, self.about["profiles"]))

@@ -1,0 +1,234 @@
+"""The force study's own tables."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from typing_extensions import override
+
+from strideflow._core.cells import number
+from strideflow._core.files import read_csv
+from strideflow._core.predictions import KEY_COLUMNS, ResultKey, sensors_name
+from strideflow._core.recording import quantity_of, site_of
+from strideflow._evaluation import splits
+from strideflow._evaluation.headline import against_chance
+from strideflow._gait.force_measures import FORCE_MEASURES
+from strideflow._report.section import percent
+from strideflow._report.study_report import StudyReport
+from strideflow._studies.force import figures
+from strideflow._studies.force.settings import ForceSettings
+
+#: Each heading, with the test and the column of statistics.csv that fill it.
+_AGREEMENT_COLUMNS = {
+    "True": ("mean_true", "statistic"),
+    "Predicted": ("mean_predicted", "statistic"),
+    "RMSE": ("rmse", "statistic"),
+    "Paired t, p": ("paired_t", "p"),
+    "Cohen's d": ("cohens_d", "statistic"),
+    "r, steps": ("pearson_r_steps", "statistic"),
+    "r, runners": ("pearson_r_runners", "statistic"),
+}
+_CUT_ERRORS = {"contact_error_ms": "Contact error (ms)", "toe_off_error_ms": "Toe-off error (ms)"}
+_LOWEST_COVERAGE = 0.85
+
+
+def _of_key(rows: list[dict[str, str]], key: ResultKey) -> list[dict[str, str]]:
+    return [row for row in rows if tuple(row[name] for name in KEY_COLUMNS) == key]
+
+
+class Report(StudyReport[ForceSettings]):
+    departures = (
+        (
+            "Sound filter",
+            "5 to 20,000 Hz band-pass",
+            "high-pass only, as 20 kHz sampling holds nothing above 10 kHz",
+        ),
+        ("Impulse unit", "xBW/s", "BW·s"),
+        ("Repeated-measures ANOVA", "no correction stated", "Greenhouse-Geisser correction"),
+        ("Kolmogorov-Smirnov test", "no correction stated", "Lilliefors's p-value"),
+    )
+
+    @property
+    def _microphones(self) -> list[str]:
+        channels = self.results.index["channels"]
+        return sorted(site_of(channel) for channel in channels if quantity_of(channel) == "sound")
+
+    @override
+    def task(self) -> str:
+        return f"predicted the vertical force from {self.results.sensors}"
+
+    @override
+    def method(self) -> Iterator[str]:
+        settings, models = self.settings, self.results.models
+        thresholds = [float(row["facts"]["threshold_n"]) for row in self.results.recordings]
+        extremes = dict.fromkeys((f"{min(thresholds):.0f}", f"{max(thresholds):.0f}"))
+        yield (
+            f"Force was low-passed at {settings['force_lowpass_hz']:g} Hz and given in body weights "
+            f"(BW); stance was force above {' to '.join(extremes)} N."
+        )
+        if self._microphones:
+            yield (
+                f"Sound was resampled to {settings['sound_rate_hz']} Hz, high-passed at "
+                f"{settings['sound_highpass_hz']:g} Hz, rectified and low-passed at "
+                f"{settings['envelope_hz']:g} Hz."
+            )
+        if "fourier_pca" in models:
+            shares = " or ".join(map(str, settings["variance_percent"]))
+            yield (
+                f"The fourier_pca model took {settings['fourier_terms']} Fourier terms of each input "
+                "(sound envelope or vertical acceleration) and of force, with mass, speed and stance "
+                f"time, kept the principal components holding {shares} % of their variance (as chosen "
+                "on held-out training runners), and predicted force as the Gaussian conditional mean."
+            )
+        if "no_sensor" in models:
+            yield "The no_sensor baseline had only mass, speed and stance time."
+        if "recommended" in models:
+            yield (
+                "The recommended model was a ridge regression on the signals during and around each "
+                "stance."
+            )
+        yield f"Runners were held out in {self.results.fold_count} folds."
+
+    def _warn(self) -> None:
+        if self._microphones:
+            self.section.warnings.append(
+                "strideflow's sound path has been checked on simulated data only, as no public data "
+                "pairs sound with force."
+            )
+        narrow = {
+            row["model"]
+            for row in self.results.scores["metrics"]
+            if (row["metric"], row["protocol"]) == ("band_coverage", splits.UNSEEN_RUNNER)
+            and row["value"] < _LOWEST_COVERAGE
+        }
+        if narrow:
+            self.section.warnings.append(
+                f"The 95 % band of {', '.join(sorted(narrow))} is too narrow for unseen runners: with some "
+                "sensors it holds under 85 % of the true curve. The tables give its measured coverage."
+            )
+
+    def _steps(self, key: ResultKey) -> str:
+        count, by_plate = len(self.results.rows[key]), key._replace(protocol=splits.UNSEEN_RUNNER)
+        if key != by_plate and by_plate in self.results.rows:
+            return f"{count} of {len(self.results.rows[by_plate])}"
+        return str(count)
+
+    def _scores(self, protocol: str) -> None:
+        results, rows = self.results, []
+        caption, cut_errors = "Steps cut by the sensors themselves, as for a new run", _CUT_ERRORS
+        if protocol == splits.UNSEEN_RUNNER:
+            caption, cut_errors = "Steps cut by the force plate, as in the paper", {}
+        for key in (key for key in results.rows if key.protocol == protocol):
+            strikes = results.estimate(key, "strike_accuracy")
+            rows.append(
+                (
+                    key.model,
+                    key.sensors,
+                    results.with_interval(key, "rmse_bw"),
+                    results.value(key, "r"),
+                    results.value(key, "relative_rmse_percent"),
+                    f"{strikes['value']:.2f} / {strikes['chance']:.2f}",
+                    results.value(key, "band_coverage"),
+                    *(results.value(key, metric) for metric in cut_errors),
+                    self._steps(key),
+                )
+            )
+        header = (
+            *("Model", "Sensors", "RMSE (BW)", "r", "Relative RMSE (%)"),
+            *(
+                "Strike type right / by guessing",
+                "Inside the 95 % band",
+                *cut_errors.values(),
+                "Steps",
+            ),
+        )
+        self.section.table(caption, header, rows)
+
+    def _statistics(self, key: ResultKey) -> None:
+        rows = read_csv(self.results.extras["statistics"])
+        tests = {(row["measure"], row["test"]): row for row in _of_key(rows, key)}
+        self.section.table(
+            f"True and predicted measures, {key.model} from {key.sensors}; p is not adjusted for the "
+            "number of measures. statistics.csv has all models, and the normality tests",
+            ("Measure", *_AGREEMENT_COLUMNS),
+            (
+                (
+                    measure,
+                    *(
+                        number(tests[measure, test][cell])
+                        for test, cell in _AGREEMENT_COLUMNS.values()
+                    ),
+                )
+                for measure in FORCE_MEASURES
+                if (measure, "rmse") in tests
+            ),
+        )
+        self.section.table(
+            "Does the choice of sensors matter? Repeated-measures ANOVA over the sensor sets",
+            ("Model", "Protocol", "Measure", "F", "p", "Runners"),
+            (
+                (
+                    *(row["model"], row["protocol"], row["measure"]),
+                    *(number(row["statistic"]), number(row["p"]), row["runners"]),
+                )
+                for row in rows
+                if row["test"] == "repeated_measures_anova"
+            ),
+            folded=True,
+        )
+
+    def _strikes(self, key: ResultKey) -> None:
+        kinds = Counter(
+            (row["strike_true"], row["strike_predicted"], row["strike_from_angle"])
+            for row in _of_key(read_csv(self.results.extras["strikes"]), key)
+        )
+        sources = (
+            "From the plate's impact peak",
+            "From the predicted curve",
+            "From foot contact angle",
+        )
+        self.section.table(
+            "Strike type per recording",
+            (*sources, "Recordings"),
+            ((*kind, count) for kind, count in sorted(kinds.items())),
+        )
+        estimate = self.results.estimate(key, "strike_accuracy")
+        text = (
+            f"The curves of {key.model} show the right strike type in {percent(estimate['value'])} of "
+            "the steps. Always guessing the commoner type would be right in "
+            f"{percent(estimate['chance'] or 0)}."
+        )
+        if not against_chance(self.results.rows[key], estimate)["beats_chance"]:
+            text += " That is no clear gain: do not read strike type from the predicted curves."
+        self.section.text(text)
+
+    def _curves(self, main: ResultKey) -> None:
+        published = main._replace(model="fourier_pca")
+        from_sound = published._replace(sensors=sensors_name(self._microphones))
+        for key in dict.fromkeys([main, published, from_sound]):
+            if key in self.results.rows:
+                self.section.figure(
+                    f"curves_{key.model}_{'main' if key.sensors == main.sensors else 'sound'}",
+                    f"{key.model} from {key.sensors}: the median step of runners from the best to the "
+                    "worst predicted.",
+                    figures.example_curves(self.results.predictions, key),
+                )
+
+    @override
+    def describe(self) -> None:
+        results = self.results
+        self._warn()
+        for protocol in results.protocols:
+            self._scores(protocol)
+        main = results.key(results.about["final_model"], results.about["protocol"])
+        self._curves(main)
+        if main not in results.rows:
+            return
+        if len({row["runner"] for row in results.rows[main]}) > 1:
+            self.section.figure(
+                "bland_altman",
+                f"Bland-Altman plots of {main.model} from {main.sensors}, one dot per step, with bias "
+                "and 95 % limits of agreement for a step of a new runner.",
+                figures.bland_altman(results.rows[main]),
+            )
+        self._statistics(main)
+        self._strikes(main)

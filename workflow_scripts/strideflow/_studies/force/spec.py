@@ -1,0 +1,74 @@
+"""The force study, as the project plans it."""
+
+from typing_extensions import override
+
+from strideflow._core.cells import number
+from strideflow._readers.cohort import SheetRecording
+from strideflow._studies.entries import UNSEEN_RUNNERS, AnalysisEntry, ModelEntry, ProtocolEntry
+from strideflow._studies.force.columns import MASS, SPEED
+from strideflow._studies.force.settings import (
+    ForceSettings,
+    ForceSplits,
+    FourierSettings,
+    StepSettings,
+    StrikeSettings,
+)
+from strideflow._studies.spec import Context, StudySpec
+
+_SENSOR_CUT = ProtocolEntry(
+    "unseen_runner_wearable_cut",
+    "for unseen runners and without a plate to cut the steps",
+    "with the steps of unseen runners cut from the sensors' own signals",
+    starts_from=UNSEEN_RUNNERS.name,
+)
+_STEP_S = 0.4
+_PUBLISHED_SENSOR_SETS = 9
+
+
+class Spec(StudySpec[ForceSettings]):
+    title = "Ground reaction force"
+    paper = "Oliveira et al. 2022"
+    settings_type = ForceSettings
+    cut_settings = StepSettings
+    split_settings = ForceSplits
+    models = {
+        "fourier_pca": ModelEntry(".fourier_pca:FourierPca", FourierSettings),
+        "no_sensor": ModelEntry(".fourier_pca:NoSensor", FourierSettings),
+        "recommended": ModelEntry(".kernel:ForceKernel"),
+    }
+    protocols = (UNSEEN_RUNNERS, _SENSOR_CUT)
+    baseline = "no_sensor"
+    analysis = AnalysisEntry(
+        ".analysis:compare_forces",
+        {"curves": "curves.h5", "statistics": "statistics.csv", "strikes": "strikes.csv"},
+        "predictions",
+        StrikeSettings,
+    )
+    cutter = ".steps:cut_steps"
+    study_class = ".study:Force"
+    answers_class = ".answers:ForceAnswers"
+    stores_windows = False
+    needs_every_site = False
+
+    @override
+    def named_sites(self, settings: ForceSettings) -> list[str]:
+        """Cutting checks the sites, and may leave a faulty microphone out of every recording."""
+        return []
+
+    @override
+    def columns(
+        self, recording: SheetRecording, settings: ForceSettings, context: Context
+    ) -> dict[str, str | float | None]:
+        return {name: number(recording.facts.get(name, "")) for name in (MASS, SPEED)}
+
+    @override
+    def validated_protocol(self, headline_protocol: str) -> str:
+        return _SENSOR_CUT.name
+
+    @override
+    def samples_in(self, duration_s: float, settings: ForceSettings, view: str) -> float:
+        return duration_s / _STEP_S + 1
+
+    @override
+    def fits_per_fold(self, model: str, settings: ForceSettings, sites: int) -> float:
+        return _PUBLISHED_SENSOR_SETS

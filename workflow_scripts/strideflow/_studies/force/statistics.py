@@ -1,0 +1,149 @@
+"""Oliveira et al.'s statistics. Tests take one mean per runner; correlations take every step."""
+
+import warnings
+from collections.abc import Iterator
+from functools import cache
+from itertools import product
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import stats
+from scipy.special import ndtr
+
+from strideflow._core.cells import number
+from strideflow._core.grouping import group_by
+from strideflow._core.predictions import (
+    KEY_COLUMNS,
+    PredictionRow,
+    ResultKey,
+    by_key,
+    column,
+    key_of,
+)
+from strideflow._core.text import column_key
+from strideflow._core.types import Array, Record, SheetCells
+from strideflow._evaluation.metrics import runner_means
+from strideflow._gait.force_measures import FORCE_MEASURES, strike_from_angle
+
+STATISTIC_COLUMNS = (*KEY_COLUMNS, "measure", "test", "statistic", "p", "runners")
+_ERROR_MEASURES = ("rmse_bw", "relative_rmse_percent", "strike_accuracy")
+#: A test's name, its statistic, and its p if it has one.
+_Result: TypeAlias = tuple[str, float, float | None]
+_FEWEST_RUNNERS = 3
+_NORMAL_SAMPLES = 9999
+
+
+def repeated_measures_anova(values: Array) -> tuple[float, float]:
+    """F and p for (runner, level) values.
+
+    Sensor sets that share a sensor are more alike than the others, which the plain test takes
+    for evidence. So its degrees of freedom get Greenhouse and Geisser's correction.
+    """
+    runners, levels = values.shape
+    residuals = values - values.mean(axis=0) - values.mean(axis=1, keepdims=True) + values.mean()
+    freedom = np.array([levels - 1, (levels - 1) * (runners - 1)])
+    f = runners * values.mean(axis=0).var(ddof=1) / (np.sum(residuals**2) / freedom[1])
+    products = residuals.T @ residuals
+    sphericity = np.trace(products) ** 2 / ((levels - 1) * np.sum(products**2))
+    return float(f), float(stats.f.sf(f, *(sphericity * freedom)))
+
+
+def _tested(result: Any) -> tuple[float, float]:
+    return float(result.statistic), float(result.pvalue)
+
+
+def _distance_from_normal(samples: Array) -> Array:
+    """Kolmogorov and Smirnov's statistic along the last axis, with the mean and SD fitted."""
+    count = samples.shape[-1]
+    shares = ndtr(np.sort(stats.zscore(samples, axis=-1, ddof=1)))
+    return np.abs(shares - (np.arange(count) + 0.5) / count).max(axis=-1) + 0.5 / count
+
+
+@cache
+def _distances_of_normal_samples(count: int) -> Array:
+    return _distance_from_normal(np.random.default_rng(0).normal(size=(_NORMAL_SAMPLES, count)))
+
+
+def normality(values: Array) -> tuple[float, float]:
+    """With Lilliefors's p: the plain one assumes a known mean and SD, and almost never rejects."""
+    if len(values) < _FEWEST_RUNNERS or np.ptp(values) == 0:
+        return np.nan, np.nan
+    distance = float(_distance_from_normal(values))
+    as_far = np.sum(_distances_of_normal_samples(len(values)) >= distance)
+    return distance, float((1 + as_far) / (1 + _NORMAL_SAMPLES))
+
+
+def _agreement(rows: list[PredictionRow], measure: str) -> Iterator[_Result]:
+    steps = [column(rows, f"{measure}_true"), column(rows, f"{measure}_predicted")]
+    true, predicted = (np.array(list(runner_means(rows, values).values())) for values in steps)
+    pooled_sd = np.sqrt((true.var(ddof=1) + predicted.var(ddof=1)) / 2)
+    yield "mean_true", true.mean(), None
+    yield "mean_predicted", predicted.mean(), None
+    yield "normality_true", *normality(true)
+    yield "normality_predicted", *normality(predicted)
+    yield "paired_t", *_tested(stats.ttest_rel(predicted, true))
+    yield "cohens_d", (predicted - true).mean() / pooled_sd, None
+    # Steps of one runner are not independent, so this correlation gets no p-value.
+    yield "pearson_r_steps", np.corrcoef(steps)[0, 1], None
+    yield "pearson_r_runners", *_tested(stats.pearsonr(true, predicted))
+    yield "rmse", np.sqrt(np.mean((steps[1] - steps[0]) ** 2)), None
+
+
+def _row(key: ResultKey, measure: str, result: _Result, runners: int) -> Record:
+    return dict(zip(STATISTIC_COLUMNS, (*key, measure, *result, runners), strict=True))
+
+
+def _per_step(rows: list[PredictionRow], measure: str) -> Array:
+    if measure == "strike_accuracy":
+        return column(rows, "has_impact_peak_true") == column(rows, "has_impact_peak_predicted")
+    return column(rows, measure)
+
+
+def _across_sensors(rows: list[PredictionRow], measure: str) -> Iterator[Record]:
+    """For rows of one model and protocol: does the choice of sensors matter?"""
+    means = {
+        key: runner_means(steps, _per_step(steps, measure)) for key, steps in by_key(rows).items()
+    }
+    for key, by_runner in means.items():
+        result = normality(np.array(list(by_runner.values())))
+        yield _row(key, measure, ("normality", *result), len(by_runner))
+    shared = sorted(set.intersection(*map(set, means.values())))
+    if len(means) > 1 and len(shared) >= _FEWEST_RUNNERS:
+        values = np.array([[each[runner] for each in means.values()] for runner in shared])
+        result = repeated_measures_anova(values)
+        key = key_of(rows[0])._replace(sensors="all sets")
+        yield _row(key, measure, ("repeated_measures_anova", *result), len(shared))
+
+
+def statistic_rows(predictions: list[PredictionRow]) -> list[Record]:
+    found: list[Record] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for (key, rows), measure in product(by_key(predictions).items(), FORCE_MEASURES):
+            runners = len({row["runner"] for row in rows})
+            if runners >= _FEWEST_RUNNERS:
+                found += [
+                    _row(key, measure, result, runners) for result in _agreement(rows, measure)
+                ]
+        by_model = group_by(predictions, lambda row: (row["model"], row["protocol"]))
+        for rows, measure in product(by_model.values(), _ERROR_MEASURES):
+            found += _across_sensors(rows, measure)
+    return found
+
+
+def strike_rows(
+    predictions: list[PredictionRow], facts: dict[str, SheetCells], angle_column: str
+) -> list[Record]:
+    """Strike type per recording: from most of its steps' impact peaks, and from the sheet's angle."""
+    result: list[Record] = []
+    by_recording = group_by(predictions, lambda row: (key_of(row), row["runner"], row["recording"]))
+    for (key, runner, recording), steps in by_recording.items():
+        row: dict[str, object] = {**key.cells(), "runner": runner, "recording": recording}
+        for kind in ("true", "predicted"):
+            share = float(column(steps, f"has_impact_peak_{kind}").mean())
+            row[f"impact_peak_share_{kind}"] = round(share, 3)
+            row[f"strike_{kind}"] = "rearfoot" if share >= 0.5 else "non_rearfoot"
+        angle = number(facts[recording].get(column_key(angle_column), ""))
+        row["strike_from_angle"] = None if angle is None else strike_from_angle(angle)
+        result.append(row)
+    return result

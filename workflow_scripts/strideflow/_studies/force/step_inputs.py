@@ -1,0 +1,78 @@
+"""What the force models read: the signals around each step, whichever way a sensor is mounted."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from strideflow._core.recording import quantity_of
+from strideflow._core.samples import Samples, SampleTable
+from strideflow._core.types import Array
+from strideflow._signal.resample import Stretch
+from strideflow._studies.force.steps import RATE_HZ
+
+#: A step's sample runs this long to either side of mid-stance.
+REACH_S = 0.6
+_OFFSETS_S = np.arange(-round(REACH_S * RATE_HZ), round(REACH_S * RATE_HZ) + 1) / RATE_HZ
+
+
+def input_channels(channels: list[str]) -> list[str]:
+    """`_acc_v` is along gravity and `_acc_h` across it; `_gyr_n` is the speed of rotation."""
+    kinds = {"acc": "vh", "gyr": "n"}
+    names = []
+    for channel in channels:
+        if quantity_of(channel) == "sound":
+            names.append(channel)
+        else:
+            names += [channel[:-1] + kind for kind in kinds[quantity_of(channel)]]
+    return list(dict.fromkeys(names))
+
+
+def is_leading(channel: str) -> bool:
+    """Each site's one channel that mirrors force."""
+    return channel.endswith(("_acc_v", "_sound"))
+
+
+def as_inputs(part: Stretch, channels: list[str], wanted: list[str]) -> Stretch:
+    """The `wanted` input channels of a stretch; NaN for those it lacks."""
+    result = np.full((len(wanted), part.values.shape[1]), np.nan, np.float32)
+    for out, name in zip(result, wanted, strict=True):
+        if name in channels and quantity_of(name) == "sound":
+            out[:] = part.values[channels.index(name)]
+        elif (first := name[:-1] + "x") in channels:
+            axes = part.values[channels.index(first) : channels.index(first) + 3]
+            up = axes.mean(axis=1) / (np.linalg.norm(axes.mean(axis=1)) + 1e-9)
+            across = axes - np.outer(up, up @ axes) if name.endswith("_h") else axes
+            out[:] = up @ axes if name.endswith("_v") else np.linalg.norm(across, axis=0)
+    return Stretch(part.start_s, part.rate_hz, result)
+
+
+def around(parts: list[Stretch], centres: Array, offsets_s: Array = _OFFSETS_S) -> Array:
+    """(step, channel, sample) about each time, from the stretch that holds it."""
+    result = np.empty((len(centres), len(parts[0].values), len(offsets_s)), np.float32)
+    owners = np.maximum(0, np.searchsorted([part.start_s for part in parts], centres, "right") - 1)
+    for number in np.unique(owners):
+        result[owners == number] = parts[number].at(centres[owners == number, None] + offsets_s)
+    return result
+
+
+def step_samples(
+    parts_of: Callable[[str], list[Stretch]], channels: list[str], table: SampleTable
+) -> Samples:
+    """`table` gives each step's `recording`, and its stance as `start_s` and `end_s`."""
+    values = np.empty((len(table["recording"]), len(channels), len(_OFFSETS_S)), np.float32)
+    for name in np.unique(table["recording"]):
+        rows = table["recording"] == name
+        values[rows] = around(parts_of(name), (table["start_s"][rows] + table["end_s"][rows]) / 2)
+    return Samples.of(values, channels, RATE_HZ, table)
+
+
+def at_phases(samples: Samples, values: Array, phases: Array) -> Array:
+    """`values` at shares of each step's stance: 0 is contact and 1 toe-off."""
+    stance = samples.table["end_s"] - samples.table["start_s"]
+    position = np.clip(
+        (REACH_S + np.outer(stance, phases - 0.5)) * RATE_HZ, 0, len(_OFFSETS_S) - 1.001
+    )[:, None]
+    left, right = (
+        np.take_along_axis(values, position.astype(int) + step, axis=-1) for step in (0, 1)
+    )
+    return left + (right - left) * (position % 1)

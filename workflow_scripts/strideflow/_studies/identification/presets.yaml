@@ -1,0 +1,41 @@
+# Every published setting. docs/studies/ says where each comes from.
+paper:
+  rate_hz: 500
+  trim_s: 5
+  window_s: 20
+  hop_s: 2
+  segment_s: 0.5
+  max_clipped_percent: 0.1
+  validation: test_runners
+  validation_percent: 10
+  visit_column: visit
+  runner_step: 10
+  curve_points: null
+  curve_data_percent: [100, 67]
+  folds: 2
+  folds_per_job: 1
+  network:
+    epochs: 5000
+    batch_size: 32
+    learning_rate: 1.0e-5
+    schedule: constant
+    width: 1
+    stall_epochs: 1000
+    residual_start: random
+    weights: {}
+    threads: 4
+
+# What `quick` changes, to fit a laptop. The report lists each change.
+quick:
+  rate_hz: 100
+  validation: train_block
+  curve_points: 3
+  folds_per_job: 4
+  network:
+    epochs: 15
+    learning_rate: 2.0e-3
+    schedule: one_cycle
+    width: 0.25
+    stall_epochs: 10
+    residual_start: zero
+    threads: 1

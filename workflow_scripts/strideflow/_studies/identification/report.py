@@ -1,0 +1,166 @@
+"""The identification study's own tables and figures."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.special import ndtri
+from typing_extensions import override
+
+from strideflow._core.predictions import PredictionRow
+from strideflow._evaluation import metrics, splits
+from strideflow._report import methods, plots
+from strideflow._report.overview import confusion_figure
+from strideflow._report.section import percent
+from strideflow._report.study_report import StudyReport
+from strideflow._studies.entries import RESNETS
+from strideflow._studies.identification.settings import IdentificationSettings
+
+_VERIFICATION_METRICS = (
+    *("eer", "false_accept_rate", "false_reject_rate"),
+    *("rank_1", "rank_2", "rank_3", "rank_5"),
+)
+_DET_TICKS = np.array([0.001, 0.01, 0.05, 0.2, 0.5])
+_DET_LIMITS = (5e-4, 0.7)
+
+
+def _det_curve(rows: list[PredictionRow]) -> Figure:
+    trials = metrics.trials(rows)
+    ranks = metrics.ranks_of(trials.scores)
+    false_accept, true_accept = metrics.roc(trials.genuine, ranks, np.ones(len(ranks)))
+    figure, (axis,) = plots.panels(size=(4, 3.7))
+    axis.plot(*ndtri(np.clip([false_accept, 1 - true_accept], *_DET_LIMITS)), lw=2, clip_on=False)
+    limits, labels = ndtri(_DET_LIMITS), [f"{100 * tick:g}" for tick in _DET_TICKS]
+    axis.plot(limits, limits, ":", color=plots.GREY)
+    axis.set_xticks(ndtri(_DET_TICKS), labels)
+    axis.set_yticks(ndtri(_DET_TICKS), labels)
+    axis.set(xlabel="False accepts (%)", ylabel="False rejects (%)", xlim=limits, ylim=limits)
+    return figure
+
+
+class Report(StudyReport[IdentificationSettings]):
+    departures = (
+        (
+            "Accuracy curves",
+            "validation accuracy",
+            "test accuracy, with validation on a block of the training data",
+        ),
+        ("Network input", "decibels", "decibels, standardised on the training data"),
+    )
+
+    @override
+    def task(self) -> str:
+        if self.results.about["protocol"] == splits.UNSEEN_RUNNER:
+            return "told whether two runs were by the same runner"
+        return f"named the runner among {len(self.results.classes)}"
+
+    @override
+    def method(self) -> Iterator[str]:
+        settings = self.settings
+        yield methods.windows(settings)
+        if resnets := self.results.among(*RESNETS):
+            yield methods.spectrogram_networks(resnets, settings["segment_s"], settings["network"])
+        if settings["validation"] == "test_runners":
+            yield "The test recordings of 80 % of the runners served for validation instead."
+        else:
+            yield f"Validation used {settings['validation_percent']:g} % of the training windows."
+        if "recommended" in self.results.models:
+            yield (
+                "The recommended model registered each window's mean stride to a training template in "
+                "phase and sensor orientation, whitened its harmonics against within-runner variation, "
+                "and compared runners by cosine."
+            )
+
+    def _visits(self) -> None:
+        table = []
+        for key, rows in sorted(self.results.rows.items()):
+            if key.protocol.startswith("holdout_visits_"):
+                enrolled = sum(name.startswith("p_") for name in rows[0])
+                tested = len({row["runner"] for row in rows})
+                accuracy = self.results.with_interval(key, "accuracy")
+                table.append((key.protocol[-1], key.model, enrolled, tested, accuracy))
+        header = ("Visits", "Model", "Runners", "Test runners", "Accuracy (95 % interval)")
+        self.section.table("Accuracy by number of visits", header, table)
+
+    def _curves(self) -> None:
+        curves: dict[tuple[str, int], dict[int, float | None]] = {}
+        for key in self.results.rows:
+            if found := re.fullmatch(r"holdout_runners_(\d+)_data_(\d+)", key.protocol):
+                size, share = int(found[1]), int(found[2])
+                curves.setdefault((key.model, share), {})[size] = self.results.value(
+                    key, "accuracy"
+                )
+        if not curves:
+            return
+        figure, (axis,) = plots.panels(size=(6.5, 3.4))
+        colours = plots.colours_of(self.results.models)
+        for (model, share), points in curves.items():
+            sizes, style = sorted(points), "o-" if share == 100 else "s--"
+            accuracies, label = [points[size] for size in sizes], f"{model}, {share} % of the data"
+            axis.plot(sizes, accuracies, style, ms=4, color=colours[model], label=label)
+        every = np.arange(sizes[0], sizes[-1] + 1)
+        axis.plot(every, 1 / every, ":", color=plots.GREY, label="chance")
+        ticks = sizes[:: 1 + len(sizes) // 15]
+        axis.set(xlabel="Runners", ylabel="Test accuracy", ylim=(0, 1.03), xticks=ticks)
+        figure.legend(loc="outside right center")
+        caption = "Accuracy over the number of runners and the amount of training data."
+        self.section.figure("runner_curve", caption, figure)
+
+    def _grad_cam(self) -> None:
+        maps = {found["model"]: found["heat"] for found in self.results.predictions.explanations}
+        if not maps:
+            return
+        figure, axes = plots.panels(len(maps), size=(4.4, 3))
+        extent = (0, self.settings["window_s"], 0, self.settings["rate_hz"] / 2)
+        for axis, (model, heat) in zip(axes, maps.items(), strict=True):
+            image = axis.imshow(
+                heat, origin="lower", aspect="auto", extent=extent, vmin=0, cmap="viridis"
+            )
+            axis.set(title=model, xlabel="Time in the window (s)", ylabel="Frequency (Hz)")
+            figure.colorbar(image, label="Mean importance")
+        self.section.figure(
+            "grad_cam",
+            "Grad-CAM: where the network looks, averaged over test windows. The map is as coarse as "
+            "the layer it comes from.",
+            figure,
+        )
+
+    def _verification(self) -> None:
+        results, key = self.results, self.results.key("recommended", splits.UNSEEN_RUNNER)
+        if key not in results.rows:
+            return
+        estimates = {name: results.estimate(key, name) for name in _VERIFICATION_METRICS}
+        rates = {name: percent(estimate["value"]) for name, estimate in estimates.items()}
+        self.section.text(
+            f"For runners who were never in training, the equal error rate is {rates['eer']} per "
+            f"window. At the threshold set on training runners, {rates['false_accept_rate']} of false "
+            f"claims were accepted and {rates['false_reject_rate']} of true ones rejected; the table "
+            "shows how far the true rates may be from these. Gait is biometric data. If references "
+            "and claims come from one visit, these figures partly reflect how the sensor was mounted.",
+            "Verification",
+        )
+        self.section.table(
+            "Verification of unseen runners",
+            ("Metric", "Value (95 % interval)", "Chance"),
+            (
+                (name, results.with_interval(key, name), estimates[name]["chance"])
+                for name in estimates
+            ),
+        )
+        self.section.figure(
+            "det",
+            "DET curve for unseen runners. It crosses the dotted line at the equal error rate; rates "
+            "of zero lie on the axes.",
+            _det_curve(results.rows[key]),
+        )
+
+    @override
+    def describe(self) -> None:
+        protocol = self.results.about["protocol"]
+        if protocol != splits.UNSEEN_RUNNER:
+            confusion_figure(self.section, self.results, self.results.models[0], protocol)
+        self._visits()
+        self._curves()
+        self._grad_cam()
+        self._verification()

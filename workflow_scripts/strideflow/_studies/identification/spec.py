@@ -1,0 +1,115 @@
+"""The identification study, as the project plans it."""
+
+from collections import Counter
+from dataclasses import replace
+
+from typing_extensions import override
+
+from strideflow._core.text import column_key
+from strideflow._prepare.settings import PlannedRecording, SpectrogramSettings
+from strideflow._readers.cohort import SheetRecording
+from strideflow._studies.entries import (
+    HELD_OUT,
+    KNOWN_RUNNERS,
+    RESNETS,
+    STRIDE_WINDOW_S,
+    UNSEEN_RUNNERS,
+    ModelEntry,
+    ProtocolEntry,
+)
+from strideflow._studies.identification.curve import MOST_VISITS, VISIT, curve_sizes
+from strideflow._studies.identification.settings import IdentificationSettings, IdentificationSplits
+from strideflow._studies.spec import Context
+from strideflow._studies.window_spec import WindowStudySpec, check_segments, with_weights_found
+
+#: Verification needs runners to learn from and runners to test on, in each of two folds.
+_FEWEST_TO_VERIFY = 8
+_VERIFICATION = replace(UNSEEN_RUNNERS, permutable=False)
+_VISITS = ProtocolEntry("visits", HELD_OUT.opening, "with one, two and three visits per runner")
+_CURVE = ProtocolEntry("runner_curve", HELD_OUT.opening, "on cohorts of growing size")
+
+
+def _runners_with_several_visits(recordings: list[PlannedRecording]) -> int:
+    trained = [recording for recording in recordings if recording["role"] == "train"]
+    visits = {(recording["runner"], recording["columns"][VISIT]) for recording in trained}
+    return sum(count > 1 for count in Counter(runner for runner, _ in visits).values())
+
+
+class Spec(WindowStudySpec[IdentificationSettings]):
+    title = "Runner identification"
+    paper = "Mayerhofer et al. 2025"
+    settings_type = IdentificationSettings
+    cut_settings = SpectrogramSettings
+    split_settings = IdentificationSplits
+    models = {
+        **RESNETS,
+        "recommended": ModelEntry(
+            ".identity:Identity", cheap=True, shortest_window_s=STRIDE_WINDOW_S
+        ),
+    }
+    protocols = (HELD_OUT, replace(KNOWN_RUNNERS, permutable=True), _VISITS, _CURVE, _VERIFICATION)
+    cutter = "strideflow._prepare.windows:cut_spectrograms"
+    study_class = ".study:Identification"
+    answers_class = ".answers:IdentityAnswers"
+    permutation_test = ".renaming:renaming_test"
+    tests_known_runners = True
+    verification_protocol = _VERIFICATION.name
+
+    @override
+    def settled(self, settings: IdentificationSettings, context: Context) -> IdentificationSettings:
+        check_segments(self.name, settings)
+        network = with_weights_found(self.name, settings["network"], context.folder)
+        return {**settings, "network": network}
+
+    @override
+    def default_test(self, names: list[str], context: Context) -> list[str] | None:
+        overground = [name for name in names if name in context.overground]
+        return overground if 0 < len(overground) < len(names) else None
+
+    @override
+    def columns(
+        self, recording: SheetRecording, settings: IdentificationSettings, context: Context
+    ) -> dict[str, str | float | None]:
+        return {VISIT: recording.facts.get(column_key(settings["visit_column"]), "")}
+
+    @override
+    def obstacle(
+        self,
+        protocol: str,
+        settings: IdentificationSettings,
+        recordings: list[PlannedRecording],
+        models: list[str],
+    ) -> str | None:
+        tested = {recording["runner"] for recording in recordings if recording["role"] == "test"}
+        if not tested and protocol != KNOWN_RUNNERS.name:
+            return "needs a `test` selector or overground recordings"
+        if protocol == _VISITS.name and _runners_with_several_visits(recordings) < 2:
+            return f"needs two runners with several values of `{settings['visit_column']}`"
+        if protocol == _VERIFICATION.name:
+            if "recommended" not in models:
+                return "needs the `recommended` model"
+            needed = _FEWEST_TO_VERIFY * settings["folds"] // 2
+            if len(tested) < needed:
+                return f"needs at least {needed} runners with test recordings"
+        return None
+
+    @override
+    def default_protocols(self, applicable: list[str]) -> list[str]:
+        """Blocks of the training recordings are only the fallback for a project without a test set."""
+        if HELD_OUT.name in applicable:
+            return [name for name in applicable if name != KNOWN_RUNNERS.name]
+        return applicable
+
+    @override
+    def can_run(self, model: str, protocol: str) -> bool:
+        """Only `recommended` can compare runners that it has never seen."""
+        return model == "recommended" or protocol != _VERIFICATION.name
+
+    @override
+    def training_sets(self, family: str, settings: IdentificationSettings, runners: int) -> int:
+        if family == _VISITS.name:
+            return MOST_VISITS
+        if family == _CURVE.name:
+            sizes = curve_sizes(runners, settings["runner_step"], settings["curve_points"])
+            return len(sizes) * len(settings["curve_data_percent"])
+        return super().training_sets(family, settings, runners)

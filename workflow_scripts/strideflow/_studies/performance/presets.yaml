@@ -1,0 +1,36 @@
+# Every published setting. docs/studies/ says where each comes from.
+paper:
+  label: race_time_s
+  rate_hz: 500
+  trim_s: 5
+  window_s: 20
+  hop_s: 2
+  segment_s: 0.5
+  max_clipped_percent: 0.1
+  folds: 5
+  scored_folds: 1
+  folds_per_job: 1
+  network:
+    epochs: 5000
+    batch_size: 32
+    learning_rate: 1.0e-5
+    schedule: constant
+    width: 1
+    stall_epochs: 1000
+    residual_start: random
+    weights: {}
+    threads: 4
+
+# What `quick` changes, to fit a laptop. The report lists each change.
+quick:
+  rate_hz: 100
+  scored_folds: 5
+  folds_per_job: 5
+  network:
+    epochs: 6
+    learning_rate: 2.0e-3
+    schedule: one_cycle
+    width: 0.125
+    stall_epochs: 10
+    residual_start: zero
+    threads: 1

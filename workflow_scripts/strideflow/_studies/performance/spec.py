@@ -1,0 +1,89 @@
+"""The performance study, as the project plans it."""
+
+from collections.abc import Iterable, Mapping
+
+from typing_extensions import override
+
+from strideflow._core.cells import number_or_duration
+from strideflow._core.errors import StrideflowError, refuse
+from strideflow._core.types import Label
+from strideflow._prepare.settings import SpectrogramSettings
+from strideflow._studies.entries import FORM, RESNETS, UNSEEN_RUNNERS, ModelEntry, ProtocolEntry
+from strideflow._studies.performance.settings import PerformanceSettings, PerformanceSplits
+from strideflow._studies.spec import Context
+from strideflow._studies.window_spec import WindowStudySpec, check_segments, with_weights_found
+
+_FAST_SLOW = ProtocolEntry(
+    "unseen_runner_fast_slow",
+    UNSEEN_RUNNERS.opening,
+    "as fast versus slow, divided at the median of the runners not tested",
+)
+#: Race times that differ by more than this factor mix hours and minutes up.
+_WIDEST_RATIO = 10
+
+
+def _refuse_mixed_clocks(cells: Iterable[str], column: str) -> None:
+    clocks = sorted((cell for cell in cells if ":" in cell), key=number_or_duration)
+    if clocks and number_or_duration(clocks[-1]) > _WIDEST_RATIO * number_or_duration(clocks[0]):
+        raise StrideflowError(
+            f"performance: `{column}` runs from {clocks[0]} to {clocks[-1]}. Two parts mean "
+            "minutes and seconds; write times with hours in three, as 1:02:00."
+        )
+
+
+class Spec(WindowStudySpec[PerformanceSettings]):
+    title = "Performance prediction"
+    paper = "Mayerhofer et al. 2025"
+    settings_type = PerformanceSettings
+    cut_settings = SpectrogramSettings
+    split_settings = PerformanceSplits
+    models = {
+        **RESNETS,
+        "recommended": FORM,
+        "training_mean": ModelEntry(".baseline:TrainingMean", runs="always"),
+    }
+    protocols = (UNSEEN_RUNNERS, _FAST_SLOW)
+    baseline = "training_mean"
+    cutter = "strideflow._prepare.windows:cut_spectrograms"
+    study_class = ".study:Performance"
+
+    @override
+    def settled(self, settings: PerformanceSettings, context: Context) -> PerformanceSettings:
+        check_segments(self.name, settings)
+        network = with_weights_found(self.name, settings["network"], context.folder)
+        return {**settings, "network": network}
+
+    @override
+    def ruled_out(self, names: list[str], context: Context) -> dict[str, str]:
+        reason = "Overground: its free speed could give away the race time."
+        return {name: reason for name in names if name in context.overground}
+
+    @override
+    def labels(
+        self, cells: dict[str, str], column: str, settings: PerformanceSettings, context: Context
+    ) -> Mapping[str, Label]:
+        amounts, problems = {}, []
+        for name, cell in cells.items():
+            try:
+                amounts[name] = number_or_duration(cell)
+            except ValueError as error:
+                runner = context.cohort.recordings[name].runner
+                problems.append(
+                    f"performance: `{column}` of runner {runner!r} is {cell!r}: {error}."
+                )
+        refuse(problems)
+        _refuse_mixed_clocks(cells.values(), column)
+        self.need_two_labels(amounts.values(), column)
+        return amounts
+
+    @override
+    def predicts_amount(self, protocol: str) -> bool:
+        return protocol != _FAST_SLOW.name
+
+    @override
+    def validated_protocol(self, headline_protocol: str) -> str:
+        return UNSEEN_RUNNERS.name
+
+    @override
+    def training_sets(self, family: str, settings: PerformanceSettings, runners: int) -> int:
+        return min(settings["scored_folds"], settings["folds"])

@@ -1,0 +1,120 @@
+"""The pronation study's own tables and ROC curves."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+from typing_extensions import override
+
+from strideflow._core.grouping import group_by
+from strideflow._core.predictions import ResultKey, by_key, column
+from strideflow._evaluation import metrics
+from strideflow._report import methods, plots
+from strideflow._report.overview import protocol_name, protocol_with_chance, which_to_quote
+from strideflow._report.study_report import StudyReport
+from strideflow._studies.pronation.settings import PronationSettings
+
+_ON_FEATURES = ("svm", "xgboost", "random_forest")
+_HEADER = ("Model", "Sensors", "Accuracy", "MCC", "AUC")
+
+
+class Report(StudyReport[PronationSettings]):
+    departures = (
+        ("Correlation and variance filters", "fitted on all data", "fitted in each training fold"),
+    )
+
+    @override
+    def task(self) -> str:
+        return f"classified {self.settings['label']}"
+
+    @override
+    def method(self) -> Iterator[str]:
+        settings, filters = self.settings, self.settings["filters"]
+        yield methods.windows(settings)
+        if on_features := self.results.among(*_ON_FEATURES):
+            yield (
+                f"Feature models ({', '.join(on_features)}) read TSFEL features, less those "
+                f"correlated above {filters['correlation']:g} or with a variance under "
+                f"{filters['variance']:g} in the training fold."
+            )
+        if "cnn1d" in self.results.models:
+            yield (
+                f"The CNN read windows of {settings['cnn_window_s']:g} s every "
+                f"{settings['cnn_hop_s']:g} s."
+            )
+            yield methods.networks(["cnn1d"], settings["network"])
+        if "recommended" in self.results.models:
+            yield methods.FORM_METHOD
+            yield f"It read windows of {settings['recommended_window_s']:g} s."
+        yield (
+            f"Cross-validation had {settings['folds']} outer folds, and grids were searched on "
+            f"{settings['inner_folds']} inner folds."
+        )
+
+    def _over_folds(self, key: ResultKey) -> list[str]:
+        figures = [self.results.over_folds(key, metric) for metric in ("accuracy", "mcc", "auc")]
+        return [key.model, key.sensors, *figures]
+
+    def _scores(self, protocol: str) -> None:
+        results, rows = self.results, []
+        per_class = list(product(results.classes, ("precision", "recall", "f1")))
+        for key in results.rows:
+            if key.protocol == protocol and key.model in results.models:
+                values = [results.value(key, f"{kind}_{name}") for name, kind in per_class]
+                shares = ["" if value is None else f"{value:.2f}" for value in values]
+                rows.append([*self._over_folds(key), *shares])
+        self.section.table(
+            "Each site and all together, mean ± SD over folds, then pooled per class: "
+            + protocol_with_chance(results, protocol),
+            (*_HEADER, *(f"{name} {kind}" for name, kind in per_class)),
+            rows,
+        )
+
+    def _roc_curves(self, protocol: str) -> None:
+        results, sets = self.results, self.results.sensor_sets
+        positive = "pronated" if "pronated" in results.classes else results.classes[-1]
+        figure, axes = plots.panels(len(sets), sharey=True, size=(3.1, 3.2))
+        for axis, sensors in zip(axes, sets, strict=True):
+            for model in results.models:
+                rows = results.rows[ResultKey(model, sensors, protocol)]
+                is_positive = np.array([row["truth"] == positive for row in rows])
+                ranks = metrics.ranks_of(column(rows, f"p_{positive}"))
+                axis.plot(*metrics.roc(is_positive, ranks, np.ones(len(rows))), label=model, lw=1.2)
+            axis.plot([0, 1], [0, 1], ":", color=plots.GREY)
+            axis.set(title=plots.short(sensors), xlabel="False positive rate")
+        axes[0].set(ylabel="True positive rate")
+        plots.legend(figure, axes[0])
+        caption = f"ROC curves for {positive}: {protocol_name(protocol)}."
+        self.section.figure(f"roc_{protocol}", caption, figure)
+
+    def _augmented(self) -> None:
+        if keys := [key for key in self.results.rows if key.model not in self.results.models]:
+            plain = keys[0]._replace(model="cnn1d")
+            caption = "The CNN with augmented training data, for unseen runners"
+            self.section.table(caption, _HEADER, map(self._over_folds, [plain, *keys]))
+
+    def _hyperparameters(self) -> None:
+        table = []
+        for key, rows in by_key(self.results.predictions.choices).items():
+            if key.model in (*_ON_FEATURES, "cnn1d"):
+                commonest = [
+                    f"{setting} {Counter(row['value'] for row in folds).most_common(1)[0][0]}"
+                    for setting, folds in group_by(rows, lambda row: row["setting"]).items()
+                ]
+                table.append((*key, ", ".join(commonest)))
+        self.section.table(
+            "Hyperparameters chosen most often over the folds; hyperparameters.csv has each fold's",
+            ("Model", "Sensors", "Protocol", "Choice"),
+            table,
+            folded=True,
+        )
+
+    @override
+    def describe(self) -> None:
+        which_to_quote(self.section, self.results)
+        for protocol in self.results.protocols:
+            self._scores(protocol)
+            self._roc_curves(protocol)
+        self._augmented()
+        self._hyperparameters()

@@ -1,0 +1,119 @@
+"""The pronation study, as the project plans it."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import cast, get_args
+
+from typing_extensions import override
+
+from strideflow._core.cells import number
+from strideflow._core.errors import StrideflowError
+from strideflow._core.types import Label
+from strideflow._studies.entries import (
+    FORM,
+    HELD_OUT,
+    KNOWN_RUNNERS,
+    RANDOM_WINDOWS,
+    UNSEEN_RUNNERS,
+    ModelEntry,
+)
+from strideflow._studies.pronation.settings import (
+    Augmentation,
+    Cnn1dSettings,
+    ForestSettings,
+    PronationSettings,
+    PronationWindows,
+    SvmSettings,
+    XgBoostSettings,
+)
+from strideflow._studies.pronation.views import CNN_VIEW, RECOMMENDED_VIEW, further_windows
+from strideflow._studies.spec import Context
+from strideflow._studies.window_spec import WindowStudySpec
+
+_HIGHEST_SCORE = 12
+_LOWEST_PRONATED = 6
+
+
+def _fpi6_class(score: float) -> str:
+    if score < 0:
+        return "supinated"
+    return "neutral" if score < _LOWEST_PRONATED else "pronated"
+
+
+def _look_like_scores(cells: Collection[str]) -> bool:
+    has_numbers = any(number(cell) is not None for cell in cells)
+    return has_numbers and not set(cells) <= {"-1", "0", "1"}
+
+
+def _as_fpi6(cells: dict[str, str], column: str) -> dict[str, str]:
+    classes = {}
+    for name, cell in cells.items():
+        score = number(cell)
+        if score is None or abs(score) > _HIGHEST_SCORE:
+            raise StrideflowError(
+                f"pronation: column `{column}` of recording {name!r} is {cell!r}, not an FPI-6 "
+                "score from -12 to 12. Correct it, or set `label_type: class` if these are classes."
+            )
+        classes[name] = _fpi6_class(score)
+    return classes
+
+
+class Spec(WindowStudySpec[PronationSettings]):
+    title = "Pronation"
+    paper = "Xiang et al. 2023"
+    settings_type = PronationSettings
+    cut_settings = PronationWindows
+    models = {
+        "svm": ModelEntry(".classical:Svm", SvmSettings, "features"),
+        "xgboost": ModelEntry(".classical:XgBoost", XgBoostSettings, "features"),
+        "random_forest": ModelEntry(".classical:RandomForest", ForestSettings, "features"),
+        "cnn1d": ModelEntry(
+            ".cnn1d:Cnn1d",
+            Cnn1dSettings,
+            view=CNN_VIEW,
+            variants=tuple(f"cnn1d_{name}" for name in get_args(Augmentation)),
+            epoch_cost_s=0.011,
+        ),
+        "recommended": replace(FORM, view=RECOMMENDED_VIEW),
+    }
+    protocols = (
+        UNSEEN_RUNNERS,
+        HELD_OUT,
+        replace(KNOWN_RUNNERS, only_when_named=True),
+        RANDOM_WINDOWS,
+    )
+    cutter = ".cutting:cut_three_lengths"
+    study_class = ".study:Pronation"
+    published_duration_s = 80
+    published_sites = 2
+    published_window_samples = 200
+
+    @override
+    def window_and_hop_s(self, settings: PronationSettings, view: str) -> tuple[float, float]:
+        return further_windows(settings).get(view) or super().window_and_hop_s(settings, view)
+
+    @override
+    def named_sites(self, settings: PronationSettings) -> list[str]:
+        sites, augmented = super().named_sites(settings), settings["augmentation"]["site"]
+        return [*sites, augmented] if augmented else sites
+
+    @override
+    def labels(
+        self, cells: dict[str, str], column: str, settings: PronationSettings, context: Context
+    ) -> Mapping[str, Label]:
+        if settings["label_type"] == "class":
+            return super().labels(cells, column, settings, context)
+        if settings["label_type"] == "fpi6" or _look_like_scores(cells.values()):
+            cells = _as_fpi6(cells, column)
+        hint = " Numbers are read as FPI-6 scores unless `label_type` is `class`."
+        self.need_two_labels(cells.values(), column, hint=hint)
+        return cells
+
+    @override
+    def fits_per_fold(self, model: str, settings: PronationSettings, sites: int) -> float:
+        """A model's grid is under the key of its own name."""
+        if model not in self.models or model not in settings:
+            return sites + 1
+        axes = cast(dict[str, list[object]], settings.get(model)).values()
+        return (sites + 1) * (1 + math.prod(map(len, axes)) * (settings["inner_folds"] - 1))

@@ -1,0 +1,13 @@
+"""Foot posture from each site and from all together."""
+
+from typing_extensions import override
+
+from strideflow._models.settings import Recipe
+from strideflow._studies.settings import FoldSettings
+from strideflow._studies.study import Study, each_and_all
+
+
+class Pronation(Study[FoldSettings]):
+    @override
+    def sensor_sets(self, sites: list[str], recipe: Recipe) -> list[list[str]]:
+        return each_and_all(sites)

@@ -1,0 +1,191 @@
+"""What shared code asks a study before any job runs. Specs are light enough for the Snakefile."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeAlias, TypeVar, cast
+
+from strideflow._core.errors import StrideflowError
+from strideflow._core.types import Json, Label
+from strideflow._core.yaml_files import packaged
+from strideflow._models.settings import OwnInput
+from strideflow._prepare.settings import PlannedRecording
+from strideflow._readers.cohort import Cohort, SheetRecording
+from strideflow._studies.entries import HELD_OUT, AnalysisEntry, ModelEntry, ProtocolEntry
+from strideflow._studies.settings import FoldSettings, StudySettings
+
+SettingsT = TypeVar("SettingsT", bound=StudySettings)
+
+
+@dataclass(frozen=True)
+class Context:
+    """The rest of the project, as far as a study's checks need it."""
+
+    cohort: Cohort
+    overground: set[str]
+    #: The config's folder.
+    folder: Path
+    stride_site: str | None
+
+
+class StudySpec(ABC, Generic[SettingsT]):
+    """A study's name is that of its folder. In `module:name` paths, a leading dot means that folder."""
+
+    title: str
+    paper: str
+    #: All of the study's keys; those that shape its samples; and those that shape its folds.
+    settings_type: type[SettingsT]
+    cut_settings: type
+    split_settings: type = FoldSettings
+    models: Mapping[str, ModelEntry]
+    #: The most demanding comes first: the first one that runs is quoted.
+    protocols: tuple[ProtocolEntry, ...]
+    #: The model that an error is judged against.
+    baseline: str | None = None
+    analysis: AnalysisEntry | None = None
+    #: What a lab's own models can read here.
+    own_inputs: tuple[OwnInput, ...] = ()
+
+    cutter: str
+    study_class = "strideflow._studies.study:Study"
+    report_class = ".report:Report"
+    answers_class = "strideflow._studies.answers:LabelAnswers"
+    permutation_test = "strideflow._studies.permutation:permutation_test"
+
+    #: Whether its samples are stored as arrays of one shape, under `windows`.
+    stores_windows = True
+    #: False where a window's points are shares of a stride, and so have no rate.
+    windows_keep_time = True
+    #: False where each sensor set is scored on the recordings that have it.
+    needs_every_site = True
+    #: Whether a runner can be tested only after being trained on.
+    tests_known_runners = False
+    #: The protocol that measures `strideflow verify`, in the study whose model serves it.
+    verification_protocol: str | None = None
+    #: For cost estimates, the paper's trials and sensors stand in where the sheets do not tell.
+    published_duration_s: float = 60
+    published_sites = 1
+
+    @property
+    def package(self) -> str:
+        return type(self).__module__.rpartition(".")[0]
+
+    @property
+    def name(self) -> str:
+        return self.package.rpartition(".")[2]
+
+    @property
+    def presets(self) -> Json:
+        """`paper`, and what `quick` changes in it."""
+        return packaged(Path(inspect.getfile(type(self))).with_name("presets.yaml"))
+
+    def full_path(self, path: str) -> str:
+        return self.package + path if path.startswith(".") else path
+
+    # Settings
+
+    def settled(self, settings: SettingsT, context: Context) -> SettingsT:
+        """Refuse keys that do not fit each other, and fill in what depends on the project."""
+        return settings
+
+    def check_model(self, name: str, entry: ModelEntry, settings: SettingsT) -> None:
+        """Refuse a model that cannot work with these settings."""
+
+    def named_sites(self, settings: SettingsT) -> list[str]:
+        """Sites that some recording must have."""
+        return list(settings["sites"]) if "sites" in settings else []
+
+    def stride_site(self, settings: SettingsT) -> str | None:
+        """A leg sensor that the study takes strides from."""
+        return None
+
+    # Recordings
+
+    def ruled_out(self, names: list[str], context: Context) -> dict[str, str]:
+        """Selected recordings that the study cannot use, each with the reason."""
+        return {}
+
+    def label_column(self, settings: SettingsT) -> str | None:
+        """None where the label is the runner."""
+        return cast(str | None, settings.get("label"))
+
+    def labels(
+        self, cells: dict[str, str], column: str, settings: SettingsT, context: Context
+    ) -> Mapping[str, Label]:
+        """`cells` has the label column's filled cells, by recording."""
+        self.need_two_labels(cells.values(), column)
+        return cells
+
+    def need_two_labels(
+        self, labels: Iterable[Label], column: str, exactly: bool = False, hint: str = ""
+    ) -> None:
+        count = len(set(labels))
+        if count < 2 or (exactly and count > 2):
+            raise StrideflowError(
+                f"{self.name}: column `{column}` has {count} different value(s) in the study's "
+                f"recordings, and needs {'exactly' if exactly else 'at least'} two. Fill it in, or "
+                f"change `label` or `select`.{hint}"
+            )
+
+    def default_test(self, names: list[str], context: Context) -> list[str] | None:
+        """The holdout protocol's test recordings, where the config selects neither side."""
+        return None
+
+    def columns(
+        self, recording: SheetRecording, settings: SettingsT, context: Context
+    ) -> dict[str, str | float | None]:
+        """Further columns of the sample table."""
+        return {}
+
+    # Protocols
+
+    def protocol(self, name: str) -> ProtocolEntry | None:
+        return next((protocol for protocol in self.protocols if protocol.name == name), None)
+
+    def obstacle(
+        self,
+        protocol: str,
+        settings: SettingsT,
+        recordings: list[PlannedRecording],
+        models: list[str],
+    ) -> str | None:
+        """Why a protocol does not apply to this project."""
+        if protocol == HELD_OUT.name and not any(recording["role"] for recording in recordings):
+            return "needs a `test` selector"
+        return None
+
+    def default_protocols(self, applicable: list[str]) -> list[str]:
+        return applicable
+
+    def can_run(self, model: str, protocol: str) -> bool:
+        return True
+
+    def predicts_amount(self, protocol: str) -> bool:
+        return False
+
+    def validated_protocol(self, headline_protocol: str) -> str:
+        """The one that is most like applying the final model to a new run."""
+        return headline_protocol
+
+    # Cost
+
+    @abstractmethod
+    def samples_in(self, duration_s: float, settings: SettingsT, view: str) -> float:
+        """About how many samples a recording gives."""
+
+    def training_sets(self, family: str, settings: SettingsT, runners: int) -> int:
+        """How many folds a family of protocols has."""
+        return 1 if family == HELD_OUT.name else cast(int | None, settings.get("folds")) or runners
+
+    def fits_per_fold(self, model: str, settings: SettingsT, sites: int) -> float:
+        """For its sensor sets and its search."""
+        return 1
+
+    def relative_input_size(self, settings: SettingsT, view: str) -> float:
+        """Of a network's input, as a share of the paper's."""
+        return 1
+
+
+AnySpec: TypeAlias = StudySpec[Any]

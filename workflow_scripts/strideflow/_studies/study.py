@@ -1,0 +1,222 @@
+"""A study at work: how its samples are split, which sensors it compares, and how a fold is scored."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Generic, TypeAlias, TypeVar, cast
+
+import numpy as np
+
+from strideflow._core.errors import StrideflowError, listed, refuse
+from strideflow._core.folds import Fold
+from strideflow._core.predictions import Predictions, ResultKey, sensors_name
+from strideflow._core.samples import Samples, SampleTable
+from strideflow._core.types import Array
+from strideflow._evaluation import splits
+from strideflow._models.base import AnyModel, Fused, ModelSpec, Progress, create_model
+from strideflow._models.settings import Recipe
+from strideflow._prepare.index import SampleIndex
+from strideflow._prepare.stored_samples import stored_samples
+from strideflow._studies.settings import FoldSettings
+
+SplitT = TypeVar("SplitT", covariant=True)
+
+
+@dataclass
+class Task:
+    """One model's share of a study's work."""
+
+    recipe: Recipe
+    samples: Samples
+    #: Those of the headline figure, and of the model that is kept for new runs.
+    sites: list[str]
+    progress: Progress = field(default_factory=Progress)
+
+    @property
+    def model(self) -> str:
+        return self.recipe["name"]
+
+
+def each_and_all(sites: list[str]) -> list[list[str]]:
+    alone = [[site] for site in sites]
+    return [*alone, sites] if len(sites) > 1 else alone
+
+
+def prediction_columns(output: Array, labels: Array, classes: list[str] | None) -> dict[str, Array]:
+    if classes is None:
+        return {"truth": labels, "prediction": output.round(6)}
+    names = np.array(classes)
+    columns = {"truth": names[labels], "prediction": names[output.argmax(axis=1)]}
+    for name, shares in zip(classes, output.round(9).T, strict=True):
+        columns[f"p_{name}"] = shares
+    return columns
+
+
+class Study(Generic[SplitT]):
+    """As it stands, it cross-validates each model on all sites together."""
+
+    #: Whether a sample's points are evenly spaced in time, so that its cadence can be read off.
+    has_timed_windows = True
+
+    def __init__(self, name: str, settings: SplitT, seed: int) -> None:
+        self.name, self.settings, self.seed = name, settings, seed
+
+    # Folds
+
+    def folds(self, table: SampleTable, protocol: str) -> list[Fold]:
+        if protocol == splits.HOLDOUT:
+            return [splits.holdout(table)]
+        count = cast(FoldSettings, self.settings)["folds"]
+        if protocol.startswith(splits.UNSEEN_RUNNER):
+            self.need_runners(table, count, "lower `folds`, or name other `protocols`")
+        return list(splits.cross_validation(table, protocol, count, self.seed))
+
+    def need_runners(self, table: SampleTable, count: int, remedy: str) -> None:
+        runners = len(np.unique(table["runner"]))
+        if runners < count:
+            raise StrideflowError(
+                f"{self.name}: its folds of unseen runners need {count} runners, and only {runners} "
+                f"have samples. Add runners, or {remedy}."
+            )
+
+    def _fault(self, table: SampleTable, fold: Fold) -> str | None:
+        place = f"{self.name}: fold {fold.number} of {fold.protocol}"
+        if not len(fold.train) or not len(fold.test):
+            return (
+                f"{place} has no {'test' if len(fold.train) else 'training'} samples. Use longer "
+                "recordings or a shorter `window_s`, or leave it out of `protocols`."
+            )
+        labels = self.labels(table, fold)
+        if labels.dtype.kind != "U" or not self.needs_every_class(fold):
+            return None
+        missing = np.setdiff1d(labels[fold.test], labels[fold.train])
+        if not len(missing) and len(set(labels[fold.train])) > 1:
+            return None
+        which = listed(missing) if len(missing) else f"other than {labels[0]}"
+        return (
+            f"{place} has no training sample of class {which}. Each class needs usable recordings on "
+            "both sides of the split, so from two runners or more. Add some, or leave the class out "
+            "with `select`."
+        )
+
+    def checked_folds(self, table: SampleTable, protocols: list[str]) -> list[Fold]:
+        folds = [
+            replace(fold, requested_as=protocol)
+            for protocol in protocols
+            for fold in self.folds(table, protocol)
+        ]
+        first_faults: dict[str, str] = {}
+        for fold in folds:
+            if fault := self._fault(table, fold):
+                first_faults.setdefault(fold.protocol, fault)
+        refuse(first_faults.values())
+        return folds
+
+    def needs_every_class(self, fold: Fold) -> bool:
+        return True
+
+    def labels(self, table: SampleTable, fold: Fold) -> Array:
+        return table["label"]
+
+    def trainings(self, task: Task, fold: Fold) -> Iterator[Fold]:
+        """The separate trainings within a fold."""
+        yield fold
+
+    # Samples and sensors
+
+    def samples(
+        self, index: SampleIndex, paths: dict[str, str], view: str, dataset: str
+    ) -> Samples:
+        return stored_samples(index, paths, view, dataset)
+
+    def sensor_sets(self, sites: list[str], recipe: Recipe) -> list[list[str]]:
+        return [sites]
+
+    def compared(self, task: Task) -> list[list[str]]:
+        """The study's sensor sets, and the headline's if missing sensors made it another."""
+        sets = self.sensor_sets(task.samples.sites, task.recipe)
+        return sets if task.sites in sets or sets == [[]] else [*sets, task.sites]
+
+    # Fitting and scoring
+
+    def posed(self, task: Task, fold: Fold, sites: list[str]) -> tuple[AnyModel, Samples]:
+        """A fresh model, and the samples with the fold's labels as it takes them."""
+        labels, classes = self.labels(task.samples.table, fold), None
+        if labels.dtype.kind == "U":
+            in_fold = np.concatenate([fold.train, fold.validation, fold.test])
+            classes = np.unique(labels[in_fold]).tolist()
+            labels = np.searchsorted(classes, labels)
+        settings = task.recipe["settings"]
+        spec = ModelSpec(self.name, task.model, settings, classes, self.seed, fold.protocol)
+        title = f"{self.name}, {task.model}, {fold.protocol}, fold {fold.number}"
+        model = create_model(task.recipe, spec, replace(task.progress, title=title))
+        return model, task.samples.labelled(labels).at_sites(sites)
+
+    def is_testable(self, samples: Samples, fold: Fold) -> bool:
+        """False where a sensor is missing from the test runners, or from a whole class."""
+        trained_labels = np.unique(samples.complete(fold.train).labels)
+        return len(samples.complete(fold.test)) > 0 and len(trained_labels) > 1
+
+    def fit(self, model: AnyModel, samples: Samples, fold: Fold) -> Samples:
+        """Fit, and return the samples that were trained on."""
+        rows, validation = fold.train, None
+        if model.uses_validation:
+            validation = samples.take(fold.validation) or None
+        elif fold.may_train_on_validation:
+            rows = np.union1d(fold.train, fold.validation)
+        train = samples.complete(rows)
+        model.fit(train, validation)
+        return train
+
+    def record(
+        self, predictions: Predictions, name: str, model: AnyModel, test: Samples, fold: Fold
+    ) -> None:
+        """A fused model also reports each of its sites by itself."""
+        if isinstance(model, Fused):
+            each = model.predict_each(test)
+            parts = [([site], model.member(at), each[at]) for at, site in enumerate(test.sites)]
+            if len(each) > 1:
+                parts.append((test.sites, model, np.mean(each, axis=0)))
+        else:
+            parts = [(test.sites, model, model.predict(test))]
+        for sites, part, output in parts:
+            key = ResultKey(name, sensors_name(sites), fold.protocol)
+            columns = prediction_columns(output, test.labels, model.spec.classes)
+            predictions.add(key, fold.number, test.table, columns)
+            if not len(fold.tune):
+                predictions.add_choices(key, fold.number, test.table, part.chosen)
+
+    def evaluate(self, task: Task, folds: list[Fold], predictions: Predictions) -> None:
+        """Score folds that share their training set: a plain one and those tuned from it."""
+        untuned = (fold for fold in folds if not len(fold.tune))
+        plain = next(untuned, replace(folds[0], protocol=splits.UNSEEN_RUNNER))
+        for sites, training in product(self.compared(task), self.trainings(task, plain)):
+            model, samples = self.posed(task, training, sites)
+            if not self.is_testable(samples, training):
+                continue
+            train = self.fit(model, samples, training)
+            if model.is_network:
+                predictions.networks.add(task.model)
+            for fold in folds:
+                if len(fold.tune):
+                    tuned = model.tuned(train, samples.take(fold.tune))
+                    self.record(predictions, task.model, tuned, samples.take(fold.test), fold)
+                    continue
+                test = samples.complete(training.test)
+                self.record(predictions, task.model, model, test, fold)
+                for name, variant in model.variants(train, task.samples.sites):
+                    self.record(predictions, name, variant, test, fold)
+                self.look_inside(predictions, model, test, fold)
+
+    def look_inside(
+        self, predictions: Predictions, model: AnyModel, test: Samples, fold: Fold
+    ) -> None:
+        """Add what explains a fitted model."""
+
+    def equip(
+        self, model: AnyModel, train: Samples, held_out: Predictions, validated: ResultKey
+    ) -> None:
+        """Add to the final model's state what it needs for a new run."""
+
+
+AnyStudy: TypeAlias = Study[object]

@@ -1,0 +1,34 @@
+"""Running style per sensor and fused, with fine-tuning on a new runner."""
+
+from dataclasses import replace
+
+from typing_extensions import override
+
+from strideflow._core.folds import Fold
+from strideflow._core.samples import SampleTable
+from strideflow._evaluation import splits
+from strideflow._models.settings import Recipe
+from strideflow._studies.study import Study, each_and_all
+from strideflow._studies.style.settings import StyleSplits
+
+_TUNED = "fine_tuned_"
+
+
+class Style(Study[StyleSplits]):
+    @override
+    def folds(self, table: SampleTable, protocol: str) -> list[Fold]:
+        if protocol.startswith(_TUNED):
+            percent = int(protocol.removeprefix(_TUNED))
+            return [
+                splits.with_tuning(table, replace(fold, protocol=protocol), percent, self.seed)
+                for fold in self.folds(table, splits.UNSEEN_RUNNER)
+            ]
+        return [
+            splits.with_validation(table, fold, self.settings["validation_percent"], self.seed)
+            for fold in super().folds(table, protocol)
+        ]
+
+    @override
+    def sensor_sets(self, sites: list[str], recipe: Recipe) -> list[list[str]]:
+        """A fused model reports each of its sites by itself."""
+        return [sites] if recipe["fused"] else each_and_all(sites)
