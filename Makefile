@@ -44,9 +44,10 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks/training.py
 	$(BIN)/python tests/benchmarks/cost.py
 
-# Regenerates the table in docs/validation.md; needs STRIDEFLOW_DATA.
+# Prints the figures of docs/validation.md and docs/strides.md; needs STRIDEFLOW_DATA.
 validate: $(READY)
 	$(BIN)/python tests/benchmarks/validation.py results/validation
+	$(BIN)/python tests/benchmarks/gait.py
 
 # Checks every interval, test and verdict on simulated cohorts; prints docs/statistics.md's table.
 calibrate: $(READY)

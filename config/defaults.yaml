@@ -6,6 +6,7 @@ max_gap_s: 0.03
 formats: {}
 site_names: {}
 stride_site: null
+align_plate: false
 simulated: false
 gpu: false
 batches: 4

@@ -36,6 +36,16 @@ def trial(runner="a", duration_s=12, **facts):
     return Trial.of({"runner": runner, "recording": name, **facts}, duration_s, seed=0)
 
 
+def mixed_trial(site):
+    """At 100 Hz: 6 s of standing, 12 of running, 10 of walking and 12 of running."""
+    stand, walk = trial(duration_s=6), trial(duration_s=10, speed_m_s=1.5)
+    stand.effort[:] = 0
+    walk.strides *= 0.95 / walk.gait.stride_hz
+    walk.gait.stride_hz, walk.gait.duty = 0.95, 0.6
+    bouts = (stand, trial(visit=1), walk, trial(visit=2))
+    return np.hstack([bout.sensor(site, 100) for bout in bouts])
+
+
 def as_recording(sensors, rate_hz, name="run"):
     """`sensors` maps each site to its three or six channels."""
     streams = [

@@ -9,9 +9,12 @@ from strideflow._project.jobs.job_types import CutParams
 
 
 def main(job: Job[str, CutParams, str]) -> None:
-    overground = job.params["overground"]
+    overground, columns = job.params["overground"], job.params["columns"]
     recordings = stored_recordings(job.input, overground.__contains__)
-    requests = (CutRequest(recording, overground[recording.name]) for recording in recordings)
+    requests = (
+        CutRequest(recording, overground[recording.name], columns=columns.get(recording.name, {}))
+        for recording in recordings
+    )
     write_samples(requests, loaded(job.params["cutter"]), job.params["settings"], job.output)
 
 

@@ -3,7 +3,8 @@
 from strideflow._core.files import write_json
 from strideflow._core.job import Job, run_job
 from strideflow._gait.columns import RecordingStrides
-from strideflow._gait.measures import stride_rows, stride_sites, summary_row
+from strideflow._gait.measures import stride_rows, stride_sites
+from strideflow._gait.summary import summary_row
 from strideflow._prepare.store import stored_recordings
 from strideflow._project.jobs.job_types import StrideParams
 

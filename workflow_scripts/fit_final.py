@@ -17,12 +17,14 @@ def main(job: Job[FinalInput, FinalParams, str]) -> None:
         job.params["validated"],
         job.params["verification"],
     )
+    index, provenance = read_index(job.input["samples"]), job.params["provenance"]
+    provenance["cutting"] = {**provenance["cutting"], **index.get("shared_facts", {})}
     with study_task(job) as (study, task):
         windows = task.samples
         if task.recipe["reads"] != "windows":
-            index, paths = read_index(job.input["samples"]), by_batch(job.input["windows"])
+            paths = by_batch(job.input["windows"])
             windows = study.samples(index, paths, task.recipe["view"], "windows")
-        model, about = fit_final(study, task, windows, evidence, job.params["provenance"])
+        model, about = fit_final(study, task, windows, evidence, provenance)
         save_model(model, job.output, about)
 
 

@@ -6,7 +6,8 @@ from strideflow._project.jobs.job_types import ReadParams
 
 
 def main(job: Job[object, ReadParams, str]) -> None:
-    read_batch(job.params["files"], job.params["reading"], job.output)
+    params = job.params
+    read_batch(params["files"], params["reading"], params["align_plate"], job.output)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ def main(job: Job[BatchesInput, StrideTableParams, StrideTables]) -> None:
     found: dict[str, RecordingStrides] = {}
     for path in job.input["batches"]:
         found |= read_json(path)
-    write_stride_tables(found, quality, job.params["simulated"], job.output)
+    write_stride_tables(found, quality, job.params["facts"], job.params["simulated"], job.output)
 
 
 if __name__ == "__main__":

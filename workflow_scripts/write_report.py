@@ -5,8 +5,9 @@ from strideflow._core.job import Job, run_job
 from strideflow._prepare.index import read_index
 from strideflow._prepare.quality import read_quality, refuse_bad
 from strideflow._project.jobs.job_types import ReportInput, ReportParams
-from strideflow._report.cohort import cohort_section, strides_section
+from strideflow._report.cohort import cohort_section
 from strideflow._report.page import write_page
+from strideflow._report.strides import strides_section
 
 
 def main(job: Job[ReportInput, ReportParams, str]) -> None:

@@ -96,6 +96,8 @@ properties:
     type: [string, 'null']
     minLength: 1
     description: A leg sensor to take [strides](strides.md) from, where there is no foot sensor
+  align_plate: {type: boolean, description: 'Move a force plate that is [out of step](studies/force.md#the-plate)
+      with the sensors'}
   gpu: {type: boolean, description: 'On a cluster, ask for one GPU per network job'}
   batches:
     enum: [2, 4, 8, 16, 32, 64]
@@ -151,6 +153,8 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1}
             description: The sensors to use; all, if not given
+          use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
+              accelerometers'}
           trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
@@ -187,6 +191,7 @@ properties:
               and low-passed first if it is lower than theirs'}
           window_s: {type: number, minimum: 0.5, description: The length of a window}
           hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
           folds: {type: integer, minimum: 2, description: Folds of cross-validation}
           segment_s: {type: number, exclusiveMinimum: 0, description: 'The length of a spectrogram''s segments,
               which do not overlap'}
@@ -265,6 +270,8 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1}
             description: The sensors to use; all, if not given
+          use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
+              accelerometers'}
           trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
@@ -301,6 +308,7 @@ properties:
               and low-passed first if it is lower than theirs'}
           window_s: {type: number, minimum: 0.5, description: The length of a window}
           hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
           folds: {type: integer, minimum: 3, description: 'Parts of the runners: one is tested, and the next validates'}
           segment_s: {type: number, exclusiveMinimum: 0, description: 'The length of a spectrogram''s segments,
               which do not overlap'}
@@ -343,6 +351,8 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1}
             description: The sensors to use; all, if not given
+          use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
+              accelerometers'}
           trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
@@ -379,6 +389,7 @@ properties:
               and low-passed first if it is lower than theirs'}
           window_s: {type: number, minimum: 0.5, description: The length of a window}
           hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
           folds: {type: integer, minimum: 2, description: Folds of cross-validation}
           label: {type: string, minLength: 1, description: The sheets' column to predict}
           train:
@@ -438,6 +449,8 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1}
             description: The sensors to use; all, if not given
+          use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
+              accelerometers'}
           trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
@@ -474,6 +487,7 @@ properties:
               and low-passed first if it is lower than theirs'}
           window_s: {type: number, minimum: 0.5, description: The length of a window}
           hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
           folds: {type: integer, minimum: 2, description: Folds of cross-validation}
           cnn_window_s: {type: number, minimum: 0.5, description: The length of the CNN's windows}
           cnn_hop_s: {type: number, minimum: 0.01, description: Their hop}
@@ -668,6 +682,8 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1}
             description: The sensors to use; all, if not given
+          use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
+              accelerometers'}
           trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
@@ -728,6 +744,8 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1}
             description: The sensors to use; all, if not given
+          use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
+              accelerometers'}
           trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']

@@ -167,30 +167,11 @@ for task, name, study, sensors, protocol, _ in TASKS:
 force = table(results / "rbds", "force/metrics.csv").query("protocol == 'unseen_runner'")
 print(force[force.metric == "strike_accuracy"][["model", "sensors", "value", "chance"]].round(2))
 
+cut = table(results / "rbds", "force/metrics.csv").query("metric.str.contains('false')")
+print(cut[["model", "sensors", "metric", "value"]].round(4))
+
 rbds = Path(os.environ["STRIDEFLOW_DATA"], "rbds")
-true, found = pd.read_csv(rbds / "contacts.csv"), table(results / "rbds", "strides/strides.csv")
-
-
-def nearest(steps, others):
-    """Each step, first and last second aside, with the other table's nearest within 0.1 s."""
-    inner = steps[steps.contact_s.between(1, 29)].sort_values("contact_s")
-    others = others.assign(other_s=others.contact_s).sort_values("contact_s")
-    options = {"by": ["recording", "side"], "direction": "nearest", "tolerance": 0.1}
-    return pd.merge_asof(inner, others, on="contact_s", **options)
-
-
-pairs = nearest(true, found)
-print(f"\nGait events: {pairs.other_s.notna().mean():.2%} of {len(pairs)} steps found,", end=" ")
-print(f"{nearest(found, true).other_s.isna().mean():.2%} false")
-for event, errors in (
-    ("contact", pairs.other_s - pairs.contact_s),
-    ("toe-off", pairs.toe_off_s_y - pairs.toe_off_s_x),
-):
-    print(
-        f"{event}: median and 95th percentile of absolute error",
-        (1000 * errors.abs().quantile([0.5, 0.95])).round(1).tolist(),
-        "ms",
-    )
+found = table(results / "rbds", "strides/strides.csv")
 markers = pd.read_csv(rbds / "recordings.csv").groupby("recording").eversion_right_deg.first()
 for measure in ("eversion_range_deg", "peak_eversion_velocity_deg_s"):
     medians = found[found.side == "right"].groupby("recording")[measure].median()

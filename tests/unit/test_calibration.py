@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from calibration import forces, groups, identities, predictions, studies
+from calibration import forces, groups, identities, predictions, strides, studies
 from calibration.harness import Experiment, misses
 from strideflow._evaluation import intervals, spm
 from strideflow._evaluation.relabelling import Dealer
@@ -25,6 +25,7 @@ PARTS = [
     (Experiment(identities.identification, (6, 6)), 60),
     (Experiment(identities.stored_model, (4, 4)), 60),
     (Experiment(forces.bands, (2, 2)), 60),
+    (Experiment(strides.asymmetries, (6, 6)), 400),
 ]
 
 

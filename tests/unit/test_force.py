@@ -7,7 +7,9 @@ from parts import PAPER, model_of, stored_model
 from strideflow._core.recording import Piece, Stream
 from strideflow._core.samples import Samples
 from strideflow._gait.force_measures import force_measures, strike_from_angle
+from strideflow._gait.plate import flight_threshold, stances
 from strideflow._models.storage import save_model
+from strideflow._readers.checks import microphone_fault
 from strideflow._signal.resample import Stretch
 from strideflow._studies.force import steps
 from strideflow._studies.force.fourier_pca import conditional, fit_gaussian, fourier_basis
@@ -34,7 +36,7 @@ def test_the_envelope_of_a_tone_is_its_rectified_mean():
 def test_dead_and_hissing_microphones_are_told_from_a_working_one():
     working, hissing = trial(faulty_microphone=2).sound(8000, 2)
     faults = [
-        steps.microphone_fault(microphone(sound, 8000)) for sound in (working, hissing, 0 * working)
+        microphone_fault(microphone(sound, 8000)) for sound in (working, hissing, 0 * working)
     ]
     assert (faults[0], "noise" in faults[1], "dead" in faults[2]) == (None, True, True)
 
@@ -42,7 +44,7 @@ def test_dead_and_hissing_microphones_are_told_from_a_working_one():
 def test_the_automatic_threshold_copes_with_a_noisy_treadmill():
     run = trial()
     force = run.force_n(1000) + 10 + np.random.default_rng(0).normal(0, 11, 12_000)
-    found = steps.stances(Stretch(0, 1000, force[None]), steps.flight_threshold(force))
+    found = stances(Stretch(0, 1000, force[None]), flight_threshold(force))
     true = np.sort(np.concatenate([run.events("left"), run.events("right")]), axis=0)
     np.testing.assert_allclose(found, true, atol=0.012)
 

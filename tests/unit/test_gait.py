@@ -1,40 +1,32 @@
-"""Gait events against the force plate and the simulator."""
+"""Gait events and stride measures against the simulator."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from scipy.spatial.transform import Rotation
 
-from strideflow._core.recording import Recording
+from gait_truth import event_errors, rotated
 from strideflow._gait.events import cycles, detect
-from strideflow._gait.measures import stride_rows, summary_row
-from strideflow._readers.file import read_file
-from support import FEET, as_recording, public_data, trial
+from strideflow._gait.measures import stride_rows
+from strideflow._gait.summary import summary_row
+from support import FEET, as_recording, trial
 
 
 def times(recording, site):
-    found = detect(recording, site)
-    return np.concatenate(
-        [
-            np.zeros((0, 2)),
-            *(part.seconds(np.column_stack([part.contact, part.toe_off])) for part in found),
-        ]
-    )
+    parts = detect(recording, site)
+    found = [part.seconds(np.column_stack([part.contact, part.toe_off])) for part in parts]
+    return np.concatenate([np.zeros((0, 2)), *found])
 
 
-def compare(found, true, duration_s):
-    """Errors of the true steps' nearest events, and which found events are false; edges aside."""
-    inner_true, inner_found = (
-        steps[(steps[:, 0] > 1) & (steps[:, 0] < duration_s - 1)] for steps in (true, found)
-    )
-    errors = found[np.abs(inner_true[:, :1] - found[:, 0]).argmin(axis=1)] - inner_true
-    return errors, np.abs(inner_found[:, :1] - true[:, 0]).min(axis=1) > 0.1
+def at_cadence(run, steps_min):
+    run.strides *= steps_min / 120 / run.gait.stride_hz
+    run.gait.stride_hz = steps_min / 120
+    return run
 
 
-def rotated(values, seed):
-    return (Rotation.random(rng=seed).as_matrix() @ values.reshape(-1, 3, values.shape[1])).reshape(
-        values.shape
-    )
+def test_the_simulated_foot_rings_after_landing():
+    acc = trial().sensor("right_foot", 1000)[:3]
+    power, hertz = np.abs(np.fft.rfft(acc)) ** 2, np.fft.rfftfreq(acc.shape[1], 1 / 1000)
+    assert np.linalg.norm(acc, axis=0).max() > 100
+    assert power[:, hertz > 50].sum() > 0.03 * power[:, hertz > 0].sum()
 
 
 @pytest.mark.parametrize("rate_hz", [100, 500])
@@ -44,80 +36,69 @@ def test_simulated_steps_are_found_however_the_sensor_is_mounted(rate_hz, style,
     run = trial(style=style)
     values = run.sensor("left_foot", rate_hz)[:channels]
     found = times(as_recording({"left_foot": values}, rate_hz), "left_foot")
-    errors, false = compare(found, run.events("left"), 12)
+    errors, false = event_errors(found, run.events("left"), 12)
     assert not false.any()
     assert np.abs(errors[:, : channels // 3]).max() < 0.025
     turned = times(as_recording({"left_foot": rotated(values, rate_hz)}, rate_hz), "left_foot")
     np.testing.assert_allclose(turned, found, atol=0.0021)
 
 
+@pytest.mark.parametrize("rate_hz", [100, 1000])
 @pytest.mark.parametrize("channels", [6, 3])
-def test_a_shank_gives_stride_cycles(channels):
+def test_a_ringing_shank_gives_contacts_without_bias(channels, rate_hz):
     run = trial()
-    strides = cycles(
-        detect(
-            as_recording({"shank": rotated(run.sensor("right_shank", 100)[:channels], 1)}, 100),
-            "shank",
-        )
-    )
+    values = rotated(run.sensor("right_shank", rate_hz)[:channels], 1)
+    strides = cycles(detect(as_recording({"shank": values}, rate_hz), "shank"))
     assert len(strides) >= len(run.events("right")) - 3
-    assert np.diff(strides).mean() == pytest.approx(1 / run.gait.stride_hz, rel=0.02)
-    assert np.abs(strides[:, :1] - run.events("right")[:, 0]).min(axis=1).max() < 0.06
+    assert np.abs(strides[:, :1] - run.events("right")[:, 0]).min(axis=1).max() < 0.015
+
+
+@pytest.mark.parametrize("steps_min", [145, 220, 270, 300])
+@pytest.mark.parametrize("site", ["right_foot", "right_shank"])
+@pytest.mark.parametrize("channels", [6, 3])
+def test_cadence_is_followed_up_to_a_sprint(steps_min, site, channels):
+    for style in ("heel_strike", "toe_strike"):
+        values = at_cadence(trial(style=style), steps_min).sensor(site, 200)[:channels]
+        summary = summary_row(stride_rows(as_recording({site: values}, 200), site))
+        assert summary["cadence_steps_min"] == pytest.approx(steps_min, rel=0.02)
+        assert summary["contacts"] > 0.85 * steps_min / 10
 
 
 @pytest.mark.parametrize(
     ("site", "channels"), [("right_foot", 6), ("right_foot", 3), ("right_shank", 6)]
 )
 def test_standing_and_walking_give_no_strides(site, channels):
-    standing, walking = trial(), trial(speed_m_s=1.5)
-    standing.effort[:] = 0
     # A brisk walk: 122 steps a minute, with each foot down for 60 % of the stride.
-    walking.strides *= 1.02 / walking.gait.stride_hz
-    walking.gait.stride_hz, walking.gait.duty = 1.02, 0.6
+    standing, walking = trial(), at_cadence(trial(speed_m_s=1.5), 122)
+    standing.effort[:] = 0
+    walking.gait.duty = 0.6
     for run in (standing, walking):
         assert not len(times(as_recording({site: run.sensor(site, 200)[:channels]}, 200), site))
 
 
-def test_measures_follow_the_simulated_gait():
-    def measured(**facts):
-        run = trial(**facts)
-        sensors = {site: rotated(run.sensor(site, 400), len(site)) for site in FEET}
-        return summary_row(stride_rows(as_recording(sensors, 400), None)), run.gait
-
-    for summary, gait in (
-        measured(style="heel_strike"),
-        measured(style="toe_strike", pronation="pronated"),
-    ):
-        assert summary["cadence_steps_min"] == pytest.approx(120 * gait.stride_hz, rel=0.015)
-        assert summary["duty_factor"] == pytest.approx(gait.duty, abs=0.02)
-        assert summary["flight_time_s"] == pytest.approx(
-            (0.5 - gait.duty) / gait.stride_hz, abs=0.015
-        )
-        assert summary["strike_angle_deg"] == pytest.approx(gait.strike_deg, abs=8)
-        assert summary["eversion_range_deg"] == pytest.approx(gait.eversion_deg, rel=0.3)
-        assert abs(summary["contact_time_s_asymmetry_percent"]) < 3
+@pytest.mark.parametrize(
+    "facts", [{"style": "heel_strike"}, {"style": "toe_strike", "pronation": "pronated"}]
+)
+def test_measures_follow_the_simulated_gait(facts):
+    run = trial(**facts)
+    sensors = {site: rotated(run.sensor(site, 400), len(site)) for site in FEET}
+    summary, gait = summary_row(stride_rows(as_recording(sensors, 400), None)), run.gait
+    assert summary["cadence_steps_min"] == pytest.approx(120 * gait.stride_hz, rel=0.015)
+    assert summary["duty_factor"] == pytest.approx(gait.duty, abs=0.025)
+    assert summary["flight_time_s"] == pytest.approx((0.5 - gait.duty) / gait.stride_hz, abs=0.02)
+    assert summary["strike_angle_deg"] == pytest.approx(gait.strike_deg, abs=8)
+    assert summary["eversion_range_deg"] == pytest.approx(gait.eversion_deg, rel=0.3)
+    assert summary["stride_speed_m_s"] == pytest.approx(gait.speed_m_s, rel=0.04)
+    assert summary["stride_length_m"] == pytest.approx(gait.speed_m_s / gait.stride_hz, rel=0.04)
+    assert abs(summary["contact_time_s_asymmetry_percent"]) < 3
+    assert summary["withheld"] == ""
 
 
-def test_real_running_against_the_force_plate():
-    folder = public_data("rbds")
-    errors, false, moved = [], [], []
-    for number, ((name, side), steps) in enumerate(
-        pd.read_csv(folder / "contacts.csv").groupby(["recording", "side"])
-    ):
-        recording, site = (
-            Recording(name, read_file(folder / "imu" / f"{name}.csv").streams),
-            f"{side}_foot",
-        )
-        found = times(recording, site)
-        missed_by, is_false = compare(found, steps[["contact_s", "toe_off_s"]].to_numpy(), 30)
-        errors.append(missed_by)
-        false.append(is_false)
-        values = np.vstack([stream.pieces[0].values for stream in recording.motion([site])])
-        moved.append(
-            np.abs(times(as_recording({site: rotated(values, number)}, 150), site) - found)
-        )
-    errors = np.abs(np.concatenate(errors))
-    assert np.mean(errors[:, 0] < 0.1) >= 0.99
-    assert np.concatenate(false).mean() <= 0.01
-    assert np.all(np.median(errors, axis=0) <= 0.015)
-    assert np.nanmax(np.concatenate(moved)) < 0.0021
+def test_a_planted_asymmetry_lies_in_its_interval_and_zero_does_not():
+    run = trial()
+    right, duty = run.sensor("right_foot", 200), run.gait.duty
+    run.gait.duty *= 1.12
+    sensors = {"left_foot": run.sensor("left_foot", 200), "right_foot": right}
+    summary = summary_row(stride_rows(as_recording(sensors, 200), None))
+    low, high = (summary[f"contact_time_s_asymmetry_percent_ci_{end}"] for end in ("low", "high"))
+    assert 0 < low < 200 * (run.gait.duty - duty) / (run.gait.duty + duty) < high

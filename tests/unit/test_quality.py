@@ -27,7 +27,9 @@ FAULTS = {
 
 
 def cohort(folder, files, stop=True):
-    read_batch(files, {"formats": {}, "site_names": {}, "max_gap_s": 0.03}, folder / "batch.h5")
+    read_batch(
+        files, {"formats": {}, "site_names": {}, "max_gap_s": 0.03}, False, folder / "batch.h5"
+    )
     return check_cohort([folder / "batch.h5"], {name: name for name in files}, stop)
 
 

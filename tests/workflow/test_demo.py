@@ -37,6 +37,13 @@ def recomputed(rows, name):
     name, _, condition = name.partition("@")
     rows = rows[rows.condition == condition] if condition else rows
     truth, said = rows.truth, rows.prediction
+    if name == "false_step_share":
+        return rows.false_steps.sum() / (len(rows) + rows.false_steps.sum())
+    if name == "rmse_bw_with_false_steps":
+        errors = np.concatenate(
+            [rows.rmse_bw, np.repeat(rows.false_rmse_bw, rows.false_steps.astype(int))]
+        )
+        return np.sqrt(np.mean(errors**2))
     if "rmse_bw" in rows:
         means = {
             "rmse_bw_step_mean": rows.rmse_bw,

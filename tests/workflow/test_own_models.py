@@ -88,6 +88,7 @@ def test_the_library_gives_what_the_workflow_wrote(project):
     expected = table(project, "strides/strides.csv").query("recording == 'r0_1'")
     strides = strideflow.strides(strideflow.read(project / "data/0.csv"))
     assert list(strides) == list(expected)
+    assert strides.withheld.tolist() == expected.pop("withheld").fillna("").tolist()
     pd.testing.assert_frame_equal(strides.select_dtypes(float), expected.select_dtypes(float))
 
 

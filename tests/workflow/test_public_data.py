@@ -41,6 +41,12 @@ def test_rbds(tmp_path):
         assert_sound_intervals(tmp_path, study)
 
 
+def test_rbds_force_with_steps_cut_by_the_sensors(tmp_path):
+    run_only(tmp_path, "rbds", {"force": {"models": ["recommended"]}})
+    where = {"sensors": "sacrum+right_shank", "protocol": "unseen_runner_wearable_cut"}
+    assert metric(tmp_path, "force", metric="rmse_bw_with_false_steps", **where) <= 0.12
+
+
 def test_a_label_at_chance_is_called_so_in_the_first_sentence(tmp_path, open_page):
     """Without a permutation test, so that the interval alone must say it."""
     changes = {"experience": {"models": ["recommended"], "sites": ["right_foot"]}}

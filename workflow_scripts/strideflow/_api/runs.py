@@ -12,7 +12,7 @@ from typing_extensions import override
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Recording, Stream, channels_of
 from strideflow._core.types import Array, Span
-from strideflow._gait.columns import EVENT_COLUMNS, MEASURES
+from strideflow._gait.columns import MEASURES, STRIDE_COLUMNS
 from strideflow._gait.measures import stride_rows, stride_sites
 from strideflow._readers.run import NO_PROJECT, PathLike, RunHints, as_paths, read_run
 from strideflow._signal.resample import sampled
@@ -152,7 +152,7 @@ def strides(run: Run, *, stride_site: str | None = None) -> pd.DataFrame:
     -------
     pandas.DataFrame
         One row per contact, with the columns of `strides.csv` (docs/strides.md). What a sensor
-        cannot measure is NaN.
+        cannot measure is NaN, and `withheld` says why.
 
     Raises
     ------
@@ -169,7 +169,7 @@ def strides(run: Run, *, stride_site: str | None = None) -> pd.DataFrame:
             "`sites` when reading it, or name a leg sensor as `stride_site`."
         )
     rows = stride_rows(run._recording, stride_site)
-    frame = pd.DataFrame(rows, columns=[*EVENT_COLUMNS, *MEASURES])
+    frame = pd.DataFrame(rows, columns=STRIDE_COLUMNS)
     return frame.astype(dict.fromkeys(("contact_s", "toe_off_s", *MEASURES), float)).assign(
         simulated=False
     )

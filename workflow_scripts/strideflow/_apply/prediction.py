@@ -5,12 +5,16 @@ from collections.abc import Sequence
 from strideflow._apply.stored import model_paths, opened
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Json
-from strideflow._gait.measures import stride_rows, summary_row
+from strideflow._gait.activity import activity, idle_spans
+from strideflow._gait.measures import stride_rows
+from strideflow._gait.summary import summary_row
 from strideflow._models.storage import read_model
 from strideflow._prepare.cut import Unusable
 from strideflow._readers.run import PathLike, RunHints, as_paths, read_run
+from strideflow._signal.resample import duration
 from strideflow._studies.answers import Answers, NewRun
 
+_NOTABLE_IDLE_S = 2
 _VALIDATED = (
     *("protocol", "metric", "value", "ci_low", "ci_high"),
     *("chance", "runners", "permutation_p", "beats_chance"),
@@ -25,6 +29,16 @@ def _said_by(answers: Answers, run: NewRun) -> Json:
         "validated": validated and {key: validated.get(key) for key in _VALIDATED},
         "warnings": answer.warnings + answers.cautions(validated, answer.differences),
     }
+
+
+def _idle_warnings(run: NewRun) -> list[str]:
+    idle_s = duration(idle_spans(activity(run.recording)))
+    if run.overground or idle_s < _NOTABLE_IDLE_S:
+        return []
+    return [
+        f"{idle_s:.0f} s of this run are walking or standing. A model on windows reads them too, "
+        "unless it was trained with `running_only: true`."
+    ]
 
 
 def predict(
@@ -81,7 +95,7 @@ def predict(
             f"No model applies to this run. `--site` names a file's sensor.\n{reasons}"
         )
     return {
-        "warnings": recording.warnings,
+        "warnings": [*recording.warnings, *_idle_warnings(run)],
         "studies": studies,
         "skipped": skipped,
         "strides": summary_row(strides) if strides else None,

@@ -10,7 +10,13 @@ def _warnings(warnings: list[str], indent: str = "") -> Iterator[str]:
 
 
 def _measures(values: Json) -> Iterator[str]:
-    return (f"  {name}: {value:.4g}" for name, value in values.items() if value is not None)
+    for name, value in values.items():
+        if isinstance(value, int | float) and not name.endswith(("_ci_low", "_ci_high")):
+            low, high = values.get(f"{name}_ci_low"), values.get(f"{name}_ci_high")
+            interval = "" if low is None else f" (95% interval {low:.3g} to {high:.3g})"
+            yield f"  {name}: {value:.4g}{interval}"
+    for part in filter(None, values.get("withheld", "").split("; ")):
+        yield f"  Withheld {part}"
 
 
 def _error_rate(result: Json, name: str) -> str:

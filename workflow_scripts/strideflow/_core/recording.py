@@ -45,6 +45,11 @@ class Stream:
     def spans(self) -> list[Span]:
         return [(p.start_s, p.start_s + p.values.shape[1] / self.rate) for p in self.pieces]
 
+    def piece_at(self, time_s: float) -> Piece:
+        """The piece that holds a time within `spans`."""
+        spans = zip(self.pieces, self.spans, strict=True)
+        return next(piece for piece, (start, end) in spans if start <= time_s < end)
+
 
 @dataclass
 class SignalFile:
@@ -63,6 +68,9 @@ class Recording:
     name: str
     streams: list[Stream]
     warnings: list[str] = field(default_factory=list)
+    #: For the plate and each microphone, unless it shares its file with worn sensors: the
+    #: `offset_s` that would leave that file where it is.
+    offsets_s: dict[str, float] = field(default_factory=dict)
 
     def find(self, site: str, quantity: str) -> Stream | None:
         return next((s for s in self.streams if (s.site, s.quantity) == (site, quantity)), None)

@@ -179,7 +179,24 @@ def force_curves(rows: list[PredictionRow]) -> Scorer:
     for name in ("contact_error_ms", "toe_off_error_ms"):
         if name in rows[0]:
             values[name] = np.abs(column(rows, name))
-    return _with_root(_means(rows, values), "rmse_bw")
+    score = _with_root(_means(rows, values), "rmse_bw")
+    return _with_false_steps(rows, score) if "false_steps" in rows[0] else score
+
+
+def _with_false_steps(rows: list[PredictionRow], score: Scorer) -> Scorer:
+    false = column(rows, "false_steps")
+    squares = column(rows, "rmse_bw") ** 2 + false * column(rows, "false_rmse_bw") ** 2
+    means = _means(rows, {"false": false, "squares": squares})
+
+    def score_all(weights: Array) -> dict[str, Array]:
+        per_match = means(weights)
+        found = 1 + per_match["false"]
+        return score(weights) | {
+            "false_step_share": per_match["false"] / found,
+            "rmse_bw_with_false_steps": np.sqrt(per_match["squares"] / found),
+        }
+
+    return score_all
 
 
 _SCORERS = {

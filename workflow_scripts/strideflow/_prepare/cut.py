@@ -1,7 +1,7 @@
 """What every way of cutting a recording into samples shares."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from strideflow._core.errors import listed
@@ -30,6 +30,8 @@ class CutRequest:
     overground: bool
     #: A new run has to be long enough only for the samples that its model reads.
     only_view: str | None = None
+    #: The study's further columns of the sample table, from the sheets.
+    columns: dict[str, str | float | None] = field(default_factory=dict)
 
 
 @dataclass
@@ -57,6 +59,8 @@ class Cut:
     notes: list[str] = field(default_factory=list)
     #: What the study's methods text has to know of the cutting.
     facts: dict[str, str | float] = field(default_factory=dict)
+    #: Further arrays, of the recording as a whole.
+    arrays: dict[str, Array] = field(default_factory=dict)
     #: Set where the main view's spectrograms are wanted too.
     segment_s: float | None = None
 
@@ -65,11 +69,18 @@ class Cut:
 Cutter = Callable[[CutRequest, Any], Cut]
 
 
+def as_used(recording: Recording, settings: CutSettings) -> Recording:
+    """Without its gyroscopes, if the study does without. A model file may not have the key."""
+    if settings.get("use_gyroscopes", True):
+        return recording
+    return replace(recording, streams=[s for s in recording.streams if s.quantity != "gyr"])
+
+
 def motion_streams(
     recording: Recording, settings: CutSettings, every_site: bool = True
 ) -> list[Stream]:
     """The study's accelerometers and gyroscopes, unless a site is missing or saturated."""
-    streams = recording.motion(settings.get("sites"))
+    streams = as_used(recording, settings).motion(settings.get("sites"))
     missing = set(settings.get("sites") or []) - {stream.site for stream in streams}
     if not streams or (missing and every_site):
         has = listed(dict.fromkeys(stream.site for stream in recording.streams))

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NotRequired
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -13,7 +14,8 @@ from strideflow._core.files import read_json
 from strideflow._core.grouping import group_by
 from strideflow._core.recording import quantity_of, site_of
 from strideflow._core.samples import SampleTable, columns_of
-from strideflow._core.types import Array
+from strideflow._core.types import Array, Span
+from strideflow._gait.activity import idle_spans
 from strideflow._prepare.cut import MAIN_VIEW
 from strideflow._prepare.quality import Quality, refuse_bad
 from strideflow._prepare.sample_file import CutRecord, Refusal, read_records
@@ -22,6 +24,10 @@ from strideflow._prepare.settings import IndexSettings, PlannedRecording
 
 class IndexedRecording(PlannedRecording, CutRecord):
     batch: str
+    #: The seconds of its main view's samples that are walking or standing, counted per sample.
+    idle_s: NotRequired[float]
+    #: Whether its force plate is out of step with its sensors.
+    out_of_step: NotRequired[bool]
 
 
 class SampleIndex(TypedDict):
@@ -32,6 +38,8 @@ class SampleIndex(TypedDict):
     #: Those of the headline figure, and of the model that is kept for new runs.
     sites: list[str]
     rate_hz: float
+    #: The facts of cutting on which its recordings agree.
+    shared_facts: NotRequired[dict[str, str | float]]
 
 
 @dataclass
@@ -58,6 +66,11 @@ def by_batch(paths: list[str]) -> dict[str, str]:
     return {Path(path).stem: path for path in paths}
 
 
+def _covered_s(samples: Array, spans: list[Span]) -> float:
+    """`samples` are starts, then ends."""
+    return round(float(sum(np.ptp(samples.clip(*span), axis=0).sum() for span in spans)), 3)
+
+
 def _sorted_out(
     planned: dict[str, PlannedRecording], paths: dict[str, str], quality: Quality
 ) -> _Sorting:
@@ -71,7 +84,11 @@ def _sorted_out(
     for name, recording in planned.items():
         if name in cut:
             batch, record = cut[name]
-            sorting.kept[name] = {**recording, **record, "batch": batch}
+            checked = quality["recordings"][name]
+            idle = idle_spans(checked["activity"])
+            idle_s = _covered_s(np.array(record["views"][MAIN_VIEW]), idle)
+            sorting.kept[name] = {**recording, **record, "batch": batch, "idle_s": idle_s}
+            sorting.kept[name]["out_of_step"] = checked.get("out_of_step", False)
         elif name not in refused:
             problems = quality["recordings"][name]["problems"]
             sorting.leave_out(name, " ".join(problems), bad=False)
@@ -92,6 +109,19 @@ def _leave_out_incomplete(sorting: _Sorting, channels: list[str]) -> None:
             sorting.leave_out(name, reason, bad=True)
 
 
+def _agree_on(sorting: _Sorting, fact: str) -> str | float:
+    """Keep the recordings that were cut in the commonest way, and give that."""
+    usual = Counter(row["facts"][fact] for row in sorting.kept.values()).most_common(1)[0][0]
+    for name, recording in list(sorting.kept.items()):
+        if (found := recording["facts"][fact]) != usual:
+            reason = (
+                f"It was cut with `{fact}` {found}, and most recordings with {usual}. "
+                f"The two do not compare. Set `{fact}` to one that all have."
+            )
+            sorting.leave_out(name, reason, bad=False)
+    return usual
+
+
 def _leave_out_untrained(sorting: _Sorting) -> None:
     trained = {row["runner"] for row in sorting.kept.values() if row["role"] != "test"}
     for name, recording in list(sorting.kept.items()):
@@ -105,6 +135,7 @@ def build_index(settings: IndexSettings, paths: dict[str, str], quality: Quality
     study = settings["study"]
     sorting = _sorted_out(settings["recordings"], paths, quality)
     kept, reasons = sorting.kept, sorting.reasons
+    shared = {fact: _agree_on(sorting, fact) for fact in settings["shared_facts"] if kept}
     counts = Counter(channel for recording in kept.values() for channel in recording["channels"])
     channels = list(counts)
     if settings["needs_every_site"]:
@@ -130,6 +161,7 @@ def build_index(settings: IndexSettings, paths: dict[str, str], quality: Quality
         "channels": channels,
         "sites": _final_sites(channels, list(kept.values())),
         "rate_hz": next(iter(kept.values()))["rate_hz"],
+        "shared_facts": shared,
     }
 
 
@@ -149,6 +181,13 @@ def _final_sites(channels: list[str], recordings: list[IndexedRecording]) -> lis
     shared = [site for site in channels_by_site if all(site in sites for sites in counts)]
     commonest = max(filter(None, counts), key=counts.__getitem__, default=tuple(channels_by_site))
     return shared or list(commonest)
+
+
+def idle_share(index: SampleIndex) -> float:
+    """Of the time in the main view's samples, the share that is walking or standing."""
+    recordings = index["recordings"].values()
+    total_s = sum(np.diff(row["views"][MAIN_VIEW], axis=0).sum() for row in recordings)
+    return float(sum(row.get("idle_s", 0) for row in recordings) / total_s)
 
 
 def sample_table(index: SampleIndex, view: str = MAIN_VIEW) -> SampleTable:

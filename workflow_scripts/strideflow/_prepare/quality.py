@@ -11,12 +11,15 @@ from typing_extensions import TypedDict
 from strideflow._core import hdf5
 from strideflow._core.errors import refuse
 from strideflow._core.files import read_json
-from strideflow._core.types import Array
+from strideflow._core.types import Array, Span
+from strideflow._gait.activity import idle_spans
 from strideflow._prepare.store import RECORDINGS_KIND
 from strideflow._prepare.summary import RecordingSummary
+from strideflow._signal.resample import duration, overlap
 
 _SHARED_FINGERPRINTS = 3
 _FEWEST_TO_COMPARE = 5
+_NOTABLE_IDLE_PERCENT = 2
 #: The cosine between a sensor's gravity and the cohort's, under which it is upside down.
 _FLIPPED_COSINE = -0.2
 #: Two sensors are swapped if exchanging them leaves under this share of their misfit.
@@ -53,6 +56,9 @@ class QualityRow(TypedDict, total=False):
     flipped: str
     swapped: str
     notes: str
+    walking_percent: float
+    standing_percent: float
+    plate_lag_s: float | None
 
 
 QUALITY_COLUMNS = tuple(QualityRow.__annotations__)
@@ -148,6 +154,20 @@ def check_cohort(batches: list[str], runners: dict[str, str], stop: bool) -> Qua
     return {"recordings": recordings, "problems": problems, "stop": stop}
 
 
+def _share_percent(recording: CheckedRecording, spans: list[Span]) -> float:
+    recorded = recording["spans"]
+    return round(100 * duration(overlap(spans, recorded)) / (duration(recorded) or 1), 1)
+
+
+def note_idling(quality: Quality, overground: Collection[str]) -> None:
+    """An overground trial is expected to stop and turn, and is cut to its steady legs."""
+    for name, recording in quality["recordings"].items():
+        if "activity" in recording and name not in overground:
+            share = _share_percent(recording, idle_spans(recording["activity"]))
+            if share >= _NOTABLE_IDLE_PERCENT:
+                recording["warnings"].append(f"{share:.0f} % of it is walking or standing.")
+
+
 def refuse_bad(quality: Quality, more: Sequence[str] = ()) -> None:
     """Stop at the cohort's problems, and any `more` of the caller's, all in one message."""
     problems = [*quality["problems"], *more]
@@ -175,13 +195,16 @@ def quality_rows(quality: Quality) -> list[QualityRow]:
             row |= {
                 "sites": "; ".join(checked["sites"]),
                 "rate_hz": checked["rate_hz"],
-                "usable_s": round(sum(end - start for start, end in checked["spans"]), 2),
+                "usable_s": round(duration(checked["spans"]), 2),
                 "gaps": checked["gaps"],
                 "clipped_percent": round(max(checked["clipped_percent"].values(), default=0), 3),
                 "dead_channels": "; ".join(checked["dead_channels"]),
                 "missing_gravity": "; ".join(checked["missing_gravity"]),
                 "flipped": "; ".join(checked["flipped"]),
                 "swapped": "; ".join(checked["swapped"]),
+                "walking_percent": _share_percent(checked, checked["activity"]["walking"]),
+                "standing_percent": _share_percent(checked, checked["activity"]["standing"]),
+                "plate_lag_s": checked.get("plate_lag_s"),
             }
         rows.append(row)
     return rows

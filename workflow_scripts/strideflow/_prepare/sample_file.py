@@ -77,6 +77,8 @@ def _write_cut(group: h5py.Group, cut: Cut) -> None:
     if parts:
         hdf5.store(group, "signal", signal)
         group["signal"].attrs["spans_s"] = [(part.start_s, part.end_s) for part in cut.signal]
+    for key, values in cut.arrays.items():
+        group[key] = values
     for name, view in cut.views.items():
         arrays = group.create_group(name) if name else group
         arrays["start_s"], arrays["end_s"] = view.start_s, view.end_s

@@ -13,6 +13,9 @@ Hop = Annotated[float, Limit(minimum=0.01)]
 
 class CutSettings(TypedDict):
     sites: NotRequired[Annotated[list[Text], "The sensors to use; all, if not given"]]
+    use_gyroscopes: Annotated[
+        bool, "With false, the study and its model for new runs need only accelerometers"
+    ]
     trim_s: Annotated[NotNegative, "Cut from each end of a treadmill trial"]
     max_clipped_percent: Annotated[
         float | None,
@@ -29,6 +32,7 @@ class WindowSettings(CutSettings):
     ]
     window_s: Annotated[WindowLength, "The length of a window"]
     hop_s: Annotated[Hop, "From the start of one window to that of the next"]
+    running_only: Annotated[bool, "Leave out a treadmill trial's walking and standing"]
 
 
 class SpectrogramSettings(WindowSettings):
@@ -53,6 +57,8 @@ class IndexSettings(TypedDict):
     left_out: dict[str, str]
     #: Sites that the config names, and that some recording must therefore have.
     named_sites: list[str]
+    #: Facts of cutting on which the recordings must agree.
+    shared_facts: list[str]
     #: False where each sensor set is scored on the recordings that have it.
     needs_every_site: bool
     #: Whether a runner can be tested only after being trained on.

@@ -5,8 +5,8 @@ import logging
 from typing_extensions import TypedDict
 
 from strideflow._core.files import marked, write_csv
-from strideflow._core.types import Record
-from strideflow._gait.columns import EVENT_COLUMNS, MEASURES, RecordingStrides
+from strideflow._core.types import Record, SheetCells
+from strideflow._gait.columns import EVENT_COLUMNS, MEASURES, STRIDE_COLUMNS, RecordingStrides
 from strideflow._prepare.quality import Quality
 
 
@@ -16,8 +16,26 @@ class StrideTables(TypedDict):
     recordings: str
 
 
+def _with_facts(summaries: list[Record], facts: dict[str, SheetCells]) -> list[Record]:
+    """The sheets' columns come last. One that is named like a result gets `sheet_` before it."""
+    taken = {column for row in summaries for column in row}
+    rows = []
+    for row in summaries:
+        cells = {
+            f"sheet_{column}" if column in taken else column: cell
+            for column, cell in facts[str(row["recording"])].items()
+            if column not in ("recording", "runner")
+        }
+        rows.append({**row, **cells})
+    return rows
+
+
 def write_stride_tables(
-    found: dict[str, RecordingStrides], quality: Quality, simulated: bool, paths: StrideTables
+    found: dict[str, RecordingStrides],
+    quality: Quality,
+    facts: dict[str, SheetCells],
+    simulated: bool,
+    paths: StrideTables,
 ) -> None:
     """Recordings come in the order of the sheet."""
     events: list[Record] = []
@@ -36,6 +54,8 @@ def write_stride_tables(
             "No strides: there is no foot sensor or `stride_site`."
         )
     write_csv(paths["events"], marked(events, simulated), EVENT_COLUMNS)
-    write_csv(paths["strides"], marked(strides, simulated), (*EVENT_COLUMNS, *MEASURES))
-    columns = ("recording", "runner", "contacts", *MEASURES)
-    write_csv(paths["recordings"], marked(summaries, simulated), columns)
+    write_csv(paths["strides"], marked(strides, simulated), STRIDE_COLUMNS)
+    summaries = list(marked(summaries, simulated))
+    columns = ["recording", "runner", "contacts", *MEASURES, "withheld"]
+    columns += dict.fromkeys(column for row in summaries for column in row)
+    write_csv(paths["recordings"], _with_facts(summaries, facts), columns)

@@ -1,13 +1,16 @@
 """What the cohort-wide quality checks need to know of a recording."""
 
 import hashlib
+from collections.abc import Iterator
 from typing import NotRequired
 
 import numpy as np
 from typing_extensions import TypedDict
 
-from strideflow._core.recording import Recording
+from strideflow._core.recording import Recording, is_foot
 from strideflow._core.types import Array, Span
+from strideflow._gait import limits
+from strideflow._gait.activity import Activity, activity
 from strideflow._readers.checks import examine, joined
 from strideflow._signal.resample import common_spans
 
@@ -30,6 +33,11 @@ class RecordingSummary(TypedDict):
     missing_gravity: NotRequired[list[str]]
     #: How each site's sensor is mounted and moves.
     signatures: NotRequired[dict[str, list[float]]]
+    activity: NotRequired[Activity]
+    #: What is to be added to the plate's times, to put it in step with the sensors.
+    plate_lag_s: NotRequired[float | None]
+    #: Whether that, or the lag of its sound, is too much and was left as it is.
+    out_of_step: NotRequired[bool]
     #: A hash of the first samples.
     content: NotRequired[str]
 
@@ -67,6 +75,16 @@ def _signature(recording: Recording, site: str) -> list[float] | None:
     return np.round([*mean / (np.linalg.norm(mean) + 1e-9), *np.log(sizes), *shape], 3).tolist()
 
 
+def _slow_feet(recording: Recording) -> Iterator[str]:
+    for site in dict.fromkeys(stream.site for stream in recording.motion()):
+        streams = recording.motion([site])
+        if is_foot(site) and not limits.reaches(streams, limits.LOWEST_STANCE_RATE_HZ):
+            yield (
+                f"{site} has {min(stream.rate for stream in streams):.3g} Hz, which supports cadence "
+                f"but no other stride measure. Those need {limits.LOWEST_STANCE_RATE_HZ} Hz or more."
+            )
+
+
 def summarise(recording: Recording) -> RecordingSummary:
     found = examine(recording.streams)
     motion = recording.motion()
@@ -77,7 +95,7 @@ def summarise(recording: Recording) -> RecordingSummary:
     sites = dict.fromkeys(stream.site for stream in motion)
     return {
         "problems": found.problems,
-        "warnings": recording.warnings + found.warnings,
+        "warnings": [*recording.warnings, *found.warnings, *_slow_feet(recording)],
         "sites": list(dict.fromkeys(stream.site for stream in recording.streams)),
         "rate_hz": min(stream.rate for stream in timed),
         "spans": common_spans(timed),
@@ -88,5 +106,6 @@ def summarise(recording: Recording) -> RecordingSummary:
         "signatures": {
             site: signature for site in sites if (signature := _signature(recording, site))
         },
+        "activity": activity(recording),
         "content": content.hexdigest()[:16],
     }

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strideflow._core.recording import Stream, channels_of
+from strideflow._core.recording import Recording, Stream, channels_of
 from strideflow._core.types import Span
+from strideflow._gait.activity import activity, idle_spans
 from strideflow._prepare.cut import (
     MAIN_VIEW,
     Cut,
@@ -18,7 +19,10 @@ from strideflow._prepare.cut import (
     running_spans,
 )
 from strideflow._prepare.settings import SpectrogramSettings, WindowSettings
-from strideflow._signal.resample import Stretch, common_spans, stretches
+from strideflow._signal.resample import Stretch, common_spans, duration, stretches, without
+
+#: A change of gait takes about this long, and is not timed more closely.
+_CHANGE_S = 1.0
 
 
 class Windowing(NamedTuple):
@@ -56,12 +60,29 @@ def _too_short(
     )
 
 
+def _while_running(recording: Recording, spans: list[Span], window_s: float) -> list[Span]:
+    idle = idle_spans(activity(recording))
+    running = without(spans, [(start - _CHANGE_S, end + _CHANGE_S) for start, end in idle])
+    if running != spans and all(end - start < window_s for start, end in running):
+        raise Unusable(
+            "It holds no window of running without walking or standing (`running_only`).", bad=False
+        )
+    return running
+
+
 def cut_windows(
     request: CutRequest, settings: WindowSettings, further: Mapping[str, Windowing] | None = None
 ) -> Cut:
     """No window spans a gap or a turn. `further` names views with other window lengths."""
     streams, rate_hz = motion_streams(request.recording, settings), settings["rate_hz"]
     spans = running_spans(streams, settings["trim_s"], request.overground)
+    notes = []
+    # A model file may not have the key.
+    if settings.get("running_only", False) and not request.overground:
+        running = _while_running(request.recording, spans, settings["window_s"])
+        if lost_s := round(duration(spans) - duration(running), 1):
+            notes.append(f"{lost_s:g} s of walking or standing were left out.")
+        spans = running
     parts = stretches(streams, spans, rate_hz)
     windowings = {MAIN_VIEW: Windowing(settings["window_s"], settings["hop_s"]), **(further or {})}
     views = {}
@@ -70,7 +91,6 @@ def cut_windows(
             views[name] = _view(parts, rate_hz, windowing)
             if not len(views[name].start_s):
                 raise _too_short(name, windowing.window_s, streams, spans, request.overground)
-    notes = []
     if short := sum(end - start < settings["window_s"] for start, end in spans):
         kind = "leg(s)" if request.overground else "piece(s)"
         notes.append(f"{short} {kind} shorter than a window gave none.")

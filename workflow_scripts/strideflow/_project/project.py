@@ -43,11 +43,11 @@ class Project:
         )
         self.batches = self.cohort.batches(self.config["batches"])
         self.plans: dict[str, Plan] = {}
+        self.overground = _overground(self.config, self.cohort)
+        context = Context(self.cohort, self.overground, folder, self.config["stride_site"])
         problems = []
         for study in (study for study in STUDIES if study in self.config["studies"]):
             try:
-                overground = _overground(self.config, self.cohort)
-                context = Context(self.cohort, overground, folder, self.config["stride_site"])
                 self.plans[study] = make_plan(STUDIES[study], self.config, context)
             except StrideflowError as error:
                 problems.append(str(error))

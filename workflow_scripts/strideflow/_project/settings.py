@@ -28,6 +28,10 @@ class ProjectSettings(ReadingSettings, Statistics):
         Text | None,
         "A leg sensor to take [strides](strides.md) from, where there is no foot sensor",
     ]
+    align_plate: Annotated[
+        bool,
+        "Move a force plate that is [out of step](studies/force.md#the-plate) with the sensors",
+    ]
     gpu: Annotated[bool, "On a cluster, ask for one GPU per network job"]
     batches: Annotated[
         Literal[2, 4, 8, 16, 32, 64],

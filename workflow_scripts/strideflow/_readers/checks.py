@@ -10,6 +10,9 @@ from strideflow._readers.units import is_vigorous, mean_length, norms
 
 #: The smallest full scale that sensors are sold with, less a margin.
 _SMALLEST_RANGE = {"acc": 1.9 * GRAVITY, "gyr": 240.0}
+#: A few sharp peaks can be about equally high by chance, so fewer than this must also be equal.
+_FEWEST_NEAR_THE_END = 8
+_FEWEST_EQUAL = 3
 _SET_UNIT = "State the true unit under `formats` in the config."
 
 
@@ -29,19 +32,37 @@ def joined(stream: Stream) -> Array:
     return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
 
 
-def clipped_percent(values: Array, quantity: str) -> float:
-    """The share of samples at which some axis rests against the end of its range."""
-    clipped = np.zeros(values.shape[1], bool)
+def clipped(values: Array, quantity: str) -> Array:
+    """For each sample, whether some axis rests against the end of its range."""
+    found = np.zeros(values.shape[1], bool)
     for axis in values:
         for sign, extreme in ((1, axis.max()), (-1, axis.min())):
             if sign * extreme < _SMALLEST_RANGE[quantity]:
                 continue
             at_end = sign * axis >= 0.999 * sign * extreme
             count = np.count_nonzero(at_end)
+            if count < _FEWEST_NEAR_THE_END and np.count_nonzero(axis == extreme) < _FEWEST_EQUAL:
+                continue
             # A smooth peak also lingers near its top, but no more than just below the top.
             if count >= 4 and count > np.count_nonzero(sign * axis >= 0.99 * sign * extreme) * 0.5:
-                clipped |= at_end
-    return 100 * float(clipped.mean())
+                found |= at_end
+    return found
+
+
+def clipped_percent(values: Array, quantity: str) -> float:
+    return 100 * float(clipped(values, quantity).mean())
+
+
+def microphone_fault(stream: Stream) -> str | None:
+    """Footsteps come in bursts; a dead or hissing channel stays level."""
+    sound = joined(stream)[0]
+    if sound.std() < 1e-6:
+        return "it is dead (silent)"
+    block = max(1, min(len(sound), round(0.02 * stream.rate)))
+    levels = sound[: len(sound) // block * block].reshape(-1, block).std(axis=1)
+    if np.percentile(levels, 99.5) < 1.5 * np.median(levels):
+        return "it holds only steady noise, without footsteps"
+    return None
 
 
 def examine(streams: list[Stream]) -> Findings:

@@ -11,6 +11,7 @@ from strideflow._core.text import check_file
 from strideflow._core.types import Array
 from strideflow._readers import clock
 from strideflow._readers.delimited import Columns, read_columns, sniff
+from strideflow._readers.high_g import mend_clipping
 from strideflow._readers.layout import DESCRIBE, ColumnGroup, described, recognised
 from strideflow._readers.settings import FormatSettings
 from strideflow._readers.units import UNITS, evident_acc_unit, evident_gyr_unit, mean_length
@@ -18,6 +19,8 @@ from strideflow._readers.units import UNITS, evident_acc_unit, evident_gyr_unit,
 DEFAULT_MAX_GAP_S = 0.03
 NO_RATE = "The file holds no sampling rate. Add `rate_hz` to its row in the recordings sheet."
 _LARGEST_VALUE = 1e9
+#: In samples.
+_LONGEST_SPIKE = 4
 
 
 def read_file(
@@ -31,7 +34,11 @@ def read_file(
         return _read_sound(path)
     table = sniff(path)
     layout = described(table, *described_as) if described_as else recognised(table)
-    wanted = {c for group in layout.column_groups for c in group.columns + group.gravity_columns}
+    wanted = {
+        column
+        for group in layout.column_groups
+        for column in (*group.columns, *group.gravity_columns, *group.high_g_columns)
+    }
     clocks = {c.column for group in layout.column_groups for c in group.clocks}
     columns = read_columns(table, wanted, clocks, layout.ragged)
     result = SignalFile(layout.name, [], columns.warnings)
@@ -98,12 +105,24 @@ def _converted(
         )
     group.quantity, factor, _ = UNITS[unit]
     values *= factor
-    if group.quantity == "force" and np.nanmean(values) < 0:
+    if group.quantity == "force" and _is_negative_under_load(known[0]):
         warnings.append("Vertical force is negative under load; its sign was reversed.")
         values *= -1
+    if group.high_g_columns:
+        high_g = np.stack([columns.values[column] for column in group.high_g_columns])
+        if note := mend_clipping(values, high_g, label):
+            warnings.append(note)
     if group.quantity == "acc":
         acc[group.site] = values if present.all() else values[:, present]
     return values
+
+
+def _is_negative_under_load(force: Array) -> bool:
+    """By the furthest reading, spikes aside. The mean would follow the plate's offset."""
+    if len(force) >= _LONGEST_SPIKE * 2 + 1:
+        windows = np.lib.stride_tricks.sliding_window_view(force, _LONGEST_SPIKE * 2 + 1)
+        force = np.median(windows[::_LONGEST_SPIKE], axis=1)
+    return bool(-force.min() > force.max())
 
 
 def _evident_unit(group: ColumnGroup, values: Array, acc: Array | None) -> str | None:

@@ -40,6 +40,9 @@ class ColumnGroup:
     scale: float = 1.0
     gravity_free: bool = False
     gravity_columns: list[int] = field(default_factory=list)
+    is_high_g: bool = False
+    #: Of a second accelerometer in the same sensor, with a wider range.
+    high_g_columns: list[int] = field(default_factory=list)
 
 
 @dataclass
@@ -128,7 +131,9 @@ def _groups_at(table: TextTable, vendor: Vendor, row: int) -> list[ColumnGroup]:
         site = f"{name.site or 'sensor'}_{repeat + 1}" if repeat else name.site
         unit = name.unit or vendor.units.get(name.quantity or "")
         group = ColumnGroup(site, name.quantity, columns, unit, its_clocks, rates.get(columns[0]))
-        column_groups.append(replace(group, gravity_free=name.gravity_free))
+        column_groups.append(
+            replace(group, gravity_free=name.gravity_free, is_high_g=name.is_high_g)
+        )
     return column_groups
 
 
@@ -148,6 +153,11 @@ def _best_of_each(table: TextTable, column_groups: list[ColumnGroup]) -> list[Co
     for (site, quantity), group in chosen.items():
         if quantity == "acc" and group.gravity_free and (site, "gravity") in chosen:
             group.gravity_columns, group.gravity_free = chosen[site, "gravity"].columns, False
+    for group in column_groups:
+        if group.is_high_g and group.quantity == "acc" and len(group.columns) == 3:
+            main = chosen[group.site, "acc"]
+            if main is not group and (main.clocks, main.rate_hz) == (group.clocks, group.rate_hz):
+                main.high_g_columns = group.columns
     kept = [group for group in chosen.values() if group.quantity != "gravity"]
     named = [group for group in kept if group.quantity is not None]
     return sorted(named or kept, key=lambda group: group.columns[0])

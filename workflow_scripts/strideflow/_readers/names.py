@@ -39,6 +39,10 @@ class Name:
     def gravity_free(self) -> bool:
         return self.rank == _GRAVITY_FREE
 
+    @property
+    def is_high_g(self) -> bool:
+        return self.rank == _VARIANTS["highg"]
+
 
 def words_of(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()

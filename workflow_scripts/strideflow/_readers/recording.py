@@ -3,6 +3,8 @@
 import math
 from pathlib import Path
 
+import numpy as np
+
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import MOTION, Piece, Recording, SignalFile, Stream, side_of
 from strideflow._readers.clock import EPOCH_S
@@ -17,7 +19,7 @@ def read_recording(name: str, rows: list[FileRow], reading: ReadingSettings) -> 
     recording = Recording(name, [])
     files = [_read_row(row, reading) for row in rows]
     offsets = _offsets(recording, rows, files)
-    for row, file, offset in zip(rows, files, offsets, strict=True):
+    for number, (row, file, offset) in enumerate(zip(rows, files, offsets, strict=True)):
         prefix = f"{Path(row['file']).name}: " if len(rows) > 1 else ""
         recording.warnings += [prefix + warning for warning in file.warnings]
         for stream in _with_sites(recording, row, file, reading["site_names"]):
@@ -30,7 +32,20 @@ def read_recording(name: str, rows: list[FileRow], reading: ReadingSettings) -> 
             for piece in stream.pieces:
                 piece.start_s += offset
             recording.streams.append(stream)
+        if not any(stream.quantity in MOTION for stream in file.streams):
+            stated = _offset_to_state(number, rows, files, offsets)
+            recording.offsets_s |= {stream.site: stated for stream in file.streams}
     return recording
+
+
+def _offset_to_state(
+    number: int, rows: list[FileRow], files: list[SignalFile], offsets: list[float]
+) -> float:
+    """Stating one file's offset takes it out of those aligned by clock, which may move the rest."""
+    stated = [*rows[:number], rows[number] | {"offset_s": 0}, *rows[number + 1 :]]
+    moves = np.subtract(_offsets(Recording("", []), stated, files), offsets)
+    others = np.delete(moves, number)
+    return offsets[number] + (float(others[0]) if len(others) else 0)
 
 
 def _read_row(row: FileRow, reading: ReadingSettings) -> SignalFile:
@@ -61,7 +76,7 @@ def _offsets(recording: Recording, rows: list[FileRow], files: list[SignalFile])
                 offsets[i] = start - min(starts)
             recording.warnings.append(
                 f"The files were aligned by their own clocks, which start up to "
-                f"{max(starts) - min(starts):.3f} s apart. `offset_s` overrides that."
+                f"{max(starts) - min(starts):.3f} s apart. An offset in the sheet overrides that."
             )
         elif absolute:
             raise StrideflowError(
@@ -72,7 +87,7 @@ def _offsets(recording: Recording, rows: list[FileRow], files: list[SignalFile])
         else:
             recording.warnings.append(
                 "The files' clocks are unrelated, so they were taken to start together. "
-                "Set `offset_s` if they did not."
+                "If they did not, give their offsets in the sheet."
             )
     return offsets
 

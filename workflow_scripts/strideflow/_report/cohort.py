@@ -1,14 +1,14 @@
-"""The report's sections on the cohort with its quality, and on strides."""
+"""The report's section on the cohort and its quality."""
 
 from collections import Counter
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from strideflow._core.errors import listed
 from strideflow._core.types import Span
-from strideflow._gait.columns import MEASURES
 from strideflow._prepare.cut import MAIN_VIEW
-from strideflow._prepare.index import SampleIndex
+from strideflow._prepare.index import SampleIndex, idle_share
 from strideflow._prepare.quality import Quality, QualityRow, quality_rows
 from strideflow._report import plots
 from strideflow._report.section import Section
@@ -64,9 +64,12 @@ def _tables(section: Section, rows: list[QualityRow], indexes: dict[str, SampleI
     studies = []
     for study, index in indexes.items():
         runners = {recording["runner"] for recording in index["recordings"].values()}
-        studies.append((study, len(runners), len(index["recordings"]), len(index["left_out"])))
+        counts = len(runners), len(index["recordings"]), len(index["left_out"])
+        studies.append((study, *counts, round(100 * idle_share(index), 1)))
     section.table(
-        "Recordings in each study", ("Study", "Runners", "Recordings", "Left out"), studies
+        "Recordings in each study",
+        ("Study", "Runners", "Recordings", "Left out", "Walking or standing in its samples (%)"),
+        studies,
     )
     section.table(
         "Bad recordings, left out of every study",
@@ -99,6 +102,12 @@ def cohort_section(
         section.warnings.append(
             f"{len(moved)} recording(s) have a sensor that is likely flipped or swapped; see their notes."
         )
+    if out_of_step := [
+        name for name, row in quality["recordings"].items() if row.get("out_of_step")
+    ]:
+        section.warnings.append(
+            f"The force plate is out of step with the sensors in {listed(out_of_step)}; see their notes."
+        )
     _tables(section, rows, indexes)
     names, caption = _drawn(rows), "What was recorded, and what each study kept."
     if len(names) < len(rows):
@@ -106,25 +115,4 @@ def cohort_section(
             f" Shown: {len(names)} of {len(rows)} recordings, those with gaps or faults first."
         )
     section.figure("kept", caption, _timeline(names, quality, indexes))
-    return section
-
-
-def strides_section(rows: list[dict[str, str]], simulated: bool) -> Section:
-    """`rows` are those of strides/recordings.csv."""
-    section = Section("strides", "Strides", simulated)
-    contacts = [int(row["contacts"]) for row in rows]
-    section.text(
-        f"{sum(contacts):,} running contacts were found in {np.count_nonzero(contacts)} of "
-        f"{len(rows)} recordings with a foot or stride sensor. results/strides/ has every stride, "
-        "and each recording's left-right asymmetry."
-    )
-    spreads = []
-    for measure in MEASURES:
-        if medians := [float(row[measure]) for row in rows if row[measure]]:
-            spreads.append((measure, len(medians), *np.percentile(medians, [0, 50, 100]).tolist()))
-    section.table(
-        "Stride measures: the spread of the recordings' medians",
-        ("Measure", "Recordings", "Lowest", "Median", "Highest"),
-        spreads,
-    )
     return section

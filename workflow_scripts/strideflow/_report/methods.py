@@ -21,10 +21,11 @@ _OWN_INPUTS = {
 
 
 def windows(settings: WindowSettings) -> str:
+    idle = " and any walking or standing" if settings["running_only"] else ""
     return (
         f"Signals were resampled to {settings['rate_hz']:g} Hz. Treadmill trials lost "
-        f"{settings['trim_s']:g} s at each end, any overground trials were cut to their steady legs, "
-        f"and windows of {settings['window_s']:g} s were taken every {settings['hop_s']:g} s."
+        f"{settings['trim_s']:g} s at each end{idle}, any overground trials were cut to their "
+        f"steady legs, and windows of {settings['window_s']:g} s were taken every {settings['hop_s']:g} s."
     )
 
 

@@ -3,17 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 from strideflow._core.grouping import group_by
+from strideflow._core.types import Record
 from strideflow._evaluation.confounds import find_confounds
+from strideflow._prepare.index import idle_share
 from strideflow._report import finding, methods, overview
 from strideflow._report.results import StudyResults
-from strideflow._report.section import Section
+from strideflow._report.section import Section, percent
 
 SettingsT = TypeVar("SettingsT", covariant=True)
 #: With fewer labels than this per runner, a label is much the same as the runner's name.
 _FEW_LABELS_PER_RUNNER = 1.25
+_NOTABLE_IDLE_SHARE = 0.005
 
 
 class StudyReport(ABC, Generic[SettingsT]):
@@ -58,6 +61,15 @@ class StudyReport(ABC, Generic[SettingsT]):
                 "itself is detected."
             )
 
+    def _check_running(self) -> None:
+        share = idle_share(self.results.index)
+        # Studies without that key cut only running strides or steps.
+        if share >= _NOTABLE_IDLE_SHARE and "running_only" in cast(Record, self.settings):
+            self.section.warnings.append(
+                f"{percent(share)} of the time in this study's windows is walking or standing. "
+                "`running_only: true` leaves that out of treadmill trials."
+            )
+
     def _list_by_reason(self, caption: str, reasons: dict[str, str]) -> None:
         names_by_reason = group_by(reasons, reasons.__getitem__)
         rows = [(reason, ", ".join(names)) for reason, names in names_by_reason.items()]
@@ -67,6 +79,7 @@ class StudyReport(ABC, Generic[SettingsT]):
         results, section, about = self.results, self.section, self.results.about
         if about["label_column"]:
             self._check_labels(about["label_column"])
+        self._check_running()
         if head := results.scores["headline"]:
             opening = about["protocols"][head["protocol"]]["opening"]
             is_own = head["model"] in about["own_models"]

@@ -47,6 +47,20 @@ def overlap(first: list[Span], second: list[Span]) -> list[Span]:
     return result
 
 
+def without(spans: list[Span], holes: list[Span]) -> list[Span]:
+    """Sorted spans, less sorted holes, which may overlap each other."""
+    between, start = [], -math.inf
+    for hole_start, hole_end in holes:
+        if hole_start > start:
+            between.append((start, hole_start))
+        start = max(start, hole_end)
+    return overlap(spans, [*between, (start, math.inf)])
+
+
+def duration(spans: list[Span]) -> float:
+    return sum(end - start for start, end in spans)
+
+
 def common_spans(streams: list[Stream]) -> list[Span]:
     """When every stream has samples."""
     spans = streams[0].spans
@@ -80,13 +94,7 @@ def stretches(streams: list[Stream], spans: list[Span], rate_hz: float) -> list[
     """The streams' channels over each span, which must lie within `common_spans`."""
     result = []
     for start, end in spans:
-        middle = (start + end) / 2
-        pieces = [
-            next(
-                p for p, span in zip(s.pieces, s.spans, strict=True) if span[0] <= middle < span[1]
-            )
-            for s in streams
-        ]
+        pieces = [stream.piece_at((start + end) / 2) for stream in streams]
         # Start on a sample of the first stream, so that equal rates need no interpolation.
         lead, lead_hz = pieces[0], streams[0].rate
         start = lead.start_s + math.ceil((start - lead.start_s) * lead_hz - _ON_GRID) / lead_hz

@@ -10,6 +10,11 @@ from strideflow._simulate.traits import BACK_PUSH_PHASE, Gait
 POINTS = 1024
 PHASE = np.arange(POINTS) / POINTS
 _TURN = 2 * np.pi * PHASE
+#: Where a sensor rings after landing: how strongly in m/s², and how long after contact in seconds.
+_RINGING = {"foot": (120, 0.0), "shank": (60, 0.006)}
+_RINGING_HZ = (55, 110)
+#: Per m/s² of ringing, on each axis of the accelerometer and, in deg/s, of the gyroscope.
+_RINGING_MIX = np.array([[-0.5], [0.3], [1], [1], [1.5], [0.5]])
 
 
 def _bump(centre: float, width: float) -> Array:
@@ -38,10 +43,18 @@ def force_bw(gait: Gait) -> Array:
 
 
 def _jolt(gait: Gait, size: float, delay_s: float) -> Array:
-    """The ringing that follows landing."""
+    """The shock that follows landing."""
     time_s = np.maximum(PHASE / gait.stride_hz - delay_s, 0)
     strength = size * gait.impact * (gait.speed_m_s / 3) * (0.8 + gait.strike_deg / 60)
     return strength * np.exp(-time_s / 0.018) * np.sin(2 * np.pi * 32 * time_s)
+
+
+def _ringing(gait: Gait, delay_s: float, pitch_hz: float) -> Array:
+    """The sharp, brief shaking of a sensor on its mount, at about size 1. It moves nothing."""
+    time_s = np.maximum(PHASE / gait.stride_hz - delay_s, 0)
+    speed = np.exp(-time_s / 0.014) * (1 - np.exp(-time_s / 0.002))
+    speed *= np.sin(2 * np.pi * pitch_hz * time_s) / (2 * np.pi * pitch_hz)
+    return gait.impact * (gait.speed_m_s / 3) * np.gradient(speed) * POINTS * gait.stride_hz
 
 
 def _foot(gait: Gait) -> tuple[Array, Array]:
@@ -129,4 +142,9 @@ def sensor_stride(kind: str, gait: Gait, habits: np.random.Generator) -> Array:
     if kind == "upper_back":
         acc[0] += gait.back_push_m_s2 * _bump(BACK_PUSH_PHASE, 0.025)
     change = (attitude.inv() * attitude[np.roll(np.arange(POINTS), -1)]).as_rotvec(degrees=True)
-    return np.concatenate([acc, change.T * POINTS * gait.stride_hz])
+    values = np.concatenate([acc, change.T * POINTS * gait.stride_hz])
+    if kind in _RINGING:
+        size, delay_s = _RINGING[kind]
+        directions = _RINGING_MIX * habits.uniform(0.6, 1.4, (6, 1))
+        values += size * directions * _ringing(gait, delay_s, habits.uniform(*_RINGING_HZ))
+    return values

@@ -43,7 +43,10 @@ class Answer:
 def refuse_missing(wanted: list[str], has: list[str]) -> None:
     if missing := [channel for channel in wanted if channel not in has]:
         sensors = dict.fromkeys(channel.rsplit("_", 1)[0] for channel in missing)
-        raise Unusable(f"The run lacks {listed(sensors)}.", bad=True)
+        reason = f"The run lacks {listed(sensors)}."
+        if all(sensor.endswith("_gyr") for sensor in sensors):
+            reason += " To do without gyroscopes, run the study with `use_gyroscopes: false`."
+        raise Unusable(reason, bad=True)
 
 
 @dataclass

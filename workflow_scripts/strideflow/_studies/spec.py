@@ -58,6 +58,10 @@ class StudySpec(ABC, Generic[SettingsT]):
     stores_windows = True
     #: False where a window's points are shares of a stride, and so have no rate.
     windows_keep_time = True
+    #: Whether its cutter reads `columns`, so that a change to them cuts again.
+    cuts_with_columns = False
+    #: Those of the cutter's facts on which recordings must agree. A new run is cut with them.
+    shared_facts: tuple[str, ...] = ()
     #: False where each sensor set is scored on the recordings that have it.
     needs_every_site = True
     #: Whether a runner can be tested only after being trained on.

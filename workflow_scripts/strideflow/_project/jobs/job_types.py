@@ -42,6 +42,7 @@ class ReadParams(Params):
     #: Each file's size and time, because Snakemake misses one that is replaced by an older one.
     stamps: list[tuple[int, int]]
     reading: ReadingSettings
+    align_plate: bool
 
 
 class QualityInput(TypedDict):
@@ -51,6 +52,7 @@ class QualityInput(TypedDict):
 class QualityParams(Params):
     #: By recording.
     runners: dict[str, str]
+    overground: list[str]
     stop: bool
 
 
@@ -62,6 +64,8 @@ class QualityOutput(TypedDict):
 class CutParams(Params):
     #: The recordings to cut, and whether each is overground.
     overground: dict[str, bool]
+    #: By recording, for a cutter that reads them.
+    columns: dict[str, dict[str, str | float | None]]
     cutter: str
     settings: dict[str, object]
 
@@ -80,6 +84,8 @@ class StrideParams(Params):
 
 
 class StrideTableParams(Params):
+    #: What the sheets say about each recording.
+    facts: dict[str, dict[str, str]]
     simulated: bool
 
 

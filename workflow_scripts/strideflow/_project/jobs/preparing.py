@@ -74,6 +74,7 @@ class Preparing:
             "files": files,
             "stamps": [(stat.st_size, stat.st_mtime_ns) for stat in map(os.stat, paths)],
             "reading": {**reading, "formats": formats},
+            "align_plate": self.project.config["align_plate"],
             "code": code_digest("read_recordings"),
         }
 
@@ -84,6 +85,7 @@ class Preparing:
         recordings = self.project.cohort.recordings
         return {
             "runners": {name: recording.runner for name, recording in recordings.items()},
+            "overground": sorted(self.project.overground),
             "stop": self.project.config["on_bad_recording"] == "stop",
             "code": code_digest("check_quality"),
         }
@@ -94,6 +96,11 @@ class Preparing:
         cutter = plan.spec.full_path(plan.spec.cutter)
         return {
             "overground": {name: plan.overground[name] for name in sorted(names)},
+            "columns": {
+                name: plan.recordings[name]["columns"]
+                for name in sorted(names)
+                if plan.spec.cuts_with_columns and name in plan.recordings
+            },
             "cutter": cutter,
             "settings": plan.cutting,
             "code": code_digest("cut_samples", cutter),
@@ -113,6 +120,7 @@ class Preparing:
             "recordings": plan.recordings,
             "left_out": plan.left_out,
             "named_sites": plan.spec.named_sites(plan.settings),
+            "shared_facts": list(plan.spec.shared_facts),
             "needs_every_site": plan.spec.needs_every_site,
             "tests_known_runners": plan.spec.tests_known_runners,
         }
@@ -125,7 +133,9 @@ class Preparing:
         return {"batches": self._every_batch(layout.BATCH_STRIDES), "quality": layout.QUALITY}
 
     def stride_table_params(self, wildcards: Wildcards) -> StrideTableParams:
+        recordings = self.project.cohort.recordings
         return {
+            "facts": {name: recording.facts for name, recording in recordings.items()},
             "simulated": self.project.config["simulated"],
             "code": code_digest("tabulate_strides"),
         }

@@ -8,6 +8,7 @@ paper:
   stride_points: 300
   strides_per_average: 5
   max_clipped_percent: null
+  use_gyroscopes: true
   folds: 10
   folds_per_job: 1
   variance_percent: 90

@@ -38,6 +38,9 @@ class Spec(StudySpec[ExperienceSettings]):
     own_inputs = ("features", "windows")
     cutter = ".stride_averages:cut_stride_averages"
     study_class = ".study:Experience"
+    answers_class = ".answers:ExperienceAnswers"
+    # Strides cut at the other foot are half a stride out of phase.
+    shared_facts = ("stride_site", "contact_rules")
     needs_every_site = False
     windows_keep_time = False
     published_duration_s = 240

@@ -1,5 +1,7 @@
 """Cut a recording into time-normalised strides, averaged in groups that do not overlap."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from strideflow._core.errors import listed
@@ -12,6 +14,7 @@ from strideflow._prepare.cut import (
     CutRequest,
     Unusable,
     View,
+    as_used,
     motion_streams,
     running_spans,
 )
@@ -21,6 +24,8 @@ from strideflow._studies.experience.settings import StrideSettings
 
 #: Strides are read off this grid by linear interpolation, which a 20 Hz signal survives.
 _RATE_HZ = 500
+#: Model files keep this. Rules that move contacts need a new number, and the old ones kept.
+_CONTACT_RULES = 2
 
 
 def _stride_site(recording: Recording, wanted: str | None) -> str:
@@ -41,11 +46,19 @@ def _groups(strides: Array, size: int) -> list[Array]:
     return [run[at : at + size] for run in runs for at in range(0, len(run) - size + 1, size)]
 
 
-def cut_stride_averages(request: CutRequest, settings: StrideSettings) -> Cut:
-    recording = request.recording
+def _cycles(recording: Recording, site: str) -> Array:
+    return cycles(detect(recording, site))
+
+
+def cut_stride_averages(
+    request: CutRequest,
+    settings: StrideSettings,
+    find_cycles: Callable[[Recording, str], Array] = _cycles,
+) -> Cut:
+    recording = as_used(request.recording, settings)
     streams = motion_streams(recording, settings, every_site=False)
     site = _stride_site(recording, settings["stride_site"])
-    strides = cycles(detect(recording, site))
+    strides = find_cycles(recording, site)
     cutoff, fastest = settings["lowpass_hz"], max(stream.rate for stream in streams)
     notes = []
     if fastest <= 2 * cutoff:
@@ -70,6 +83,5 @@ def cut_stride_averages(request: CutRequest, settings: StrideSettings) -> Cut:
         )
     start_s, end_s = np.array(times).T
     view = View(start_s, end_s, np.stack(averages))
-    return Cut(
-        channels_of(streams), _RATE_HZ, {MAIN_VIEW: view}, notes=notes, facts={"stride_site": site}
-    )
+    facts: dict[str, str | float] = {"stride_site": site, "contact_rules": _CONTACT_RULES}
+    return Cut(channels_of(streams), _RATE_HZ, {MAIN_VIEW: view}, notes=notes, facts=facts)

@@ -8,6 +8,7 @@ from strideflow._core.samples import Samples
 from strideflow._core.types import Array
 from strideflow._gait.force_measures import force_measures
 from strideflow._studies.force.model import ForceModel
+from strideflow._studies.force.sensor_cut import SensorCut, false_step_columns
 
 #: The arrays that go with the predictions, each with one row per step.
 TRUE_CURVES, PREDICTED_CURVES, BANDS = "true_bw", "predicted_bw", "band_bw"
@@ -31,12 +32,13 @@ def record_curves(
     fold: int,
     model: ForceModel,
     test: Samples,
-    cut: Samples,
+    sensor_cut: SensorCut | None = None,
 ) -> None:
-    """`test` has the steps as the plate cuts them, and `cut` as the model sees them.
+    """`test` has the steps as the plate cuts them. The model sees those of `sensor_cut`, if given.
 
     Curves are compared in real time over the plate's stance, so a late cut counts as error.
     """
+    cut = sensor_cut.by_sensors if sensor_cut else test
     said, band, true = model.predict(cut), model.band(cut), test.labels
     true_clocks, cut_clocks = _clocks(test, true.shape[1]), _clocks(cut, true.shape[1])
     predicted = np.array(
@@ -58,9 +60,12 @@ def record_curves(
     for name in true_measures:
         columns[f"{name}_true"] = true_measures[name]
         columns[f"{name}_predicted"] = said_measures[name]
-    if cut is not test:
+    if sensor_cut:
         errors_ms = 1000 * (cut_clocks - true_clocks)
         columns |= {"contact_error_ms": errors_ms[:, 0], "toe_off_error_ms": errors_ms[:, -1]}
+        # All of a false step's curve is error.
+        false = model.predict(sensor_cut.false) if sensor_cut.false else said[:0]
+        columns |= false_step_columns(sensor_cut, np.sqrt(np.mean(false**2, axis=1)))
     predictions.add(key, fold, test.table, {name: v.round(5) for name, v in columns.items()})
     bands = np.broadcast_to(band, true.shape)
     for name, curves in ((TRUE_CURVES, true), (PREDICTED_CURVES, predicted), (BANDS, bands)):

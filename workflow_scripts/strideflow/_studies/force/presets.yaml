@@ -7,6 +7,7 @@ paper:
   sound_highpass_hz: 5
   envelope_hz: 200
   max_clipped_percent: null
+  use_gyroscopes: true
   folds: null
   folds_per_job: 10
   fourier_terms: 15

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing_extensions import override
 
 from strideflow._core.cells import number
+from strideflow._core.errors import listed
 from strideflow._core.files import read_csv
 from strideflow._core.predictions import KEY_COLUMNS, ResultKey, sensors_name
 from strideflow._core.recording import quantity_of, site_of
@@ -27,7 +28,13 @@ _AGREEMENT_COLUMNS = {
     "r, steps": ("pearson_r_steps", "statistic"),
     "r, runners": ("pearson_r_runners", "statistic"),
 }
-_CUT_ERRORS = {"contact_error_ms": "Contact error (ms)", "toe_off_error_ms": "Toe-off error (ms)"}
+_CUT_ERRORS = {
+    "contact_error_ms": "Contact error (ms)",
+    "toe_off_error_ms": "Toe-off error (ms)",
+    "false_step_share": "Share of false steps",
+    "rmse_bw_with_false_steps": "RMSE with them (BW)",
+}
+_MOST_FALSE_SHARE = 0.02
 _LOWEST_COVERAGE = 0.85
 
 
@@ -42,6 +49,7 @@ class Report(StudyReport[ForceSettings]):
             "5 to 20,000 Hz band-pass",
             "high-pass only, as 20 kHz sampling holds nothing above 10 kHz",
         ),
+        ("Plate baseline", "no correction stated", "removed, from the flight phases"),
         ("Impulse unit", "xBW/s", "BW·s"),
         ("Repeated-measures ANOVA", "no correction stated", "Greenhouse-Geisser correction"),
         ("Kolmogorov-Smirnov test", "no correction stated", "Lilliefors's p-value"),
@@ -62,8 +70,9 @@ class Report(StudyReport[ForceSettings]):
         thresholds = [float(row["facts"]["threshold_n"]) for row in self.results.recordings]
         extremes = dict.fromkeys((f"{min(thresholds):.0f}", f"{max(thresholds):.0f}"))
         yield (
-            f"Force was low-passed at {settings['force_lowpass_hz']:g} Hz and given in body weights "
-            f"(BW); stance was force above {' to '.join(extremes)} N."
+            f"Force was low-passed at {settings['force_lowpass_hz']:g} Hz, zeroed on the flight phases "
+            f"and given in body weights (BW); stance was force above {' to '.join(extremes)} N. "
+            "Steps that landed partly off the plate were left out."
         )
         if self._microphones:
             yield (
@@ -94,6 +103,12 @@ class Report(StudyReport[ForceSettings]):
                 "strideflow's sound path has been checked on simulated data only, as no public data "
                 "pairs sound with force."
             )
+        recordings = self.results.index["recordings"].items()
+        if out_of_step := [name for name, row in recordings if row.get("out_of_step")]:
+            self.section.warnings.append(
+                f"The plate is out of step with the sensors in {listed(out_of_step)}, which makes them "
+                "look worse than they are. quality.csv gives the offsets to set."
+            )
         narrow = {
             row["model"]
             for row in self.results.scores["metrics"]
@@ -104,6 +119,18 @@ class Report(StudyReport[ForceSettings]):
             self.section.warnings.append(
                 f"The 95 % band of {', '.join(sorted(narrow))} is too narrow for unseen runners: with some "
                 "sensors it holds under 85 % of the true curve. The tables give its measured coverage."
+            )
+
+    def _warn_of_false_steps(self) -> None:
+        sensors = dict.fromkeys(
+            row["sensors"]
+            for row in self.results.scores["metrics"]
+            if row["metric"] == "false_step_share" and row["value"] > _MOST_FALSE_SHARE
+        )
+        if sensors:
+            self.section.warnings.append(
+                f"Over {percent(_MOST_FALSE_SHARE)} of the steps found from {listed(sensors)} are not "
+                "on the plate. A new run's curve would include such steps."
             )
 
     def _steps(self, key: ResultKey) -> str:
@@ -217,6 +244,7 @@ class Report(StudyReport[ForceSettings]):
     def describe(self) -> None:
         results = self.results
         self._warn()
+        self._warn_of_false_steps()
         for protocol in results.protocols:
             self._scores(protocol)
         main = results.key(results.about["final_model"], results.about["protocol"])

@@ -47,6 +47,7 @@ class Spec(StudySpec[ForceSettings]):
     cutter = ".steps:cut_steps"
     study_class = ".study:Force"
     answers_class = ".answers:ForceAnswers"
+    cuts_with_columns = True
     stores_windows = False
     needs_every_site = False
 

@@ -1,7 +1,8 @@
 """Find stances in a wearable's or a microphone's signal, as learned from the force plate.
 
 Every site feels each step, so the signal's band at the step frequency peaks once per step.
-Ridge regressions then move each peak to the contact and the toe-off.
+Ridge regressions then move each peak to the contact and the toe-off, and `refinement` ends
+the work.
 """
 
 from dataclasses import dataclass, field
@@ -10,13 +11,16 @@ import numpy as np
 from scipy import ndimage, signal
 
 from strideflow._core.types import Array, State
+from strideflow._gait.lag import nearest
 from strideflow._models import ridge
 from strideflow._signal.filters import highpass, lowpass
 from strideflow._signal.resample import Stretch
+from strideflow._studies.force import refinement
 from strideflow._studies.force.step_inputs import REACH_S, around
 from strideflow._studies.force.steps import RATE_HZ
 
 MATCH_S = 0.15
+_EVENTS = ("contact", "toe_off")
 _PASSES = 2
 _PENALTY = 3e-4
 _STEPS_TO_LEARN_FROM = 1500
@@ -50,22 +54,24 @@ class Track:
             self._beats[channel] = np.concatenate(times), np.concatenate(heights)
         return self._beats[channel]
 
-    def features(self, centres: Array, channels: list[int]) -> Array:
-        """The shape of each channel about each time, whatever its size."""
+    def signals(self, centres: Array, channels: list[int], offsets_s: Array) -> Array:
+        """(time, channel, offset)."""
         self._smooth = self._smooth or [
             Stretch(part.start_s, RATE_HZ, ndimage.gaussian_filter1d(part.values, 3))
             for part in self.parts
         ]
-        values = around(self._smooth, centres, _OFFSETS_S)[:, channels]
+        return around(self._smooth, centres, offsets_s)[:, channels]
+
+    def features(self, centres: Array, channels: list[int]) -> Array:
+        """The shape of each channel about each time, whatever its size."""
+        values = self.signals(centres, channels, _OFFSETS_S)
         return (values / (values.std(axis=-1, keepdims=True) + 1e-9)).reshape(len(centres), -1)
+
+    def close_ups(self, moments: Array, channels: list[int]) -> Array:
+        return self.signals(moments, channels, refinement.OFFSETS_S).reshape(len(moments), -1)
 
 
 Run = tuple[Track, Array]
-
-
-def nearest(times: Array, targets: Array) -> Array:
-    """For each target, the position of the nearest of the sorted `times`."""
-    return np.searchsorted((times[1:] + times[:-1]) / 2, targets)
 
 
 def _timing(runs: list[Run], channel: int) -> tuple[float, int, float, float]:
@@ -90,7 +96,18 @@ def _timing(runs: list[Run], channel: int) -> tuple[float, int, float, float]:
     return float(np.median(np.abs(leads - lead))), channel, float(lead), float(np.median(heights))
 
 
-def fit_finder(runs: list[Run], channels: list[int], leading: list[int]) -> State:
+def _fit_refinements(runs: list[Run], channels: list[int], seed: int) -> State:
+    rng, state = np.random.default_rng(seed), {}
+    for event, name in enumerate(_EVENTS):
+        signals, moves = [], []
+        for track, steps in runs:
+            moves.append(rng.normal(0, refinement.SCATTER_S, len(steps)))
+            signals.append(track.close_ups(steps[:, event] - moves[-1], channels))
+        state[name] = refinement.fit_moves(np.concatenate(signals), np.concatenate(moves))
+    return state
+
+
+def fit_finder(runs: list[Run], channels: list[int], leading: list[int], seed: int) -> State:
     """`runs` pairs each recording with its true (contact, toe-off) times. Empty if nothing beats."""
     _, channel, lead, height = min(_timing(runs, channel) for channel in leading)
     tracks, centres, truths = [], [], []
@@ -118,7 +135,7 @@ def fit_finder(runs: list[Run], channels: list[int], leading: list[int]) -> Stat
             at + ridge.apply(shapes, fitted).mean(axis=1)
             for at, shapes in zip(centres, features, strict=True)
         ]
-    return state
+    return state | _fit_refinements(list(zip(tracks, truths, strict=True)), channels, seed)
 
 
 def find_steps(track: Track, channels: list[int], state: State) -> Array:
@@ -133,6 +150,11 @@ def find_steps(track: Track, channels: list[int], state: State) -> Array:
             track.features(centres, channels), state[f"pass{number}"]
         )
         centres = steps.mean(axis=1)
+    for event, name in enumerate(_EVENTS):
+        # A model file may have no refinements.
+        if len(steps) and name in state:
+            close_ups = track.close_ups(steps[:, event], channels)
+            steps[:, event] += refinement.moves(close_ups, state[name])
     stance = steps[:, 1] - steps[:, 0]
     steps = steps[(stance > 0.1) & (stance < 0.5)]
     return steps[np.argsort(steps[:, 0])]

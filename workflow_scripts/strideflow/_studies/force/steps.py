@@ -1,21 +1,37 @@
 """Cut a recording into the force plate's steps, and condition the signals that predict them."""
 
+from collections.abc import Iterator
+from typing import cast
+
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
 from strideflow._core.errors import listed
 from strideflow._core.recording import Piece, Recording, Stream, channels_of
-from strideflow._core.types import Array
-from strideflow._prepare.cut import MAIN_VIEW, Cut, CutRequest, Unusable, View, refuse_saturated
-from strideflow._readers.checks import joined
-from strideflow._signal.filters import highpass, lowpass, moving_mean
-from strideflow._signal.resample import Stretch, common_spans, overlap, stretches
+from strideflow._core.types import Array, Span
+from strideflow._gait.plate import PlatePiece, are_whole, plate_pieces
+from strideflow._prepare.cut import (
+    MAIN_VIEW,
+    Cut,
+    CutRequest,
+    Unusable,
+    View,
+    as_used,
+    refuse_saturated,
+)
+from strideflow._readers.checks import microphone_fault
+from strideflow._signal.filters import highpass, lowpass
+from strideflow._signal.resample import Stretch, common_spans, overlap, stretches, without
+from strideflow._studies.force.columns import MASS
 from strideflow._studies.force.settings import StepSettings
 
 RATE_HZ = 500
 STANCE_POINTS = 101
-_STANCE_S = (0.1, 0.5)
-_LOWEST_THRESHOLD_N = 20.0
+#: A step this close to the end of a signal may be cut short.
+EDGE_S = 0.5
+_LOADED_N = 100
+_LONGEST_FLIGHT_S = 0.24
+_NOTABLE_BASELINE_N = 20
 
 
 def envelope(stream: Stream, settings: StepSettings) -> Stream:
@@ -30,24 +46,12 @@ def envelope(stream: Stream, settings: StepSettings) -> Stream:
     return Stream(stream.site, "sound", RATE_HZ, pieces)
 
 
-def microphone_fault(stream: Stream) -> str | None:
-    """Footsteps come in bursts; a dead or hissing channel stays level."""
-    sound = joined(stream)[0]
-    if sound.std() < 1e-6:
-        return "it is dead (silent)"
-    block = max(1, min(len(sound), round(0.02 * stream.rate)))
-    levels = sound[: len(sound) // block * block].reshape(-1, block).std(axis=1)
-    if np.percentile(levels, 99.5) < 1.5 * np.median(levels):
-        return "it holds only steady noise, without footsteps"
-    return None
-
-
 def conditioned(
     recording: Recording, settings: StepSettings
 ) -> tuple[list[Stream], dict[str, str]]:
     """The sensors that predict force, and the microphones left out with their faults."""
     sites = settings.get("sites")
-    streams = recording.motion(sites)
+    streams = as_used(recording, settings).motion(sites)
     refuse_saturated(streams, settings["max_clipped_percent"])
     faults = {}
     for stream in recording.streams:
@@ -68,67 +72,76 @@ def conditioned(
     return streams, faults
 
 
-def flight_threshold(force: Array) -> float:
-    """Four standard deviations above the plate's reading in flight, and at least 20 N."""
-    flight = force[force < 0.08 * np.percentile(force, 99.9)]
-    if not len(flight):
-        return _LOWEST_THRESHOLD_N
-    centre = np.median(flight)
-    return max(_LOWEST_THRESHOLD_N, float(centre + 4 * 1.4826 * np.median(np.abs(flight - centre))))
-
-
-def stances(force: Stretch, threshold: float) -> Array:
-    """(contact, toe-off) in seconds, between samples, of every whole stance."""
-    values = force.values[0]
-    above = values > threshold
-    edges = np.flatnonzero(np.diff(above))
-    edges = edges[1:] if above[0] else edges
-    edges = edges[: len(edges) // 2 * 2]
-    crossing = edges + (threshold - values[edges]) / (values[edges + 1] - values[edges])
-    times = force.start_s + crossing.reshape(-1, 2) / force.rate_hz
-    peaks = np.array([values[a : b + 1].max() for a, b in edges.reshape(-1, 2)])
-    # Ringing of the plate also crosses the threshold, but carries no body.
-    loaded = peaks > 0.4 * moving_mean(values, round(0.05 * force.rate_hz)).max()
-    duration = times[:, 1] - times[:, 0]
-    return times[loaded & (duration > _STANCE_S[0]) & (duration < _STANCE_S[1])]
-
-
 def over_stance(part: Stretch, steps: Array) -> Array:
     """(step, channel, point) from contact to toe-off."""
     return part.at(steps[:, :1] + np.diff(steps) * np.linspace(0, 1, STANCE_POINTS))
 
 
+def _watched(piece: PlatePiece, unjudged: Array) -> list[Span]:
+    """When the plate would show any step: while the runner is on it, but for the `unjudged` steps."""
+    force = piece.force
+    is_loaded = force.values[0] > max(piece.threshold_n, _LOADED_N)
+    is_near = ndimage.maximum_filter1d(is_loaded, round(_LONGEST_FLIGHT_S * force.rate_hz))
+    edges = np.flatnonzero(np.diff(is_near, prepend=False, append=False))
+    spans = (force.start_s + edges.reshape(-1, 2) / force.rate_hz).tolist()
+    inner = overlap(spans, [(force.start_s + EDGE_S, force.end_s - EDGE_S)])
+    return without(inner, (unjudged + _LONGEST_FLIGHT_S * np.array([-0.5, 0.5])).tolist())
+
+
+def _baseline_notes(pieces: list[PlatePiece]) -> Iterator[str]:
+    baselines = [piece.baseline_n for piece in pieces if piece.baseline_n is not None]
+    if not baselines:
+        yield "The plate is never level in flight, so its baseline was not removed."
+    elif max(np.abs(baseline).max() for baseline in baselines) > _NOTABLE_BASELINE_N:
+        lowest, highest = np.percentile(np.concatenate(baselines), [0, 100])
+        yield f"A baseline of {lowest:.0f} to {highest:.0f} N was removed from the plate."
+
+
+def _inside(steps: Array, parts: list[Stretch]) -> Array:
+    inside = np.zeros(len(steps), bool)
+    for part in parts:
+        inside |= (steps[:, 0] >= part.start_s) & (steps[:, 1] < part.end_s)
+    return inside
+
+
 def cut_steps(request: CutRequest, settings: StepSettings) -> Cut:
     recording = request.recording
-    plate = recording.plate
-    if plate is None:
+    if recording.plate is None:
         raise Unusable("It has no force-plate file.", bad=False)
     streams, faults = conditioned(recording, settings)
     spans, trim = common_spans(streams), settings["trim_s"]
     spans = spans and overlap(spans, [(spans[0][0] + trim, spans[-1][1] - trim)])
     parts = stretches(streams, spans, RATE_HZ)
-    found, curves, threshold = [np.zeros((0, 2))], [], settings["threshold_n"]
-    for piece in (piece for piece in plate.pieces if piece.values.shape[1] > 0.2 * plate.rate):
-        force = Stretch(
-            piece.start_s,
-            plate.rate,
-            lowpass(piece.values, plate.rate, settings["force_lowpass_hz"]),
-        )
-        given = settings["threshold_n"]
-        threshold = flight_threshold(force.values[0]) if given == "auto" else given
-        steps = stances(force, threshold)
-        for part in parts:
-            found.append(steps[(steps[:, 0] >= part.start_s) & (steps[:, 1] < part.end_s)])
-            curves.append(over_stance(force, found[-1])[:, 0])
-    steps = np.concatenate(found)
-    if not len(steps):
+    pieces = plate_pieces(recording.plate, settings["force_lowpass_hz"], settings["threshold_n"])
+    threshold = pieces[-1].threshold_n if pieces else settings["threshold_n"]
+    steps = np.concatenate([np.zeros((0, 2)), *(piece.stances for piece in pieces)])
+    inside = _inside(steps, parts)
+    if not inside.any():
         raise Unusable(
             f"The plate shows no running step above `threshold_n` ({threshold}) while the sensors "
             "record. Check `offset_s`, and try `threshold_n: auto`.",
             bad=True,
         )
+    curves = np.concatenate([over_stance(piece.force, piece.stances)[:, 0] for piece in pieces])
+    whole = are_whole(steps, curves, cast(float | None, request.columns.get(MASS)))
+    kept = inside & whole
+    if not kept.any():
+        raise Unusable(
+            "No step bears the runner's weight: each landed partly off the plate, or `mass_kg` or "
+            "the plate's unit is wrong.",
+            bad=False,
+        )
     notes = [f"Microphone {site} was left out: {fault}." for site, fault in faults.items()]
-    view = View(steps[:, 0], steps[:, 1], arrays={"force_n": np.concatenate(curves)})
+    notes += _baseline_notes(pieces)
+    if partial := np.sum(inside & ~whole):
+        notes.append(f"{partial} step(s) landed partly off the plate, and were left out.")
+    watched = [span for piece in pieces for span in _watched(piece, steps[~kept])]
     return Cut(
-        channels_of(streams), RATE_HZ, {MAIN_VIEW: view}, parts, notes, {"threshold_n": threshold}
+        channels_of(streams),
+        RATE_HZ,
+        {MAIN_VIEW: View(steps[kept, 0], steps[kept, 1], arrays={"force_n": curves[kept]})},
+        parts,
+        notes,
+        facts={"threshold_n": threshold},
+        arrays={"watched_s": np.reshape(watched, (-1, 2))},
     )

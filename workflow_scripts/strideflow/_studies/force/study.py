@@ -25,6 +25,7 @@ from strideflow._studies.force import step_finder, steps
 from strideflow._studies.force.columns import MASS
 from strideflow._studies.force.curves import PREDICTED_CURVES, TRUE_CURVES, record_curves
 from strideflow._studies.force.model import ForceModel
+from strideflow._studies.force.sensor_cut import SensorCut, matched_steps
 from strideflow._studies.force.settings import ForceSplits
 from strideflow._studies.force.step_inputs import (
     as_inputs,
@@ -60,8 +61,10 @@ def _stored_parts(signal: h5py.Dataset) -> list[Stretch]:
 
 class Force(Study[ForceSplits]):
     has_timed_windows = False
-    #: Each recording's whole signal, and the microphones' sites. `samples` sets both.
+    #: Each recording's whole signal, when its plate would show a step, and the microphones'
+    #: sites. `samples` sets them.
     tracks: dict[str, step_finder.Track]
+    watched_s: dict[str, Array]
     microphones: list[str]
 
     @override
@@ -85,12 +88,13 @@ class Force(Study[ForceSplits]):
         self, index: SampleIndex, paths: dict[str, str], view: str, dataset: str
     ) -> Samples:
         channels, curves_bw = input_channels(index["channels"]), {}
-        self.tracks = {}
+        self.tracks, self.watched_s = {}, {}
         self.microphones = [site_of(name) for name in channels if quantity_of(name) == "sound"]
         for name, recording in index["recordings"].items():
             with hdf5.load(paths[recording["batch"]], SAMPLES_KIND) as file:
                 group = file[hdf5.key(name)]
                 parts, force_n = _stored_parts(group["signal"]), group["force_n"][()]
+                self.watched_s[name] = group["watched_s"][()]
             curves_bw[name] = force_n / (GRAVITY * cast(float, recording["columns"][MASS]))
             inputs = [as_inputs(part, recording["channels"], channels) for part in parts]
             self.tracks[name] = step_finder.Track(inputs)
@@ -127,24 +131,28 @@ class Force(Study[ForceSplits]):
         runs = [(self.tracks[recordings[rows[0]]], stances[rows]) for rows in groups(recordings)]
         channels = _positions(train)
         leading = [at for at in channels if is_leading(train.source.channels[at])]
-        return step_finder.fit_finder(runs, channels, leading)
+        return step_finder.fit_finder(runs, channels, leading, self.seed)
 
-    def _cut_by_sensors(self, test: Samples, finder: State) -> tuple[Samples, Samples]:
-        """The plate's steps that the sensors also find, and the same with the sensors' own times."""
+    def _cut_by_sensors(self, test: Samples, finder: State) -> SensorCut:
         recordings, true = test.table["recording"], _stances(test)
-        found = np.full(true.shape, np.inf)
+        found, false = np.full(true.shape, np.nan), {}
         for rows in groups(recordings):
-            stances = step_finder.find_steps(
-                self.tracks[recordings[rows[0]]], _positions(test), finder
-            )
-            if len(stances):
-                found[rows] = stances[
-                    step_finder.nearest(stances.mean(axis=1), true[rows].mean(axis=1))
-                ]
-        close = np.abs(found - true).max(axis=1) < step_finder.MATCH_S
-        matched = test.take(close)
-        table = matched.table | {"start_s": found[close, 0], "end_s": found[close, 1]}
-        return matched, step_samples(self._parts, test.source.channels, table).at_sites(test.sites)
+            name = recordings[rows[0]]
+            stances = step_finder.find_steps(self.tracks[name], _positions(test), finder)
+            found[rows], false[name] = matched_steps(stances, true[rows], self.watched_s[name])
+        is_found = np.isfinite(found[:, 0])
+        by_plate = test.take(is_found)
+        table = by_plate.table | {"start_s": found[is_found, 0], "end_s": found[is_found, 1]}
+        by_sensors = step_samples(self._parts, test.source.channels, table).at_sites(test.sites)
+        return SensorCut(by_plate, by_sensors, self._false_steps(test, false))
+
+    def _false_steps(self, test: Samples, stances: dict[str, Array]) -> Samples:
+        """Each has the sheets' facts of its recording."""
+        firsts = [np.argmax(test.table["recording"] == name) for name in stances]
+        like = test.take(np.repeat(firsts, list(map(len, stances.values()))))
+        start_s, end_s = np.concatenate(list(stances.values())).T
+        table = like.table | {"start_s": start_s, "end_s": end_s}
+        return step_samples(self._parts, test.source.channels, table).at_sites(test.sites)
 
     @override
     def evaluate(self, task: Task, folds: list[Fold], predictions: Predictions) -> None:
@@ -162,11 +170,11 @@ class Force(Study[ForceSplits]):
             for fold in folds:
                 key = key._replace(protocol=fold.protocol)
                 if fold.protocol == splits.UNSEEN_RUNNER:
-                    record_curves(predictions, key, fold.number, model, test, test)
+                    record_curves(predictions, key, fold.number, model, test)
                 elif sites:
-                    matched, cut = self._cut_by_sensors(test, self._fit_finder(train))
-                    if matched:
-                        record_curves(predictions, key, fold.number, model, matched, cut)
+                    cut = self._cut_by_sensors(test, self._fit_finder(train))
+                    if cut.by_plate:
+                        record_curves(predictions, key, fold.number, model, cut.by_plate, cut)
 
     @override
     def equip(

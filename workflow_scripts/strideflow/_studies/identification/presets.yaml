@@ -6,6 +6,8 @@ paper:
   hop_s: 2
   segment_s: 0.5
   max_clipped_percent: 0.1
+  use_gyroscopes: true
+  running_only: false
   validation: test_runners
   validation_percent: 10
   visit_column: visit

@@ -7,6 +7,8 @@ paper:
   hop_s: 2
   segment_s: 0.5
   max_clipped_percent: 0.1
+  use_gyroscopes: true
+  running_only: false
   folds: 5
   scored_folds: 1
   folds_per_job: 1

@@ -11,6 +11,8 @@ paper:
   recommended_window_s: 4
   recommended_hop_s: 1
   max_clipped_percent: null
+  use_gyroscopes: true
+  running_only: false
   folds: 5
   inner_folds: 4
   folds_per_job: 1

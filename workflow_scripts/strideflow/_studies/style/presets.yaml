@@ -6,6 +6,8 @@ paper:
   window_s: 10
   hop_s: 5
   max_clipped_percent: null
+  use_gyroscopes: true
+  running_only: false
   folds: 5
   validation_percent: 10
   folds_per_job: 1

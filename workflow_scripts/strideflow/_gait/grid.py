@@ -1,0 +1,66 @@
+"""The sampling grid on which events are found, and the events of one stretch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from strideflow._core.types import Array
+from strideflow._signal.resample import Stretch
+
+RATE_HZ = 500
+#: In place of a sample index, where the sensor cannot tell.
+UNKNOWN = -1
+
+
+def samples(seconds: float) -> int:
+    return round(seconds * RATE_HZ)
+
+
+def unit(vector: Array) -> Array:
+    return vector / max(float(np.linalg.norm(vector)), 1e-12)
+
+
+def highest(values: Array, start: int, stop: int) -> int:
+    """The index of the largest value from `start` up to `stop`, as far as the values reach."""
+    start = min(max(start, 0), len(values) - 1)
+    return start + int(np.argmax(values[start : max(stop, start + 1)]))
+
+
+@dataclass
+class FootPath:
+    """What integrating a foot IMU gives. Each array has one entry per contact."""
+
+    #: Rows are forward, left and up in sensor coordinates.
+    axes: Array
+    #: Of the stride that starts at the contact.
+    length_m: Array
+    #: The mean acceleration over that stride, which a true sensor reads as 1 g.
+    gravity_m_s2: Array
+    #: How fast gravity seems to turn, which for a true gyroscope it does not.
+    drift_deg_s: Array
+
+    def take(self, keep: Array) -> "FootPath":
+        return FootPath(
+            self.axes, self.length_m[keep], self.gravity_m_s2[keep], self.drift_deg_s[keep]
+        )
+
+
+@dataclass
+class Events:
+    """Sample indices into `stretch`, one per contact."""
+
+    stretch: Stretch
+    contact: Array
+    toe_off: Array
+    flat: Array
+    next_contact: Array
+    #: For a foot with an accelerometer and a gyroscope.
+    path: FootPath | None = None
+
+    @classmethod
+    def of_contacts(cls, stretch: Stretch, contact: Array) -> "Events":
+        unknown = np.full(len(contact), UNKNOWN)
+        return cls(stretch, contact, unknown, unknown, unknown)
+
+    def seconds(self, indices: Array) -> Array:
+        return np.where(indices == UNKNOWN, np.nan, self.stretch.start_s + indices / RATE_HZ)

@@ -1,0 +1,32 @@
+"""What a sensor must give for each measure. docs/strides.md has the errors at these limits."""
+
+from strideflow._core.recording import Stream
+
+#: For toe-off, and all that needs the foot's movement in stance.
+LOWEST_STANCE_RATE_HZ = 60
+#: For peaks, of acceleration and of eversion velocity.
+LOWEST_PEAK_RATE_HZ = 100
+#: Clocks run this much slower than their nominal rate.
+_RATE_TOLERANCE = 0.03
+
+#: Percent of a stride's samples. Integrals suffer from light clipping, and timing from heavy.
+LIGHT_CLIPPING_PERCENT = 1
+HEAVY_CLIPPING_PERCENT = 5
+
+#: Below 25 Hz, where the foot's movement lies.
+_MOST_NOISE = {"acc": 1.5, "gyr": 15.0}
+#: How fast gravity may seem to turn.
+MOST_DRIFT_DEG_S = 15
+#: How far the mean acceleration of a stride may be from 1 g, for sizes and for anything.
+MOST_SCALE_ERROR = 0.12
+MOST_GRAVITY_ERROR = 0.3
+
+
+def reaches(streams: list[Stream], rate_hz: float) -> bool:
+    return all(stream.rate >= (1 - _RATE_TOLERANCE) * rate_hz for stream in streams)
+
+
+def most_noise(stream: Stream) -> float:
+    """At a low rate, fast running cannot be told from noise, and gets as much room again."""
+    usual = _MOST_NOISE[stream.quantity]
+    return usual if reaches([stream], LOWEST_PEAK_RATE_HZ) else 2 * usual

@@ -1,0 +1,113 @@
+"""A force plate as it really is: its zero, its stances, and those that it bore only in part."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import ndimage
+
+from strideflow._core.grouping import groups
+from strideflow._core.recording import GRAVITY, Stream
+from strideflow._core.types import Array
+from strideflow._signal.filters import lowpass, moving_mean
+from strideflow._signal.resample import Stretch
+
+_STANCE_S = (0.1, 0.5)
+_LOWEST_THRESHOLD_N = 20.0
+_SHORTEST_PIECE_S = 0.2
+#: Any stretch of running this long holds a flight.
+_HOLDS_A_FLIGHT_S = 0.8
+_SMOOTHING_S = 0.03
+#: In flight the reading stays this close to its lowest, for this long. The dip between two steps
+#: that overlap does not.
+_FLAT_N, _SHORTEST_FLIGHT_S = 25.0, 0.04
+#: Of the range of force. A level phase further than this above the lowest is someone standing.
+_MOST_DRIFT_SHARE = 0.2
+#: The baseline follows readings of at most this length, by the median of this many.
+_READING_S, _READINGS = 0.25, 5
+#: A whole step's impulse is body weight times step time, which varies little.
+_WHOLE_IMPULSE_SHARE = 0.8
+_NEIGHBOURING_STEPS = 21
+
+
+@dataclass
+class PlatePiece:
+    """A gap-free piece of the plate's signal, filtered and zeroed."""
+
+    force: Stretch
+    #: What was taken away; None if the plate was never seen unloaded.
+    baseline_n: Array | None
+    threshold_n: float
+    #: (contact, toe-off) in seconds.
+    stances: Array
+
+
+def baseline(force: Array, rate_hz: float) -> Array | None:
+    """What the plate would read without load at each sample, from its reading in flight."""
+    smooth = moving_mean(force, round(_SMOOTHING_S * rate_hz))
+    floor = ndimage.grey_opening(smooth, round(_HOLDS_A_FLIGHT_S * rate_hz))
+    shortest = np.ones(max(2, round(_SHORTEST_FLIGHT_S * rate_hz)))
+    flights = ndimage.label(ndimage.binary_opening(smooth < floor + _FLAT_N, shortest))[0]
+    unloaded = np.flatnonzero(flights)
+    if not len(unloaded):
+        return None
+    parts = groups(flights[unloaded] + (unloaded / (_READING_S * rate_hz)).astype(int))
+    middles = np.array([unloaded[part].mean() for part in parts])
+    levels = np.array([np.median(smooth[unloaded[part]]) for part in parts])
+    is_unloaded = levels <= smooth.min() + _MOST_DRIFT_SHARE * np.ptp(smooth)
+    if not is_unloaded.any():
+        return None
+    levels = ndimage.median_filter(levels[is_unloaded], _READINGS, mode="nearest")
+    return np.interp(np.arange(len(force)), middles[is_unloaded], levels)
+
+
+def flight_threshold(force: Array) -> float:
+    """Four standard deviations above the plate's reading in flight, and at least 20 N."""
+    flight = force[force < 0.08 * np.percentile(force, 99.9)]
+    if not len(flight):
+        return _LOWEST_THRESHOLD_N
+    centre = np.median(flight)
+    return max(_LOWEST_THRESHOLD_N, float(centre + 4 * 1.4826 * np.median(np.abs(flight - centre))))
+
+
+def stances(force: Stretch, threshold: float) -> Array:
+    """(contact, toe-off) in seconds, between samples, of every whole stance."""
+    values = force.values[0]
+    above = values > threshold
+    edges = np.flatnonzero(np.diff(above))
+    edges = edges[1:] if above[0] else edges
+    edges = edges[: len(edges) // 2 * 2]
+    crossing = edges + (threshold - values[edges]) / (values[edges + 1] - values[edges])
+    times = force.start_s + crossing.reshape(-1, 2) / force.rate_hz
+    peaks = np.array([values[a : b + 1].max() for a, b in edges.reshape(-1, 2)])
+    # Ringing of the plate also crosses the threshold, but carries no body.
+    loaded = peaks > 0.4 * moving_mean(values, round(0.05 * force.rate_hz)).max()
+    duration = times[:, 1] - times[:, 0]
+    return times[loaded & (duration > _STANCE_S[0]) & (duration < _STANCE_S[1])]
+
+
+def plate_pieces(
+    plate: Stream, cutoff_hz: float, threshold_n: float | Literal["auto"]
+) -> list[PlatePiece]:
+    pieces = []
+    for piece in plate.pieces:
+        if piece.values.shape[1] > _SHORTEST_PIECE_S * plate.rate:
+            values = lowpass(piece.values, plate.rate, cutoff_hz)
+            zero = baseline(values[0], plate.rate)
+            force = Stretch(piece.start_s, plate.rate, values if zero is None else values - zero)
+            threshold = flight_threshold(force.values[0]) if threshold_n == "auto" else threshold_n
+            pieces.append(PlatePiece(force, zero, threshold, stances(force, threshold)))
+    return pieces
+
+
+def are_whole(steps: Array, curves_n: Array, mass_kg: float | None) -> Array:
+    """Whether each step had all of the foot on the plate. `curves_n` is (step, point)."""
+    mean_n = curves_n.mean(axis=1)
+    impulse = mean_n * (steps[:, 1] - steps[:, 0])
+    usual = ndimage.percentile_filter(impulse, 75, _NEIGHBOURING_STEPS, mode="reflect")
+    whole = impulse >= _WHOLE_IMPULSE_SHARE * usual
+    # To fly, a runner must press with more than their weight. If many never do, the mass is wrong.
+    is_flying = mean_n > GRAVITY * (mass_kg or 0)
+    if len(steps) < _NEIGHBOURING_STEPS or is_flying.any():
+        whole &= is_flying
+    return whole

@@ -1,0 +1,63 @@
+"""How often a sensor's movement repeats. It needs only NumPy, so that reading stays light."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from strideflow._core.types import Array
+from strideflow._signal.filters import moving_mean
+
+#: Some way past 300 steps a minute.
+SHORTEST_STRIDE_S = 0.36
+_LONGEST_STRIDE_S = 1.5
+_RATE_HZ = 50
+_WINDOW_S, _HOP_S = 3.5, 0.5
+#: Impacts differ from stride to stride, and would hide the likeness of the rest.
+_SMOOTHING_S = 0.06
+#: Two strides match about as well as one, so the shortest lag this close to the best counts.
+_NEARLY_BEST = 0.85
+
+
+class Rhythm(NamedTuple):
+    #: From the first sample to the middle of each window.
+    time_s: Array
+    period_s: Array
+
+    def at(self, time_s: Array) -> Array:
+        between = (self.time_s[1:] + self.time_s[:-1]) / 2
+        return self.period_s[np.searchsorted(between, time_s)]
+
+
+def coarse(values: Array, rate_hz: float) -> tuple[Array, float]:
+    """Means of blocks of samples at about 50 Hz, and their rate."""
+    block = max(1, int(rate_hz // _RATE_HZ))
+    whole = values[:, : values.shape[1] // block * block]
+    return whole.reshape(len(values), -1, block).mean(axis=2), rate_hz / block
+
+
+def _likeness(windows: Array) -> Array:
+    """(window, lag): the autocorrelation, summed over the axes so that mounting does not matter."""
+    length = windows.shape[-1]
+    spectra = np.fft.rfft(windows - windows.mean(axis=-1, keepdims=True), 2 * length)
+    products = np.fft.irfft((np.abs(spectra) ** 2).sum(axis=0))[:, :length]
+    return products / (length - np.arange(length))
+
+
+def rhythm(values: Array, rate_hz: float) -> Rhythm:
+    """The period of (axis, sample), window by window. It is the longest where nothing repeats."""
+    values, rate_hz = coarse(values, rate_hz)
+    values = np.array([moving_mean(axis, round(_SMOOTHING_S * rate_hz)) for axis in values])
+    length = min(values.shape[1], round(_WINDOW_S * rate_hz))
+    hop = max(1, round(_HOP_S * rate_hz))
+    windows = np.lib.stride_tricks.sliding_window_view(values, length, axis=1)[:, ::hop]
+    time_s = (hop * np.arange(windows.shape[1]) + length / 2) / rate_hz
+    longest = min(round(_LONGEST_STRIDE_S * rate_hz), round(0.6 * length))
+    lags = np.arange(max(1, int(SHORTEST_STRIDE_S * rate_hz)), longest)
+    if not len(lags):
+        return Rhythm(time_s, np.full(len(time_s), _LONGEST_STRIDE_S))
+    likeness = _likeness(windows)
+    before, at, after = (likeness[:, lags + step] for step in (-1, 0, 1))
+    peaks = np.where((at > before) & (at >= after), at, 0)
+    repeats = (peaks > 0) & (peaks >= _NEARLY_BEST * peaks.max(axis=1, keepdims=True))
+    period_s = lags[repeats.argmax(axis=1)] / rate_hz
+    return Rhythm(time_s, np.where(repeats.any(axis=1), period_s, _LONGEST_STRIDE_S))

@@ -1,0 +1,67 @@
+"""The report's section on strides."""
+
+import numpy as np
+
+from strideflow._core.errors import listed
+from strideflow._gait.columns import MEASURES, withheld_reasons
+from strideflow._report.section import Section
+
+_ASYMMETRY = "contact_time_s_asymmetry_percent"
+
+
+def _withheld(section: Section, rows: list[dict[str, str]]) -> None:
+    names: dict[tuple[str, str], list[str]] = {}
+    for row in rows:
+        reasons = withheld_reasons(row["withheld"])
+        for reason in dict.fromkeys(reasons.values()):
+            measures = ", ".join(measure for measure in reasons if reasons[measure] == reason)
+            names.setdefault((reason, measures), []).append(row["recording"])
+    if count := sum(bool(row["withheld"]) for row in rows):
+        section.warnings.append(
+            f"In {count} of {len(rows)} recordings the signal cannot support some measures. Those "
+            "are withheld, and their cells left empty."
+        )
+    section.table(
+        "Withheld measures",
+        ("Reason", "Measures", "Recordings", "Which"),
+        ((*kind, len(which), listed(which)) for kind, which in names.items()),
+    )
+
+
+def _asymmetries(section: Section, rows: list[dict[str, str]]) -> None:
+    columns = (_ASYMMETRY, f"{_ASYMMETRY}_ci_low", f"{_ASYMMETRY}_ci_high")
+    cells = []
+    for row in rows:
+        if row.get(_ASYMMETRY):
+            value, low, high = (float(row[column]) for column in columns)
+            longer = "left" if low > 0 else "right" if high < 0 else "neither"
+            cells.append((row["recording"], f"{value:.1f}", f"{low:.1f} to {high:.1f}", longer))
+    section.table(
+        "Contact time, left against right. One in twenty even runners differs clearly by chance",
+        ("Recording", "Asymmetry (%)", "95 % interval", "Clearly longer"),
+        cells,
+        folded=True,
+    )
+
+
+def strides_section(rows: list[dict[str, str]], simulated: bool) -> Section:
+    """`rows` are those of strides/recordings.csv."""
+    section = Section("strides", "Strides", simulated)
+    contacts = [int(row["contacts"]) for row in rows]
+    section.text(
+        f"{sum(contacts):,} running contacts were found in {np.count_nonzero(contacts)} of "
+        f"{len(rows)} recordings with a foot or stride sensor. results/strides/ has every stride, "
+        "and each recording's left-right asymmetries with their intervals."
+    )
+    spreads = []
+    for measure in MEASURES:
+        if medians := [float(row[measure]) for row in rows if row[measure]]:
+            spreads.append((measure, len(medians), *np.percentile(medians, [0, 50, 100]).tolist()))
+    section.table(
+        "Stride measures: the spread of the recordings' medians",
+        ("Measure", "Recordings", "Lowest", "Median", "Highest"),
+        spreads,
+    )
+    _withheld(section, rows)
+    _asymmetries(section, rows)
+    return section
