@@ -159,3 +159,27 @@ def test_the_offset_to_set_holds_for_files_that_were_aligned_by_their_clocks(tmp
     rows[1]["offset_s"] = float(re.search(r"`offset_s` to (\S+)", note)[1])
     assert rows[1]["offset_s"] == pytest.approx(-2, abs=0.015)
     assert not synchronise(read_recording("run", rows, NO_PROJECT), False).notes
+
+
+def test_a_lone_step_that_leaves_the_plate_early_is_known_by_the_cadence():
+    force, whole = only_steps(20), stance(20)
+    assert len(cut(force).views[""].start_s) == 1
+    force[whole.start + round(0.6 * (whole.stop - whole.start)) : whole.stop] = 0
+    with pytest.raises(Unusable, match="partly off the plate"):
+        cut(force)
+
+
+def test_a_shaking_treadmill_is_still_zeroed():
+    shaking = FORCE + 100 + 35 * np.sin(2 * np.pi * 20 * RUN.times(1000))
+    assert np.median(baseline(shaking, 1000)) == pytest.approx(100, abs=20)
+
+
+def test_neither_a_limp_nor_a_wrong_mass_drops_whole_steps():
+    limping, count = FORCE.copy(), len(cut(FORCE).views[""].start_s)
+    for number in range(1, len(STEPS) - 1):
+        limping[stance(number)] *= (1.13, 0.87)[number % 2]
+    assert len(cut(limping).views[""].start_s) == count
+    bearable_kg = np.median(cut(FORCE).views[""].arrays["force_n"].mean(axis=1)) / 9.81
+    too_heavy = cut(FORCE, bearable_kg)
+    assert len(too_heavy.views[""].start_s) == count
+    assert "mass_kg" in " ".join(too_heavy.notes)

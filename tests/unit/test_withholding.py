@@ -109,3 +109,31 @@ def test_sharp_peaks_of_like_height_are_not_taken_for_clipping():
     for number in range(60):
         acc = trial(f"clean{number}", 20).sensor("left_foot", 200)[:3]
         assert not clipped(acc, "acc").any()
+
+
+@pytest.mark.parametrize("after", ["calibration", "resampling"])
+def test_clipping_is_found_when_its_plateau_is_no_longer_flat(after):
+    values = clipping(4)(LEFT, 400, None)[0]
+    if after == "calibration":
+        values[:3] = (np.eye(3) + np.random.default_rng(0).normal(0, 0.005, (3, 3))) @ values[:3]
+        summary = measured(left_foot=values)[1]
+    else:
+        summary = measured(500, left_foot=slowed(500)(values, 400, None)[0])[1]
+    assert "clips" in withheld_reasons(summary["withheld"])["stride_speed_m_s"]
+
+
+def test_a_high_g_channel_that_stops_early_hides_no_clipping(tmp_path):
+    run = two_range_file(tmp_path / "run.csv", np.where(RUN.times(400) < 7, LEFT[:3], np.nan))
+    assert "was not used" in " ".join(run.warnings)
+    assert strideflow.strides(run).peak_acc_g.isna().all()
+
+
+def test_feet_on_two_clocks_give_no_asymmetry_of_flight():
+    recording = as_recording({"left_foot": LEFT, "right_foot": RIGHT}, 400)
+    together = summary_row(stride_rows(recording, None))
+    for stream in recording.motion(["right_foot"]):
+        stream.file_number, stream.pieces[0].start_s = 1, 0.03
+    apart = summary_row(stride_rows(recording, None))
+    assert apart["flight_time_s"] == pytest.approx(together["flight_time_s"], abs=0.005)
+    assert together["withheld"] == ""
+    assert list(withheld_reasons(apart["withheld"])) == ["flight_time_s_asymmetry_percent"]

@@ -11,6 +11,7 @@ from gait_truth import ASYMMETRY
 from parts import PAPER
 from strideflow._core.yaml_files import read_config
 from strideflow._gait.activity import activity, idle_spans
+from strideflow._gait.measures import stride_rows
 from strideflow._gait.summary import summary_row
 from strideflow._prepare.cut import CutRequest
 from strideflow._prepare.synchrony import synchronise
@@ -113,3 +114,12 @@ def test_the_share_of_time_that_is_not_running(name, least, most):
         idle_s = duration(idle_spans(activity(recording)))
         shares.append(idle_s / duration(recording.streams[0].spans))
     assert least <= np.mean(shares) <= most + 1e-3
+
+
+def test_a_walkers_leg_gives_next_to_no_running_strides():
+    project = Project(read_config(public_data("twodays") / "config.yaml"), public_data("twodays"))
+    counts = []
+    for each in project.cohort.recordings.values():
+        recording = read_recording("run", each.files, project.reading)
+        counts.append(len(stride_rows(recording, recording.streams[0].site)))
+    assert np.mean(np.array(counts) > 0) < 0.03

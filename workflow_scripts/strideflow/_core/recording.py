@@ -28,6 +28,8 @@ class Stream:
     pieces: list[Piece]
     rows: int = 0
     gravity_free: bool = False
+    #: Which of the recording's files holds it. Only streams of one file surely share a clock.
+    file_number: int = 0
 
     @property
     def rate(self) -> float:

@@ -14,7 +14,9 @@ DISTANCE = ("stride_length_m", "stride_speed_m_s")
 MEASURES = (*CADENCE, *STANCE, *PEAK, *STRIKE, *EVERSION, *DISTANCE)
 #: Those in which left and right can differ. Both feet take equally many strides, and go as far.
 SIDED = (*STANCE, *PEAK, *STRIKE, *EVERSION)
-STRIDE_COLUMNS = (*EVENT_COLUMNS, *MEASURES, "withheld")
+STRIDE_COLUMNS = (*EVENT_COLUMNS, *MEASURES, "withheld", "flight_from")
+#: What `flight_from` may say.
+ONE_FOOT, BOTH_FEET = "one foot", "both feet"
 #: A recording's number of contacts, its medians, left against right, and `withheld`.
 StrideSummary: TypeAlias = dict[str, float | str | None]
 
@@ -30,6 +32,7 @@ class StrideRow(TypedDict):
     stride_time_s: float
     flight_time_s: float
     withheld: str
+    flight_from: str
 
 
 class RecordingStrides(TypedDict):

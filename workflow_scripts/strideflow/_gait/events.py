@@ -10,8 +10,9 @@ import numpy as np
 from scipy import ndimage
 
 from strideflow._core.recording import Recording, Stream, is_foot
-from strideflow._core.types import Array
+from strideflow._core.types import Array, Span
 from strideflow._gait import landings, limits
+from strideflow._gait.activity import activity, idle_spans
 from strideflow._gait.foot import foot_events
 from strideflow._gait.grid import RATE_HZ, UNKNOWN, Events
 from strideflow._gait.rhythm import SHORTEST_STRIDE_S
@@ -25,7 +26,7 @@ _HIGHEST_DUTY_FACTOR = 0.53
 _SHORTEST_STRETCH_S = 2
 
 
-def _running(events: Events, knows_stance: bool) -> Events:
+def _running(events: Events, knows_stance: bool, idle: list[Span]) -> Events:
     """Keep contacts that begin or end a running stride."""
     stride_s = np.diff(events.contact) / RATE_HZ
     if knows_stance:
@@ -33,6 +34,8 @@ def _running(events: Events, knows_stance: bool) -> Events:
         runs = (duty > 0) & (ndimage.median_filter(duty, 3, mode="nearest") < _HIGHEST_DUTY_FACTOR)
     else:
         runs = ndimage.median_filter(stride_s, 3, mode="nearest") <= _LONGEST_UNCHECKED_STRIDE_S
+        # A walker's leg jolts twice a stride, which passes for a runner's cadence.
+        runs &= np.searchsorted(np.ravel(idle), events.seconds(events.contact[:-1])) % 2 == 0
     runs &= (stride_s >= SHORTEST_STRIDE_S) & (stride_s <= _LONGEST_STRIDE_S)
     runs = ndimage.binary_opening(runs, np.ones(2))
     begins, ends = np.append(runs, False), np.insert(runs, 0, False)
@@ -76,6 +79,8 @@ def detect(recording: Recording, site: str) -> list[Events]:
     streams = recording.motion([site])
     trusts_acc = shows_impacts(streams)
     spans = [span for span in common_spans(streams) if span[1] - span[0] > _SHORTEST_STRETCH_S]
+    knows_stance = trusts_acc and is_foot_imu(streams)
+    idle = [] if knows_stance else idle_spans(activity(Recording(recording.name, streams)))
     found = []
     for stretch in stretches(streams, spans, RATE_HZ):
         if is_foot_imu(streams):
@@ -83,7 +88,7 @@ def detect(recording: Recording, site: str) -> list[Events]:
         else:
             events = Events.of_contacts(stretch, _contacts(stretch, streams, trusts_acc))
         if events is not None and len(events.contact) > 1:
-            found.append(_running(events, knows_stance=trusts_acc and events.path is not None))
+            found.append(_running(events, knows_stance, idle))
     return [events for events in found if len(events.contact)]
 
 

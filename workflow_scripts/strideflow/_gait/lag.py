@@ -11,7 +11,7 @@ from scipy import ndimage, signal
 
 from strideflow._core.types import Array
 
-_REACH_S = 5.0
+REACH_S = 5.0
 _BIN_S = 0.005
 #: Two times are of the same step if they are this close, after the shift.
 _SAME_STEP_S = 0.05
@@ -45,11 +45,11 @@ def nearest(times: Array, targets: Array) -> Array:
 
 
 def _candidates(marks: Array, plate: Array) -> Array:
-    first, stop = (np.searchsorted(marks, plate + reach) for reach in (-_REACH_S, _REACH_S))
+    first, stop = (np.searchsorted(marks, plate + reach) for reach in (-REACH_S, REACH_S))
     gaps = np.concatenate(
         [marks[a:b] - time for a, b, time in zip(first, stop, plate, strict=True)]
     )
-    counts, edges = np.histogram(gaps, round(2 * _REACH_S / _BIN_S), (-_REACH_S, _REACH_S))
+    counts, edges = np.histogram(gaps, round(2 * REACH_S / _BIN_S), (-REACH_S, REACH_S))
     density = ndimage.gaussian_filter1d(counts.astype(float), 0.4 * _SAME_STEP_S / _BIN_S)
     return edges[signal.find_peaks(density, distance=_SHORTEST_STEP_S / _BIN_S)[0]] + _BIN_S / 2
 

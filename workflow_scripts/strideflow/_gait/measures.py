@@ -8,7 +8,7 @@ import numpy as np
 
 from strideflow._core.recording import GRAVITY, Recording, is_foot, side_of
 from strideflow._core.types import Array
-from strideflow._gait.columns import MEASURES, StrideRow, withheld_text
+from strideflow._gait.columns import BOTH_FEET, MEASURES, ONE_FOOT, StrideRow, withheld_text
 from strideflow._gait.events import detect
 from strideflow._gait.grid import RATE_HZ, Events, FootPath, samples
 from strideflow._gait.withholding import PEAK_WITHIN_S, Inspector
@@ -81,7 +81,8 @@ def _site_rows(recording: Recording, site: str) -> Iterator[StrideRow]:
             cells |= dict.fromkeys(reasons, np.nan)
             if "contact_time_s" in reasons:
                 cells["toe_off_s"] = np.nan
-            yield cast(StrideRow, {**place, **cells, "withheld": withheld_text(reasons)})
+            notes = {"withheld": withheld_text(reasons), "flight_from": ONE_FOOT}
+            yield cast(StrideRow, {**place, **cells, **notes})
 
 
 def stride_rows(recording: Recording, stride_site: str | None) -> list[StrideRow]:
@@ -89,13 +90,17 @@ def stride_rows(recording: Recording, stride_site: str | None) -> list[StrideRow
     sites = stride_sites(recording, stride_site)
     rows = [row for site in sites for row in _site_rows(recording, site)]
     rows.sort(key=lambda row: row["contact_s"])
+    files = {site: recording.motion([site])[0].file_number for site in sites}
     for row, following in pairwise(rows):
-        # With both feet, flight is measured rather than inferred from a symmetric stride.
+        # Flight is measured across the feet where it can be. Two files whose clocks are only 10 ms
+        # apart would give it an asymmetry of 16 %.
+        shares_clock = files[row["site"]] == files[following["site"]]
         changes_foot = {row["side"], following["side"]} == {"left", "right"}
         is_next_step = (
             following["contact_s"] - row["contact_s"] < _LONGEST_STEP_SHARE * row["stride_time_s"]
         )
         is_timed = not np.isnan(following["toe_off_s"])
-        if changes_foot and is_next_step and is_timed:
+        if changes_foot and is_next_step and is_timed and shares_clock:
+            row["flight_from"] = BOTH_FEET
             row["flight_time_s"] = round(following["contact_s"] - row["toe_off_s"], 4)
     return rows

@@ -21,13 +21,19 @@ _SMOOTHING_S = 0.03
 #: In flight the reading stays this close to its lowest, for this long. The dip between two steps
 #: that overlap does not.
 _FLAT_N, _SHORTEST_FLIGHT_S = 25.0, 0.04
+_SHAKING_ROOM = 4
 #: Of the range of force. A level phase further than this above the lowest is someone standing.
 _MOST_DRIFT_SHARE = 0.2
 #: The baseline follows readings of at most this length, by the median of this many.
 _READING_S, _READINGS = 0.25, 5
 #: A whole step's impulse is body weight times step time, which varies little.
 _WHOLE_IMPULSE_SHARE = 0.8
+#: Of the stronger foot's impulse.
+_WEAKER_FOOT_SHARE = 0.6
 _NEIGHBOURING_STEPS = 21
+_FEWEST_TO_COMPARE = 5
+#: With fewer steps than this share above body weight, it is the mass that is wrong.
+_LEAST_FLYING_SHARE = 0.8
 
 
 @dataclass
@@ -42,12 +48,11 @@ class PlatePiece:
     stances: Array
 
 
-def baseline(force: Array, rate_hz: float) -> Array | None:
-    """What the plate would read without load at each sample, from its reading in flight."""
+def _baseline(force: Array, rate_hz: float, flat_n: float) -> Array | None:
     smooth = moving_mean(force, round(_SMOOTHING_S * rate_hz))
     floor = ndimage.grey_opening(smooth, round(_HOLDS_A_FLIGHT_S * rate_hz))
     shortest = np.ones(max(2, round(_SHORTEST_FLIGHT_S * rate_hz)))
-    flights = ndimage.label(ndimage.binary_opening(smooth < floor + _FLAT_N, shortest))[0]
+    flights = ndimage.label(ndimage.binary_opening(smooth < floor + flat_n, shortest))[0]
     unloaded = np.flatnonzero(flights)
     if not len(unloaded):
         return None
@@ -59,6 +64,17 @@ def baseline(force: Array, rate_hz: float) -> Array | None:
         return None
     levels = ndimage.median_filter(levels[is_unloaded], _READINGS, mode="nearest")
     return np.interp(np.arange(len(force)), middles[is_unloaded], levels)
+
+
+def baseline(force: Array, rate_hz: float) -> Array | None:
+    """What the plate would read without load at each sample, from its reading in flight."""
+    found = _baseline(force, rate_hz, _FLAT_N)
+    if found is not None:
+        return found
+    # A treadmill that shakes is never so level, and gets room for its shaking.
+    smooth = moving_mean(force, round(_SMOOTHING_S * rate_hz))
+    shaking = (force - smooth)[smooth <= np.percentile(smooth, 10)]
+    return _baseline(force, rate_hz, _FLAT_N + _SHAKING_ROOM * float(shaking.std()))
 
 
 def flight_threshold(force: Array) -> float:
@@ -100,14 +116,31 @@ def plate_pieces(
     return pieces
 
 
-def are_whole(steps: Array, curves_n: Array, mass_kg: float | None) -> Array:
-    """Whether each step had all of the foot on the plate. `curves_n` is (step, point)."""
-    mean_n = curves_n.mean(axis=1)
+def _upper_quartile(impulse: Array, count: int) -> Array:
+    return ndimage.percentile_filter(impulse, 75, count, mode="reflect")
+
+
+def outweighs_steps(curves_n: Array, mass_kg: float | None) -> bool:
+    """Whether the mass is more than many steps bear. To fly, a runner must press with more."""
+    is_flying = curves_n.mean(axis=1) > GRAVITY * (mass_kg or 0)
+    return len(curves_n) >= _NEIGHBOURING_STEPS and is_flying.mean() < _LEAST_FLYING_SHARE
+
+
+def are_whole(
+    steps: Array, curves_n: Array, mass_kg: float | None, step_times_s: Array | None = None
+) -> Array:
+    """Whether each step had all of the foot on the plate. `curves_n` is (step, point).
+
+    `step_times_s`, by the worn sensors, judge steps that are too few to judge each other.
+    """
+    mean_n, weight_n = curves_n.mean(axis=1), GRAVITY * (mass_kg or 0)
     impulse = mean_n * (steps[:, 1] - steps[:, 0])
-    usual = ndimage.percentile_filter(impulse, 75, _NEIGHBOURING_STEPS, mode="reflect")
-    whole = impulse >= _WHOLE_IMPULSE_SHARE * usual
-    # To fly, a runner must press with more than their weight. If many never do, the mass is wrong.
-    is_flying = mean_n > GRAVITY * (mass_kg or 0)
-    if len(steps) < _NEIGHBOURING_STEPS or is_flying.any():
-        whole &= is_flying
-    return whole
+    usual = _upper_quartile(impulse, _NEIGHBOURING_STEPS)
+    whole = impulse >= _WEAKER_FOOT_SHARE * usual
+    if len(steps) >= _NEIGHBOURING_STEPS:
+        for foot in (slice(0, None, 2), slice(1, None, 2)):
+            usual[foot] = _upper_quartile(impulse[foot], _NEIGHBOURING_STEPS // 2 + 1)
+    elif len(steps) < _FEWEST_TO_COMPARE and step_times_s is not None:
+        usual = np.maximum(usual, weight_n * step_times_s)
+    whole &= impulse >= _WHOLE_IMPULSE_SHARE * usual
+    return whole if outweighs_steps(curves_n, mass_kg) else whole & (mean_n > weight_n)

@@ -9,6 +9,7 @@ from scipy import special
 from strideflow._core.grouping import group_by
 from strideflow._core.types import Array
 from strideflow._gait.columns import (
+    BOTH_FEET,
     MEASURES,
     SIDED,
     STANCE,
@@ -82,9 +83,11 @@ def _asymmetry_column(measure: str) -> str:
     return measure + ("_left_minus_right" if measure.endswith("_deg") else "_asymmetry_percent")
 
 
-def _obstacle(measure: str, left: _Measured, right: _Measured) -> str | None:
+def _obstacle(measure: str, left: _Measured, right: _Measured, rows: list[StrideRow]) -> str | None:
     if reason := left.reason or right.reason:
         return reason
+    if measure == "flight_time_s" and all(row["flight_from"] != BOTH_FEET for row in rows):
+        return "the feet are not on one file's clock"
     if min(len(left.values), len(right.values)) < _FEWEST_FOR_ASYMMETRY:
         return f"a foot has fewer than {_FEWEST_FOR_ASYMMETRY} strides"
     if not measure.endswith("_deg") and np.median(left.values) + np.median(right.values) <= 0:
@@ -117,7 +120,7 @@ def summary_row(rows: list[StrideRow]) -> StrideSummary:
         left, right = (_pooled(foot, measure) for foot in feet)
         name = _asymmetry_column(measure)
         columns = (name, f"{name}_ci_low", f"{name}_ci_high")
-        if reason := _obstacle(measure, left, right):
+        if reason := _obstacle(measure, left, right, rows):
             summary |= dict.fromkeys(columns)
             # Where the measure itself is withheld, that says it all.
             reasons |= {} if measure in reasons else {name: reason}

@@ -59,6 +59,7 @@ class QualityRow(TypedDict, total=False):
     walking_percent: float
     standing_percent: float
     plate_lag_s: float | None
+    plate_lag_ambiguous: bool | None
 
 
 QUALITY_COLUMNS = tuple(QualityRow.__annotations__)
@@ -205,6 +206,7 @@ def quality_rows(quality: Quality) -> list[QualityRow]:
                 "walking_percent": _share_percent(checked, checked["activity"]["walking"]),
                 "standing_percent": _share_percent(checked, checked["activity"]["standing"]),
                 "plate_lag_s": checked.get("plate_lag_s"),
+                "plate_lag_ambiguous": checked.get("plate_lag_ambiguous"),
             }
         rows.append(row)
     return rows

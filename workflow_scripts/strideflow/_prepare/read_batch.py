@@ -18,6 +18,7 @@ def _check_plate(recording: Recording, summary: RecordingSummary, align: bool) -
 
     found = synchronise(recording, align)
     summary["plate_lag_s"] = found.lag_s
+    summary["plate_lag_ambiguous"] = None if found.lag_s is None else found.is_ambiguous
     summary["out_of_step"] = found.out_of_step
     summary["warnings"] += found.notes
 

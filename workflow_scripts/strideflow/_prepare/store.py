@@ -24,6 +24,7 @@ def write_recording(file: h5py.File, recording: Recording) -> None:
                 "rate_hz": stream.rate_hz,
                 "start_s": starts,
                 "gravity_free": stream.gravity_free,
+                "file_number": stream.file_number,
             }
         )
         for index, piece in enumerate(stream.pieces):
@@ -39,7 +40,9 @@ def _read_recording(group: h5py.Group, name: str) -> Recording:
             for index, start in enumerate(facts["start_s"])
         ]
         site, quantity, free = facts["site"], facts["quantity"], facts["gravity_free"]
-        streams.append(Stream(site, quantity, facts["rate_hz"], pieces, gravity_free=free))
+        stream = Stream(site, quantity, facts["rate_hz"], pieces, gravity_free=free)
+        stream.file_number = facts.get("file_number", 0)
+        streams.append(stream)
     return Recording(name, streams)
 
 

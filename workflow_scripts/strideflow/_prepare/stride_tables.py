@@ -19,7 +19,7 @@ class StrideTables(TypedDict):
 def _with_facts(summaries: list[Record], facts: dict[str, SheetCells]) -> list[Record]:
     """The sheets' columns come last. One that is named like a result gets `sheet_` before it."""
     taken = {column for row in summaries for column in row}
-    rows = []
+    rows: list[Record] = []
     for row in summaries:
         cells = {
             f"sheet_{column}" if column in taken else column: cell

@@ -36,6 +36,7 @@ class RecordingSummary(TypedDict):
     activity: NotRequired[Activity]
     #: What is to be added to the plate's times, to put it in step with the sensors.
     plate_lag_s: NotRequired[float | None]
+    plate_lag_ambiguous: NotRequired[bool | None]
     #: Whether that, or the lag of its sound, is too much and was left as it is.
     out_of_step: NotRequired[bool]
     #: A hash of the first samples.

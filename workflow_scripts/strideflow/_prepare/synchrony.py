@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from strideflow._core.recording import PLATE, Recording
-from strideflow._gait.lag import Lag
+from strideflow._gait.lag import REACH_S, Lag
 from strideflow._gait.plate import plate_pieces
 from strideflow._gait.step_marks import sound_lag, worn_lag
 from strideflow._readers.checks import microphone_fault
@@ -17,6 +17,7 @@ _CUTOFF_HZ = 60
 class Synchrony:
     #: What was to be added to the plate's times; None if no sensor could tell.
     lag_s: float | None = None
+    is_ambiguous: bool = False
     out_of_step: bool = False
     notes: list[str] = field(default_factory=list)
 
@@ -24,7 +25,10 @@ class Synchrony:
 def _doubt(lag: Lag) -> str:
     if not lag.ambiguous:
         return ""
-    return " This is ambiguous by a whole step: it is the least of the shifts that fit."
+    return (
+        " This is ambiguous by a whole step or more: it is the least of the shifts that fit, and "
+        f"only ±{REACH_S:g} s were searched."
+    )
 
 
 def _plate_note(recording: Recording, lag: Lag, moved: bool) -> str:
@@ -66,7 +70,7 @@ def synchronise(recording: Recording, align: bool) -> Synchrony:
     lag = by_worn or by_sound
     if lag is None:
         return Synchrony()
-    found = Synchrony(round(lag.seconds, 3))
+    found = Synchrony(round(lag.seconds, 3), lag.ambiguous)
     if abs(lag.seconds) > _TOLERANCE_S:
         moves = align and not lag.ambiguous
         found.out_of_step = not moves

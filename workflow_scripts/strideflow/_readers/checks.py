@@ -13,6 +13,15 @@ _SMALLEST_RANGE = {"acc": 1.9 * GRAVITY, "gyr": 240.0}
 #: A few sharp peaks can be about equally high by chance, so fewer than this must also be equal.
 _FEWEST_NEAR_THE_END = 8
 _FEWEST_EQUAL = 3
+_USUAL_RANGES = {
+    "acc": [g * GRAVITY for g in (2, 4, 8, 16, 32)],
+    "gyr": [250.0, 500.0, 1000.0, 2000.0],
+}
+#: Of a resampled plateau.
+_OVERSHOOT = 1.3
+#: A pile is this wide, and this many times as dense as what lies below. A sine's peak reaches 3.
+_PILE_PERCENT, _PILE_RATIO = 3, 5
+_FEWEST_IN_A_PILE = 20
 _SET_UNIT = "State the true unit under `formats` in the config."
 
 
@@ -32,19 +41,44 @@ def joined(stream: Stream) -> Array:
     return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
 
 
+def _at_plateau(values: Array, extreme: float) -> Array | None:
+    """The samples that are level with the highest, if they are too many for peaks."""
+    at_end = values >= 0.999 * extreme
+    count = np.count_nonzero(at_end)
+    if count < _FEWEST_NEAR_THE_END and np.count_nonzero(values == extreme) < _FEWEST_EQUAL:
+        return None
+    # A smooth peak also lingers near its top, but no more than just below the top.
+    is_level = count >= 4 and count > np.count_nonzero(values >= 0.99 * extreme) * 0.5
+    return at_end if is_level else None
+
+
+def _at_pile(values: Array, extreme: float, quantity: str) -> Array | None:
+    """Calibration or resampling after clipping leaves a pile about a usual range, and no plateau."""
+    ends = [end for end in _USUAL_RANGES[quantity] if 0.95 * end < extreme < _OVERSHOOT * end]
+    if not ends:
+        return None
+    shares = values[values > 0.8 * ends[-1]] / ends[-1]
+    counts = np.histogram(shares, 26, (0.8, 1.06))[0]
+    piles = np.convolve(counts, np.ones(_PILE_PERCENT), "valid")
+    start = 14 + int(piles[14:].argmax())
+    below = counts[start - 2 - 3 * _PILE_PERCENT : start - 2].sum() / 3
+    if piles[start] < _FEWEST_IN_A_PILE + _PILE_RATIO * below:
+        return None
+    return values >= (0.8 + start / 100) * ends[-1]
+
+
 def clipped(values: Array, quantity: str) -> Array:
     """For each sample, whether some axis rests against the end of its range."""
     found = np.zeros(values.shape[1], bool)
     for axis in values:
-        for sign, extreme in ((1, axis.max()), (-1, axis.min())):
-            if sign * extreme < _SMALLEST_RANGE[quantity]:
+        for sign, extreme in ((1, axis.max()), (-1, -axis.min())):
+            if extreme < _SMALLEST_RANGE[quantity]:
                 continue
-            at_end = sign * axis >= 0.999 * sign * extreme
-            count = np.count_nonzero(at_end)
-            if count < _FEWEST_NEAR_THE_END and np.count_nonzero(axis == extreme) < _FEWEST_EQUAL:
-                continue
-            # A smooth peak also lingers near its top, but no more than just below the top.
-            if count >= 4 and count > np.count_nonzero(sign * axis >= 0.99 * sign * extreme) * 0.5:
+            signed = sign * axis
+            at_end = _at_plateau(signed, extreme)
+            if at_end is None:
+                at_end = _at_pile(signed, extreme, quantity)
+            if at_end is not None:
                 found |= at_end
     return found
 

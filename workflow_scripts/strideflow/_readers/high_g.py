@@ -8,6 +8,8 @@ from strideflow._readers.checks import clipped
 #: The share of the variance on which the two must agree, where neither clips.
 _LEAST_AGREEMENT = 0.8
 _FEWEST_SAMPLES = 50
+#: Of the clipped samples.
+_LEAST_COVER = 0.99
 #: A slower high-g channel is interpolated over at most this many rows.
 _MOST_ROWS_APART = 2
 
@@ -48,6 +50,9 @@ def mend_clipping(acc: Array, high_g: Array, label: str) -> str | None:
     ).sum():
         return unused
     mended = is_clipped & is_known
+    # Mending only some would hide the rest, which then no longer lie at the end of the range.
+    if mended.sum() < _LEAST_COVER * is_clipped.sum():
+        return f"The high-g channel of {label} is too slow or has gaps, and was not used."
     estimate = np.linalg.pinv(fitted[:3].T) @ (design[:3, mended] - fitted[3][:, None])
     acc[:, mended] = estimate
     return f"{mended.sum()} clipped samples of {label} were taken from its high-g channel."

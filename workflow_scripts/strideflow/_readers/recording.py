@@ -29,6 +29,7 @@ def read_recording(name: str, rows: list[FileRow], reading: ReadingSettings) -> 
                     f"{stream.site!r}. Give each file its own `site`, or its own `recording`."
                 )
             stream.pieces = _cropped(stream, row)
+            stream.file_number = [each["file"] for each in rows].index(row["file"])
             for piece in stream.pieces:
                 piece.start_s += offset
             recording.streams.append(stream)

@@ -9,7 +9,8 @@ from scipy import ndimage, signal
 from strideflow._core.errors import listed
 from strideflow._core.recording import Piece, Recording, Stream, channels_of
 from strideflow._core.types import Array, Span
-from strideflow._gait.plate import PlatePiece, are_whole, plate_pieces
+from strideflow._gait.plate import PlatePiece, are_whole, outweighs_steps, plate_pieces
+from strideflow._gait.rhythm import rhythm
 from strideflow._prepare.cut import (
     MAIN_VIEW,
     Cut,
@@ -32,6 +33,7 @@ EDGE_S = 0.5
 _LOADED_N = 100
 _LONGEST_FLIGHT_S = 0.24
 _NOTABLE_BASELINE_N = 20
+_LONGEST_STRIDE_S = 0.92
 
 
 def envelope(stream: Stream, settings: StepSettings) -> Stream:
@@ -104,6 +106,21 @@ def _inside(steps: Array, parts: list[Stretch]) -> Array:
     return inside
 
 
+def _step_times_s(streams: list[Stream], steps: Array) -> Array | None:
+    """About each step, by the first accelerometer; zero where it shows no running."""
+    acc = next((stream for stream in streams if stream.quantity == "acc"), None)
+    if acc is None:
+        return None
+    periods_s = np.zeros(len(steps))
+    for piece, (start, end) in zip(acc.pieces, acc.spans, strict=True):
+        inside = (steps[:, 0] >= start) & (steps[:, 1] < end)
+        if inside.any() and end - start > 2 * _LONGEST_STRIDE_S:
+            periods_s[inside] = rhythm(piece.values, acc.rate).at(steps[inside, 0] - start)
+    periods_s[periods_s > _LONGEST_STRIDE_S] = 0
+    # The trunk repeats with each step, and a limb with every second.
+    return np.where(periods_s > _LONGEST_STRIDE_S / 2, periods_s / 2, periods_s)
+
+
 def cut_steps(request: CutRequest, settings: StepSettings) -> Cut:
     recording = request.recording
     if recording.plate is None:
@@ -123,7 +140,8 @@ def cut_steps(request: CutRequest, settings: StepSettings) -> Cut:
             bad=True,
         )
     curves = np.concatenate([over_stance(piece.force, piece.stances)[:, 0] for piece in pieces])
-    whole = are_whole(steps, curves, cast(float | None, request.columns.get(MASS)))
+    mass_kg = cast(float | None, request.columns.get(MASS))
+    whole = are_whole(steps, curves, mass_kg, _step_times_s(streams, steps))
     kept = inside & whole
     if not kept.any():
         raise Unusable(
@@ -133,6 +151,8 @@ def cut_steps(request: CutRequest, settings: StepSettings) -> Cut:
         )
     notes = [f"Microphone {site} was left out: {fault}." for site, fault in faults.items()]
     notes += _baseline_notes(pieces)
+    if outweighs_steps(curves, mass_kg):
+        notes.append("Many steps bear less than the runner's weight. Check `mass_kg`.")
     if partial := np.sum(inside & ~whole):
         notes.append(f"{partial} step(s) landed partly off the plate, and were left out.")
     watched = [span for piece in pieces for span in _watched(piece, steps[~kept])]
