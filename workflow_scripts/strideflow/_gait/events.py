@@ -34,7 +34,6 @@ def _running(events: Events, knows_stance: bool, idle: list[Span]) -> Events:
         runs = (duty > 0) & (ndimage.median_filter(duty, 3, mode="nearest") < _HIGHEST_DUTY_FACTOR)
     else:
         runs = ndimage.median_filter(stride_s, 3, mode="nearest") <= _LONGEST_UNCHECKED_STRIDE_S
-        # A walker's leg jolts twice a stride, which passes for a runner's cadence.
         runs &= np.searchsorted(np.ravel(idle), events.seconds(events.contact[:-1])) % 2 == 0
     runs &= (stride_s >= SHORTEST_STRIDE_S) & (stride_s <= _LONGEST_STRIDE_S)
     runs = ndimage.binary_opening(runs, np.ones(2))
@@ -80,7 +79,9 @@ def detect(recording: Recording, site: str) -> list[Events]:
     trusts_acc = shows_impacts(streams)
     spans = [span for span in common_spans(streams) if span[1] - span[0] > _SHORTEST_STRETCH_S]
     knows_stance = trusts_acc and is_foot_imu(streams)
-    idle = [] if knows_stance else idle_spans(activity(Recording(recording.name, streams)))
+    # A walker's leg jolts twice a stride, which passes for running unless rotation shows the swing.
+    has_rotation = streams[-1].quantity == "gyr"
+    idle = [] if has_rotation else idle_spans(activity(Recording(recording.name, streams)))
     found = []
     for stretch in stretches(streams, spans, RATE_HZ):
         if is_foot_imu(streams):

@@ -104,6 +104,11 @@ class Report(StudyReport[ForceSettings]):
                 "pairs sound with force."
             )
         recordings = self.results.index["recordings"].items()
+        if estimated := [name for name, row in recordings if row["facts"].get("from_insoles")]:
+            self.section.warnings.append(
+                f"{listed(estimated)} had no force plate. The insoles' own estimate of force stands in "
+                "for it, so errors there are against that estimate and not against measured force."
+            )
         if out_of_step := [name for name, row in recordings if row.get("out_of_step")]:
             self.section.warnings.append(
                 f"The plate is out of step with the sensors in {listed(out_of_step)}, which makes them "
@@ -141,9 +146,9 @@ class Report(StudyReport[ForceSettings]):
 
     def _scores(self, protocol: str) -> None:
         results, rows = self.results, []
-        caption, cut_errors = "Steps cut by the sensors themselves, as for a new run", _CUT_ERRORS
+        caption = "Steps cut by the sensors themselves, as for a new run"
         if protocol == splits.UNSEEN_RUNNER:
-            caption, cut_errors = "Steps cut by the force plate, as in the paper", {}
+            caption = "Steps cut by the force plate, as in the paper"
         for key in (key for key in results.rows if key.protocol == protocol):
             strikes = results.estimate(key, "strike_accuracy")
             rows.append(
@@ -155,20 +160,28 @@ class Report(StudyReport[ForceSettings]):
                     results.value(key, "relative_rmse_percent"),
                     f"{strikes['value']:.2f} / {strikes['chance']:.2f}",
                     results.value(key, "band_coverage"),
-                    *(results.value(key, metric) for metric in cut_errors),
                     self._steps(key),
                 )
             )
         header = (
             *("Model", "Sensors", "RMSE (BW)", "r", "Relative RMSE (%)"),
-            *(
-                "Strike type right / by guessing",
-                "Inside the 95 % band",
-                *cut_errors.values(),
-                "Steps",
-            ),
+            *("Strike type right / by guessing", "Inside the 95 % band", "Steps"),
         )
         self.section.table(caption, header, rows)
+        if protocol != splits.UNSEEN_RUNNER:
+            self._cutting(protocol)
+
+    def _cutting(self, protocol: str) -> None:
+        results = self.results
+        self.section.table(
+            "How well the sensors cut the steps",
+            ("Model", "Sensors", *_CUT_ERRORS.values()),
+            (
+                (key.model, key.sensors, *(results.value(key, metric) for metric in _CUT_ERRORS))
+                for key in results.rows
+                if key.protocol == protocol
+            ),
+        )
 
     def _statistics(self, key: ResultKey) -> None:
         rows = read_csv(self.results.extras["statistics"])
