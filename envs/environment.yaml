@@ -4,6 +4,7 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
+  - ezc3d>=1.6
   - h5py>=3.11
   - jinja2>=3.1
   - jsonschema>=4.20

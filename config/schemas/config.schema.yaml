@@ -6,12 +6,14 @@ required: [recordings]
 properties:
   formats:
     type: object
+    maxProperties: 10000
     additionalProperties:
       type: object
       additionalProperties: false
       required: [channels]
       properties:
-        rate_hz: {type: number, exclusiveMinimum: 0, description: 'The sampling rate, if the file has no time'}
+        rate_hz: {type: number, exclusiveMinimum: 0, maximum: 1000000, description: 'The sampling rate, if the file
+            has no time'}
         time:
           type: object
           additionalProperties: false
@@ -20,11 +22,13 @@ properties:
             column:
               type: [string, integer]
               minimum: 1
+              maximum: 4096
               description: Its heading, or its position from 1
-            unit: {type: string, minLength: 1, description: '`s`, `ms`, `us` or `ns`'}
+            unit: {type: string, minLength: 1, maxLength: 4096, description: '`s`, `ms`, `us`, `ns`, `min` or `h`'}
           description: The column that holds the time
         channels:
           type: object
+          maxProperties: 10000
           additionalProperties: false
           description: Channels are named <site>_acc, <site>_gyr or force
           minProperties: 1
@@ -37,13 +41,24 @@ properties:
                 columns:
                   type: array
                   minItems: 1
+                  maxItems: 10000
                   uniqueItems: true
                   items:
                     type: [string, integer]
                     minimum: 1
+                    maximum: 4096
                   description: Their headings, or their positions from 1
-                unit: {type: string, minLength: 1, description: The unit after scaling}
-                scale: {type: number, description: 'A factor, such as from raw counts to the unit'}
+                unit: {type: string, minLength: 1, maxLength: 4096, description: The unit after scaling}
+                scale: {type: number, minimum: -1000000000, maximum: 1000000000, description: 'A factor, such as
+                    from raw counts to the unit'}
+                rows:
+                  type: object
+                  maxProperties: 10000
+                  additionalProperties:
+                    type: [string, integer]
+                    minimum: 0
+                    maximum: 9223372036854775808
+                  description: In a long table, the label that this channel's rows have in each of these columns
               allOf:
               - properties:
                   columns: {minItems: 3, maxItems: 3}
@@ -55,27 +70,40 @@ properties:
                 columns:
                   type: array
                   minItems: 1
+                  maxItems: 10000
                   uniqueItems: true
                   items:
                     type: [string, integer]
                     minimum: 1
+                    maximum: 4096
                   description: Their headings, or their positions from 1
-                unit: {type: string, minLength: 1, description: The unit after scaling}
-                scale: {type: number, description: 'A factor, such as from raw counts to the unit'}
+                unit: {type: string, minLength: 1, maxLength: 4096, description: The unit after scaling}
+                scale: {type: number, minimum: -1000000000, maximum: 1000000000, description: 'A factor, such as
+                    from raw counts to the unit'}
+                rows:
+                  type: object
+                  maxProperties: 10000
+                  additionalProperties:
+                    type: [string, integer]
+                    minimum: 0
+                    maximum: 9223372036854775808
+                  description: In a long table, the label that this channel's rows have in each of these columns
               allOf:
               - properties:
-                  columns: {minItems: 1, maxItems: 1}
-    description: Layouts that are not recognised; see [inputs](inputs.md)
+                  columns: {minItems: 1, maxItems: 32}
+    description: Layouts that are not recognised; see [sensor files](sensor-files.md#other-layouts)
   site_names:
     type: object
-    additionalProperties: {type: string, minLength: 1}
+    maxProperties: 10000
+    additionalProperties: {type: string, minLength: 1, maxLength: 4096}
     description: Sensors' names in the files, each with its site
   max_gap_s: {type: number, minimum: 0, maximum: 1, description: Longer dropouts split a recording}
   seed: {type: integer, minimum: 0, maximum: 1000000000, description: 'Seeds splits, training and resampling'}
-  bootstraps: {type: integer, minimum: 100, description: 'Samples behind each [interval](statistics.md)'}
+  bootstraps: {type: integer, minimum: 100, maximum: 100000, description: 'Samples behind each [interval](statistics.md)'}
   simulated: {type: boolean, description: Marks every table and figure as simulated}
-  recordings: {type: string, minLength: 1, description: 'The [recordings sheet](inputs.md), relative to the config'}
-  runners: {type: string, minLength: 1, description: The runners sheet}
+  recordings: {type: string, minLength: 1, maxLength: 4096, description: 'The [recordings sheet](inputs.md), relative
+      to the config'}
+  runners: {type: string, minLength: 1, maxLength: 4096, description: The runners sheet}
   preset:
     enum: [quick, paper]
     description: '`paper` has every published setting; `quick` fits a laptop, and the report lists how'
@@ -84,9 +112,11 @@ properties:
     description: Stop at a bad recording, or leave it out with the reason
   overground:
     type: object
+    maxProperties: 10000
     additionalProperties:
       type: [array, string, number, boolean]
       minItems: 1
+      maxItems: 10000
       uniqueItems: false
       items:
         type: [string, number, boolean]
@@ -95,6 +125,7 @@ properties:
   stride_site:
     type: [string, 'null']
     minLength: 1
+    maxLength: 4096
     description: A leg sensor to take [strides](strides.md) from, where there is no foot sensor
   align_plate: {type: boolean, description: 'Move a force plate that is [out of step](studies/force.md#the-plate)
       with the sensors'}
@@ -104,42 +135,48 @@ properties:
     description: Runners are prepared in at least this many jobs, of at most 40 runners each
   permutations:
     type: integer
+    maximum: 100000
     if: {const: 0}
     else: {minimum: 19}
     description: 'Of the [permutation test](statistics.md): at least 19, or 0 to skip it'
-  checkpoint_every_s: {type: number, minimum: 0, description: How often long training saves its state}
+  checkpoint_every_s: {type: number, minimum: 0, maximum: 1000000000, description: How often long training saves
+      its state}
   own_models:
     type: object
+    maxProperties: 10000
     additionalProperties:
       type: object
       additionalProperties: false
       required: [class]
       properties:
-        class: {type: string, minLength: 1, description: '`package.module:Name`, or `file.py:Name` for a file beside
-            the config'}
+        class: {type: string, minLength: 1, maxLength: 4096, description: '`package.module:Name`, or `file.py:Name`
+            for a file beside the config'}
         input:
           enum: [features, windows, spectrograms]
           description: What it reads; `features`, if not given
         settings:
           type: object
+          maxProperties: 10000
           additionalProperties: {}
           description: Keyword arguments for the class
         network:
           type: object
           additionalProperties: false
           properties:
-            epochs: {type: integer, minimum: 1, description: Passes over the training data}
-            learning_rate: {type: number, exclusiveMinimum: 0, description: 'Adam''s rate, or its peak under `one_cycle`'}
+            epochs: {type: integer, minimum: 1, maximum: 100000, description: Passes over the training data}
+            learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: 'Adam''s rate,
+                or its peak under `one_cycle`'}
             schedule:
               enum: [constant, one_cycle]
               description: '`one_cycle` warms up, then falls along a cosine'
-            batch_size: {type: integer, minimum: 2, description: Samples per training step}
+            batch_size: {type: integer, minimum: 2, maximum: 100000, description: Samples per training step}
           description: How a torch module is trained; as the study's, if not given
         permute: {type: boolean, description: Refit it for the permutation test; by default only with `features`}
-        threads: {type: integer, minimum: 1, description: 'Cores per job; 1, if not given'}
+        threads: {type: integer, minimum: 1, maximum: 1024, description: 'Cores per job; 1, if not given'}
     description: A [lab's own models](own-models.md), by the names that `models` uses
   studies:
     type: object
+    maxProperties: 10000
     additionalProperties: false
     description: A study runs when its section is here
     properties:
@@ -150,12 +187,13 @@ properties:
           sites:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The sensors to use; all, if not given
           use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
               accelerometers'}
-          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          trim_s: {type: number, minimum: 0, maximum: 3600, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
             minimum: 0
@@ -164,42 +202,49 @@ properties:
           models:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The models to run; all that apply, if not given
           protocols:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
           select:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
             minProperties: 1
             description: The study's recordings; all, if not given
-          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
-              uses; `recommended`, or else the first'}
-          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
-              to 30 per model'}
+          final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
+              and `predict` uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
+              to spread, up to 30 per model'}
           rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
               and low-passed first if it is lower than theirs'}
-          window_s: {type: number, minimum: 0.5, description: The length of a window}
-          hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of a window}
+          hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
+              of the next}
           running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
-          folds: {type: integer, minimum: 2, description: Folds of cross-validation}
-          segment_s: {type: number, exclusiveMinimum: 0, description: 'The length of a spectrogram''s segments,
-              which do not overlap'}
+          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation}
+          segment_s: {type: number, exclusiveMinimum: 0, maximum: 3600, description: 'The length of a spectrogram''s
+              segments, which do not overlap'}
           train:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
@@ -207,9 +252,11 @@ properties:
             description: What `holdout` trains on; else what `test` leaves
           test:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
@@ -220,14 +267,17 @@ properties:
             description: Validate on the test recordings of 80 % of the runners, or on a block of the training data
           validation_percent: {type: number, exclusiveMinimum: 0, maximum: 50, description: The share of the training
               windows that networks validate on}
-          runner_step: {type: integer, minimum: 2, description: Runners between the points of the accuracy curve}
+          runner_step: {type: integer, minimum: 2, maximum: 100000, description: Runners between the points of the
+              accuracy curve}
           curve_points:
             type: [integer, 'null']
             minimum: 1
+            maximum: 100000
             description: The most points on that curve
           curve_data_percent:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
             items: {type: integer, minimum: 1, maximum: 100}
             description: One curve for each share of the training data
@@ -235,17 +285,18 @@ properties:
             type: object
             additionalProperties: false
             properties:
-              epochs: {type: integer, minimum: 1, description: Passes over the training data}
-              learning_rate: {type: number, exclusiveMinimum: 0, description: 'Adam''s rate, or its peak under `one_cycle`'}
+              epochs: {type: integer, minimum: 1, maximum: 100000, description: Passes over the training data}
+              learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: 'Adam''s rate,
+                  or its peak under `one_cycle`'}
               schedule:
                 enum: [constant, one_cycle]
                 description: '`one_cycle` warms up, then falls along a cosine'
-              width: {type: number, exclusiveMinimum: 0, description: Scales the number of filters and units; 1
-                  is as published}
-              threads: {type: integer, minimum: 1, description: Cores per training job}
-              batch_size: {type: integer, minimum: 2, description: Samples per training step}
-              stall_epochs: {type: integer, minimum: 1, description: 'After this many without a gain, training starts
-                  afresh'}
+              width: {type: number, exclusiveMinimum: 0, maximum: 8, description: Scales the number of filters and
+                  units; 1 is as published}
+              threads: {type: integer, minimum: 1, maximum: 1024, description: Cores per training job}
+              batch_size: {type: integer, minimum: 2, maximum: 100000, description: Samples per training step}
+              stall_epochs: {type: integer, minimum: 1, maximum: 100000, description: 'After this many without a
+                  gain, training starts afresh'}
               residual_start:
                 enum: [random, zero]
                 description: '`zero` starts each block as the identity, which learns sooner'
@@ -253,13 +304,13 @@ properties:
                 type: object
                 additionalProperties: false
                 properties:
-                  resnet18: {type: string, minLength: 1, description: A state dict of torchvision's network to start
-                      from}
-                  resnet50: {type: string, minLength: 1, description: The same for `resnet50`}
+                  resnet18: {type: string, minLength: 1, maxLength: 4096, description: A state dict of torchvision's
+                      network to start from}
+                  resnet50: {type: string, minLength: 1, maxLength: 4096, description: The same for `resnet50`}
                 description: Files, relative to the config
             description: How the residual networks are trained
-          visit_column: {type: string, minLength: 1, description: The sheets' column that tells a runner's visits
-              apart}
+          visit_column: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column that tells
+              a runner's visits apart}
       performance:
         type: object
         additionalProperties: false
@@ -267,12 +318,13 @@ properties:
           sites:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The sensors to use; all, if not given
           use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
               accelerometers'}
-          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          trim_s: {type: number, minimum: 0, maximum: 3600, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
             minimum: 0
@@ -281,54 +333,62 @@ properties:
           models:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The models to run; all that apply, if not given
           protocols:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
           select:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
             minProperties: 1
             description: The study's recordings; all, if not given
-          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
-              uses; `recommended`, or else the first'}
-          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
-              to 30 per model'}
+          final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
+              and `predict` uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
+              to spread, up to 30 per model'}
           rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
               and low-passed first if it is lower than theirs'}
-          window_s: {type: number, minimum: 0.5, description: The length of a window}
-          hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of a window}
+          hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
+              of the next}
           running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
-          folds: {type: integer, minimum: 3, description: 'Parts of the runners: one is tested, and the next validates'}
-          segment_s: {type: number, exclusiveMinimum: 0, description: 'The length of a spectrogram''s segments,
-              which do not overlap'}
-          label: {type: string, minLength: 1, description: The sheets' column to predict}
-          scored_folds: {type: integer, minimum: 1, description: How many of those parts are tested in turn}
+          folds: {type: integer, minimum: 3, maximum: 100000, description: 'Parts of the runners: one is tested,
+              and the next validates'}
+          segment_s: {type: number, exclusiveMinimum: 0, maximum: 3600, description: 'The length of a spectrogram''s
+              segments, which do not overlap'}
+          label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column to predict}
+          scored_folds: {type: integer, minimum: 1, maximum: 100000, description: How many of those parts are tested
+              in turn}
           network:
             type: object
             additionalProperties: false
             properties:
-              epochs: {type: integer, minimum: 1, description: Passes over the training data}
-              learning_rate: {type: number, exclusiveMinimum: 0, description: 'Adam''s rate, or its peak under `one_cycle`'}
+              epochs: {type: integer, minimum: 1, maximum: 100000, description: Passes over the training data}
+              learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: 'Adam''s rate,
+                  or its peak under `one_cycle`'}
               schedule:
                 enum: [constant, one_cycle]
                 description: '`one_cycle` warms up, then falls along a cosine'
-              width: {type: number, exclusiveMinimum: 0, description: Scales the number of filters and units; 1
-                  is as published}
-              threads: {type: integer, minimum: 1, description: Cores per training job}
-              batch_size: {type: integer, minimum: 2, description: Samples per training step}
-              stall_epochs: {type: integer, minimum: 1, description: 'After this many without a gain, training starts
-                  afresh'}
+              width: {type: number, exclusiveMinimum: 0, maximum: 8, description: Scales the number of filters and
+                  units; 1 is as published}
+              threads: {type: integer, minimum: 1, maximum: 1024, description: Cores per training job}
+              batch_size: {type: integer, minimum: 2, maximum: 100000, description: Samples per training step}
+              stall_epochs: {type: integer, minimum: 1, maximum: 100000, description: 'After this many without a
+                  gain, training starts afresh'}
               residual_start:
                 enum: [random, zero]
                 description: '`zero` starts each block as the identity, which learns sooner'
@@ -336,9 +396,9 @@ properties:
                 type: object
                 additionalProperties: false
                 properties:
-                  resnet18: {type: string, minLength: 1, description: A state dict of torchvision's network to start
-                      from}
-                  resnet50: {type: string, minLength: 1, description: The same for `resnet50`}
+                  resnet18: {type: string, minLength: 1, maxLength: 4096, description: A state dict of torchvision's
+                      network to start from}
+                  resnet50: {type: string, minLength: 1, maxLength: 4096, description: The same for `resnet50`}
                 description: Files, relative to the config
             description: How the residual networks are trained
       style:
@@ -348,12 +408,13 @@ properties:
           sites:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The sensors to use; all, if not given
           use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
               accelerometers'}
-          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          trim_s: {type: number, minimum: 0, maximum: 3600, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
             minimum: 0
@@ -362,41 +423,48 @@ properties:
           models:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The models to run; all that apply, if not given
           protocols:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
           select:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
             minProperties: 1
             description: The study's recordings; all, if not given
-          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
-              uses; `recommended`, or else the first'}
-          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
-              to 30 per model'}
+          final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
+              and `predict` uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
+              to spread, up to 30 per model'}
           rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
               and low-passed first if it is lower than theirs'}
-          window_s: {type: number, minimum: 0.5, description: The length of a window}
-          hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of a window}
+          hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
+              of the next}
           running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
-          folds: {type: integer, minimum: 2, description: Folds of cross-validation}
-          label: {type: string, minLength: 1, description: The sheets' column to predict}
+          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation}
+          label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column to predict}
           train:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
@@ -404,9 +472,11 @@ properties:
             description: What `holdout` trains on; else what `test` leaves
           test:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
@@ -418,26 +488,31 @@ properties:
             type: object
             additionalProperties: false
             properties:
-              epochs: {type: integer, minimum: 1, description: Passes over the training data}
-              learning_rate: {type: number, exclusiveMinimum: 0, description: 'Adam''s rate, or its peak under `one_cycle`'}
+              epochs: {type: integer, minimum: 1, maximum: 100000, description: Passes over the training data}
+              learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: 'Adam''s rate,
+                  or its peak under `one_cycle`'}
               schedule:
                 enum: [constant, one_cycle]
                 description: '`one_cycle` warms up, then falls along a cosine'
-              width: {type: number, exclusiveMinimum: 0, description: Scales the number of filters and units; 1
-                  is as published}
-              threads: {type: integer, minimum: 1, description: Cores per training job}
-              batch_size: {type: integer, minimum: 2, description: Samples per training step}
-              tune_epochs: {type: integer, minimum: 1, description: Epochs of fine-tuning on a new runner}
-              tune_learning_rate: {type: number, exclusiveMinimum: 0, description: The learning rate of that}
+              width: {type: number, exclusiveMinimum: 0, maximum: 8, description: Scales the number of filters and
+                  units; 1 is as published}
+              threads: {type: integer, minimum: 1, maximum: 1024, description: Cores per training job}
+              batch_size: {type: integer, minimum: 2, maximum: 100000, description: Samples per training step}
+              tune_epochs: {type: integer, minimum: 1, maximum: 100000, description: Epochs of fine-tuning on a
+                  new runner}
+              tune_learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: The learning
+                  rate of that}
             description: How the networks are trained
-          sub_segments: {type: integer, minimum: 1, description: The parts of a window that the LSTM reads in turn}
+          sub_segments: {type: integer, minimum: 1, maximum: 100000, description: The parts of a window that the
+              LSTM reads in turn}
           search:
             type: object
             additionalProperties: false
             properties:
-              trials: {type: integer, minimum: 1, description: Settings to try}
-              inner_folds: {type: integer, minimum: 2, description: Folds of the training data that judge each}
-              max_trees: {type: integer, minimum: 10, description: The most trees in `bagged_trees`}
+              trials: {type: integer, minimum: 1, maximum: 100000, description: Settings to try}
+              inner_folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of the training data
+                  that judge each}
+              max_trees: {type: integer, minimum: 10, maximum: 100000, description: The most trees in `bagged_trees`}
             description: Bayesian optimisation of the classical models
       pronation:
         type: object
@@ -446,12 +521,13 @@ properties:
           sites:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The sensors to use; all, if not given
           use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
               accelerometers'}
-          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          trim_s: {type: number, minimum: 0, maximum: 3600, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
             minimum: 0
@@ -460,45 +536,53 @@ properties:
           models:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The models to run; all that apply, if not given
           protocols:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
           select:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
             minProperties: 1
             description: The study's recordings; all, if not given
-          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
-              uses; `recommended`, or else the first'}
-          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
-              to 30 per model'}
+          final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
+              and `predict` uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
+              to spread, up to 30 per model'}
           rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
               and low-passed first if it is lower than theirs'}
-          window_s: {type: number, minimum: 0.5, description: The length of a window}
-          hop_s: {type: number, minimum: 0.01, description: From the start of one window to that of the next}
+          window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of a window}
+          hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
+              of the next}
           running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
-          folds: {type: integer, minimum: 2, description: Folds of cross-validation}
-          cnn_window_s: {type: number, minimum: 0.5, description: The length of the CNN's windows}
-          cnn_hop_s: {type: number, minimum: 0.01, description: Their hop}
-          recommended_window_s: {type: number, minimum: 2, description: The length of `recommended`'s windows}
-          recommended_hop_s: {type: number, minimum: 0.01, description: Their hop}
-          label: {type: string, minLength: 1, description: The sheets' column to predict}
+          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation}
+          cnn_window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of the CNN's windows}
+          cnn_hop_s: {type: number, minimum: 0.01, maximum: 3600, description: Their hop}
+          recommended_window_s: {type: number, minimum: 2, maximum: 3600, description: The length of `recommended`'s
+              windows}
+          recommended_hop_s: {type: number, minimum: 0.01, maximum: 3600, description: Their hop}
+          label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column to predict}
           train:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
@@ -506,23 +590,26 @@ properties:
             description: What `holdout` trains on; else what `test` leaves
           test:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
             minProperties: 1
             description: What `holdout` tests on; else what `train` leaves
-          inner_folds: {type: integer, minimum: 2, description: Folds of the training data that judge each point
-              of a grid}
+          inner_folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of the training data that
+              judge each point of a grid}
           filters:
             type: object
             additionalProperties: false
             properties:
               correlation: {type: number, exclusiveMinimum: 0, maximum: 1, description: Drop a feature that correlates
                   above this with an earlier one}
-              variance: {type: number, minimum: 0, description: Drop a feature whose variance is not above this}
+              variance: {type: number, minimum: 0, maximum: 1000000000, description: Drop a feature whose variance
+                  is not above this}
             description: Which of TSFEL's features are kept
           svm:
             type: object
@@ -531,6 +618,7 @@ properties:
               kernel:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
                 items:
                   enum: [linear, rbf]
@@ -538,14 +626,16 @@ properties:
               C:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: number, exclusiveMinimum: 0}
+                items: {type: number, exclusiveMinimum: 0, maximum: 1000000000}
                 description: Penalties
               gamma:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: number, exclusiveMinimum: 0}
+                items: {type: number, exclusiveMinimum: 0, maximum: 1000000000}
                 description: Inverse widths of the `rbf` kernel
             description: The grid of `svm`
           xgboost:
@@ -555,26 +645,30 @@ properties:
               n_estimators:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: integer, minimum: 1}
+                items: {type: integer, minimum: 1, maximum: 100000}
                 description: Numbers of trees
               max_depth:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: integer, minimum: 1}
+                items: {type: integer, minimum: 1, maximum: 100000}
                 description: Their depths
               learning_rate:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: number, exclusiveMinimum: 0}
+                items: {type: number, exclusiveMinimum: 0, maximum: 1000000000}
                 description: Step sizes
               max_bin:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: integer, minimum: 2}
+                items: {type: integer, minimum: 2, maximum: 100000}
                 description: Bins per feature
             description: The grid of `xgboost`
           random_forest:
@@ -584,18 +678,21 @@ properties:
               n_estimators:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: integer, minimum: 1}
+                items: {type: integer, minimum: 1, maximum: 100000}
                 description: Numbers of trees
               max_depth:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: integer, minimum: 1}
+                items: {type: integer, minimum: 1, maximum: 100000}
                 description: Their depths
               criterion:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
                 items:
                   enum: [entropy, gini]
@@ -605,14 +702,15 @@ properties:
             type: object
             additionalProperties: false
             properties:
-              epochs: {type: integer, minimum: 1, description: Passes over the training data}
-              learning_rate: {type: number, exclusiveMinimum: 0, description: 'Adam''s rate, or its peak under `one_cycle`'}
+              epochs: {type: integer, minimum: 1, maximum: 100000, description: Passes over the training data}
+              learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: 'Adam''s rate,
+                  or its peak under `one_cycle`'}
               schedule:
                 enum: [constant, one_cycle]
                 description: '`one_cycle` warms up, then falls along a cosine'
-              width: {type: number, exclusiveMinimum: 0, description: Scales the number of filters and units; 1
-                  is as published}
-              threads: {type: integer, minimum: 1, description: Cores per training job}
+              width: {type: number, exclusiveMinimum: 0, maximum: 8, description: Scales the number of filters and
+                  units; 1 is as published}
+              threads: {type: integer, minimum: 1, maximum: 1024, description: Cores per training job}
             description: How the CNN is trained
           cnn1d:
             type: object
@@ -621,32 +719,37 @@ properties:
               layers:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
                 items: {type: integer, minimum: 1, maximum: 3}
                 description: Numbers of convolutions
               first_filters:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: integer, minimum: 1}
+                items: {type: integer, minimum: 1, maximum: 2048}
                 description: Filters in the first
               later_filters:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: integer, minimum: 1}
+                items: {type: integer, minimum: 1, maximum: 2048}
                 description: Filters in each of the others
               kernel:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: integer, minimum: 1}
+                items: {type: integer, minimum: 1, maximum: 2048}
                 description: Kernel lengths
               batch_size:
                 type: array
                 minItems: 1
+                maxItems: 10000
                 uniqueItems: true
-                items: {type: integer, minimum: 2}
+                items: {type: integer, minimum: 2, maximum: 100000}
                 description: Samples per training step
             description: The grid of `cnn1d`
           augmentation:
@@ -656,6 +759,7 @@ properties:
               settings:
                 type: array
                 minItems: 0
+                maxItems: 10000
                 uniqueItems: true
                 items:
                   enum: [noise, scale, warp, noise_scale, noise_warp]
@@ -663,11 +767,14 @@ properties:
               site:
                 type: [string, 'null']
                 minLength: 1
+                maxLength: 4096
                 description: The site whose CNN is augmented; the foot, if none is given
-              noise_sd: {type: number, minimum: 0, description: 'Of the added noise, on standardised windows'}
-              scale_sd: {type: number, minimum: 0, description: Of each channel's random factor}
-              warp_sd: {type: number, minimum: 0, description: Of the speed at which time runs}
-              warp_knots: {type: integer, minimum: 1, description: Knots of the curve that this speed follows}
+              noise_sd: {type: number, minimum: 0, maximum: 1000000000, description: 'Of the added noise, on standardised
+                  windows'}
+              scale_sd: {type: number, minimum: 0, maximum: 1000000000, description: Of each channel's random factor}
+              warp_sd: {type: number, minimum: 0, maximum: 1000000000, description: Of the speed at which time runs}
+              warp_knots: {type: integer, minimum: 1, maximum: 2048, description: Knots of the curve that this speed
+                  follows}
             description: Changed copies of the CNN's training windows
           label_type:
             enum: [auto, class, fpi6]
@@ -679,12 +786,13 @@ properties:
           sites:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The sensors to use; all, if not given
           use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
               accelerometers'}
-          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          trim_s: {type: number, minimum: 0, maximum: 3600, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
             minimum: 0
@@ -693,46 +801,53 @@ properties:
           models:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The models to run; all that apply, if not given
           protocols:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
           select:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
             minProperties: 1
             description: The study's recordings; all, if not given
-          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
-              uses; `recommended`, or else the first'}
-          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
-              to 30 per model'}
+          final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
+              and `predict` uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
+              to spread, up to 30 per model'}
           stride_site:
             type: [string, 'null']
             minLength: 1
+            maxLength: 4096
             description: The sensor that strides are found with; the right foot, if none is given
-          lowpass_hz: {type: number, exclusiveMinimum: 0, description: The cutoff of the zero-lag filter}
-          stride_points: {type: integer, minimum: 30, description: Points per time-normalised stride}
-          strides_per_average: {type: integer, minimum: 1, description: Strides in each average; averages do not
-              overlap}
-          label: {type: string, minLength: 1, description: The sheets' column to predict}
-          folds: {type: integer, minimum: 2, description: Folds of cross-validation}
+          lowpass_hz: {type: number, exclusiveMinimum: 0, maximum: 10000, description: The cutoff of the zero-lag
+              filter}
+          stride_points: {type: integer, minimum: 30, maximum: 5000, description: Points per time-normalised stride}
+          strides_per_average: {type: integer, minimum: 1, maximum: 100000, description: Strides in each average;
+              averages do not overlap}
+          label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column to predict}
+          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation}
           variance_percent: {type: number, exclusiveMinimum: 0, maximum: 100, description: The variance that the
               principal components hold}
-          alpha: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, description: The risk of any false finding
-              by SPM}
+          alpha: {type: number, exclusiveMinimum: 0, maximum: 1000000000, exclusiveMaximum: 1, description: The
+              risk of any false finding by SPM}
           condition:
             type: [string, 'null']
             minLength: 1
+            maxLength: 4096
             description: A column, such as the speed, whose values get a model each
       force:
         type: object
@@ -741,12 +856,13 @@ properties:
           sites:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The sensors to use; all, if not given
           use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
               accelerometers'}
-          trim_s: {type: number, minimum: 0, description: Cut from each end of a treadmill trial}
+          trim_s: {type: number, minimum: 0, maximum: 3600, description: Cut from each end of a treadmill trial}
           max_clipped_percent:
             type: [number, 'null']
             minimum: 0
@@ -755,48 +871,57 @@ properties:
           models:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: The models to run; all that apply, if not given
           protocols:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
-            items: {type: string, minLength: 1}
+            items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
           select:
             type: object
+            maxProperties: 10000
             additionalProperties:
               type: [array, string, number, boolean]
               minItems: 1
+              maxItems: 10000
               uniqueItems: false
               items:
                 type: [string, number, boolean]
             minProperties: 1
             description: The study's recordings; all, if not given
-          final_model: {type: string, minLength: 1, description: 'The model that the finding quotes and `predict`
-              uses; `recommended`, or else the first'}
-          folds_per_job: {type: integer, minimum: 1, description: 'Fewer gives a cluster more jobs to spread, up
-              to 30 per model'}
-          force_lowpass_hz: {type: number, exclusiveMinimum: 0, description: The cutoff of the plate's filter}
+          final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
+              and `predict` uses; `recommended`, or else the first'}
+          folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
+              to spread, up to 30 per model'}
+          force_lowpass_hz: {type: number, exclusiveMinimum: 0, maximum: 100000, description: The cutoff of the
+              plate's filter}
           threshold_n:
             type: [number, string]
             exclusiveMinimum: 0
+            maximum: 1000000000
             pattern: ^auto$
             description: Stance is force above this; `auto` takes it from the plate's noise in flight
-          sound_rate_hz: {type: integer, minimum: 1000, description: Sound is resampled to this rate}
+          sound_rate_hz: {type: integer, minimum: 1000, maximum: 384000, description: Sound is resampled to this
+              rate}
           sound_highpass_hz: {type: number, exclusiveMinimum: 0, maximum: 400, description: And high-passed at this}
           envelope_hz: {type: number, exclusiveMinimum: 0, maximum: 200, description: The cutoff of its envelope}
           folds:
             type: [integer, 'null']
             minimum: 2
+            maximum: 100000
             description: Folds of runners; with none, one runner is left out at a time
           fourier_terms: {type: integer, minimum: 2, maximum: 50, description: 'Terms per curve, with the constant'}
           variance_percent:
             type: array
             minItems: 1
+            maxItems: 10000
             uniqueItems: true
             items: {type: number, exclusiveMinimum: 0, maximum: 100}
             description: The variance that the components hold; held-out training runners choose
-          contact_angle_column: {type: string, minLength: 1, description: The sheets' column with the foot's angle
-              at contact}
+          contact_angle_column: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column with
+              the foot's angle at contact}

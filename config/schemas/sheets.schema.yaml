@@ -18,9 +18,9 @@ $defs:
       site: {type: string}
       format: {type: string}
       rate_hz: {type: number, exclusiveMinimum: 0, maximum: 1000000}
-      start_s: {type: number, minimum: 0}
-      end_s: {type: number, exclusiveMinimum: 0}
-      offset_s: {type: number}
+      start_s: {type: number, minimum: 0, maximum: 10000000}
+      end_s: {type: number, exclusiveMinimum: 0, maximum: 10000000}
+      offset_s: {type: number, minimum: -10000000000, maximum: 10000000000}
   runners:
     type: object
     required: [runner]

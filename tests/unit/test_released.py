@@ -4,6 +4,7 @@ import json
 import tarfile
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import strideflow
@@ -74,3 +75,38 @@ def test_a_released_model_verifies_as_it_did(released):
     project = released / "identification-recommended"
     answer = strideflow.verify(project, released / "reference.csv", released / "run.csv")
     assert_still_says(answer, recorded(released, project.name)["verify"])
+
+
+def core_motion(source, path, sign):
+    """The right foot of a native file. Apple's own files have the sign -1."""
+    native = pd.read_csv(source)
+    table = {"timestamp": native.time_s}
+    for axis in "xyz":
+        table[f"gravity.{axis}"] = -float(axis == "z")
+        total = sign * native[f"right_foot_acc_{axis}"] / 9.80665
+        table[f"userAcceleration.{axis}"] = total - table[f"gravity.{axis}"]
+        table[f"rotationRate.{axis}"] = np.radians(native[f"right_foot_gyr_{axis}"])
+    pd.DataFrame(table).to_csv(path, index=False)
+    return path
+
+
+def test_a_released_model_still_gets_apples_files_with_apples_sign(released, tmp_path):
+    """That release read these files as the native ones that the models' answers were recorded on."""
+    project, options = released / "identification-recommended", {"sites": ["right_foot"]}
+    expected = recorded(released, project.name)
+    run, reference = (
+        core_motion(released / n, tmp_path / n, 1) for n in ("run.csv", "reference.csv")
+    )
+    answer = strideflow.predict(project, run, **options)["studies"]["identification"]
+    assert_still_says(answer, expected["predict"])
+    assert "Apple's sign" in answer["warnings"][0]
+    assert_still_says(strideflow.verify(project, reference, run, **options), expected["verify"])
+
+
+def test_apples_files_give_true_strides_whatever_the_model(released, tmp_path):
+    project = released / "identification-recommended"
+    apples = core_motion(released / "run.csv", tmp_path / "run.csv", -1)
+    found = strideflow.predict(project, apples, sites=["right_foot"])["strides"]
+    true = strideflow.predict(project, released / "run.csv")["strides"]
+    assert found["eversion_range_deg"] == pytest.approx(true["eversion_range_deg"], abs=0.1)
+    assert true["eversion_range_deg"] > 3

@@ -5,6 +5,7 @@ import csv
 import numpy as np
 import pytest
 
+from file_writing import lines, xyz
 from strideflow import StrideflowError, inspect_file
 from strideflow._readers.file import read_file
 from strideflow._readers.recording import read_recording
@@ -15,18 +16,6 @@ SIGNAL = trial(duration_s=3).sensor("right_foot", RATE)
 ACC, GYR, TIME = SIGNAL[:3], SIGNAL[3:], np.arange(SIGNAL.shape[1]) / RATE
 READING = {"formats": {}, "site_names": {}, "max_gap_s": 0.03}
 ZEROS = np.zeros(len(TIME))
-
-
-def lines(*columns, delimiter=","):
-    cells = [[f"{value:.15g}" for value in column] for column in columns]
-    length = max(map(len, cells))
-    return "".join(
-        delimiter.join(c[i] if i < len(c) else "" for c in cells) + "\n" for i in range(length)
-    )
-
-
-def xyz(pattern, delimiter=","):
-    return delimiter.join(pattern.replace("#", a).replace("@", a.upper()) for a in "xyz")
 
 
 def discover(sensors, modes, channels, rates, *columns):
@@ -106,7 +95,7 @@ LAYOUTS = {
     ),
     "core motion": (
         f"timestamp,{xyz('gravity.#')},{xyz('rotationRate.#')},{xyz('userAcceleration.#')}\n"
-        + lines(TIME, ZEROS, ZEROS, ZEROS + 1, *np.radians(GYR), *(ACC / G - [[0], [0], [1]])),
+        + lines(TIME, ZEROS, ZEROS, ZEROS - 1, *np.radians(GYR), *(-ACC / G + [[0], [0], [1]])),
         "",
     ),
     "wrapping counter": (

@@ -113,7 +113,7 @@ def read(*files: PathLike, sites: Sequence[str] = (), rate_hz: float | None = No
     ----------
     *files
         One file, or several that were recorded together, in any format that is recognised
-        (docs/inputs.md).
+        (docs/sensor-files.md).
     sites
         Where each file's sensor was worn, such as `left_foot`. Give one per file, or none.
     rate_hz

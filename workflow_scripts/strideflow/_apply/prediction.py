@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from strideflow._apply.stored import model_paths, opened
+from strideflow._apply.stored import as_trained, model_paths, opened
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Json
 from strideflow._gait.activity import activity, idle_spans
@@ -22,12 +22,13 @@ _VALIDATED = (
 
 
 def _said_by(answers: Answers, run: NewRun) -> Json:
+    run, warnings = as_trained(run, answers.about)
     answer, validated = answers.answer(run), answers.about["validated"]
     return answer.values | {
         "model": answers.model.spec.name,
         "own_model": answers.recipe["is_own"],
         "validated": validated and {key: validated.get(key) for key in _VALIDATED},
-        "warnings": answer.warnings + answers.cautions(validated, answer.differences),
+        "warnings": warnings + answer.warnings + answers.cautions(validated, answer.differences),
     }
 
 

@@ -9,10 +9,11 @@ from strideflow._core import layout
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import digest
 from strideflow._core.loading import loaded
+from strideflow._core.recording import Piece
 from strideflow._core.yaml_files import read_config
 from strideflow._models.base import create_model
 from strideflow._models.settings import OwnSettings
-from strideflow._models.storage import ModelFile
+from strideflow._models.storage import ModelAbout, ModelFile
 from strideflow._prepare.cut import Unusable
 from strideflow._project.config import resolved
 from strideflow._project.digests import lab_digest
@@ -20,7 +21,7 @@ from strideflow._project.own_models import OWN_MODEL, lab_class_of
 from strideflow._project.plan import recipe_of
 from strideflow._project.registry import STUDIES
 from strideflow._readers.run import PathLike
-from strideflow._studies.answers import Answers
+from strideflow._studies.answers import Answers, NewRun
 from strideflow._studies.entries import ModelEntry
 
 
@@ -65,6 +66,24 @@ def _from_config(stored: OwnSettings, name: str, project: Path) -> tuple[OwnSett
             "answer may be wrong. Run the study again."
         )
     return {**stored, "lab_class": lab_class}, notices
+
+
+def as_trained(run: NewRun, about: ModelAbout) -> tuple[NewRun, list[str]]:
+    """The run with the signs that a model's training data had. Also gives warnings."""
+    streams = run.recording.streams
+    if about.get("corrects_apple_sign") or not any(s.sign_was_reversed for s in streams):
+        return run, []
+    restored = [
+        replace(stream, pieces=[Piece(piece.start_s, -piece.values) for piece in stream.pieces])
+        if stream.sign_was_reversed
+        else stream
+        for stream in streams
+    ]
+    warning = (
+        "This model is from a release that kept Apple's sign of acceleration, and was given the run "
+        "that way. That is right only if it was trained on Apple's files too. Run its study again."
+    )
+    return replace(run, recording=replace(run.recording, streams=restored)), [warning]
 
 
 def opened(file: ModelFile, path: Path, project: PathLike) -> Answers:

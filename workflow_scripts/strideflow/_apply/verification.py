@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from strideflow._apply.stored import model_paths, opened
+from strideflow._apply.stored import as_trained, model_paths, opened
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.types import Json
 from strideflow._models.storage import read_model
@@ -61,12 +61,16 @@ def verify(
             "Give a claim and references, with as many files for each reference run as for the claim."
         )
     hints, about = RunHints(sites, format, rate_hz), verifier.about
+    warnings: list[str] = []
 
     def run_of(files: list[PathLike]) -> NewRun:
         recording = read_run(files, hints, about["reading"], about["usual_file"])
-        return NewRun(replace(recording, name=listed(files)), overground)
+        run, found = as_trained(NewRun(replace(recording, name=listed(files)), overground), about)
+        warnings.extend(found)
+        return run
 
     firsts = range(0, len(known), len(claimed))
-    return verifier.verify(
+    answer = verifier.verify(
         run_of(claimed), [run_of(known[at : at + len(claimed)]) for at in firsts]
     )
+    return answer | {"warnings": [*answer["warnings"], *dict.fromkeys(warnings)]}

@@ -8,12 +8,9 @@ from pathlib import Path
 
 import strideflow
 from strideflow._cli import printing
+from strideflow._cli.running import ensure_cache, snakemake_command
 from strideflow._core.errors import StrideflowError
-from strideflow._core.paths import WORKFLOW
 from strideflow._core.types import Json
-from strideflow._core.yaml_files import read_config
-
-_PROFILES = ("slurm", "cluster-generic")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -30,6 +27,10 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FOLDER",
         type=Path,
         help="draft the sheets from these files",
+    )
+    init.add_argument(
+        "--pattern",
+        help='what the paths under FOLDER mean, as in "{runner}/{shoe}_{site}.csv"; * skips a part',
     )
     run = commands.add_parser("run", help="run the workflow on DIR/config.yaml, into DIR/results")
     run.add_argument("project", metavar="DIR", type=Path)
@@ -66,37 +67,14 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def snakemake_command(project: Path, options: list[str]) -> list[str]:
-    """The user's targets come first, as `--configfile` would swallow them."""
-    config = project.absolute() / "config.yaml"
-    read_config(config)
-    options = list(options)
-    for at, word in enumerate(options):
-        name = word.removeprefix("envs/")
-        if at and options[at - 1] == "--profile" and name in _PROFILES and not Path(word).is_dir():
-            options[at] = str(WORKFLOW / "envs" / name)
-    if not any(word.startswith(("--cores", "--jobs", "--profile", "-c", "-j")) for word in options):
-        options += ["--cores", "all"]
-    places = [
-        "--snakefile",
-        WORKFLOW / "Snakefile",
-        "--directory",
-        config.parent,
-        "--configfile",
-        config,
-    ]
-    # -P keeps the caller's folder out of the jobs' imports.
-    snakemake = [sys.executable, "-P", "-m", "snakemake"]
-    return [*snakemake, *options, "--rerun-incomplete", *map(str, places)]
-
-
 def _answer(command: str, arguments: Json) -> str:
     if command == "init":
-        from strideflow._cli.draft import draft_project
+        from strideflow._cli.drafting.draft import draft_project
 
         return draft_project(**arguments)
     if command == "run":
         words = snakemake_command(**arguments)
+        ensure_cache(arguments["project"])
         os.execv(words[0], words)
     as_json = arguments.pop("json")
     if command == "inspect":

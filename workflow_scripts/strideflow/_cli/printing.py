@@ -42,11 +42,19 @@ def inspect(result: Json) -> Iterator[str]:
             f"{sensor['samples']:,} samples",
             f"{sensor['rate_hz']:.5g} Hz" if sensor["rate_hz"] else "rate unknown",
         ]
+        if sensor["duration_s"]:
+            facts.append(f"{sensor['duration_s']:.1f} s")
+        if sensor["gaps"]:
+            facts.append(f"{sensor['gaps']} gap(s)")
+        if sensor["peak_force_n"] is not None:
+            facts.append(f"peak {sensor['peak_force_n']:.0f} N")
         if sensor["median_acc_norm_m_s2"] is not None:
             facts.append(f"median acceleration {sensor['median_acc_norm_m_s2']:.3g} m/s²")
         if sensor["p95_gyr_norm_deg_s"] is not None:
             facts.append(f"95th percentile of rotation {sensor['p95_gyr_norm_deg_s']:.4g} deg/s")
         yield f"{sensor['site'] or 'Sensor (site not named)'}: {', '.join(facts)}"
+    if result["ignored"]:
+        yield f"Ignored: {', '.join(result['ignored'])}"
     yield from _warnings(result["warnings"])
 
 

@@ -4,7 +4,8 @@ import math
 import re
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_DURATION = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
+_INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
+_DURATION = re.compile(r"(?:(\d{1,4}):)?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)")
 
 
 def number(cell: str) -> float | None:
@@ -25,6 +26,11 @@ def number_or_duration(cell: str) -> float:
             )
         return 3600 * hours + 60 * minutes + seconds
     raise ValueError("write a number without unit or thousands separator, or a time like 46:12")
+
+
+def spaced(cell: str) -> str:
+    """With one plain space wherever it has any kind of space, and without invisible marks."""
+    return " ".join(_INVISIBLE.sub("", cell).split())
 
 
 def canonical(cell: str) -> str:

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+_MOST_PROBLEMS = 500
+
 
 class StrideflowError(Exception):
     """Bad input. The message names the place, the cause and the remedy."""
@@ -14,7 +16,9 @@ def refuse(problems: Iterable[str]) -> None:
     if len(unique) == 1:
         raise StrideflowError(unique[0])
     if unique:
-        raise StrideflowError(f"{len(unique)} problems:\n" + "\n".join(f"- {p}" for p in unique))
+        lines = [f"- {problem}" for problem in unique[:_MOST_PROBLEMS]]
+        rest = ["- The rest show once these are mended."] if unique[_MOST_PROBLEMS:] else []
+        raise StrideflowError("\n".join([f"{len(unique)} problems:", *lines, *rest]))
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:
@@ -27,5 +31,5 @@ def listed(names: Iterable[object], most: int = 8) -> str:
 def nearest(word: object, choices: Iterable[object]) -> str:
     """The closing words of a message about an unknown name."""
     options = list(map(str, choices))
-    close = difflib.get_close_matches(str(word), options, n=1)
+    close = difflib.get_close_matches(word[:200], options, n=1) if isinstance(word, str) else []
     return f"Did you mean {close[0]!r}?" if close else f"Use one of: {listed(options, 30)}."

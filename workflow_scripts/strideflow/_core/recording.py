@@ -30,6 +30,10 @@ class Stream:
     gravity_free: bool = False
     #: Which of the recording's files holds it. Only streams of one file surely share a clock.
     file_number: int = 0
+    #: A force that an insole estimates from pressure.
+    from_insole: bool = False
+    #: Acceleration that the file had with Apple's sign.
+    sign_was_reversed: bool = False
 
     @property
     def rate(self) -> float:
@@ -61,6 +65,10 @@ class SignalFile:
     streams: list[Stream]
     warnings: list[str] = field(default_factory=list)
     origin_s: float | None = None
+    #: Its header says that its clock is not that of other devices.
+    is_unsynchronised: bool = False
+    #: The columns and other parts that were not used.
+    ignored: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -73,6 +81,8 @@ class Recording:
     #: For the plate and each microphone, unless it shares its file with worn sensors: the
     #: `offset_s` that would leave that file where it is.
     offsets_s: dict[str, float] = field(default_factory=dict)
+    #: The files' columns and other parts that were not used.
+    ignored: list[str] = field(default_factory=list)
 
     def find(self, site: str, quantity: str) -> Stream | None:
         return next((s for s in self.streams if (s.site, s.quantity) == (site, quantity)), None)
@@ -102,7 +112,9 @@ def quantity_of(channel: str) -> str:
 def side_of(site: str) -> str | None:
     words = site.lower().replace("-", "_").replace(" ", "_").split("_")
     for side in ("left", "right"):
-        if any(w.startswith(side) or w in (side[0], f"{side[0]}foot") for w in words):
+        if any(
+            w.startswith(side) or w in (side[0], f"{side[0]}t", f"{side[0]}foot") for w in words
+        ):
             return side
     return None
 

@@ -37,12 +37,13 @@ class Limit:
         self.keywords = keywords
 
 
-Text = Annotated[str, Limit(minLength=1)]
-Positive = Annotated[float, Limit(exclusiveMinimum=0)]
-NotNegative = Annotated[float, Limit(minimum=0)]
+MOST_ENTRIES = 10_000
+Text = Annotated[str, Limit(minLength=1, maxLength=4096)]
+Positive = Annotated[float, Limit(exclusiveMinimum=0, maximum=1_000_000_000)]
+NotNegative = Annotated[float, Limit(minimum=0, maximum=1_000_000_000)]
 Percent = Annotated[Positive, Limit(maximum=100)]
-Count = Annotated[int, Limit(minimum=1)]
-Several = Annotated[int, Limit(minimum=2)]
+Count = Annotated[int, Limit(minimum=1, maximum=100_000)]
+Several = Annotated[int, Limit(minimum=2, maximum=100_000)]
 _Cell = str | float | bool
 #: Sheet columns, each with the value or values that a recording must have.
 Selector = Annotated[
@@ -87,9 +88,16 @@ def schema_of(hint: Any) -> Json:
         return {"enum": list(arguments)}
     if origin is list:
         items = schema_of(arguments[0])
-        return {"type": "array", "minItems": 1, "uniqueItems": True, "items": items}
+        return {
+            "type": "array",
+            "minItems": 1,
+            "maxItems": MOST_ENTRIES,
+            "uniqueItems": True,
+            "items": items,
+        }
     if origin is dict:
-        return {"type": "object", "additionalProperties": schema_of(arguments[1])}
+        entries = schema_of(arguments[1])
+        return {"type": "object", "maxProperties": MOST_ENTRIES, "additionalProperties": entries}
     if is_typeddict(hint):
         return _of_group(hint)
     return {} if hint is object else {"type": _JSON_TYPES[hint]}

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import os
 import re
 import unicodedata
 import zlib
@@ -17,6 +18,7 @@ MAX_UNPACKED_BYTES = 32 * 2**30
 MAX_PACKING_RATIO = 250
 MAX_LINE_CHARACTERS = 2**18
 MAX_COLUMNS = 4096
+MAX_SMALL_FILE_BYTES = 2**20
 _BLOCK = 2**23
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,7 +49,7 @@ def column_key(name: str) -> str:
 
 
 def check_file(path: Path) -> None:
-    if not path.is_file():
+    if not os.path.isfile(path):
         raise StrideflowError(f"{path}: no such file. Correct the path, or put the file there.")
     if path.stat().st_size > MAX_FILE_BYTES:
         raise StrideflowError(
@@ -68,12 +70,17 @@ def _encoding(path: Path, start: bytes) -> str:
     return "utf-8"
 
 
-def is_legacy(path: Path) -> bool:
-    """Whether a small file is in a code page that it does not name."""
+def legacy_notice(path: Path) -> str | None:
+    """For a small file in a code page that it does not name."""
     data = path.read_bytes()
     if data.startswith(b"\x1f\x8b") or _encoding(path, data[:4096]) != "utf-8":
-        return False
-    return data.decode("utf-8", "ignore").encode() != data
+        return None
+    if data.decode("utf-8", "ignore").encode() == data:
+        return None
+    return (
+        f"{path.name} is not UTF-8 and was read as Windows-1252. If accents look wrong, save it as "
+        "UTF-8."
+    )
 
 
 def blocks(path: Path, size: int | None = None) -> Iterator[str]:
@@ -97,6 +104,19 @@ def blocks(path: Path, size: int | None = None) -> Iterator[str]:
         raise StrideflowError(
             f"{path}: the file cannot be read ({error}). Copy or export it again."
         ) from None
+
+
+def small_text(path: Path) -> str:
+    """The whole of a config or a sidecar."""
+    text = ""
+    for block in blocks(path, MAX_SMALL_FILE_BYTES + 1):
+        text += block
+        if len(text) > MAX_SMALL_FILE_BYTES:
+            raise StrideflowError(
+                f"{path}: larger than the {MAX_SMALL_FILE_BYTES >> 20} MiB limit of such a file. "
+                "Check that it is the right one."
+            )
+    return text
 
 
 def _check_unpacked(path: Path, unpacked: int, packed: int) -> None:

@@ -11,7 +11,9 @@ class Resampling(TypedDict):
     seed: Annotated[
         int, Limit(minimum=0, maximum=1_000_000_000), "Seeds splits, training and resampling"
     ]
-    bootstraps: Annotated[int, Limit(minimum=100), "Samples behind each [interval](statistics.md)"]
+    bootstraps: Annotated[
+        int, Limit(minimum=100, maximum=100_000), "Samples behind each [interval](statistics.md)"
+    ]
 
 
 class Statistics(Resampling):

@@ -4,8 +4,9 @@ from typing import Annotated, Literal, Required
 
 from typing_extensions import TypedDict
 
-from strideflow._core.schema import Count, Positive, Several, Text
+from strideflow._core.schema import Count, Limit, Positive, Several, Text
 
+Threads = Annotated[Count, Limit(maximum=1024)]
 Schedule = Literal["constant", "one_cycle"]
 OwnInput = Literal["features", "windows", "spectrograms"]
 Dataset = Literal["windows", "spectrograms", "features"]
@@ -26,8 +27,10 @@ class BatchedTraining(Training):
 
 
 class NetworkSettings(Training):
-    width: Annotated[Positive, "Scales the number of filters and units; 1 is as published"]
-    threads: Annotated[Count, "Cores per training job"]
+    width: Annotated[
+        Positive, Limit(maximum=8), "Scales the number of filters and units; 1 is as published"
+    ]
+    threads: Annotated[Threads, "Cores per training job"]
 
 
 class StartingWeights(TypedDict, total=False):
@@ -66,7 +69,7 @@ class OwnModelEntry(_OwnClass, total=False):
         BatchedTraining, "How a torch module is trained; as the study's, if not given"
     ]
     permute: Annotated[bool, "Refit it for the permutation test; by default only with `features`"]
-    threads: Annotated[Count, "Cores per job; 1, if not given"]
+    threads: Annotated[Threads, "Cores per job; 1, if not given"]
 
 
 class LabClass(TypedDict):

@@ -44,6 +44,8 @@ class ModelAbout(Provenance):
     sharpness: float | None
     #: One per training recording.
     profiles: list[RunProfile]
+    #: A file without this was trained on Apple's acceleration with Apple's own sign.
+    corrects_apple_sign: NotRequired[bool]
 
 
 @dataclass

@@ -9,7 +9,7 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from strideflow._core import hdf5
-from strideflow._core.errors import refuse
+from strideflow._core.errors import listed, refuse
 from strideflow._core.files import read_json
 from strideflow._core.types import Array, Span
 from strideflow._gait.activity import idle_spans
@@ -20,6 +20,7 @@ from strideflow._signal.resample import duration, overlap
 _SHARED_FINGERPRINTS = 3
 _FEWEST_TO_COMPARE = 5
 _NOTABLE_IDLE_PERCENT = 2
+_MOST_IGNORED = 200
 #: The cosine between a sensor's gravity and the cohort's, under which it is upside down.
 _FLIPPED_COSINE = -0.2
 #: Two sensors are swapped if exchanging them leaves under this share of their misfit.
@@ -192,6 +193,8 @@ def quality_rows(quality: Quality) -> list[QualityRow]:
             "status": _status(checked),
             "notes": " ".join(checked["problems"] + checked["warnings"]),
         }
+        if ignored := checked.get("ignored"):
+            row["notes"] = f"{row['notes']} Ignored: {listed(ignored, _MOST_IGNORED)}.".lstrip()
         if "spans" in checked:
             row |= {
                 "sites": "; ".join(checked["sites"]),

@@ -7,8 +7,8 @@ from typing_extensions import TypedDict
 from strideflow._core.schema import Limit, NotNegative, Positive, Text
 from strideflow._core.types import Label
 
-WindowLength = Annotated[float, Limit(minimum=0.5)]
-Hop = Annotated[float, Limit(minimum=0.01)]
+WindowLength = Annotated[float, Limit(minimum=0.5, maximum=3600)]
+Hop = Annotated[float, Limit(minimum=0.01, maximum=3600)]
 
 
 class CutSettings(TypedDict):
@@ -16,7 +16,7 @@ class CutSettings(TypedDict):
     use_gyroscopes: Annotated[
         bool, "With false, the study and its model for new runs need only accelerometers"
     ]
-    trim_s: Annotated[NotNegative, "Cut from each end of a treadmill trial"]
+    trim_s: Annotated[NotNegative, Limit(maximum=3600), "Cut from each end of a treadmill trial"]
     max_clipped_percent: Annotated[
         float | None,
         Limit(minimum=0, maximum=100),
@@ -36,7 +36,11 @@ class WindowSettings(CutSettings):
 
 
 class SpectrogramSettings(WindowSettings):
-    segment_s: Annotated[Positive, "The length of a spectrogram's segments, which do not overlap"]
+    segment_s: Annotated[
+        Positive,
+        Limit(maximum=3600),
+        "The length of a spectrogram's segments, which do not overlap",
+    ]
 
 
 class PlannedRecording(TypedDict):

@@ -25,6 +25,7 @@ def write_recording(file: h5py.File, recording: Recording) -> None:
                 "start_s": starts,
                 "gravity_free": stream.gravity_free,
                 "file_number": stream.file_number,
+                "from_insole": stream.from_insole,
             }
         )
         for index, piece in enumerate(stream.pieces):
@@ -42,6 +43,7 @@ def _read_recording(group: h5py.Group, name: str) -> Recording:
         site, quantity, free = facts["site"], facts["quantity"], facts["gravity_free"]
         stream = Stream(site, quantity, facts["rate_hz"], pieces, gravity_free=free)
         stream.file_number = facts.get("file_number", 0)
+        stream.from_insole = facts.get("from_insole", False)
         streams.append(stream)
     return Recording(name, streams)
 

@@ -24,6 +24,8 @@ class RecordingSummary(TypedDict):
 
     problems: list[str]
     warnings: list[str]
+    #: The files' columns and other parts that were not used.
+    ignored: NotRequired[list[str]]
     sites: NotRequired[list[str]]
     rate_hz: NotRequired[float]
     spans: NotRequired[list[Span]]
@@ -97,6 +99,7 @@ def summarise(recording: Recording) -> RecordingSummary:
     return {
         "problems": found.problems,
         "warnings": [*recording.warnings, *found.warnings, *_slow_feet(recording)],
+        "ignored": recording.ignored,
         "sites": list(dict.fromkeys(stream.site for stream in recording.streams)),
         "rate_hz": min(stream.rate for stream in timed),
         "spans": common_spans(timed),

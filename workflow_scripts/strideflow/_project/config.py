@@ -1,8 +1,10 @@
 """Check a config against its schema, and fill it in from its preset."""
 
 import copy
+import datetime
 import math
 import re
+import textwrap
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, cast
@@ -18,6 +20,13 @@ from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec
 
 _EXPONENT = re.compile(r"\d+(\.\d*)?[eE][+-]?\d+")
+_LONGEST_CAUSE = 300
+_SIZE_LIMITS = {
+    "maximum": "",
+    "maxItems": " entries",
+    "maxProperties": " entries",
+    "maxLength": " characters",
+}
 #: Their values are matched against the user's own text, and stay as written.
 _TEXT_KEYS = ("train", "test", "select", "overground", "columns", "site_names")
 #: Settings that spread the work or name a column, and leave the method alone.
@@ -30,6 +39,15 @@ def config_schema() -> Json:
     studies = {name: schema_of(spec.settings_type) for name, spec in STUDIES.items()}
     schema["properties"]["studies"] |= {"additionalProperties": False, "properties": studies}
     return schema
+
+
+def _dates_as_text(value: object) -> object:
+    """Snakemake reads `2024-03-02` as a date, and a sheet holds it as text."""
+    if isinstance(value, dict):
+        return {key: _dates_as_text(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_dates_as_text(item) for item in value]
+    return str(value) if isinstance(value, datetime.date) else value
 
 
 def _argument(value: object) -> object:
@@ -75,7 +93,12 @@ def _messages(error: Any) -> Iterator[str]:
         yield f"Config: `{place}` is {error.instance!r}. {nearest(error.instance, schema['enum'])}"
     else:
         where = f" at `{place}`" if place else ""
-        yield f"Config{where}: {error.message}. Correct it; docs/keys.md lists the keys."
+        cause = textwrap.shorten(error.message, _LONGEST_CAUSE)
+        if error.validator in _SIZE_LIMITS:
+            cause = (
+                f"it is past the limit of {error.validator_value:,}{_SIZE_LIMITS[error.validator]}"
+            )
+        yield f"Config{where}: {cause}. Correct it; docs/keys.md lists the keys."
 
 
 def merged(base: Json, changes: Json) -> Json:
@@ -96,7 +119,7 @@ def resolved(config: Json) -> ProjectSettings:
     # Imported late, as `predict` needs it only for a lab's own model.
     from jsonschema import Draft202012Validator
 
-    given = cast(Json, _normalised(config))
+    given = cast(Json, _normalised(_dates_as_text(config)))
     errors = Draft202012Validator(config_schema()).iter_errors(given)
     refuse(message for error in errors for message in _messages(error))
     result = merged(packaged(CONFIG / "defaults.yaml"), given)

@@ -16,7 +16,8 @@ from strideflow._project.plan import Plan
 from strideflow._project.planning import make_plan
 from strideflow._project.registry import STUDIES
 from strideflow._project.settings import ProjectSettings
-from strideflow._readers.cohort import Cohort, load_cohort
+from strideflow._readers.cohort import Cohort
+from strideflow._readers.cohort_sheets import load_cohort
 from strideflow._readers.settings import ReadingSettings
 from strideflow._studies.spec import Context
 

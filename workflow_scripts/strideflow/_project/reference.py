@@ -17,8 +17,8 @@ KEYS_PAGE = WORKFLOW / "docs" / "keys.md"
 _INTRODUCTION = """# Keys
 
 Every key of `config.yaml`. [Configuration](configuration.md) explains selectors, presets and protocols.
-Lengths are in seconds. `make reference` writes this page and the
-[schema](../config/schemas/config.schema.yaml) from the settings in the code.
+Lengths are in seconds. A list or a mapping holds at most 10,000 entries. `make reference` writes this page
+and the [schema](../config/schemas/config.schema.yaml) from the settings in the code.
 """
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 _KINDS = {

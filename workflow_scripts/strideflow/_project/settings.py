@@ -39,7 +39,7 @@ class ProjectSettings(ReadingSettings, Statistics):
     ]
     permutations: Annotated[
         int,
-        Limit(**{"if": {"const": 0}, "else": {"minimum": 19}}),
+        Limit(maximum=100_000, **{"if": {"const": 0}, "else": {"minimum": 19}}),
         "Of the [permutation test](statistics.md): at least 19, or 0 to skip it",
     ]
     checkpoint_every_s: Annotated[NotNegative, "How often long training saves its state"]

@@ -1,24 +1,18 @@
 """The recordings of a project: their files, their runner and what the sheets say about them."""
 
 import hashlib
-import os
 from collections import Counter
-from collections.abc import Collection
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import cast
 
-from strideflow._core.cells import canonical, number
-from strideflow._core.errors import StrideflowError, listed, nearest, refuse
+from strideflow._core.cells import number, spaced
+from strideflow._core.errors import StrideflowError, listed, nearest
 from strideflow._core.schema import Selector
-from strideflow._core.text import column_key
+from strideflow._core.text import column_key, tidy
 from strideflow._core.types import SheetCells
 from strideflow._readers.settings import FileRow
-from strideflow._readers.sheets import Sheet, read_sheet
+from strideflow._readers.sheet_headings import measure_of, plain
 
-_FILE_TEXTS = ("site", "format")
-_FILE_NUMBERS = ("rate_hz", "start_s", "end_s", "offset_s")
-_IDS = ("recording", "runner")
+IDS = ("recording", "runner")
 _MOST_RUNNERS_PER_BATCH = 40
 
 
@@ -38,15 +32,22 @@ class Cohort:
     recordings: dict[str, SheetRecording]
     columns: list[str]
     notices: list[str]
+    #: Columns with times that a workbook shows as `h:mm`, and that read like `m:ss`.
+    hour_columns: set[str] = field(default_factory=set)
 
     def column(self, name: str, key: str) -> str:
         """The sheets' column that the config key `key` names."""
-        if column_key(name) not in self.columns:
-            raise StrideflowError(
-                f"Config: `{key}` needs the column {name!r}, which is in neither sheet. "
-                f"Add it, or change `{key}`. {nearest(name, self.columns)}"
-            )
-        return column_key(name)
+        wanted = column_key(name)
+        measure = measure_of(wanted)
+        spellings = [wanted, measure.column] if measure and measure.is_same else [wanted]
+        spellings += [column for column in self.columns if plain(column) == plain(wanted)]
+        for spelling in spellings:
+            if spelling in self.columns:
+                return spelling
+        raise StrideflowError(
+            f"Config: `{key}` needs the column {name!r}, which is in neither sheet. "
+            f"Add it, or change `{key}`. {nearest(name, self.columns)}"
+        )
 
     def selected(self, selector: Selector, key: str, among: list[str] | None = None) -> list[str]:
         """The recordings that match every column of a selector, in any of its values."""
@@ -58,7 +59,7 @@ class Cohort:
             }
             matched: set[str] = set()
             for value in wanted if isinstance(wanted, list) else [wanted]:
-                matching = {cell for cell in cells if _matches(cell, value, column in _IDS)}
+                matching = {cell for cell in cells if _matches(cell, value, column in IDS)}
                 if not matching:
                     raise StrideflowError(
                         f"Config: `{key}` selects no recording with {column} = {value!r} (the "
@@ -94,37 +95,14 @@ class Cohort:
 
 def _matches(cell: str, value: object, is_id: bool) -> bool:
     if is_id:
-        return cell == str(value)
+        return cell == spaced(tidy(str(value)))
     if isinstance(value, bool):
         return cell.lower() in (("true", "yes", "on") if value else ("false", "no", "off"))
     as_number = number(cell)
-    return cell.lower() == str(value).lower() or (
+    # Snakemake hands on a date with a time as `2024-03-02 10:00:00`, however it was written.
+    return spaced(tidy(str(value))).lower() in (cell.lower(), cell.replace("T", " ", 1)) or (
         as_number is not None and as_number == number(str(value))
     )
-
-
-def load_cohort(
-    recordings_path: Path,
-    runners_path: Path | None,
-    formats: Collection[str],
-    signals: Path | None = None,
-) -> Cohort:
-    """`signals` replaces the sheet's folder as the root of its `file` column."""
-    sheet = read_sheet(recordings_path, "recordings")
-    runners = read_sheet(runners_path, "runners") if runners_path else None
-    sheets = [sheet, runners] if runners else [sheet]
-    refuse(problem for each in sheets for problem in each.problems)
-    problems: list[str] = []
-    recordings = _recordings(sheet, formats, signals or sheet.path.parent, problems)
-    if runners:
-        _add_runners(recordings, runners, problems)
-    problems += spelling_clashes(
-        {recording.runner for recording in recordings.values()}, "runner", sheet.path
-    )
-    refuse(problems)
-    per_file = ("file", *_FILE_TEXTS, *_FILE_NUMBERS)
-    columns = dict.fromkeys(c for each in sheets for c in each.columns if c not in per_file)
-    return Cohort(recordings, list(columns), [notice for each in sheets for notice in each.notices])
 
 
 def spelling_clashes(values: set[str], column: str, place: object) -> list[str]:
@@ -137,52 +115,3 @@ def spelling_clashes(values: set[str], column: str, place: object) -> list[str]:
         for same in spellings.values()
         if len(same) > 1
     ]
-
-
-def _recordings(
-    sheet: Sheet, formats: Collection[str], root: Path, problems: list[str]
-) -> dict[str, SheetRecording]:
-    recordings: dict[str, SheetRecording] = {}
-    for line, row in zip(sheet.lines, sheet.rows, strict=True):
-        place, name = f"{sheet.path}, line {line}", row["recording"]
-        recording = recordings.setdefault(name, SheetRecording(name, row["runner"], place))
-        path = os.path.join(root, row["file"])
-        if "\\" in row["file"] and not os.path.exists(path):
-            path = os.path.join(root, row["file"].replace("\\", "/"))
-        texts = {key: row[key] for key in _FILE_TEXTS if key in row}
-        amounts = {key: number(row[key]) for key in _FILE_NUMBERS if key in row}
-        file = cast(FileRow, {"file": path, **texts, **amounts})
-        if "format" in row and row["format"] not in formats:
-            problems.append(
-                f"{place}: format {row['format']!r} is not under `formats` in the config. Describe "
-                f"it there, or leave the cell empty. {nearest(row['format'], formats)}"
-            )
-        if "end_s" in file and file["end_s"] <= file.get("start_s", 0):
-            problems.append(f"{place}: `end_s` is not after `start_s`. Correct one of them.")
-        recording.files.append(file)
-        for column, cell in row.items():
-            value = cell if column in _IDS else canonical(cell)
-            if column not in file and recording.facts.setdefault(column, value) != value:
-                problems.append(
-                    f"{place}: recording {name!r} has {column} = {cell!r} here and "
-                    f"{recording.facts[column]!r} above. Rows of one recording must agree; give "
-                    "separate runs separate `recording` ids."
-                )
-    return recordings
-
-
-def _add_runners(recordings: dict[str, SheetRecording], sheet: Sheet, problems: list[str]) -> None:
-    runners: dict[str, SheetCells] = {}
-    for line, row in zip(sheet.lines, sheet.rows, strict=True):
-        if runners.setdefault(row["runner"], row) is not row:
-            problems.append(
-                f"{sheet.path}, line {line}: runner {row['runner']!r} is listed twice. Keep one row."
-            )
-    for recording in recordings.values():
-        if recording.runner not in runners:
-            problems.append(
-                f"{sheet.path}: runner {recording.runner!r} of the recordings sheet has no row here. "
-                "Add one, and check that a spreadsheet has not dropped leading zeros."
-            )
-        for column, cell in runners.get(recording.runner, {}).items():
-            recording.facts.setdefault(column, canonical(cell))

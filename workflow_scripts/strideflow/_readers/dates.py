@@ -13,9 +13,21 @@ _PATTERN = (
     r"(?:(?P<a>\d{1,4})[-/.](?P<b>\d{1,2})[-/.](?P<c>\d{1,4}),?[T _]+)?"
     r"(?:(?P<hour>\d{1,2})[:.])?(?P<minute>\d{1,2})[:.](?P<second>\d{2})(?:[.,:_](?P<part>\d+))?"
     r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC|(?P<zone>[+-]\d{2}):?(?P<zone_minute>\d{2})?)?"
+    r"(?: ?\[[\w/+-]+\]| \(?[A-Z][A-Za-z/_ ]{2,40}\)?)?"
 )
 STAMP = re.compile(rf"(?=.*[:T]){_PATTERN}")
 _DAY_S = 86_400
+#: With this many rows each, `9:14` and `9:15` may well be a minute apart and not a second.
+_ROWS_OF_A_MINUTE = 300
+
+
+def _lacks_seconds(parts: pl.DataFrame) -> bool:
+    """Whether stamps of two parts are hours and minutes, as a spreadsheet leaves them."""
+    filled = {name for name in parts.columns if parts[name].null_count() < parts.height}
+    if filled & {"hour", "part"}:
+        return False
+    distinct = parts.select("minute", "second").n_unique()
+    return bool(filled & {"a", "half"}) or parts.height >= _ROWS_OF_A_MINUTE * distinct
 
 
 def seconds_from_stamps(cells: pl.Series, path: Path, lines: Array) -> Array:
@@ -32,6 +44,10 @@ def seconds_from_stamps(cells: pl.Series, path: Path, lines: Array) -> Array:
             f"{path}, line {lines[bad[0]]}: expected a date or time and found "
             f"{text[bad[0]][:40]!r}. Mend or delete that line."
         )
+
+    if _lacks_seconds(parts):
+        zero = pl.when(pl.col("second").is_not_null()).then(pl.lit("0"))
+        parts = parts.with_columns(hour="minute", minute="second", second=zero)
 
     def number(name: str) -> Array:
         return parts[name].cast(pl.Float64, strict=False).fill_null(0).to_numpy()

@@ -3,48 +3,47 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import polars as pl
+from typing_extensions import override
 
 from strideflow._core.errors import StrideflowError
 from strideflow._core.text import MAX_COLUMNS, blocks, tidy
 from strideflow._core.types import Array
 from strideflow._readers.dates import STAMP, seconds_from_stamps
+from strideflow._readers.names import parse_name
+from strideflow._readers.table import SAMPLE_ROWS, Columns, Table, Wanted
 
 _HEAD_LINES, _HEAD_CHARACTERS = 400, 2**18
 _NUMBER = re.compile(r"[+\-−]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+\-−]?\d{1,3}([,.' \u00a0\u202f]\d{3})+[.,]\d+")
 _COMMENT = re.compile(r"//|#(?!N/A|DIV/0|VALUE|REF|NUM|NAME|NULL|###)")
-_MISSING = ["", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"]
+_MISSING = ["", "-", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"]
 
 
-@dataclass
-class TextTable:
-    """The shape of a file: the rows above its numbers, and how its cells are written."""
+#: Gives a table's text in blocks of whole lines, of about so many characters.
+TextSource: TypeAlias = Callable[[int | None], Iterator[str]]
 
-    path: Path
+
+@dataclass(kw_only=True)
+class TextTable(Table):
+    """How a table's cells are written, and where its text comes from."""
+
     delimiter: str
-    header: list[list[str]]
-    sample: list[list[str]]
-    first_line: int
-    width: int
     decimal_comma: bool
+    source: TextSource
+    #: The file's lines above that text.
+    lines_before: int = 0
 
-    def has_stamps(self, column: int) -> bool:
-        cells = [row[column] for row in self.sample[:9] if column < len(row)]
-        return any(STAMP.fullmatch(cell) for cell in cells)
-
-
-@dataclass
-class Columns:
-    """Values by column position, NaN where a cell is empty, and each row's line in the file."""
-
-    values: dict[int, Array]
-    lines: Array
-    warnings: list[str]
+    @override
+    def read(self, wanted: Wanted) -> Columns:
+        return _read_columns(self, wanted)
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -67,6 +66,11 @@ def _is_data(cells: list[str]) -> bool:
     return kinds.count("v") > kinds.count("w") or "vvv" in kinds
 
 
+def _is_labelled_data(cells: list[str]) -> bool:
+    """A row of a long table may have more labels than numbers."""
+    return sum(map(is_value, cells)) >= 2
+
+
 def _delimiter(lines: list[str]) -> str:
     """The one that turns most of the last lines into values; commas also mark decimals."""
 
@@ -75,17 +79,19 @@ def _delimiter(lines: list[str]) -> str:
         shares = [sum(map(is_value, r)) / max(1, sum(map(bool, r))) for r in rows if len(r) > 1]
         return sum(shares) * {",": 0.9, " ": 0.5}.get(delimiter, 1.0)
 
-    return max("\t;|, ", key=lambda delimiter: (score(delimiter), delimiter == ";"))
+    best = max("\t;|, ", key=lambda delimiter: (score(delimiter), delimiter == ";"))
+    # Rows of one cell show none, though their header may.
+    return best if score(best) else max(";\t|,", key="".join(lines).count)
 
 
-def sniff(path: Path) -> TextTable:
-    lines = next(blocks(path, _HEAD_CHARACTERS), "").split("\n", _HEAD_LINES)[:_HEAD_LINES]
-    delimiter = _delimiter([line for line in lines if line.strip(" \t;,")])
-    if any(line.count(delimiter) >= MAX_COLUMNS for line in lines):
-        raise StrideflowError(
-            f"{path}: more columns than the limit of {MAX_COLUMNS:,}. "
-            "Export one row per sample, with only the sensors you need."
-        )
+def _names_a_signal(cells: list[str]) -> bool:
+    return any(name and name.axis for name in map(parse_name, cells))
+
+
+def _header_and_sample(
+    lines: list[str], delimiter: str, is_data: Callable[[list[str]], bool]
+) -> tuple[list[list[str]], list[list[str]], int]:
+    """Also gives the sample's first line."""
     header: list[list[str]] = []
     sample: list[list[str]] = []
     first_line = 0
@@ -93,69 +99,101 @@ def sniff(path: Path) -> TextTable:
         cells = [tidy(cell) for cell in _split(line, delimiter)]
         if not any(cells):
             continue
-        if _is_data(cells) and not _COMMENT.match(line):
+        if is_data(cells) and not _COMMENT.match(line):
             first_line = first_line if sample else number
             sample.append(cells)
-        elif len(sample) < 2 and not (sample and header and sum(map(is_value, sample[0])) >= 3):
-            header, sample = [*header, *sample, cells], []
-        if len(sample) == 40:
+        else:
+            has_begun = len(sample) > 1 or (
+                sample and header and sum(map(is_value, sample[0])) >= 3
+            )
+            # Rows of numbers above the first row that names a signal are a preamble.
+            is_first_naming = _names_a_signal(cells) and not any(map(_names_a_signal, header))
+            if not has_begun or is_first_naming:
+                header, sample = [*header, *sample, cells], []
+        if len(sample) == SAMPLE_ROWS:
             break
+    return header, sample, first_line
+
+
+def sniff(path: Path, source: TextSource | None = None, lines_before: int = 0) -> TextTable:
+    """`source` stands in for the whole file's text."""
+    source = source or partial(blocks, path)
+    lines = next(source(_HEAD_CHARACTERS), "").split("\n", _HEAD_LINES)[:_HEAD_LINES]
+    delimiter = _delimiter([line for line in lines if line.strip(" \t;,")])
+    if any(line.count(delimiter) >= MAX_COLUMNS for line in lines):
+        raise StrideflowError(
+            f"{path}: more columns than the limit of {MAX_COLUMNS:,}. "
+            "Export one row per sample, with only the sensors you need."
+        )
+    header, sample, first_line = _header_and_sample(lines, delimiter, _is_data)
+    if not sample:
+        header, sample, first_line = _header_and_sample(lines, delimiter, _is_labelled_data)
     if not sample:
         raise StrideflowError(
             f"{path}: no rows of numbers in the first {_HEAD_LINES} lines. "
             "Check that this is the sensor's data file, and that the export finished."
         )
-    width = Counter(map(len, sample)).most_common(1)[0][0]
     numbers = [cell for row in sample for cell in row if _NUMBER.fullmatch(cell)]
-    comma = sum("," in cell for cell in numbers) > sum("." in cell for cell in numbers)
-    return TextTable(path, delimiter, header, sample, first_line, width, comma)
+    return TextTable(
+        path=path,
+        header=header,
+        sample=sample,
+        first_line=lines_before + first_line,
+        width=Counter(map(len, sample)).most_common(1)[0][0],
+        delimiter=delimiter,
+        decimal_comma=sum("," in cell for cell in numbers) > sum("." in cell for cell in numbers),
+        source=source,
+        lines_before=lines_before,
+    )
 
 
-def read_columns(table: TextTable, wanted: set[int], precise: set[int], ragged: bool) -> Columns:
-    """Read `wanted` as float32 and `precise` as float64. Only `ragged` rows may end early."""
-    order = sorted(wanted | precise)
-    stamps = {column for column in precise if table.has_stamps(column)}
+def _read_columns(table: TextTable, wanted: Wanted) -> Columns:
+    order = sorted(wanted.signals | wanted.clocks | wanted.labels)
+    stamps = {column for column in wanted.clocks if table.has_stamps(column)}
+    as_text = stamps | wanted.labels
     parts: dict[int, list[Array]] = {column: [] for column in order}
-    texts: dict[int, list[pl.Series]] = {column: [] for column in stamps}
+    texts: dict[int, list[pl.Series]] = {column: [] for column in as_text}
     lines, warnings = [], list[str]()
-    source = blocks(table.path)
-    block = next(source).split("\n", table.first_line - 1)[-1]
+    source = table.source(None)
+    block = next(source).split("\n", table.first_line - table.lines_before - 1)[-1]
     line = table.first_line
     while block:
         following = next(source, "")
         if not following:
-            block = _without_tail(table, block, ragged, warnings)
+            block = _without_tail(table, block, wanted.ragged, warnings)
         data = block.encode()
         count = _count(data, "\n")
-        frame = _parse_regular(table, data, count, order, stamps)
+        frame = _parse_regular(table, data, count, order, as_text)
         numbers = np.arange(line, line + count)
         if frame is None:
-            frame, numbers = _parse_irregular(table, block, line, order, stamps, ragged)
+            frame, numbers = _parse_irregular(table, block, line, order, as_text, wanted.ragged)
         for column, series in zip(order, frame, strict=True):
-            if column in stamps:
+            if column in as_text:
                 texts[column].append(series)
             else:
-                kind = pl.Float64 if column in precise else pl.Float32
+                kind = pl.Float64 if column in wanted.clocks else pl.Float32
                 parts[column].append(series.cast(kind).to_numpy())
         lines.append(numbers)
         block, line = following, line + count
     all_lines = np.concatenate(lines)
-    values = {c: np.concatenate(parts.pop(c)) for c in order if c not in stamps}
+    values = {c: np.concatenate(parts.pop(c)) for c in order if c not in as_text}
     for column in stamps:
         values[column] = seconds_from_stamps(pl.concat(texts[column]), table.path, all_lines)
-    return Columns(values, all_lines, warnings)
+    labels = {column: pl.concat(texts[column]) for column in sorted(wanted.labels)}
+    return Columns(values, all_lines, warnings, labels)
 
 
 def _without_tail(table: TextTable, block: str, ragged: bool, warnings: list[str]) -> str:
     """Drop footer text, and a last line that the logger did not finish."""
     finished = block.endswith("\n")
+    is_data = _is_data if _is_data(table.sample[0]) else _is_labelled_data
     block = block.rstrip("\x00\x1a")
     for _ in range(20):
         body, _, last = block.rstrip("\n").rpartition("\n")
         cells = [tidy(cell) for cell in _split(last, table.delimiter)]
         if not body or not any(cells):
             block, finished = body or block, True
-        elif _COMMENT.match(last) or not _is_data(cells) or _is_summary(table, cells):
+        elif _COMMENT.match(last) or not is_data(cells) or _is_summary(table, cells):
             warnings.append(f"Ignored a line below the samples: {last[:60]!r}.")
             block, finished = body, True
         else:
@@ -187,12 +225,12 @@ def _count(data: bytes, character: str) -> int:
 
 
 def _parse_regular(
-    table: TextTable, data: bytes, count: int, order: list[int], stamps: set[int]
+    table: TextTable, data: bytes, count: int, order: list[int], as_text: set[int]
 ) -> pl.DataFrame | None:
     """The fast path, for a block whose rows all have the same number of clean cells."""
     if _count(data, table.delimiter) != count * (table.width - 1) or order[-1] >= table.width:
         return None
-    numeric = set(order) - stamps
+    numeric = set(order) - as_text
     schema = {f"c{c}": pl.Float64 if c in numeric else pl.String for c in range(table.width)}
     try:
         frame = pl.read_csv(
@@ -201,6 +239,7 @@ def _parse_regular(
             separator=table.delimiter,
             schema=schema,
             decimal_comma=table.decimal_comma,
+            null_values=["-", "n/a", "NA"],
         )[:, order]
     except pl.exceptions.PolarsError:
         return None
@@ -210,7 +249,7 @@ def _parse_regular(
 
 
 def _parse_irregular(
-    table: TextTable, block: str, line: int, order: list[int], stamps: set[int], ragged: bool
+    table: TextTable, block: str, line: int, order: list[int], as_text: set[int], ragged: bool
 ) -> tuple[pl.DataFrame, Array]:
     """Line by line, so that a fault can be named."""
     needed = max(i + 1 for row in table.sample for i, cell in enumerate(row) if cell)
@@ -230,7 +269,7 @@ def _parse_irregular(
     schema = {f"c{column}": pl.String for column in order}
     frame = pl.DataFrame(rows, schema=schema, orient="row")
     columns = [
-        series if column in stamps else _numbers(table, series, column, numbers)
+        series if column in as_text else _numbers(table, series, column, numbers)
         for column, series in zip(order, frame, strict=True)
     ]
     return pl.DataFrame(columns), np.array(numbers, dtype=int)

@@ -11,6 +11,26 @@ from strideflow._readers.file import read_file
 from strideflow._readers.units import norms
 
 
+def _magnitude(stream: Stream | None, percentile: int) -> float | None:
+    if stream is None:
+        return None
+    return round(float(np.percentile(norms(joined(stream)), percentile)), 4)
+
+
+def _sensor(site: str, streams: dict[str, Stream]) -> Json:
+    main, force = streams.get("acc") or next(iter(streams.values())), streams.get("force")
+    return {
+        "site": site or None,
+        "rate_hz": main.rate_hz,
+        "samples": main.rows,
+        "duration_s": main.rate_hz and round(main.spans[-1][1] - main.spans[0][0], 3),
+        "gaps": len(main.pieces) - 1,
+        "median_acc_norm_m_s2": _magnitude(streams.get("acc"), 50),
+        "p95_gyr_norm_deg_s": _magnitude(streams.get("gyr"), 95),
+        "peak_force_n": force and round(float(joined(force).max()), 1),
+    }
+
+
 def inspect_file(path: str | Path) -> Json:
     """Say how a sensor file is understood.
 
@@ -22,7 +42,7 @@ def inspect_file(path: str | Path) -> Json:
     Returns
     -------
     dict
-        Its `format`, `warnings` and `sensors`, as `strideflow inspect --json` prints them.
+        Its `format`, `warnings`, `sensors` and `ignored`, as `strideflow inspect --json` prints them.
     """
     file = read_file(Path(path))
     found = examine(file.streams)
@@ -31,22 +51,16 @@ def inspect_file(path: str | Path) -> Json:
         site = {"force": "force", "sound": f"mic{number}"}.get(stream.quantity, stream.site)
         sensors.setdefault(site, {})[stream.quantity] = stream
 
-    def magnitude(stream: Stream | None, percentile: int) -> float | None:
-        if stream is None:
-            return None
-        return round(float(np.percentile(norms(joined(stream)), percentile)), 4)
-
+    warnings = file.warnings + found.problems + found.warnings
+    if any(stream.quantity == "gravity" for stream in file.streams):
+        warnings.append("Gravity is added to the acceleration that the same recording lists.")
+    if any(stream.from_insole for stream in file.streams):
+        warnings.append(
+            "Force is the insoles' own estimate, and serves only where there is no plate."
+        )
     return {
         "format": file.format,
-        "warnings": file.warnings + found.problems + found.warnings,
-        "sensors": [
-            {
-                "site": site or None,
-                "rate_hz": (main := streams.get("acc") or next(iter(streams.values()))).rate_hz,
-                "samples": main.rows,
-                "median_acc_norm_m_s2": magnitude(streams.get("acc"), 50),
-                "p95_gyr_norm_deg_s": magnitude(streams.get("gyr"), 95),
-            }
-            for site, streams in sensors.items()
-        ],
+        "warnings": warnings,
+        "sensors": [_sensor(site, streams) for site, streams in sensors.items()],
+        "ignored": file.ignored,
     }

@@ -1,17 +1,21 @@
 """Join the files of one recording on one time axis, and name their sites."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
 
 from strideflow._core.errors import StrideflowError, listed
-from strideflow._core.recording import MOTION, Piece, Recording, SignalFile, Stream, side_of
-from strideflow._readers.clock import EPOCH_S
-from strideflow._readers.file import NO_RATE, read_file
+from strideflow._core.recording import MOTION, PLATE, Piece, Recording, SignalFile, Stream, side_of
+from strideflow._readers.file import read_file
+from strideflow._readers.row_times import EPOCH_S
 from strideflow._readers.settings import FileRow, ReadingSettings
+from strideflow._readers.sums import join_forces, restore_gravity
+from strideflow._readers.timing import NO_RATE
 
 UNNAMED_SITE = "sensor"
+_ONLY_A_SIDE = re.compile(r"(left|right)(_sensor|_imu)?")
 
 
 def read_recording(name: str, rows: list[FileRow], reading: ReadingSettings) -> Recording:
@@ -22,21 +26,38 @@ def read_recording(name: str, rows: list[FileRow], reading: ReadingSettings) -> 
     for number, (row, file, offset) in enumerate(zip(rows, files, offsets, strict=True)):
         prefix = f"{Path(row['file']).name}: " if len(rows) > 1 else ""
         recording.warnings += [prefix + warning for warning in file.warnings]
+        recording.ignored += [name for name in file.ignored if name not in recording.ignored]
         for stream in _with_sites(recording, row, file, reading["site_names"]):
-            if recording.find(stream.site, stream.quantity):
-                raise StrideflowError(
-                    f"{row['file']}: recording {name!r} already has {stream.quantity} at site "
-                    f"{stream.site!r}. Give each file its own `site`, or its own `recording`."
-                )
-            stream.pieces = _cropped(stream, row)
             stream.file_number = [each["file"] for each in rows].index(row["file"])
-            for piece in stream.pieces:
-                piece.start_s += offset
-            recording.streams.append(stream)
-        if not any(stream.quantity in MOTION for stream in file.streams):
+            if _is_new(recording, stream, row, rows):
+                stream.pieces = _cropped(stream, row)
+                for piece in stream.pieces:
+                    piece.start_s += offset
+                recording.streams.append(stream)
+        if all(stream.quantity in (PLATE, "sound") for stream in file.streams):
             stated = _offset_to_state(number, rows, files, offsets)
             recording.offsets_s |= {stream.site: stated for stream in file.streams}
+    join_forces(recording)
+    restore_gravity(recording)
     return recording
+
+
+def _is_new(recording: Recording, stream: Stream, row: FileRow, rows: list[FileRow]) -> bool:
+    """Refuses a second stream of one kind. Plates may be several, if the sheet tells them apart."""
+    kind = stream.site, stream.quantity
+    for earlier in (each for each in recording.streams if (each.site, each.quantity) == kind):
+        if stream.quantity == PLATE:
+            # Each row that picks one of a file's sensors brings its force along.
+            if earlier.file_number == stream.file_number:
+                return False
+            sites = row.get("site"), rows[earlier.file_number].get("site")
+            if stream.from_insole or earlier.from_insole or (all(sites) and sites[0] != sites[1]):
+                continue
+        raise StrideflowError(
+            f"{row['file']}: recording {recording.name!r} already has {stream.quantity} at site "
+            f"{stream.site!r}. Give each file its own `site`, or its own `recording`."
+        )
+    return True
 
 
 def _offset_to_state(
@@ -61,12 +82,19 @@ def _read_row(row: FileRow, reading: ReadingSettings) -> SignalFile:
 def _offsets(recording: Recording, rows: list[FileRow], files: list[SignalFile]) -> list[float]:
     """When each file starts: by `offset_s`, else by clocks that overlap, else all together."""
     offsets = [float(row.get("offset_s") or 0) for row in rows]
+    apart = {row["file"] for row, file in zip(rows, files, strict=True) if file.is_unsynchronised}
+    if apart and len({row["file"] for row in rows}) > 1 and not all("offset_s" in r for r in rows):
+        recording.warnings.append(
+            "A file's header says that its clock is not synchronised, so the files were taken to "
+            "start together. If they did not, give their offsets in the sheet."
+        )
     for absolute in (True, False):
         clocks = {
             i: (file.origin_s, file.origin_s + max(s.spans[-1][1] for s in file.streams))
             for i, (row, file) in enumerate(zip(rows, files, strict=True))
             if row.get("offset_s") is None
             and file.origin_s is not None
+            and not file.is_unsynchronised
             and (file.origin_s > EPOCH_S) == absolute
         }
         starts = [start for start, _ in clocks.values()]
@@ -97,6 +125,9 @@ def _with_sites(
     recording: Recording, row: FileRow, file: SignalFile, site_names: dict[str, str]
 ) -> list[Stream]:
     given = row.get("site")
+    # A sheet may call a sensor that its file does not name by its address.
+    if given and given not in site_names.values() and not any(s.site for s in file.streams):
+        given = site_names.get(given, given)
     microphones = sum(stream.quantity == "sound" for stream in recording.streams)
     for number, stream in enumerate(file.streams, 1):
         if stream.quantity == "force":
@@ -109,13 +140,15 @@ def _with_sites(
             stream.site = site_names.get(stream.site, stream.site) or given or UNNAMED_SITE
     sites = list(dict.fromkeys(s.site for s in file.streams if s.quantity in MOTION))
     if given and sites and given not in sites:
-        if len(sites) > 1 or side_of(sites[0]) not in (None, side_of(given)):
+        fitting = [site for site in sites if side_of(site) in (None, side_of(given))]
+        is_only_a_side = len(fitting) == 1 and _ONLY_A_SIDE.fullmatch(fitting[0])
+        if not fitting or (len(sites) > 1 and not is_only_a_side):
             raise StrideflowError(
                 f"{row['file']}: the sheet's `site` is {given!r}, but the file names "
                 f"{listed(sites)}. Leave `site` empty, or rename sensors with `site_names`."
             )
         for stream in file.streams:
-            stream.site = given if stream.quantity in MOTION else stream.site
+            stream.site = given if stream.site == fitting[0] else stream.site
     return [s for s in file.streams if not given or s.quantity not in MOTION or s.site == given]
 
 

@@ -9,16 +9,20 @@ from strideflow._core.types import Array
 
 #: Canonical name: (quantity, factor to the project's unit, spellings without punctuation).
 UNITS: dict[str, tuple[str, float, str]] = {
-    "m/s2": ("acc", 1.0, "ms2 mss msec2 mps2"),
+    "m/s2": ("acc", 1.0, "ms2 mss msec2 mps2 meterss2 metress2"),
     "g": ("acc", GRAVITY, "g gs"),
     "mg": ("acc", GRAVITY / 1000, "mg"),
     "mm/s2": ("acc", 1e-3, "mms2 mmss"),
     "ft/s2": ("acc", 0.3048, "fts2"),
-    "deg/s": ("gyr", 1.0, "degs degsec dps degreess degreessec degreespersecond degs1"),
+    "deg/s": ("gyr", 1.0, "degs degsec dps degreess degreessec degreespersecond degs1 degpersec"),
     "mdeg/s": ("gyr", 1e-3, "mdps mdegs"),
     "rad/s": ("gyr", 180 / np.pi, "rads radsec rads1 radianss"),
     "N": ("force", 1.0, "n newton newtons"),
     "kN": ("force", 1e3, "kn"),
+    "lbf": ("force", 4.448222, "lbf lb lbs pounds poundforce poundsforce"),
+    "kgf": ("force", GRAVITY, "kgf"),
+    "h": ("time", 3600.0, "h hr hrs hours"),
+    "min": ("time", 60.0, "min mins minutes"),
     "s": ("time", 1.0, "s sec secs second seconds"),
     "ms": ("time", 1e-3, "ms msec millis millisec millisecs milliseconds"),
     "us": ("time", 1e-6, "us usec micros microsec microseconds"),

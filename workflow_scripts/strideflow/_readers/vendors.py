@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -13,23 +14,50 @@ class Vendor:
     units: dict[str, str] = field(default_factory=dict)
     #: Site names as the file gives them, and as the project calls them.
     sites: dict[str, str] = field(default_factory=dict)
+    #: Patterns in headings, each with its replacement in words that `names.py` knows.
+    rewordings: dict[str, str] = field(default_factory=dict)
     #: The row of sensor names, counted from the row of channel names, and how many columns
     #: each name stands to the right of its sensor's first column.
     site_row: tuple[int, int] | None = None
+    #: Each heading begins in the row above.
+    has_two_rows: bool = False
+    #: Finds the rate in the same lines as `mark`, where it is not written as in `rate: 100 Hz`.
+    rate: str | None = None
     #: Slower channels end early.
     ragged: bool = False
     #: Three columns without names are x, y and z of an accelerometer.
     unnamed_xyz: bool = False
     #: File names that give the quantity of bare `x, y, z` columns, as a column name would.
     file_names: dict[str, str] = field(default_factory=dict)
+    #: Its force is an estimate from pressure.
+    is_insole: bool = False
+    #: What force, or the zone in the column before it, reads when a sample is lost.
+    lost_force: float | None = None
+    #: It records whatever is wired in, so a channel that cannot be read leaves the rest usable.
+    is_lab_system: bool = False
+    apple_sign: Literal["never", "always", "by_metadata"] = "never"
+    #: Why its files cannot be read, and what to do.
+    refusal: str | None = None
 
 
-_SI = {"acc": "m/s2", "gyr": "rad/s"}
+_SI = {"acc": "m/s2", "gravity": "m/s2", "gyr": "rad/s"}
 _G = {"acc": "g", "gyr": "deg/s"}
+_APPLE = {"acc": "g", "gravity": "g", "gyr": "rad/s"}
+_NEWTONS = {"force": "N"}
 _NATIVE = {"acc": "m/s2", "gyr": "deg/s", "force": "N"}
+_FEET = {"left": "left_foot", "right": "right_foot"}
 
 VENDORS = (
     Vendor("Delsys Trigno Discover", r"trigno discover", _G, site_row=(-2, 0), ragged=True),
+    Vendor(
+        "Vicon Nexus",
+        r"^devices\|*\n[\d.,]+\|*$",
+        # Each device's name is followed by the kind of its channels.
+        rewordings={r" - (lowg|imu)\b": " acc", r" - highg\b": " highg acc"},
+        has_two_rows=True,
+        rate=r"^devices\|*\n([\d.,]+)",
+        is_lab_system=True,
+    ),
     Vendor("Delsys EMGworks", r"x ?\[s\]", _G, ragged=True),
     Vendor("Movella DOT", r"devicetag|sampletimefine.*(euler_x|quat_w|dq_w|dv\[1\])", _NATIVE),
     Vendor("Xsens MT Manager", r"(?s)^//.*(counter|sampletimefine)", _SI),
@@ -40,7 +68,72 @@ VENDORS = (
     Vendor("IMeasureU", r"ax_m/s/s"),
     Vendor("x-io", r"gyroscope x \(deg/s\).*accelerometer x \(g\)"),
     Vendor("MetaWear", r"epoch? \(ms\).*elapsed"),
-    Vendor("Core Motion", r"user ?acceleration", {"acc": "g", "gravity": "g", "gyr": "rad/s"}),
+    Vendor(
+        "Moticon OpenGo",
+        r"sensor insoles:|(left|right) (pressure 1|total force) ?\[",
+        sites=_FEET,
+        rewordings={r"^# time$": "time (s)"},
+        is_insole=True,
+    ),
+    Vendor(
+        "Novel loadsol",
+        r"^time ?\[secs\]\|force ?\[n\]",
+        rewordings={
+            r"^.*::(?![xyz](acc|gyro))(.+) force ?\[n\]": r"\g<0> (other: zone)",
+            r"^[^:]*[-_ \d]L\b(::)?(?!.*other)": "left foot ",
+            r"^[^:]*[-_ \d]R\b(::)?(?!.*other)": "right foot ",
+        },
+        sites=_FEET,
+        has_two_rows=True,
+        is_insole=True,
+        lost_force=-1,
+    ),
+    Vendor(
+        "Noraxon",
+        r"noraxon|accel sensor [xyz]",
+        rewordings={
+            r"^.*-Segments-": "",
+            r"Accel Sensor": "acc",
+            r"-Acceleration-|Accel Earth": " derived acc ",
+            r"^(.*)\bLT\b": r"left \1",
+            r"^(.*)\bRT\b": r"right \1",
+        },
+        is_lab_system=True,
+    ),
+    Vendor(
+        "Kistler BioWare",
+        r"bioware",
+        _NEWTONS,
+        rewordings={r"^A([xy])\b": r"cop \1"},
+        rate=r"^rate \(hz\):\|([\d.,]+)",
+    ),
+    Vendor(
+        "OpenSim",
+        r"^endheader",
+        _NEWTONS,
+        rewordings={r"_v([xyz])$": r" \1", r"force_p([xyz])$": r"cop \1", r"^time$": "time (s)"},
+    ),
+    Vendor(
+        "Cortex",
+        r"numberofforceplates",
+        _NEWTONS,
+        rewordings={r"^([XYZ])(\d+)$": r"cop \1 \2"},
+        rate=r"^samplerate[=| ]+([\d.,]+)",
+    ),
+    Vendor(
+        "Cortex",
+        r"analog.r/c.ascii",
+        refusal="An .anc file holds raw counts. Export the calibrated .forces file, or a C3D.",
+    ),
+    Vendor(
+        "Sensor Logger", r"seconds[_ ]elapsed.*rotation(rate)?x", _APPLE, apple_sign="by_metadata"
+    ),
+    Vendor(
+        "Core Motion",
+        r"user ?acceleration|useracc[xyz]|^(?=.*rotationrate\W?x)(?=.*gravity\W?x)",
+        _APPLE,
+        apple_sign="always",
+    ),
     Vendor(
         "Sensor Logger",
         r"seconds[_ ]elapsed",
@@ -50,16 +143,25 @@ VENDORS = (
             "totalacceleration": "acc",
             "accelerometer": "free acc",
             "gyroscope": "gyr",
+            "gravity": "gravity",
         },
+        apple_sign="by_metadata",
     ),
-    Vendor("insole", r"(left|right)[_ ]ax", sites={"left": "left_foot", "right": "right_foot"}),
+    Vendor("insole", r"(left|right)[_ ]ax", sites=_FEET),
     Vendor("native", r"(?s)(?=.*\btime[_ ]s\b).*(\w[_ ](acc|gyr)[_ ]x|force[_ ]vertical)", _NATIVE),
 )
 #: No header at all: an absolute time, then acceleration and perhaps angular velocity.
 AXIVITY = Vendor("Axivity", "", _G)
+#: These two are known by their files' names.
+BIDS = Vendor("Motion-BIDS", "")
+C3D = Vendor("C3D", "", is_lab_system=True)
 GENERIC = Vendor("generic table", "")
 
 
+def header_text(header: list[list[str]]) -> str:
+    return "\n".join("|".join(row)[:4000] for row in header[-60:]).lower()
+
+
 def vendor_of(header: list[list[str]]) -> Vendor:
-    text = "\n".join("|".join(row)[:4000] for row in header[-60:]).lower()
+    text = header_text(header)
     return next((v for v in VENDORS if re.search(v.mark, text, re.MULTILINE)), GENERIC)

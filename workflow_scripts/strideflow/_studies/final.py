@@ -63,6 +63,7 @@ def fit_final(
 
     about: ModelAbout = {
         **provenance,
+        "corrects_apple_sign": True,
         "channels": train.channels,
         "sites": task.sites,
         "validated": quoted(evidence.validated),

@@ -14,6 +14,7 @@ from strideflow._studies.spec import StudySpec
 
 WindowsT = TypeVar("WindowsT", bound=WindowStudySettings)
 _SHORTEST_SEGMENT = 4
+_MOST_WINDOW_SAMPLES = 500_000
 
 
 class WindowStudySpec(StudySpec[WindowsT]):
@@ -28,7 +29,13 @@ class WindowStudySpec(StudySpec[WindowsT]):
 
     @override
     def check_model(self, name: str, entry: ModelEntry, settings: WindowsT) -> None:
-        if self.window_and_hop_s(settings, entry.view)[0] < entry.shortest_window_s:
+        window_s = self.window_and_hop_s(settings, entry.view)[0]
+        if window_s * settings["rate_hz"] > _MOST_WINDOW_SAMPLES:
+            raise StrideflowError(
+                f"Config: in `studies.{self.name}`, a window's length times `rate_hz` is past the "
+                f"limit of {_MOST_WINDOW_SAMPLES:,} samples. Lower one of them."
+            )
+        if window_s < entry.shortest_window_s:
             raise StrideflowError(
                 f"Config: `studies.{self.name}.window_s` is under {entry.shortest_window_s:g} s, too "
                 f"short for `{name}` to find the stride. Raise it, or leave that model out of `models`."

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
 
 from strideflow._core import layout
 from strideflow._prepare.settings import IndexSettings
@@ -20,6 +21,7 @@ from strideflow._project.jobs.job_types import (
     Wildcards,
 )
 from strideflow._project.project import Project
+from strideflow._readers.companions import companions
 from strideflow._readers.settings import FileRow
 
 
@@ -69,7 +71,9 @@ class Preparing:
         files, reading = self._files(wildcards.batch), self.project.reading
         used = {row.get("format") for rows in files.values() for row in rows}
         formats = {name: entry for name, entry in reading["formats"].items() if name in used}
-        paths = [] if self.project.is_demo else filter(os.path.isfile, self._paths(wildcards.batch))
+        listed = [] if self.project.is_demo else self._paths(wildcards.batch)
+        paths = [Path(path) for path in listed if os.path.isfile(path)]
+        paths += [companion for path in paths for companion in companions(path)]
         return {
             "files": files,
             "stamps": [(stat.st_size, stat.st_mtime_ns) for stat in map(os.stat, paths)],

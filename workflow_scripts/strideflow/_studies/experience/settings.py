@@ -13,8 +13,10 @@ class StrideSettings(CutSettings):
     stride_site: Annotated[
         Text | None, "The sensor that strides are found with; the right foot, if none is given"
     ]
-    lowpass_hz: Annotated[Positive, "The cutoff of the zero-lag filter"]
-    stride_points: Annotated[int, Limit(minimum=30), "Points per time-normalised stride"]
+    lowpass_hz: Annotated[Positive, Limit(maximum=10_000), "The cutoff of the zero-lag filter"]
+    stride_points: Annotated[
+        int, Limit(minimum=30, maximum=5000), "Points per time-normalised stride"
+    ]
     strides_per_average: Annotated[Count, "Strides in each average; averages do not overlap"]
 
 

@@ -10,12 +10,16 @@ from strideflow._studies.settings import StudySettings
 
 
 class StepSettings(CutSettings):
-    force_lowpass_hz: Annotated[Positive, "The cutoff of the plate's filter"]
+    force_lowpass_hz: Annotated[
+        Positive, Limit(maximum=100_000), "The cutoff of the plate's filter"
+    ]
     threshold_n: Annotated[
         Positive | Literal["auto"],
         "Stance is force above this; `auto` takes it from the plate's noise in flight",
     ]
-    sound_rate_hz: Annotated[int, Limit(minimum=1000), "Sound is resampled to this rate"]
+    sound_rate_hz: Annotated[
+        int, Limit(minimum=1000, maximum=384_000), "Sound is resampled to this rate"
+    ]
     sound_highpass_hz: Annotated[Positive, Limit(maximum=400), "And high-passed at this"]
     envelope_hz: Annotated[Positive, Limit(maximum=200), "The cutoff of its envelope"]
 

@@ -162,6 +162,6 @@ def cut_steps(request: CutRequest, settings: StepSettings) -> Cut:
         {MAIN_VIEW: View(steps[kept, 0], steps[kept, 1], arrays={"force_n": curves[kept]})},
         parts,
         notes,
-        facts={"threshold_n": threshold},
+        facts={"threshold_n": threshold, "from_insoles": recording.plate.from_insole},
         arrays={"watched_s": np.reshape(watched, (-1, 2))},
     )

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typing_extensions import TypedDict
 
-from strideflow._core.schema import Count, Limit
+from strideflow._core.schema import Count, Limit, Several
 from strideflow._models.settings import ResNetSettings
 from strideflow._prepare.settings import SpectrogramSettings
 from strideflow._studies.settings import LabelSettings, WindowStudySettings
@@ -12,7 +12,7 @@ from strideflow._studies.settings import LabelSettings, WindowStudySettings
 
 class PerformanceSplits(TypedDict):
     folds: Annotated[
-        int, Limit(minimum=3), "Parts of the runners: one is tested, and the next validates"
+        Several, Limit(minimum=3), "Parts of the runners: one is tested, and the next validates"
     ]
     scored_folds: Annotated[Count, "How many of those parts are tested in turn"]
 

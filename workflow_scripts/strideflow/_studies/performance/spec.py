@@ -62,6 +62,11 @@ class Spec(WindowStudySpec[PerformanceSettings]):
     def labels(
         self, cells: dict[str, str], column: str, settings: PerformanceSettings, context: Context
     ) -> Mapping[str, Label]:
+        if column in context.cohort.hour_columns:
+            raise StrideflowError(
+                f"performance: the workbook shows `{column}` as hours and minutes, such as 1:35, which "
+                "could as well be minutes and seconds. Format those cells as h:mm:ss, or give seconds."
+            )
         amounts, problems = {}, []
         for name, cell in cells.items():
             try:

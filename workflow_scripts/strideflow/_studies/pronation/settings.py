@@ -9,6 +9,7 @@ from strideflow._models.settings import NetworkSettings
 from strideflow._prepare.settings import Hop, WindowLength, WindowSettings
 from strideflow._studies.settings import HoldoutSettings, LabelSettings, WindowStudySettings
 
+_Size = Annotated[Count, Limit(maximum=2048)]
 Augmentation = Literal["noise", "scale", "warp", "noise_scale", "noise_warp"]
 
 
@@ -16,7 +17,7 @@ class PronationWindows(WindowSettings):
     cnn_window_s: Annotated[WindowLength, "The length of the CNN's windows"]
     cnn_hop_s: Annotated[Hop, "Their hop"]
     recommended_window_s: Annotated[
-        float, Limit(minimum=2), "The length of `recommended`'s windows"
+        WindowLength, Limit(minimum=2), "The length of `recommended`'s windows"
     ]
     recommended_hop_s: Annotated[Hop, "Their hop"]
 
@@ -70,9 +71,9 @@ class ForestSettings(FeatureSettings):
 
 class CnnGrid(TypedDict):
     layers: Annotated[list[Annotated[Count, Limit(maximum=3)]], "Numbers of convolutions"]
-    first_filters: Annotated[list[Count], "Filters in the first"]
-    later_filters: Annotated[list[Count], "Filters in each of the others"]
-    kernel: Annotated[list[Count], "Kernel lengths"]
+    first_filters: Annotated[list[_Size], "Filters in the first"]
+    later_filters: Annotated[list[_Size], "Filters in each of the others"]
+    kernel: Annotated[list[_Size], "Kernel lengths"]
     batch_size: Annotated[list[Several], "Samples per training step"]
 
 
@@ -82,7 +83,7 @@ class AugmentationSettings(TypedDict):
     noise_sd: Annotated[NotNegative, "Of the added noise, on standardised windows"]
     scale_sd: Annotated[NotNegative, "Of each channel's random factor"]
     warp_sd: Annotated[NotNegative, "Of the speed at which time runs"]
-    warp_knots: Annotated[Count, "Knots of the curve that this speed follows"]
+    warp_knots: Annotated[_Size, "Knots of the curve that this speed follows"]
 
 
 class Cnn1dSettings(GridSettings):

@@ -33,6 +33,8 @@ from strideflow._studies.window_spec import WindowStudySpec
 
 _HIGHEST_SCORE = 12
 _LOWEST_PRONATED = 6
+_FEWEST_FOR_TSFEL = 12
+_MOST_GRID_POINTS = 100_000
 
 
 def _fpi6_class(score: float) -> str:
@@ -94,6 +96,27 @@ class Spec(WindowStudySpec[PronationSettings]):
         return further_windows(settings).get(view) or super().window_and_hop_s(settings, view)
 
     @override
+    def check_model(self, name: str, entry: ModelEntry, settings: PronationSettings) -> None:
+        super().check_model(name, entry, settings)
+        samples = round(settings["window_s"] * settings["rate_hz"])
+        if entry.reads == "features" and samples < _FEWEST_FOR_TSFEL:
+            raise StrideflowError(
+                f"Config: `{name}` reads TSFEL's features, which need windows of {_FEWEST_FOR_TSFEL} "
+                f"samples, and these have {samples}. Raise `studies.pronation.window_s` or `rate_hz`."
+            )
+        if self._grid_points(name, settings) > _MOST_GRID_POINTS:
+            raise StrideflowError(
+                f"Config: the grid `studies.pronation.{name}` is past the limit of "
+                f"{_MOST_GRID_POINTS:,} combinations. List fewer values."
+            )
+
+    def _grid_points(self, model: str, settings: PronationSettings) -> int:
+        """A model's grid is under the key of its own name."""
+        if model not in self.models or model not in settings:
+            return 0
+        return math.prod(map(len, cast(dict[str, list[object]], settings.get(model)).values()))
+
+    @override
     def named_sites(self, settings: PronationSettings) -> list[str]:
         sites, augmented = super().named_sites(settings), settings["augmentation"]["site"]
         return [*sites, augmented] if augmented else sites
@@ -112,8 +135,5 @@ class Spec(WindowStudySpec[PronationSettings]):
 
     @override
     def fits_per_fold(self, model: str, settings: PronationSettings, sites: int) -> float:
-        """A model's grid is under the key of its own name."""
-        if model not in self.models or model not in settings:
-            return sites + 1
-        axes = cast(dict[str, list[object]], settings.get(model)).values()
-        return (sites + 1) * (1 + math.prod(map(len, axes)) * (settings["inner_folds"] - 1))
+        points = self._grid_points(model, settings)
+        return (sites + 1) * (1 + points * (settings["inner_folds"] - 1))

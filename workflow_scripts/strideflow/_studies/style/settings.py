@@ -35,7 +35,7 @@ class CnnLstmSettings(CnnSettings):
 class Search(TypedDict):
     trials: Annotated[Count, "Settings to try"]
     inner_folds: Annotated[Several, "Folds of the training data that judge each"]
-    max_trees: Annotated[int, Limit(minimum=10), "The most trees in `bagged_trees`"]
+    max_trees: Annotated[Count, Limit(minimum=10), "The most trees in `bagged_trees`"]
 
 
 class SearchSettings(TypedDict):

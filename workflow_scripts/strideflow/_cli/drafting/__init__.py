@@ -1,0 +1,1 @@
+"""`strideflow init`: from a folder of files to a config and sheets."""

@@ -1,0 +1,62 @@
+"""The Snakemake command that `strideflow run` stands for."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from strideflow._core.files import write_text
+from strideflow._core.paths import WORKFLOW
+from strideflow._core.text import legacy_notice, small_text
+from strideflow._core.yaml_files import read_config
+
+_PROFILES = ("slurm", "cluster-generic")
+_UTF8_COPY = ".config-utf8.yaml"
+
+
+def _say(notice: str) -> None:
+    print(f"strideflow: {notice}", file=sys.stderr, flush=True)
+
+
+def _for_snakemake(config: Path) -> Path:
+    """Snakemake reads only UTF-8. A copy stands beside the config, as paths are relative to it."""
+    try:
+        config.read_text(encoding="utf-8")
+    except UnicodeError:
+        if notice := legacy_notice(config):
+            _say(notice)
+        write_text(config.with_name(_UTF8_COPY), small_text(config))
+        return config.with_name(_UTF8_COPY)
+    return config
+
+
+def ensure_cache(project: Path) -> None:
+    """Snakemake cannot start without a cache, which it keeps in the home folder."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=cache).close()
+    except OSError:
+        os.environ["XDG_CACHE_HOME"] = str(project.absolute() / ".snakemake" / "cache")
+        _say(f"{cache} cannot be written to, so caches go to the project's .snakemake folder.")
+
+
+def snakemake_command(project: Path, options: list[str]) -> list[str]:
+    """The user's targets come first, as `--configfile` would swallow them."""
+    config = project.absolute() / "config.yaml"
+    read_config(config)
+    options = list(options)
+    for at, word in enumerate(options):
+        name = word.removeprefix("envs/")
+        if at and options[at - 1] == "--profile" and name in _PROFILES and not Path(word).is_dir():
+            options[at] = str(WORKFLOW / "envs" / name)
+    if not any(word.startswith(("--cores", "--jobs", "--profile", "-c", "-j")) for word in options):
+        options += ["--cores", "all"]
+    places = [
+        *("--snakefile", WORKFLOW / "Snakefile"),
+        *("--directory", config.parent),
+        *("--configfile", _for_snakemake(config)),
+    ]
+    # -P keeps the caller's folder out of the jobs' imports.
+    snakemake = [sys.executable, "-P", "-m", "snakemake"]
+    return [*snakemake, *options, "--rerun-incomplete", *map(str, places)]
