@@ -65,11 +65,11 @@ class _Output(io.FileIO):
 
 
 @contextmanager
-def create(path: str | Path, kind: str, settings: Record) -> Iterator[h5py.File]:
+def create(path: str | Path, kind: str, settings: Record, version: int = FORMAT_VERSION) -> Iterator[h5py.File]:
     with atomic(path) as partial, _Output(partial, "w+") as output:
         try:
             with h5py.File(output, "w", libver=("v110", "v110")) as file:
-                file.attrs.update(format=f"strideflow {kind}", format_version=FORMAT_VERSION)
+                file.attrs.update(format=f"strideflow {kind}", format_version=version)
                 set_json(file, "units", UNITS)
                 set_json(file, "settings", settings)
                 yield file
@@ -79,16 +79,16 @@ def create(path: str | Path, kind: str, settings: Record) -> Iterator[h5py.File]
 
 
 @contextmanager
-def load(path: str | Path, kind: str) -> Iterator[h5py.File]:
+def load(path: str | Path, kind: str, newest: int = FORMAT_VERSION) -> Iterator[h5py.File]:
     try:
         # Locking fails on some network file systems, and a finished file has no writer.
         with h5py.File(path, "r", locking=False) as file:
             if file.attrs.get("format") != f"strideflow {kind}":
                 raise damaged(path, f"it is not a strideflow {kind} file")
-            if file.attrs["format_version"] > FORMAT_VERSION:
+            if file.attrs["format_version"] > newest:
                 raise StrideflowError(
                     f"{path} has format version {file.attrs['format_version']}, and this "
-                    f"strideflow reads up to {FORMAT_VERSION}. Upgrade strideflow."
+                    f"strideflow reads up to {newest}. Upgrade strideflow."
                 )
             yield file
     except (OSError, KeyError, RuntimeError, json.JSONDecodeError) as error:

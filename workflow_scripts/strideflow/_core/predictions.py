@@ -16,6 +16,8 @@ from strideflow._core.types import Array, Label, Record
 KEY_COLUMNS = ("model", "sensors", "protocol")
 #: In the `sensors` column, for a model that reads none.
 NO_SENSORS = "none"
+#: A column of the models that take each window to repeat.
+PERIODICITY = "periodicity"
 _KIND = "predictions"
 
 

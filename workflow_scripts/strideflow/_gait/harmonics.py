@@ -8,11 +8,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from strideflow._core.types import Array
+from strideflow._core.types import Array, Span
+from strideflow._gait.periodicity import repetition
 
-#: Stride frequencies of 130 to 222 steps a minute. The range is too narrow to hold both a
-#: frequency and its double.
-_CANDIDATES_HZ = np.arange(1.08, 1.85, 0.004)
+_STEP_HZ = 0.004
+_RANGE_HZ = (0.6, 2.8)
+#: The harmonics settle the frequency within this share of the one at which the window repeats.
+_LEEWAY = 0.06
+#: Models of format version 1 search only these steps a minute, and so these stride frequencies.
+FORMAT_1_CADENCE = (130, 222)
+_FORMAT_1_RANGE_HZ = (1.08, 1.85)
 HARMONICS = 16
 
 
@@ -23,28 +28,40 @@ def _tapered(windows: Array) -> Array:
 
 
 @lru_cache(maxsize=4)
-def _cosines(length: int, rate_hz: float) -> Array:
+def _cosines(length: int, rate_hz: float, range_hz: Span) -> Array:
     """(lag, frequency) for the first six harmonics of each candidate, where the rate holds them."""
-    hertz, lags = np.outer(np.arange(1, 7), _CANDIDATES_HZ).ravel(), np.arange(length)[:, None]
+    hertz = np.outer(np.arange(1, 7), np.arange(*range_hz, _STEP_HZ)).ravel()
+    lags = np.arange(length)[:, None]
     weights = np.where(lags > 0, 2, 1) * (hertz < rate_hz / 2)
     return (weights * np.cos(2 * np.pi * lags * hertz / rate_hz)).astype(np.float32)
 
 
-def stride_frequency(windows: Array, rate_hz: float) -> Array:
-    """Per window, the frequency whose first harmonics hold the most of each channel's power."""
-    length = windows.shape[-1]
+def _candidates(windows: Array, rate_hz: float, range_hz: Span) -> tuple[Array, Array]:
+    """Frequencies, and per window how much of each channel's power their first harmonics hold."""
+    length, hertz = windows.shape[-1], np.arange(*range_hz, _STEP_HZ)
     spectrum = np.fft.rfft(_tapered(windows), 2 * length)
     power = spectrum.real**2 + spectrum.imag**2
     shared = (power / (power.sum(axis=-1, keepdims=True) + 1e-20)).sum(axis=1)
     # The autocorrelation gives the power at any frequency, without a long padded transform.
-    at_harmonics = np.fft.irfft(shared)[:, :length] @ _cosines(length, rate_hz)
-    heights = np.sqrt(np.abs(at_harmonics)).reshape(len(windows), -1, len(_CANDIDATES_HZ))
-    return _CANDIDATES_HZ[heights.sum(axis=1).argmax(axis=1)]
+    at_harmonics = np.fft.irfft(shared)[:, :length] @ _cosines(length, rate_hz, range_hz)
+    heights = np.sqrt(np.abs(at_harmonics)).reshape(len(windows), -1, len(hertz))
+    return hertz, heights.sum(axis=1)
 
 
-def harmonics(windows: Array, rate_hz: float) -> tuple[Array, Array]:
-    """Stride frequencies, and complex amplitudes as (window, channel, harmonic from 0)."""
-    frequency = stride_frequency(windows, rate_hz)
+def stride_frequency(windows: Array, rate_hz: float) -> Array:
+    """Per window. Harmonics alone would not tell a frequency from its half or its double."""
+    hertz, heights = _candidates(windows, rate_hz, _RANGE_HZ)
+    is_near = np.abs(repetition(windows, rate_hz).stride_s[:, None] * hertz - 1) <= _LEEWAY
+    return hertz[np.where(is_near, heights, -1).argmax(axis=1)]
+
+
+def format_1_stride_frequency(windows: Array, rate_hz: float) -> Array:
+    hertz, heights = _candidates(windows, rate_hz, _FORMAT_1_RANGE_HZ)
+    return hertz[heights.argmax(axis=1)]
+
+
+def harmonics(windows: Array, rate_hz: float, frequency: Array) -> Array:
+    """Complex amplitudes as (window, channel, harmonic from 0)."""
     time = (np.arange(windows.shape[-1]) - windows.shape[-1] / 2) / rate_hz
     hertz = frequency[:, None] * np.arange(HARMONICS + 1)
     angle = (2 * np.pi * time[:, None] * hertz[:, None, :]).astype(np.float32)
@@ -52,7 +69,7 @@ def harmonics(windows: Array, rate_hz: float) -> tuple[Array, Array]:
     series = 2 * (tapered @ np.cos(angle) - 1j * (tapered @ np.sin(angle)))
     series *= (hertz < rate_hz / 2)[:, None, :]
     series[..., 0] = np.average(windows, axis=-1, weights=np.hanning(len(time) + 2)[1:-1])
-    return frequency, series
+    return series
 
 
 def waveforms(series: Array, points: int) -> Array:

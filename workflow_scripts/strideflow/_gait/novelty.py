@@ -5,7 +5,7 @@ from typing_extensions import TypedDict
 
 from strideflow._core.recording import quantity_of
 from strideflow._core.types import Array
-from strideflow._gait.harmonics import stride_frequency
+from strideflow._gait.periodicity import repetition
 
 #: How far beyond the training runs, as a share of their range, still counts as like them.
 _MARGIN = 0.25
@@ -18,6 +18,12 @@ class RunProfile(TypedDict):
     levels: dict[str, float]
     #: Each accelerometer's mean direction.
     gravity: dict[str, list[float]]
+
+
+def cadence(windows: Array, rate_hz: float) -> float:
+    """In steps a minute, from some of the windows."""
+    some = windows[:: 1 + len(windows) // (PROFILED_SAMPLES + 1)]
+    return 120 / float(np.median(repetition(some, rate_hz).stride_s))
 
 
 def profile(values: Array, channels: list[str], rate_hz: float | None) -> RunProfile:
@@ -35,7 +41,7 @@ def profile(values: Array, channels: list[str], rate_hz: float | None) -> RunPro
             mean = some[:, axes].mean(axis=(0, 2))
             result["gravity"][sensor] = (mean / (np.linalg.norm(mean) + 1e-9)).tolist()
     if rate_hz and some.shape[-1] >= 2 * rate_hz:
-        result["levels"]["cadence"] = 120 * float(np.median(stride_frequency(some, rate_hz)))
+        result["levels"]["cadence"] = cadence(some, rate_hz)
     return result
 
 

@@ -18,6 +18,8 @@ from strideflow._models.settings import Recipe
 SettingsT = TypeVar("SettingsT", covariant=True)
 #: Hyperparameters by name.
 Choice: TypeAlias = dict[str, Any]
+#: Of model files. A model computes the features of the version that it was trained with.
+MODEL_FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class ModelSpec:
     seed: int = 0
     #: How the test set was split off, and so how to split for tuning.
     protocol: str = "unseen_runner"
+    format_version: int = MODEL_FORMAT
 
 
 @dataclass(frozen=True)
@@ -100,6 +103,10 @@ class Model(ABC, Generic[SettingsT]):
 
     def explain(self, samples: Samples) -> Array | None:
         """Where the model looks, averaged over `samples`, if it can tell."""
+        return None
+
+    def periodicity(self, samples: Samples) -> Array | None:
+        """How closely each sample repeats, if the model takes that for granted."""
         return None
 
     def state_to_store(self) -> State:

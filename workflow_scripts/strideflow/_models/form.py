@@ -41,8 +41,7 @@ def _readings(stride: mean_strides.Strides) -> list[Array]:
     peaks = np.stack(
         [fine.max(-1), fine.min(-1), fine.std(-1), np.ptp(waveforms(integral, 32), axis=-1)], -1
     )
-    centred = stride.windows - stride.windows.mean(axis=-1, keepdims=True)
-    signal = centred / stride.sizes.astype("f4")
+    signal = stride.movement
     size = round(_SEGMENT_S * stride.rate_hz)
     segments = np.lib.stride_tricks.sliding_window_view(signal, size, axis=-1)[:, :, :: size // 2]
     taper = np.hanning(size + 1)[:-1].astype("f4")
@@ -64,7 +63,7 @@ class Form(Model[NoSettings]):
     def _described(self, samples: Samples, template: Array) -> list[Array]:
         return samples.remembered(
             template.tobytes(),
-            lambda: mean_strides.describe(self.windows(samples), template, _readings),
+            lambda: mean_strides.describe(self.windows(samples), template, _readings, self.spec.format_version),
         )
 
     def _error(self, scores: Array, targets: Array, weight: Array) -> float:
@@ -119,6 +118,10 @@ class Form(Model[NoSettings]):
         model = self.fresh()
         model._solve(template, _ridges([np.concatenate(pair) for pair in parts], both), both.labels)
         return model
+
+    @override
+    def periodicity(self, samples: Samples) -> Array | None:
+        return mean_strides.periodicity(samples)
 
     @override
     def predict(self, samples: Samples) -> Array:

@@ -12,7 +12,8 @@ from strideflow._core.types import State
 from strideflow._evaluation.rows import Headline
 from strideflow._evaluation.settings import Statistics
 from strideflow._gait.novelty import RunProfile
-from strideflow._models.base import AnyModel, ModelSpec
+from strideflow._models.base import MODEL_FORMAT, AnyModel, ModelSpec
+from strideflow._models.migration import from_format_1
 from strideflow._readers.settings import FileHints, ReadingSettings
 
 _KIND = "model"
@@ -76,13 +77,16 @@ def _read_state(group: h5py.Group) -> State:
 
 def save_model(model: AnyModel, path: str | Path, about: ModelAbout) -> None:
     state = model.state_to_store()
-    with hdf5.create(path, _KIND, asdict(model.spec)) as file:
+    with hdf5.create(path, _KIND, asdict(model.spec), MODEL_FORMAT) as file:
         file.attrs["channels"] = about["channels"]
         hdf5.set_json(file, "about", about)
         _write_state(file.create_group("state"), state)
 
 
 def read_model(path: str | Path) -> ModelFile:
-    with hdf5.load(path, _KIND) as file:
+    with hdf5.load(path, _KIND, MODEL_FORMAT) as file:
         spec = ModelSpec(**hdf5.get_json(file, "settings"))
-        return ModelFile(spec, _read_state(file["state"]), hdf5.get_json(file, "about"))
+        state = _read_state(file["state"])
+        if file.attrs["format_version"] == 1:
+            spec, state = from_format_1(spec, state)
+        return ModelFile(spec, state, hdf5.get_json(file, "about"))

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Generic, TypeVar, cast
 
 from strideflow._core.grouping import group_by
+from strideflow._core.predictions import PERIODICITY, column
+from strideflow._gait.periodicity import aperiodic_warning
 from strideflow._core.types import Record
 from strideflow._evaluation.confounds import find_confounds
 from strideflow._prepare.index import idle_share
@@ -70,6 +72,14 @@ class StudyReport(ABC, Generic[SettingsT]):
                 "`running_only: true` leaves that out of treadmill trials."
             )
 
+    def _check_periodicity(self) -> None:
+        results = self.results
+        rows = results.rows.get(results.key("recommended", results.about["protocol"]))
+        if rows and PERIODICITY in rows[0]:
+            warning = aperiodic_warning(column(rows, PERIODICITY), "the test windows")
+            if warning:
+                self.section.warnings.append(f"{warning} predictions.csv has each one's `periodicity`.")
+
     def _list_by_reason(self, caption: str, reasons: dict[str, str]) -> None:
         names_by_reason = group_by(reasons, reasons.__getitem__)
         rows = [(reason, ", ".join(names)) for reason, names in names_by_reason.items()]
@@ -80,6 +90,7 @@ class StudyReport(ABC, Generic[SettingsT]):
         if about["label_column"]:
             self._check_labels(about["label_column"])
         self._check_running()
+        self._check_periodicity()
         if head := results.scores["headline"]:
             opening = about["protocols"][head["protocol"]]["opening"]
             is_own = head["model"] in about["own_models"]

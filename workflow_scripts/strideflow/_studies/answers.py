@@ -15,6 +15,8 @@ from strideflow._evaluation import splits
 from strideflow._evaluation.confidence import calibrated
 from strideflow._evaluation.rows import Headline
 from strideflow._gait import novelty
+from strideflow._gait.harmonics import FORMAT_1_CADENCE
+from strideflow._gait.periodicity import aperiodic_warning
 from strideflow._models.base import AnyModel
 from strideflow._models.settings import Recipe
 from strideflow._models.storage import ModelAbout
@@ -151,7 +153,24 @@ class LabelAnswers(Answers):
             "probabilities": dict(zip(classes, shares.round(4).tolist(), strict=True)),
         }
 
+    def stride_warnings(self, samples: Samples) -> list[str]:
+        """Where the model needs a stride in each window, and may not have found it."""
+        periodicity = self.model.periodicity(samples)
+        if periodicity is None:
+            return []
+        if warning := aperiodic_warning(periodicity, "this run's windows"):
+            return [warning]
+        if self.model.spec.format_version == 1:
+            cadence = novelty.cadence(samples.load(), samples.rate_hz)
+            low, high = FORMAT_1_CADENCE
+            if not low <= cadence <= high:
+                return [
+                    f"This run has {cadence:.0f} steps a minute, and this model file follows "
+                    f"only {low} to {high}. Run its study again."
+                ]
+        return []
+
     @override
     def answer(self, run: NewRun) -> Answer:
         samples, differences = self.samples(run)
-        return Answer(self.labelled(samples), differences)
+        return Answer(self.labelled(samples), differences, self.stride_warnings(samples))

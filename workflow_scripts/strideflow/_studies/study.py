@@ -9,7 +9,7 @@ import numpy as np
 
 from strideflow._core.errors import StrideflowError, listed, refuse
 from strideflow._core.folds import Fold
-from strideflow._core.predictions import Predictions, ResultKey, sensors_name
+from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.types import Array
 from strideflow._evaluation import splits
@@ -182,6 +182,8 @@ class Study(Generic[SplitT]):
         for sites, part, output in parts:
             key = ResultKey(name, sensors_name(sites), fold.protocol)
             columns = prediction_columns(output, test.labels, model.spec.classes)
+            if (periodicity := part.periodicity(test)) is not None:
+                columns[PERIODICITY] = periodicity.round(3)
             predictions.add(key, fold.number, test.table, columns)
             if not len(fold.tune):
                 predictions.add_choices(key, fold.number, test.table, part.chosen)

@@ -25,3 +25,7 @@ class StrideForm(Form):
         return replace(
             samples, source=SampleSource(read, samples.source.channels), rate_hz=_RATE_HZ
         )
+
+    @override
+    def periodicity(self, samples: Samples) -> None:
+        return None

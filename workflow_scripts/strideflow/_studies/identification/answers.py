@@ -29,7 +29,7 @@ class IdentityAnswers(LabelAnswers):
         decided, warnings = strangers.decision(
             self.model, self.about, samples, values["prediction"]
         )
-        return Answer(values | decided, differences, warnings)
+        return Answer(values | decided, differences, warnings + self.stride_warnings(samples))
 
     def _usable(self, run: NewRun) -> tuple[Samples, list[str]]:
         try:
@@ -52,6 +52,8 @@ class IdentityAnswers(LabelAnswers):
         score = float(model.compare(pooled, claimed)[1].mean())
         threshold, errors = model.thresholds["verify"], strangers.verification_errors(model, about)
         warnings = [warning for run in runs for warning in run.recording.warnings]
+        for samples in (claimed, *known):
+            warnings += self.stride_warnings(samples)
         if _shares_signal(claim, references):
             warnings.append(
                 "The claim shares its signal with a reference, so the score proves nothing."

@@ -1,4 +1,4 @@
-"""`recommended` for identification and verification: compare the shapes of mean strides."""
+"""`recommended` for identification and verification: compare runners by three readings."""
 
 import numpy as np
 from scipy.special import softmax
@@ -6,12 +6,13 @@ from typing_extensions import override
 
 from strideflow._core.grouping import groups
 from strideflow._core.samples import Samples
-from strideflow._core.types import Array
+from strideflow._core.types import Array, State
 from strideflow._evaluation.splits import clear_of, dealt_runners
 from strideflow._models import mean_strides
 from strideflow._models.base import Model
 from strideflow._models.scaling import fit_scaler, scaled
 from strideflow._models.settings import NoSettings
+from strideflow._studies.identification.readings import format_1_readings, readings
 from strideflow._studies.identification.thresholds import (
     Comparisons,
     Thresholds,
@@ -19,7 +20,6 @@ from strideflow._studies.identification.thresholds import (
     thresholds_of,
 )
 
-_HARMONICS = 10
 _SHRINKAGE = 0.1
 #: Turns cosines into rough probabilities; the final model calibrates them.
 _SHARPNESS = 20
@@ -27,46 +27,63 @@ _SHARPNESS = 20
 _MOST_PARTS = 5
 
 
-def _shape(stride: mean_strides.Strides) -> list[Array]:
-    """Harmonic amplitude and phase, without the overall size, which mostly follows speed."""
-    series = stride.series[..., : _HARMONICS + 1] / stride.sizes
-    return [np.concatenate([series.real, series.imag[..., 1:]], axis=-1)]
-
-
 def _unit(vectors: Array) -> Array:
     return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12)
 
 
+def _fitted(features: Array, labels: Array) -> State:
+    """Whitens what varies within a runner, so that a cosine measures what differs between them."""
+    scaler = fit_scaler(features)
+    within = scaled(features, scaler)
+    runners = groups(labels)
+    means = np.array([within[rows].mean(axis=0) for rows in runners])
+    for rows, mean in zip(runners, means, strict=True):
+        within[rows] -= mean
+    sizes, vectors = np.linalg.eigh(within.T @ within / len(within))
+    whitening = vectors / np.sqrt((1 - _SHRINKAGE) * sizes + _SHRINKAGE * sizes.mean() + 1e-9)
+    return {"scaler": scaler, "whitening": whitening, "gallery": _unit(means @ whitening)}
+
+
 class Identity(Model[NoSettings]):
-    """Whitens what varies within a runner, so that the cosine measures what differs between them."""
+    """The likeness of two runs is the mean of their cosines in each reading."""
+
+    def _described(self, samples: Samples, template: Array) -> list[Array]:
+        version = self.spec.format_version
+        read = format_1_readings if version == 1 else readings
+        return mean_strides.describe(samples, template, read, version)
 
     @override
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
         template = mean_strides.fit_template(train)
-        (features,) = mean_strides.describe(train, template, _shape)
-        scaler = fit_scaler(features)
-        within = scaled(features, scaler)
-        runners = groups(train.labels)
-        means = np.array([within[rows].mean(axis=0) for rows in runners])
-        for rows, mean in zip(runners, means, strict=True):
-            within[rows] -= mean
-        sizes, vectors = np.linalg.eigh(within.T @ within / len(within))
-        whitening = vectors / np.sqrt((1 - _SHRINKAGE) * sizes + _SHRINKAGE * sizes.mean() + 1e-9)
+        fitted = [_fitted(features, train.labels) for features in self._described(train, template)]
         self.state = {
             "template": template,
-            "scaler": scaler,
-            "whitening": whitening,
             "known": np.unique(train.labels),
-            "gallery": _unit(means @ whitening),
+            "readings": {str(at): reading for at, reading in enumerate(fitted)},
         }
 
-    def embed(self, samples: Samples) -> Array:
-        (features,) = mean_strides.describe(samples, self.state["template"], _shape)
-        return scaled(features, self.state["scaler"]) @ self.state["whitening"]
+    @property
+    def _readings(self) -> list[State]:
+        return [reading for _, reading in sorted(self.state["readings"].items())]
+
+    def _embedded(self, samples: Samples) -> list[Array]:
+        described = self._described(samples, self.state["template"])
+        return [
+            scaled(features, reading["scaler"]) @ reading["whitening"]
+            for features, reading in zip(described, self._readings, strict=True)
+        ]
+
+    def _cosines(self, samples: Samples, galleries: list[Array]) -> Array:
+        pairs = zip(self._embedded(samples), galleries, strict=True)
+        return np.mean([_unit(vectors) @ gallery.T for vectors, gallery in pairs], axis=0)
 
     def similarity(self, samples: Samples) -> Array:
-        """The cosine of each sample with each training runner."""
-        return _unit(self.embed(samples)) @ self.state["gallery"].T
+        """Of each sample to each training runner."""
+        return self._cosines(samples, [reading["gallery"] for reading in self._readings])
+
+    @override
+    def periodicity(self, samples: Samples) -> Array:
+        return mean_strides.periodicity(samples)
 
     @override
     def predict(self, samples: Samples) -> Array:
@@ -75,10 +92,13 @@ class Identity(Model[NoSettings]):
         return shares
 
     def compare(self, references: Samples, claims: Samples) -> tuple[Array, Array]:
-        """The references' runners, and the cosine of each claim with each of them."""
-        known, runners = self.embed(references), references.table["runner"]
-        gallery = np.array([known[rows].mean(axis=0) for rows in groups(runners)])
-        return np.unique(runners), _unit(self.embed(claims)) @ _unit(gallery).T
+        """The references' runners, and the likeness of each claim to each of them."""
+        runners = references.table["runner"]
+        galleries = [
+            _unit(np.array([vectors[rows].mean(axis=0) for rows in groups(runners)]))
+            for vectors in self._embedded(references)
+        ]
+        return np.unique(runners), self._cosines(claims, galleries)
 
     @property
     def thresholds(self) -> Thresholds | None:

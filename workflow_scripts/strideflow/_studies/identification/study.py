@@ -10,7 +10,7 @@ from strideflow._core.cells import natural
 from strideflow._core.errors import StrideflowError
 from strideflow._core.folds import Fold
 from strideflow._core.grouping import groups
-from strideflow._core.predictions import Predictions, ResultKey, sensors_name
+from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
 from strideflow._core.samples import Samples, SampleTable, study_column
 from strideflow._core.types import Array
 from strideflow._evaluation import splits
@@ -117,6 +117,7 @@ class Identification(Study[IdentificationSplits]):
             "truth": claims.table["runner"],
             "prediction": runners[scores.argmax(axis=1)],
             "threshold": np.full(len(claims), round(model.thresholds["verify"], 6)),
+            PERIODICITY: model.periodicity(claims).round(3),
         }
         for runner, against_runner in zip(runners, scores.round(6).T, strict=True):
             columns[f"score_{runner}"] = against_runner

@@ -1,0 +1,18 @@
+"""Bring what an older model file holds to today's layout. It must predict as it always did."""
+
+from dataclasses import replace
+
+from strideflow._core.types import State
+from strideflow._models.base import ModelSpec
+
+#: What an identification model learned of its one reading, which it now holds per reading.
+_OF_ONE_READING = ("scaler", "whitening", "gallery")
+
+
+def from_format_1(spec: ModelSpec, state: State) -> tuple[ModelSpec, State]:
+    """The spec's `format_version` stays 1, so that the model goes on with that format's features."""
+    if all(key in state for key in _OF_ONE_READING):
+        reading = {key: state[key] for key in _OF_ONE_READING}
+        others = {key: value for key, value in state.items() if key not in reading}
+        state = others | {"readings": {"0": reading}}
+    return replace(spec, format_version=1), state
