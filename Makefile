@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install demo test test-fast test-cluster lint reference bench validate calibrate
+.PHONY: install demo test test-fast test-cluster lint reference bench validate paper calibrate
 
 install: $(READY)
 
@@ -48,6 +48,10 @@ bench: $(READY)
 validate: $(READY)
 	$(BIN)/python tests/benchmarks/validation.py results/validation
 	$(BIN)/python tests/benchmarks/gait.py
+
+# Runs every study under `paper` on a few simulated runners, and checks that all tables come out.
+paper: $(READY)
+	$(BIN)/python tests/benchmarks/paper.py results/paper
 
 # Checks every interval, test and verdict on simulated cohorts; prints docs/statistics.md's table.
 calibrate: $(READY)

@@ -74,6 +74,7 @@ rule score:
         hyperparameters=layout.HYPERPARAMETERS,
         permutation=layout.PERMUTATION_TABLE,
         comparisons=layout.COMPARISONS,
+        learning_curves=layout.LEARNING_CURVES,
         scores=layout.SCORES,
     params:
         job=evaluating.score_params,

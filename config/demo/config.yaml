@@ -7,7 +7,7 @@ batches: 2
 bootstraps: 200
 permutations: 39
 
-# Smaller than `quick`, so that all six studies take minutes. Its networks are undertrained.
+# Smaller than `quick`, so that all six studies take minutes.
 studies:
   identification:
     select: {trial: insoles, cohort: identified}
@@ -17,14 +17,14 @@ studies:
     curve_points: 2
     runner_step: 4
     folds_per_job: 5
-    network: {epochs: 7}
+    network: {steps: 300}
   performance:
     select: {trial: insoles, visit: 1, speed_m_s: 3.0}
     trim_s: 1
     window_s: 4
     hop_s: 3
     folds_per_job: 10
-    network: {epochs: 3}
+    network: {steps: 120}
   style:
     select: {trial: style}
     rate_hz: 50
@@ -32,7 +32,6 @@ studies:
     hop_s: 2
     folds: 2
     search: {trials: 3, inner_folds: 2, max_trees: 10}
-    network: {epochs: 6, tune_epochs: 2, learning_rate: 0.006}
   pronation:
     select: {trial: pronation}
     trim_s: 1

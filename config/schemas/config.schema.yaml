@@ -163,7 +163,14 @@ properties:
           type: object
           additionalProperties: false
           properties:
-            epochs: {type: integer, minimum: 1, maximum: 100000, description: Passes over the training data}
+            epochs:
+              type: [integer, string]
+              minimum: 1
+              maximum: 100000
+              pattern: ^auto$
+              description: Passes over the training data; `auto` takes them from `steps`
+            steps: {type: integer, minimum: 1, maximum: 100000, description: 'For `auto`: the steps for 1,000 windows.
+                They grow with the root of that number'}
             learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: 'Adam''s rate,
                 or its peak under `one_cycle`'}
             schedule:
@@ -285,7 +292,14 @@ properties:
             type: object
             additionalProperties: false
             properties:
-              epochs: {type: integer, minimum: 1, maximum: 100000, description: Passes over the training data}
+              epochs:
+                type: [integer, string]
+                minimum: 1
+                maximum: 100000
+                pattern: ^auto$
+                description: Passes over the training data; `auto` takes them from `steps`
+              steps: {type: integer, minimum: 1, maximum: 100000, description: 'For `auto`: the steps for 1,000
+                  windows. They grow with the root of that number'}
               learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: 'Adam''s rate,
                   or its peak under `one_cycle`'}
               schedule:
@@ -294,12 +308,26 @@ properties:
               width: {type: number, exclusiveMinimum: 0, maximum: 8, description: Scales the number of filters and
                   units; 1 is as published}
               threads: {type: integer, minimum: 1, maximum: 1024, description: Cores per training job}
+              bfloat16: {type: boolean, description: 'Let a large network train in bfloat16, where the hardware
+                  has it'}
               batch_size: {type: integer, minimum: 2, maximum: 100000, description: Samples per training step}
+              keep:
+                enum: [best, last]
+                description: The epoch to keep; `best` is by validation
+              patience:
+                type: [integer, 'null']
+                minimum: 1
+                maximum: 100000
+                description: A network that fits its data stops after so many epochs without a gain
               stall_epochs: {type: integer, minimum: 1, maximum: 100000, description: 'After this many without a
                   gain, training starts afresh'}
               residual_start:
                 enum: [random, zero]
                 description: '`zero` starts each block as the identity, which learns sooner'
+              label_smoothing: {type: number, minimum: 0, maximum: 0.5, description: The share of each target that
+                  is spread over all classes}
+              shuffle_segments: {type: boolean, description: 'At each step, draw a window''s segments anew from
+                  its own, as their order is chance'}
               weights:
                 type: object
                 additionalProperties: false
@@ -377,7 +405,14 @@ properties:
             type: object
             additionalProperties: false
             properties:
-              epochs: {type: integer, minimum: 1, maximum: 100000, description: Passes over the training data}
+              epochs:
+                type: [integer, string]
+                minimum: 1
+                maximum: 100000
+                pattern: ^auto$
+                description: Passes over the training data; `auto` takes them from `steps`
+              steps: {type: integer, minimum: 1, maximum: 100000, description: 'For `auto`: the steps for 1,000
+                  windows. They grow with the root of that number'}
               learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: 'Adam''s rate,
                   or its peak under `one_cycle`'}
               schedule:
@@ -386,12 +421,26 @@ properties:
               width: {type: number, exclusiveMinimum: 0, maximum: 8, description: Scales the number of filters and
                   units; 1 is as published}
               threads: {type: integer, minimum: 1, maximum: 1024, description: Cores per training job}
+              bfloat16: {type: boolean, description: 'Let a large network train in bfloat16, where the hardware
+                  has it'}
               batch_size: {type: integer, minimum: 2, maximum: 100000, description: Samples per training step}
+              keep:
+                enum: [best, last]
+                description: The epoch to keep; `best` is by validation
+              patience:
+                type: [integer, 'null']
+                minimum: 1
+                maximum: 100000
+                description: A network that fits its data stops after so many epochs without a gain
               stall_epochs: {type: integer, minimum: 1, maximum: 100000, description: 'After this many without a
                   gain, training starts afresh'}
               residual_start:
                 enum: [random, zero]
                 description: '`zero` starts each block as the identity, which learns sooner'
+              label_smoothing: {type: number, minimum: 0, maximum: 0.5, description: The share of each target that
+                  is spread over all classes}
+              shuffle_segments: {type: boolean, description: 'At each step, draw a window''s segments anew from
+                  its own, as their order is chance'}
               weights:
                 type: object
                 additionalProperties: false
@@ -488,7 +537,14 @@ properties:
             type: object
             additionalProperties: false
             properties:
-              epochs: {type: integer, minimum: 1, maximum: 100000, description: Passes over the training data}
+              epochs:
+                type: [integer, string]
+                minimum: 1
+                maximum: 100000
+                pattern: ^auto$
+                description: Passes over the training data; `auto` takes them from `steps`
+              steps: {type: integer, minimum: 1, maximum: 100000, description: 'For `auto`: the steps for 1,000
+                  windows. They grow with the root of that number'}
               learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: 'Adam''s rate,
                   or its peak under `one_cycle`'}
               schedule:
@@ -497,11 +553,26 @@ properties:
               width: {type: number, exclusiveMinimum: 0, maximum: 8, description: Scales the number of filters and
                   units; 1 is as published}
               threads: {type: integer, minimum: 1, maximum: 1024, description: Cores per training job}
+              bfloat16: {type: boolean, description: 'Let a large network train in bfloat16, where the hardware
+                  has it'}
               batch_size: {type: integer, minimum: 2, maximum: 100000, description: Samples per training step}
+              keep:
+                enum: [best, last]
+                description: The epoch to keep; `best` is by validation
+              patience:
+                type: [integer, 'null']
+                minimum: 1
+                maximum: 100000
+                description: A network that fits its data stops after so many epochs without a gain
+              initialisation:
+                enum: [keras, torch]
+                description: How the first weights are drawn; `torch` learns sooner
               tune_epochs: {type: integer, minimum: 1, maximum: 100000, description: Epochs of fine-tuning on a
                   new runner}
               tune_learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: The learning
                   rate of that}
+              tune_with_training: {type: boolean, description: 'Tune on as many training windows again, so that
+                  the other classes are not forgotten'}
             description: How the networks are trained
           sub_segments: {type: integer, minimum: 1, maximum: 100000, description: The parts of a window that the
               LSTM reads in turn}
@@ -702,7 +773,14 @@ properties:
             type: object
             additionalProperties: false
             properties:
-              epochs: {type: integer, minimum: 1, maximum: 100000, description: Passes over the training data}
+              epochs:
+                type: [integer, string]
+                minimum: 1
+                maximum: 100000
+                pattern: ^auto$
+                description: Passes over the training data; `auto` takes them from `steps`
+              steps: {type: integer, minimum: 1, maximum: 100000, description: 'For `auto`: the steps for 1,000
+                  windows. They grow with the root of that number'}
               learning_rate: {type: number, exclusiveMinimum: 0, maximum: 1000000000, description: 'Adam''s rate,
                   or its peak under `one_cycle`'}
               schedule:
@@ -711,6 +789,13 @@ properties:
               width: {type: number, exclusiveMinimum: 0, maximum: 8, description: Scales the number of filters and
                   units; 1 is as published}
               threads: {type: integer, minimum: 1, maximum: 1024, description: Cores per training job}
+              bfloat16: {type: boolean, description: 'Let a large network train in bfloat16, where the hardware
+                  has it'}
+              pooling: {type: boolean, description: 'Halve the signal''s length after each convolution, which is
+                  faster'}
+              initialisation:
+                enum: [keras, torch]
+                description: How the first weights are drawn; `torch` learns sooner
             description: How the CNN is trained
           cnn1d:
             type: object
@@ -848,7 +933,7 @@ properties:
             type: [string, 'null']
             minLength: 1
             maxLength: 4096
-            description: A column, such as the speed, whose values get a model each
+            description: A column whose values get a model each; `auto` is `speed_m_s`, where that allows
       force:
         type: object
         additionalProperties: false

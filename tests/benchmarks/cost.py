@@ -11,6 +11,8 @@ from torchvision import models
 
 from strideflow._core.yaml_files import read_config
 from strideflow._models.networks import training
+from strideflow._models.networks.judging import Data
+from strideflow._models.networks.regime import Regime
 from strideflow._models.networks.resnet50v2 import ResNet50V2
 from strideflow._project.cost import study_seconds
 from strideflow._project.project import Project
@@ -24,7 +26,7 @@ NETWORKS = {
     "resnet18": (models.resnet18, (32, 3, 126, 40)),
     "cnn_lstm": (lambda: CnnLstm(3, 5000, 8, 8, 1), (16, 3, 5000)),
     "cnn": (lambda: style_cnn(3, 5000, 8, 1), (8, 3, 5000)),
-    "cnn1d": (lambda: pronation_cnn(6, 200, 2, [125, 125], 15, 1), (100, 6, 200)),
+    "cnn1d": (lambda: pronation_cnn(6, 200, 2, [125, 125], 15, 1, pooling=False), (100, 6, 200)),
 }
 ENTRIES = {name: entry for spec in STUDIES.values() for name, entry in spec.models.items()}
 #: Each paper's runners, and its recordings per runner.
@@ -40,8 +42,8 @@ COHORTS = {
 torch.set_num_threads(1)
 for name, (build, shape) in NETWORKS.items():
     values = np.random.default_rng(0).normal(size=shape).astype("f4")
-    data = training.Data(values.__getitem__, np.arange(shape[0]) % 2)
-    regime = training.Regime(epochs=2, batch_size=shape[0], learning_rate=1e-5, schedule="constant")
+    data = Data(values.__getitem__, np.arange(shape[0]) % 2)
+    regime = Regime({"epochs": 2, "learning_rate": 1e-5, "schedule": "constant"}, shape[0])
     network, optimiser = training.fresh_start(build, 0)
     for epoch in range(2):
         started = time.process_time()

@@ -15,7 +15,9 @@ from measure import show
 from torch import nn
 
 from strideflow._models.networks import runtime, training
+from strideflow._models.networks.judging import Data
 from strideflow._models.networks.lean import LeanConv2d
+from strideflow._models.networks.regime import Regime
 from strideflow._models.networks.resnet50v2 import ResNet50V2
 from strideflow._signal.spectrograms import spectrograms
 from support import FEET, trial
@@ -57,8 +59,12 @@ def one_run(case, loop):
     rate_hz, window_s, width, count, epochs = CASES[case]
     (values, labels), (test, truth) = (data(rate_hz, window_s, count, visit) for visit in (1, 2))
     mean, spread = values.mean(axis=(0, 3), keepdims=True), values.std()
-    train = training.Data(((values - mean) / spread).__getitem__, labels)
-    regime = training.Regime(epochs, batch_size=32, learning_rate=1e-3, schedule="one_cycle")
+    train = Data(((values - mean) / spread).__getitem__, labels)
+    regime = Regime(
+        {"epochs": epochs, "learning_rate": 1e-3, "schedule": "one_cycle"},
+        32,
+        allows_bfloat16=loop == "bfloat16",
+    )
 
     def build():
         return ResNet50V2(
@@ -70,8 +76,6 @@ def one_run(case, loop):
         network = build()
         optimiser, run_epoch = torch.optim.Adam(network.parameters()), plain_epoch
     else:
-        if loop == "float32":
-            runtime.has_bfloat16 = lambda: False
         (network, optimiser), run_epoch = training.fresh_start(build, 0), training.run_epoch
     started = time.perf_counter()
     for epoch in range(epochs):

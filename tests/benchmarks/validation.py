@@ -37,6 +37,7 @@ RUNS = {
         },
     ),
     "motionsense": ("motionsense", "identification", {}),
+    "twodays": ("twodays", "identification", {}),
     "strikewatch": ("strikewatch", "style", {}),
     "dsads": ("dsads", "experience", {}),
 }
@@ -52,6 +53,8 @@ TASKS = [
         BALANCED,
     ),
     ("motionsense identity", "motionsense", "identification", "thigh", "holdout", BALANCED),
+    ("twodays identity, day 1 to day 2", "twodays", "identification", "thigh", "holdout", BALANCED),
+    ("twodays verification (EER)", "twodays", "identification", "thigh", "unseen_runner", "eer"),
     (
         "rbds verification, 2.5 to 3.5 m/s (EER)",
         "rbds_verification",
@@ -128,24 +131,27 @@ for name, (project, targets, changes) in RUNS.items():
         print(f"{name}, {target}: {seconds:.0f} s on two cores", flush=True)
 
 print(
-    "\n| Task | Chance | `recommended` (95 % interval) | The paper's models and baselines "
-    "|\n|---|---|---|---|"
+    "\n| Task | Chance | `recommended` (95 % interval) | Per recording | The paper's models and baselines "
+    "|\n|---|---|---|---|---|"
 )
 for task, name, study, sensors, protocol, metric in TASKS:
     rows = table(results / name, f"{study}/metrics.csv").set_index("model")
-    rows = rows[
-        rows.sensors.isin([sensors, "none"]) & (rows.protocol == protocol) & (rows.metric == metric)
-    ]
+    rows = rows[rows.sensors.isin([sensors, "none"]) & (rows.protocol == protocol)]
+    whole_runs = rows.value[rows.metric == f"{metric}_per_recording"].get("recommended")
+    rows = rows[rows.metric == metric]
     shown = {"rmse": "{:.1f}", "rmse_bw": "{:.3f}", "eer": "{:.3f}"}.get(metric, "{:.2f}").format
     recommended = rows.loc["recommended"]
     others = ", ".join(
-        f"`{model}` {shown(value)}"
+        f"`{model}` {shown(value)}{' (undertrained)' if rows.undertrained[model] else ''}"
         for model, value in rows.value.items()
         if model != "recommended" and not model.startswith("cnn1d_")
     )
     chance = "" if metric.startswith("rmse") else f"{recommended.chance:.2f}"
     interval = f"{shown(recommended.ci_low)}–{shown(recommended.ci_high)}"
-    print(f"| {task} | {chance} | {shown(recommended.value)} ({interval}) | {others} |")
+    per_recording = "" if whole_runs is None else shown(whole_runs)
+    print(
+        f"| {task} | {chance} | {shown(recommended.value)} ({interval}) | {per_recording} | {others} |"
+    )
 
 print()
 for name in RUNS:
@@ -161,7 +167,7 @@ print("\nModels that clearly differ from `recommended`:")
 for task, name, study, sensors, protocol, _ in TASKS:
     rows = table(results / name, f"{study}/comparisons.csv")
     rows = rows[rows.sensors.isin([sensors, "none"]) & (rows.protocol == protocol)]
-    rows = rows[rows.verdict.isin(["better", "worse"])]
+    rows = rows[rows.verdict.isin(["better", "worse"]) & ~rows.undertrained]
     print(f"{task}: {dict(zip(rows.model, rows.verdict, strict=True))}")
 
 force = table(results / "rbds", "force/metrics.csv").query("protocol == 'unseen_runner'")

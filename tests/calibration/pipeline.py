@@ -18,9 +18,9 @@ NAMES = ("identification", "performance", "style", "experience", "force")
 SETTINGS = {name: quick(name) for name in NAMES}
 
 
-def _describe(samples, template, readings):
+def _describe(samples, template, readings, format_version):
     features = samples.load()[:, 0]
-    return [features] if readings is identity._shape else np.split(features, 3, axis=1)
+    return [features] if readings is identity.readings else np.split(features, 3, axis=1)
 
 
 @contextmanager
@@ -29,6 +29,7 @@ def cheap_features():
     with (
         mock.patch.object(mean_strides, "fit_template", lambda train: np.zeros(1)),
         mock.patch.object(mean_strides, "describe", _describe),
+        mock.patch.object(mean_strides, "periodicity", lambda samples: np.ones(len(samples))),
     ):
         yield
 

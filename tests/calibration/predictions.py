@@ -19,7 +19,7 @@ from calibration.harness import (
 from parts import choice_of
 from strideflow._evaluation.comparison import BETTER, paired_difference
 from strideflow._evaluation.headline import headline
-from strideflow._evaluation.scoring import figures_of
+from strideflow._evaluation.scoring import decision_figures, figures_of
 
 #: Runners in the population that gives the true figures, per runner of the cohort's design.
 POPULATION = 40_000
@@ -97,6 +97,14 @@ def class_intervals(sizes, rng, scenario):
             yield Interval.of(f"{figure['metric']}, {scenario}", figure, truths[figure["metric"]])
 
 
+def decision_intervals(sizes, rng):
+    """Each runner's windows fall into recordings of three."""
+    rows = class_rows(*partly_right(sizes, rng))
+    rows = [row | {"recording": (row["runner"], at // 3)} for at, row in enumerate(rows)]
+    for figure in decision_figures(rows, **STATISTICS):
+        yield Interval.of(figure["metric"], figure)
+
+
 def class_verdicts(sizes, rng):
     guessed = class_rows(*all_or_nothing(sizes, rng, (0.5, 0.5)))
     yield false_claim("beats chance, by the interval alone", ONE_SIDED, verdict(guessed))
@@ -166,6 +174,7 @@ EXPERIMENTS = [
     *experiments(class_intervals, (*EQUAL, *UNEQUAL, (3, 27)), "runners wholly right or wrong"),
     *experiments(class_intervals, EQUAL + UNEQUAL, "runners partly right"),
     *experiments(class_intervals, EQUAL, "four classes"),
+    *experiments(decision_intervals, EQUAL + UNEQUAL),
     *experiments(class_verdicts, ((3, 3), *EQUAL, *UNEQUAL, (3, 27))),
     *experiments(class_differences, ((3, 3), *EQUAL, *UNEQUAL)),
     *experiments(amount_errors, ((3, 3), *EQUAL), "normal errors"),

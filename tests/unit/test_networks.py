@@ -15,14 +15,16 @@ from strideflow._models.base import Fused, Progress
 from strideflow._models.networks import runtime, training
 from strideflow._models.networks.adam import Adam
 from strideflow._models.networks.gradcam import grad_cam
+from strideflow._models.networks.judging import Data, score_of
 from strideflow._models.networks.lean import LeanConv2d
+from strideflow._models.networks.regime import Regime
 from strideflow._models.networks.resnet50v2 import ResNet50V2
 from strideflow._studies.pronation.architecture import pronation_cnn
 from strideflow._studies.style.architectures import CnnLstm, style_cnn
 
-SETTINGS = {"epochs": 6, "batch_size": 8, "learning_rate": 0.05, "schedule": "one_cycle"}
+SETTINGS = {"epochs": 6, "learning_rate": 0.05, "schedule": "one_cycle"}
 VALUES = np.random.default_rng(0).normal(size=(41, 3)).astype("f4")
-DATA = training.Data(VALUES.__getitem__, (VALUES[:, 0] > 0).astype(int))
+DATA = Data(VALUES.__getitem__, (VALUES[:, 0] > 0).astype(int))
 
 
 def count(module):
@@ -55,7 +57,7 @@ def test_the_other_networks_have_the_published_layers():
     assert set(sizes(lstm, nn.Conv2d, "kernel_size") + sizes(cnn, nn.Conv2d, "kernel_size")) == {
         (1, 3)
     }
-    pronation = pronation_cnn(6, 200, 2, [50, 150, 150], 15, 1)
+    pronation = pronation_cnn(6, 200, 2, [50, 150, 150], 15, 1, pooling=False)
     assert (
         sizes(pronation, nn.Conv2d, "out_channels"),
         sizes(pronation, nn.Linear, "out_features"),
@@ -137,10 +139,14 @@ def small():
     return nn.Sequential(nn.Linear(3, 8), nn.BatchNorm1d(8), nn.ReLU(), nn.Linear(8, 2))
 
 
-def trained(progress=None, data=DATA, validation=None, **changes):
-    return training.train(
-        small, data, validation, training.Regime(**SETTINGS | changes), 0, progress or Progress()
-    )
+def recorded(progress=None, data=DATA, validation=None, **changes):
+    settings = SETTINGS | {key: changes.pop(key) for key in (*SETTINGS, "steps") if key in changes}
+    regime = Regime(settings, 8, **changes)
+    return training.train(small, data, validation, regime, 0, progress or Progress())
+
+
+def trained(*arguments, **changes):
+    return recorded(*arguments, **changes)[0]
 
 
 def test_the_optimiser_is_pytorchs_adam():
@@ -160,13 +166,64 @@ def test_the_optimiser_is_pytorchs_adam():
 
 def test_the_best_validation_epoch_is_kept_and_a_stall_restarts(caplog):
     contrary, steady = (
-        training.Data(DATA.load, 1 - DATA.targets),
+        Data(DATA.load, 1 - DATA.targets),
         {"schedule": "constant", "learning_rate": 0.01},
     )
     np.testing.assert_equal(trained(validation=contrary, **steady), trained(epochs=1, **steady))
     with caplog.at_level(logging.INFO, "strideflow"):
         trained(validation=contrary, stall_epochs=2, **steady)
     assert "stalled at epoch 4" in caplog.text
+
+
+def test_the_last_epoch_is_kept_where_the_paper_chose_none():
+    contrary = Data(DATA.load, 1 - DATA.targets)
+    weights, record = recorded(validation=contrary, keeps_best=False)
+    np.testing.assert_equal(weights, trained())
+    assert (record["kept_epoch"], record["kept_best"]) == (6, False)
+
+
+def test_only_a_network_that_fits_its_data_stops_early():
+    contrary, steady = Data(DATA.load, 1 - DATA.targets), {"schedule": "constant", "epochs": 60}
+    _, fitted = recorded(validation=contrary, patience=2, **steady)
+    assert len(fitted["curve"]) < 60
+    assert fitted["fit"] >= 0.98
+    _, idle = recorded(validation=contrary, patience=2, learning_rate=1e-9, **steady)
+    assert len(idle["curve"]) == 60
+    assert idle["fit"] < 0.8
+
+
+def test_an_epoch_cannot_win_by_naming_the_only_validated_class():
+    def merit(*logits):
+        outputs = np.array([logits], "f4")
+        return score_of(nn.Identity(), Data(outputs.__getitem__, np.zeros(1, int))).merit
+
+    assert merit(0.1, 0, 0, 0) < merit(3, 3.1, 0, 0)
+
+
+def test_the_budget_follows_the_amount_of_data():
+    regime = Regime(SETTINGS | {"epochs": "auto", "steps": 1000}, 50)
+    assert [regime.epochs(samples) for samples in (10, 1000, 4000, 10**7)] == [100, 50, 25, 1]
+    assert Regime(SETTINGS, 50).epochs(4000) == 6
+
+
+@pytest.mark.parametrize(("study", "name"), [("style", "cnn_lstm"), ("pronation", "cnn1d")])
+def test_paper_starts_as_keras_does_and_adds_nothing(study, name):
+    model = model_of(study, name, PAPER[study], ["a", "b"])
+    model = model.member(0) if isinstance(model, Fused) else model
+    chosen = {"layers": 1, "first_filters": 50, "kernel": 15, "batch_size": 50}
+    model.state = {"shape": [3, 400], "chosen": chosen}
+    network = model.module()
+    first = next(module for module in network.modules() if isinstance(module, nn.Conv2d))
+    fans = (first.in_channels + first.out_channels) * first.kernel_size[1]
+    assert first.weight.abs().max().item() == pytest.approx((6 / fans) ** 0.5, rel=0.02)
+    assert not first.bias.any()
+    assert not model.regime().allows_bfloat16
+    if name == "cnn1d":
+        assert not sizes(network, nn.MaxPool2d, "stride")
+    else:
+        recurrent = network.lstm.weight_hh_l0
+        torch.testing.assert_close(recurrent.T @ recurrent, torch.eye(256), atol=1e-4, rtol=0)
+        assert not model.regime().keeps_best
 
 
 def test_a_checkpoint_resumes_only_its_own_training(tmp_path, monkeypatch, caplog):
@@ -177,9 +234,10 @@ def test_a_checkpoint_resumes_only_its_own_training(tmp_path, monkeypatch, caplo
     (checkpoint,) = tmp_path.iterdir()
     with caplog.at_level(logging.INFO, "strideflow"):
         trained(progress, validation=DATA, learning_rate=0.04)
-        trained(progress, training.Data((VALUES * 2).__getitem__, DATA.targets), DATA)
+        trained(progress, Data((VALUES * 2).__getitem__, DATA.targets), DATA)
         assert "resumed" not in caplog.text
         np.testing.assert_equal(trained(progress, validation=DATA), trained(validation=DATA))
+        assert len(recorded(progress, validation=DATA)[1]["curve"]) == 6
         assert "resumed after epoch 3" in caplog.text
         checkpoint.write_bytes(checkpoint.read_bytes()[:900])
         np.testing.assert_equal(trained(progress, validation=DATA), trained(validation=DATA))
@@ -205,8 +263,10 @@ def test_bfloat16_is_used_only_where_it_is_native(monkeypatch):
     large = nn.Linear(3000, 3000)
     for native, kind in ((True, torch.bfloat16), (False, torch.float32)):
         monkeypatch.setattr(runtime, "has_bfloat16", lambda native=native: native)
-        with runtime.precision(runtime.placed(large)):
+        with runtime.precision(runtime.placed(large), allows_bfloat16=True):
             assert large(runtime.tensor(np.ones((1, 3000), "f4"))).dtype == kind
+        with runtime.precision(large, allows_bfloat16=False):
+            assert large(runtime.tensor(np.ones((1, 3000), "f4"))).dtype == torch.float32
 
 
 RESNETS = ["resnet50v2", "resnet18", "resnet50"]

@@ -1,15 +1,17 @@
 """Model files of format version 1 answer as they did when they were made."""
 
 import json
+import shutil
 import tarfile
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
 
 import strideflow
 from strideflow._apply.stored import opened
-from strideflow._models.storage import read_model
+from strideflow._models.storage import read_model, save_model
 from strideflow._readers.run import RunHints, read_run
 from strideflow._studies.answers import NewRun
 from support import ROOT
@@ -110,3 +112,23 @@ def test_apples_files_give_true_strides_whatever_the_model(released, tmp_path):
     true = strideflow.predict(project, released / "run.csv")["strides"]
     assert found["eversion_range_deg"] == pytest.approx(true["eversion_range_deg"], abs=0.1)
     assert true["eversion_range_deg"] > 3
+
+
+def test_a_migrated_model_keeps_its_features_when_it_is_saved_again(released, tmp_path):
+    name = "identification-recommended"
+    project = shutil.copytree(released / name, tmp_path / name)
+    path = project / "results/identification/model.h5"
+    answers = opened(read_model(path), path, project)
+    save_model(answers.model, path, answers.about)
+    with h5py.File(path) as file:
+        assert file.attrs["format_version"] == 2
+    answer = strideflow.predict(project, released / "run.csv")["studies"]["identification"]
+    assert_still_says(answer, recorded(released, name)["predict"])
+
+
+def test_a_released_model_says_that_it_cannot_follow_a_walk(released, tmp_path):
+    run = pd.read_csv(released / "run.csv")
+    run.assign(time_s=1.6 * run.time_s).to_csv(tmp_path / "slow.csv", index=False)
+    for path, is_slow in ((tmp_path / "slow.csv", True), (released / "run.csv", False)):
+        answer = strideflow.predict(released / "style-recommended", path)["studies"]["style"]
+        assert ("follows only 130 to 222" in str(answer["warnings"])) == is_slow

@@ -14,6 +14,7 @@ from strideflow._cli.commands import main
 from strideflow._project.registry import STUDIES
 from strideflow._simulate.files import SITES, write_insoles, write_sensors
 from strideflow._simulate.trial import Trial
+from strideflow._studies.force.statistics import repeated_measures_anova
 from support import FEET, assert_sound_intervals, metric, planned, snakemake, table
 
 KEY = ["model", "sensors", "protocol"]
@@ -32,10 +33,19 @@ def test_a_second_run_does_nothing_and_snakemakes_own_report_builds(demo):
     assert "grad_cam" in (demo / "snakemake.html").read_text()
 
 
+def decided(rows, unit):
+    units = rows.groupby(["fold", unit])
+    means = units[[name for name in rows if name.startswith(("p_", "score_"))]].mean()
+    said = means.idxmax(axis=1).str.partition("_")[2]
+    return pd.DataFrame({"truth": units.truth.first(), "prediction": said})
+
+
 def recomputed(rows, name):
     """A metric from predictions.csv, by scikit-learn or from its definition in the docs."""
     name, _, condition = name.partition("@")
     rows = rows[rows.condition == condition] if condition else rows
+    name, _, unit = name.partition("_per_")
+    rows = decided(rows, unit) if unit else rows
     truth, said = rows.truth, rows.prediction
     if name == "false_step_share":
         return rows.false_steps.sum() / (len(rows) + rows.false_steps.sum())
@@ -166,6 +176,10 @@ def test_planted_effects_are_found_and_absent_ones_are_not(demo):
             "performance", "training_mean", "rmse"
         )
     assert score("style", "recommended", sensors="+".join(SITES["style"])) > 0.5
+    fused = {"sensors": "+".join(SITES["style"])}
+    assert score("style", "cnn_lstm", protocol="random_window", **fused) > 0.85
+    tuned = score("style", "cnn_lstm", protocol="fine_tuned_10", **fused)
+    assert tuned > score("style", "cnn_lstm", **fused) > 0.5
     assert score("pronation", "recommended", sensors="right_foot") > 0.8
     assert (
         min(
@@ -206,6 +220,28 @@ def test_the_sound_path_runs_with_nine_combinations_less_a_faulty_microphone(dem
     assert "Microphone mic3 was left out" in (demo / "results/report.html").read_text()
 
 
+def test_force_has_the_papers_tables_over_runners_and_its_anova_over_microphones(demo):
+    rows = table(demo, "force/predictions.csv").query(
+        "model == 'fourier_pca' and protocol == 'unseen_runner' and sensors.str.startswith('mic')"
+    )
+    errors = rows.pivot_table("rmse_bw", "runner", "sensors").dropna().to_numpy()
+    anova = table(demo, "force/statistics.csv").query(
+        "test == 'repeated_measures_anova' and model == 'fourier_pca' and measure == 'rmse_bw'"
+    )
+    found = anova[anova.protocol == "unseen_runner"].set_index("sensors").statistic
+    assert set(found.index) == {"microphone sets", "worn sets"}
+    assert found["microphone sets"] == pytest.approx(repeated_measures_anova(errors)[0])
+    steps = rows[rows.sensors == "mic1+mic2+mic3+mic4"]
+    percents = 100 * steps.active_time_s_true / (steps.end_s - steps.start_s)
+    by_runner = percents.groupby(steps.runner).mean()
+    blocks = json.loads((demo / "results/force/work/section.json").read_text())["blocks"]
+    (second,) = (b for b in blocks if b.get("caption", "").startswith("Like the paper's Table 2"))
+    assert second["rows"][3][:2] == [
+        "Time to active peak (% of stance)",
+        f"{by_runner.mean():.3g}\u00a0±\u00a0{by_runner.std():.3g}",
+    ]
+
+
 def test_the_report_in_a_browser(demo, open_page):
     page = open_page(demo / "results/report.html")
     findings = page.locator("#findings li").all_inner_texts()
@@ -225,6 +261,8 @@ def test_the_report_in_a_browser(demo, open_page):
         assert "random_window (optimistic)" in header
         assert "Chance" in header
     assert "Always guessing the commoner type" in page.locator("#force").inner_text()
+    assert page.locator("summary", has_text="Published figures").count() == len(STUDIES)
+    assert "fatigue" in page.locator("#pronation").inner_text()
     assert page.locator("summary", has_text="against recommended").count() == len(STUDIES)
     assert "resampled to 50 Hz" in page.locator("#style").inner_text()
     page.set_viewport_size({"width": 420, "height": 800})

@@ -62,3 +62,10 @@ def test_motionsense(tmp_path):
         {"identification": {"models": ["recommended"], "protocols": ["holdout"]}},
     )
     assert metric(tmp_path, "identification", metric="balanced_accuracy") >= 0.96
+
+
+def test_walkers_on_another_day(tmp_path):
+    run_only(tmp_path, "twodays", {"identification": {"models": ["recommended"]}})
+    for name in ("balanced_accuracy", "balanced_accuracy_per_recording"):
+        assert metric(tmp_path, "identification", protocol="holdout", metric=name) >= 0.9
+    assert metric(tmp_path, "identification", metric="eer") <= 0.08

@@ -27,5 +27,10 @@ class Fold:
     tune: Array = field(default_factory=no_samples)
     #: Whether models with no use for validation samples may train on them.
     may_train_on_validation: bool = True
+    #: Where the validation samples are from, in words, and how many training samples they cost.
+    validation_from: str = ""
+    set_aside: int = 0
+    #: Of the training samples of the class that lost most, the share that is left.
+    least_left: float = 1
     #: As the config names it. One such protocol can give several in the results.
     requested_as: str = ""

@@ -65,7 +65,9 @@ class _Output(io.FileIO):
 
 
 @contextmanager
-def create(path: str | Path, kind: str, settings: Record, version: int = FORMAT_VERSION) -> Iterator[h5py.File]:
+def create(
+    path: str | Path, kind: str, settings: Record, version: int = FORMAT_VERSION
+) -> Iterator[h5py.File]:
     with atomic(path) as partial, _Output(partial, "w+") as output:
         try:
             with h5py.File(output, "w", libver=("v110", "v110")) as file:

@@ -9,8 +9,10 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from strideflow._core import hdf5
+from strideflow._core.folds import Fold
 from strideflow._core.grouping import group_by
 from strideflow._core.samples import SampleTable
+from strideflow._core.trainings import FITTED_FROM, TrainingRecord
 from strideflow._core.types import Array, Label, Record
 
 KEY_COLUMNS = ("model", "sensors", "protocol")
@@ -60,6 +62,20 @@ class ChoiceRow(Keyed):
     condition: NotRequired[str]
 
 
+class TrainingRow(Keyed, TrainingRecord):
+    """One network's training, and the fold that it was for."""
+
+    fold: int
+    #: The protocol as the config names it.
+    requested_as: str
+    is_tuning: bool
+    #: Empty without validation.
+    validation_from: str
+    #: Of the fold's training samples, those lost to validation and its overlap.
+    set_aside_share: float
+    least_left: float
+
+
 class Explanation(TypedDict):
     """Where a model looks, as (frequency, time)."""
 
@@ -96,8 +112,7 @@ class Predictions:
     #: Such as force curves. Joined end to end, the parts have one entry per row.
     arrays: dict[str, list[Array]] = field(default_factory=dict)
     explanations: list[Explanation] = field(default_factory=list)
-    #: The models that turned out to be networks.
-    networks: set[str] = field(default_factory=set)
+    trainings: list[TrainingRow] = field(default_factory=list)
 
     def add(self, key: ResultKey, fold: int, test: SampleTable, columns: dict[str, Array]) -> None:
         """One row per test sample: where it is from, then `columns`."""
@@ -116,6 +131,36 @@ class Predictions:
                 row["condition"] = test["condition"][0]
             self.choices.append(row)
 
+    def add_training(self, key: ResultKey, fold: Fold, record: TrainingRecord) -> None:
+        is_validated = record["validation_samples"] > 0
+        set_aside = fold.set_aside if is_validated else 0
+        self.trainings.append(
+            {
+                **key.cells(),
+                **record,
+                "fold": fold.number,
+                "requested_as": fold.requested_as,
+                "is_tuning": len(fold.tune) > 0,
+                "validation_from": fold.validation_from if is_validated else "",
+                "set_aside_share": set_aside / (len(fold.train) + set_aside),
+                "least_left": fold.least_left if is_validated else 1,
+            }
+        )
+
+    def undertrained(self) -> set[ResultKey]:
+        """The results whose networks did not fit their training data, on average over the folds.
+
+        A fusion has no training of its own, and counts those of its sites.
+        """
+        fits = {key: [row["fit"] for row in rows] for key, rows in by_key(self.trainings).items()}
+        found = set()
+        for key in by_key(self.rows):
+            sites = (key._replace(sensors=site) for site in key.sensors.split("+"))
+            of_key = fits.get(key) or [fit for site in sites for fit in fits.get(site, [])]
+            if of_key and np.mean(of_key) < FITTED_FROM:
+                found.add(key)
+        return found
+
     def positions(self, key: ResultKey) -> list[int]:
         return [at for at, row in enumerate(self.rows) if key_of(row) == key]
 
@@ -125,7 +170,7 @@ class Predictions:
     def write(self, path: str | Path, settings: Record) -> None:
         with hdf5.create(path, _KIND, settings) as file:
             hdf5.set_json(file, "tables", [self.rows, self.choices, self.explanations])
-            hdf5.set_json(file, "networks", sorted(self.networks))
+            hdf5.set_json(file, "trainings", self.trainings)
             for name in self.arrays:
                 hdf5.store(file, name, self.array(name).astype(np.float32))
 
@@ -138,7 +183,7 @@ class Predictions:
                 whole.rows += rows
                 whole.choices += choices
                 whole.explanations += explanations
-                whole.networks.update(hdf5.get_json(file, "networks"))
+                whole.trainings += hdf5.get_json(file, "trainings")
                 for name, dataset in file.items():
                     whole.arrays.setdefault(name, []).append(dataset[()])
         return whole

@@ -3,7 +3,14 @@
 import numpy as np
 from scipy.special import stdtrit
 
-from strideflow._core.predictions import NO_SENSORS, PredictionRow, ResultKey, by_key, sensors_name
+from strideflow._core.predictions import (
+    NO_SENSORS,
+    PredictionRow,
+    ResultKey,
+    by_key,
+    key_of,
+    sensors_name,
+)
 from strideflow._core.types import Array, Span
 from strideflow._evaluation import intervals, splits
 from strideflow._evaluation.rows import ComparisonRow, Difference
@@ -73,6 +80,10 @@ def paired_difference(
         return result | {"verdict": UNCLEAR}
     higher_is_better = metric == "balanced_accuracy"
     return result | {"verdict": BETTER if (low > 0) == higher_is_better else WORSE}
+
+
+def compared_keys(row: ComparisonRow) -> tuple[ResultKey, ResultKey]:
+    return key_of(row), key_of(row)._replace(model=row["reference"])
 
 
 def comparison_rows(

@@ -1,6 +1,7 @@
 """The rows of metrics.csv and per_runner.csv."""
 
 from collections import Counter
+from collections.abc import Collection
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from strideflow._core.grouping import group_by
 from strideflow._core.predictions import PredictionRow, by_key, column, key_of
 from strideflow._core.types import Label, Span
 from strideflow._evaluation import intervals, splits
+from strideflow._evaluation.decisions import decisions
 from strideflow._evaluation.rows import Estimate, MetricRow, RunnerRow
 from strideflow._evaluation.scorers import (
     DECIMALS,
@@ -20,6 +22,7 @@ from strideflow._evaluation.scorers import (
 from strideflow._evaluation.settings import Statistics
 
 _FIXED_CHANCE = {"auc": 0.5, "eer": 0.5, "mcc": 0.0}
+_ACCURACIES = ("accuracy", "balanced_accuracy")
 
 
 def _by_fold(rows: list[PredictionRow]) -> list[list[PredictionRow]]:
@@ -51,7 +54,9 @@ def _chance(metric: str, rows: list[PredictionRow]) -> float | None:
     return _commonest_share(truths) if metric == "accuracy" else 1 / len(set(truths))
 
 
-def _intervals(rows: list[PredictionRow], bootstraps: int, seed: int) -> dict[str, Span]:
+def _intervals(
+    rows: list[PredictionRow], bootstraps: int, seed: int, wanted: Collection[str]
+) -> dict[str, Span]:
     runners = owners(rows).max() + 1
     if runners < 2 or not bootstraps:
         return {}
@@ -59,7 +64,7 @@ def _intervals(rows: list[PredictionRow], bootstraps: int, seed: int) -> dict[st
     weights = intervals.random_weights(runners, bootstraps, seed, inflation)
     found = {}
     for name, replicates in score(weights).items():
-        if name in intervals.WITH_INTERVAL:
+        if name in intervals.WITH_INTERVAL and name in wanted:
             bounds = intervals.interval(rows, name, score, replicates)
             low, high = (round(float(bound), DECIMALS) for bound in bounds)
             # An error of exactly zero in every runner gives no scale for an interval.
@@ -83,12 +88,15 @@ def _fold_values(rows: list[PredictionRow]) -> list[dict[str, float]]:
     ]
 
 
-def figures_of(rows: list[PredictionRow], bootstraps: int, seed: int) -> list[Estimate]:
+def figures_of(
+    rows: list[PredictionRow], bootstraps: int, seed: int, only: Collection[str] = ()
+) -> list[Estimate]:
     """Pooled over folds, with a 95 % interval that takes the runner as the unit."""
-    bounds, folds = _intervals(rows, bootstraps, seed), _fold_values(rows)
+    values = {name: value for name, value in values_of(rows).items() if name in only or not only}
+    bounds, folds = _intervals(rows, bootstraps, seed, values), _fold_values(rows)
     runners = int(owners(rows).max()) + 1
     estimates = []
-    for name, value in values_of(rows).items():
+    for name, value in values.items():
         if not np.isfinite(value):
             continue
         estimate: Estimate = {
@@ -115,8 +123,16 @@ def _by_condition(rows: list[PredictionRow]) -> list[Estimate]:
     return [
         {**estimate, "metric": f"{estimate['metric']}@{condition}"}
         for condition, condition_rows in group_by(rows, lambda row: row["condition"]).items()
-        for estimate in figures_of(condition_rows, bootstraps=0, seed=0)
-        if estimate["metric"] in ("accuracy", "balanced_accuracy")
+        for estimate in figures_of(condition_rows, bootstraps=0, seed=0, only=_ACCURACIES)
+    ]
+
+
+def decision_figures(rows: list[PredictionRow], bootstraps: int, seed: int) -> list[Estimate]:
+    """Accuracy when a whole recording, or all of a runner's samples, give one answer."""
+    return [
+        {**estimate, "metric": f"{estimate['metric']}_per_{unit}"}
+        for unit, decided in decisions(rows).items()
+        for estimate in figures_of(decided, bootstraps, seed, only=_ACCURACIES)
     ]
 
 
@@ -132,6 +148,7 @@ def metric_rows(predictions: list[PredictionRow], statistics: Statistics) -> lis
         for estimate in (
             *figures_of(rows, statistics["bootstraps"], statistics["seed"]),
             *_by_condition(rows),
+            *decision_figures(rows, statistics["bootstraps"], statistics["seed"]),
         )
     ]
 

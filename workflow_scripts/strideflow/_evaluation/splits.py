@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from strideflow._core.folds import Fold, no_samples
+from strideflow._core.folds import Fold
 from strideflow._core.grouping import groups
 from strideflow._core.samples import SampleTable
 from strideflow._core.types import Array
@@ -15,6 +15,7 @@ KNOWN_RUNNER = "known_runner"
 RANDOM_WINDOW = "random_window"
 HOLDOUT = "holdout"
 _TOUCHING_S = 1e-5
+_UNTESTED = -1
 
 
 def clear_of(table: SampleTable, candidates: Array, others: Array) -> Array:
@@ -76,6 +77,29 @@ def by_time(table: SampleTable, count: int) -> Array:
     return folds
 
 
+def _known_runner_blocks(table: SampleTable, count: int) -> Array:
+    """Blocks of time, unless windows are so long that a block overlaps all of a runner's others.
+
+    Such a runner's recordings take turns whole. A single one is tested in halves, without the
+    windows that straddle its middle.
+    """
+    folds = by_time(table, count)
+    for rows in groups(table["runner"], table["label"]):
+        blocks = [rows[members] for members in groups(folds[rows])]
+        if all(len(clear_of(table, rows, block)) for block in blocks):
+            continue
+        recordings = np.unique(table["recording"][rows], return_inverse=True)[1]
+        if recordings.any():
+            folds[rows] = recordings % count
+            continue
+        starts, ends = table["start_s"][rows], table["end_s"][rows]
+        middle = (starts.min() + ends.max()) / 2
+        halves = [ends <= middle + _TOUCHING_S, starts >= middle - _TOUCHING_S]
+        if np.any(halves):
+            folds[rows] = np.select(halves, [0, count - 1], _UNTESTED)
+    return folds
+
+
 def at_random(table: SampleTable, count: int, seed: int) -> Array:
     """A fold number per sample, drawn within each label."""
     shuffled = np.random.default_rng(seed).permutation(len(table["label"]))
@@ -90,10 +114,10 @@ def cross_validation(table: SampleTable, protocol: str, count: int, seed: int) -
     if protocol == RANDOM_WINDOW:
         numbers = at_random(table, count, seed)
     elif protocol == KNOWN_RUNNER:
-        numbers = by_time(table, count)
+        numbers = _known_runner_blocks(table, count)
     else:
         numbers = by_runner(table, count, seed)
-    for number in np.unique(numbers).tolist():
+    for number in np.unique(numbers[numbers != _UNTESTED]).tolist():
         train, test = np.flatnonzero(numbers != number), np.flatnonzero(numbers == number)
         if protocol == KNOWN_RUNNER:
             train = clear_of(table, train, test)
@@ -109,26 +133,6 @@ def inner_folds(table: SampleTable, protocol: str, count: int, seed: int) -> lis
 def holdout(table: SampleTable) -> Fold:
     train, test = (np.flatnonzero(table["role"] == role) for role in ("train", "test"))
     return Fold(HOLDOUT, 1, train, test)
-
-
-def with_validation(table: SampleTable, fold: Fold, percent: float, seed: int) -> Fold:
-    """Set aside the end of one recording per runner and label, or random windows where the test is."""
-    rng = np.random.default_rng([seed, fold.number])
-    if fold.protocol == RANDOM_WINDOW:
-        size = max(1, round(len(fold.train) * percent / 100))
-        drawn = rng.choice(fold.train, size, replace=False)
-        return replace(fold, train=np.setdiff1d(fold.train, drawn), validation=np.sort(drawn))
-    blocks = [no_samples()]
-    for members in groups(table["runner"][fold.train], table["label"][fold.train]):
-        rows = fold.train[members]
-        recordings = groups(table["recording"][rows])
-        chosen = rows[recordings[rng.integers(len(recordings))]]
-        size = min(max(1, round(len(rows) * percent / 100)), len(chosen) // 2)
-        block = chosen[len(chosen) - size :]
-        if 2 * len(clear_of(table, rows, block)) >= len(rows):
-            blocks.append(block)
-    validation = np.sort(np.concatenate(blocks))
-    return replace(fold, train=clear_of(table, fold.train, validation), validation=validation)
 
 
 def with_tuning(table: SampleTable, fold: Fold, percent: int, seed: int) -> Fold:

@@ -1,13 +1,13 @@
 """Score a study's predictions, and write its tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from typing_extensions import TypedDict
 
 from strideflow._core.files import marked, write_csv, write_json
-from strideflow._core.predictions import KEY_COLUMNS, PredictionRow, Predictions
+from strideflow._core.predictions import KEY_COLUMNS, PredictionRow, Predictions, key_of
 from strideflow._core.types import Record
-from strideflow._evaluation.comparison import comparison_rows
+from strideflow._evaluation.comparison import compared_keys, comparison_rows
 from strideflow._evaluation.headline import headline
 from strideflow._evaluation.rows import PermutationRow, Scores
 from strideflow._evaluation.scoring import metric_rows, runner_rows
@@ -22,6 +22,11 @@ _METRIC_COLUMNS = (
 _COMPARISON_COLUMNS = (
     *KEY_COLUMNS,
     *("reference", "metric", "difference", "ci_low", "ci_high", "runners", "verdict"),
+    *("optimistic", "simulated", "undertrained"),
+)
+_EPOCH_COLUMNS = (
+    *KEY_COLUMNS,
+    *("fold", "epoch", "loss", "validation_loss", "validation_accuracy", "kept"),
 )
 
 
@@ -33,6 +38,7 @@ class ScoreFiles(TypedDict):
     hyperparameters: str
     permutation: str
     comparisons: str
+    learning_curves: str
     scores: str
 
 
@@ -53,6 +59,13 @@ def scores_of(
     }
 
 
+def _epoch_rows(predictions: Predictions) -> Iterator[Record]:
+    for row in predictions.trainings:
+        for number, epoch in enumerate(row["curve"], 1):
+            place = {**key_of(row).cells(), "fold": row["fold"], "epoch": number}
+            yield {**place, **epoch, "kept": number == row["kept_epoch"]}
+
+
 def write_tables(
     predictions: Predictions,
     scores: Scores,
@@ -62,11 +75,18 @@ def write_tables(
 ) -> None:
     write_csv(paths["predictions"], marked(predictions.rows, simulated), _PREDICTION_COLUMNS)
     write_csv(paths["splits"], split_rows, ("protocol", "fold", "role", *_PLACE))
-    write_csv(paths["metrics"], scores["metrics"], _METRIC_COLUMNS)
+    undertrained = predictions.undertrained()
+    metrics = ({**row, "undertrained": key_of(row) in undertrained} for row in scores["metrics"])
+    write_csv(paths["metrics"], metrics, _METRIC_COLUMNS)
     write_csv(paths["per_runner"], scores["runners"])
     choice_columns = (*KEY_COLUMNS, "fold", "setting", "value")
     write_csv(paths["hyperparameters"], predictions.choices, choice_columns)
     permutations = marked(scores["permutations"], simulated)
     write_csv(paths["permutation"], permutations, (*KEY_COLUMNS, "permutations", "p"))
-    write_csv(paths["comparisons"], scores["comparisons"], _COMPARISON_COLUMNS)
+    comparisons = (
+        {**row, "undertrained": not undertrained.isdisjoint(compared_keys(row))}
+        for row in scores["comparisons"]
+    )
+    write_csv(paths["comparisons"], comparisons, _COMPARISON_COLUMNS)
+    write_csv(paths["learning_curves"], marked(_epoch_rows(predictions), simulated), _EPOCH_COLUMNS)
     write_json(paths["scores"], scores)

@@ -12,6 +12,7 @@ from typing_extensions import override
 
 from strideflow._core.loading import loaded
 from strideflow._core.samples import Samples
+from strideflow._core.trainings import TrainingRecord
 from strideflow._core.types import Array, Record, State
 from strideflow._models.settings import Recipe
 
@@ -50,8 +51,6 @@ class Progress:
 class Model(ABC, Generic[SettingsT]):
     """Everything learned lives in `state`, as arrays and plain values, so saving needs no pickle."""
 
-    is_network = False
-
     def __init__(self, spec: ModelSpec, progress: Progress | None = None) -> None:
         self.spec, self.progress = spec, progress or Progress()
         self.state: State = {}
@@ -80,6 +79,15 @@ class Model(ABC, Generic[SettingsT]):
     def chosen(self) -> Choice:
         """The hyperparameters that fitting settled on."""
         return self.state.get("chosen", {})
+
+    @property
+    def training(self) -> TrainingRecord | None:
+        """How a network's fitting went. Files of format version 1 do not say."""
+        return self.state.get("training")
+
+    def fits(self) -> list[float]:
+        """How well each of its networks fitted its training data."""
+        return [self.training["fit"]] if self.training else []
 
     def fresh(self, stage: str = "") -> Self:
         """An unfitted model like this one. `stage` is added to its title in the log."""
@@ -122,7 +130,7 @@ class Fused(Model[object]):
 
     def __init__(self, pattern: AnyModel) -> None:
         super().__init__(pattern.spec, pattern.progress)
-        self._pattern, self.is_network = pattern, pattern.is_network
+        self._pattern = pattern
 
     def member(self, position: int) -> AnyModel:
         model = self._pattern.fresh(f"site {position + 1}")
@@ -141,15 +149,17 @@ class Fused(Model[object]):
             member.fit(train.at_sites([site]), validation.at_sites([site]) if validation else None)
             self.state[str(position)] = member.state
 
-    def predict_each(self, samples: Samples) -> list[Array]:
-        return [
-            self.member(position).predict(samples.at_sites([site]))
-            for position, site in enumerate(samples.sites)
-        ]
+    @override
+    def fits(self) -> list[float]:
+        return [fit for position in range(len(self.state)) for fit in self.member(position).fits()]
 
     @override
     def predict(self, samples: Samples) -> Array:
-        return np.mean(self.predict_each(samples), axis=0)
+        each = [
+            self.member(position).predict(samples.at_sites([site]))
+            for position, site in enumerate(samples.sites)
+        ]
+        return np.mean(each, axis=0)
 
     @override
     def tuned(self, train: Samples, tune: Samples) -> Self:

@@ -63,7 +63,9 @@ class Form(Model[NoSettings]):
     def _described(self, samples: Samples, template: Array) -> list[Array]:
         return samples.remembered(
             template.tobytes(),
-            lambda: mean_strides.describe(self.windows(samples), template, _readings, self.spec.format_version),
+            lambda: mean_strides.describe(
+                self.windows(samples), template, _readings, self.spec.format_version
+            ),
         )
 
     def _error(self, scores: Array, targets: Array, weight: Array) -> float:

@@ -4,10 +4,13 @@ from typing import Annotated, Literal, Required
 
 from typing_extensions import TypedDict
 
-from strideflow._core.schema import Count, Limit, Positive, Several, Text
+from strideflow._core.schema import Count, Limit, NotNegative, Positive, Several, Text
 
 Threads = Annotated[Count, Limit(maximum=1024)]
 Schedule = Literal["constant", "one_cycle"]
+Initialisation = Annotated[
+    Literal["keras", "torch"], "How the first weights are drawn; `torch` learns sooner"
+]
 OwnInput = Literal["features", "windows", "spectrograms"]
 Dataset = Literal["windows", "spectrograms", "features"]
 
@@ -17,7 +20,12 @@ class NoSettings(TypedDict):
 
 
 class Training(TypedDict):
-    epochs: Annotated[Count, "Passes over the training data"]
+    epochs: Annotated[
+        Count | Literal["auto"], "Passes over the training data; `auto` takes them from `steps`"
+    ]
+    steps: Annotated[
+        Count, "For `auto`: the steps for 1,000 windows. They grow with the root of that number"
+    ]
     learning_rate: Annotated[Positive, "Adam's rate, or its peak under `one_cycle`"]
     schedule: Annotated[Schedule, "`one_cycle` warms up, then falls along a cosine"]
 
@@ -31,6 +39,14 @@ class NetworkSettings(Training):
         Positive, Limit(maximum=8), "Scales the number of filters and units; 1 is as published"
     ]
     threads: Annotated[Threads, "Cores per training job"]
+    bfloat16: Annotated[bool, "Let a large network train in bfloat16, where the hardware has it"]
+
+
+class ValidatedTraining(NetworkSettings, BatchedTraining):
+    keep: Annotated[Literal["best", "last"], "The epoch to keep; `best` is by validation"]
+    patience: Annotated[
+        Count | None, "A network that fits its data stops after so many epochs without a gain"
+    ]
 
 
 class StartingWeights(TypedDict, total=False):
@@ -38,10 +54,16 @@ class StartingWeights(TypedDict, total=False):
     resnet50: Annotated[Text, "The same for `resnet50`"]
 
 
-class ResNetTraining(NetworkSettings, BatchedTraining):
+class ResNetTraining(ValidatedTraining):
     stall_epochs: Annotated[Count, "After this many without a gain, training starts afresh"]
     residual_start: Annotated[
         Literal["random", "zero"], "`zero` starts each block as the identity, which learns sooner"
+    ]
+    label_smoothing: Annotated[
+        NotNegative, Limit(maximum=0.5), "The share of each target that is spread over all classes"
+    ]
+    shuffle_segments: Annotated[
+        bool, "At each step, draw a window's segments anew from its own, as their order is chance"
     ]
     weights: Annotated[StartingWeights, "Files, relative to the config"]
 

@@ -29,8 +29,12 @@ _SIZE_LIMITS = {
 }
 #: Their values are matched against the user's own text, and stay as written.
 _TEXT_KEYS = ("train", "test", "select", "overground", "columns", "site_names")
-#: Settings that spread the work or name a column, and leave the method alone.
-_NOT_METHOD = ("folds_per_job", "threads", "label", "label_type", "condition", "stride_site")
+#: Settings that spread the work or name a column, and leave the method alone. `steps` acts only
+#: through `epochs: auto`, which is a departure itself.
+_NOT_METHOD = (
+    *("folds_per_job", "threads", "steps"),
+    *("label", "label_type", "condition", "stride_site"),
+)
 
 
 @cache

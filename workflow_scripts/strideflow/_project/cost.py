@@ -1,5 +1,8 @@
 """Rough training cost from the sheets alone, for job time limits and a warning before long runs."""
 
+from typing import cast
+
+from strideflow._models.budget import planned_epochs
 from strideflow._project.plan import Plan
 from strideflow._project.project import Project
 
@@ -7,6 +10,8 @@ from strideflow._project.project import Project
 _FIT_S = 0.002
 #: Per window and epoch, however small a network is.
 _LEAST_EPOCH_S = 0.0005
+#: For a network that searches its own.
+_BATCH_SIZE = 50
 _TRAINING_SHARE = 0.75
 _DAY_S = 86_400
 _LONG_DAYS = 2
@@ -23,14 +28,17 @@ def _samples(project: Project, plan: Plan, view: str) -> float:
     return total
 
 
-def _seconds_per_sample(plan: Plan, model: str) -> float:
+def _seconds_per_sample(plan: Plan, model: str, samples: float) -> float:
     entry, network = plan.models[model], plan.network(model)
+    if network is None:
+        return _FIT_S
+    epochs = planned_epochs(network, samples, cast(int, network.get("batch_size", _BATCH_SIZE)))
     # A lab's module is of unknown size, and most are far smaller than the papers' networks.
-    if network is None or model in plan.own_models:
-        return _FIT_S * (network["epochs"] if network else 1)
+    if model in plan.own_models:
+        return _FIT_S * epochs
     size = plan.spec.relative_input_size(plan.settings, entry.view)
     width = network["width"] if entry.has_width else 1
-    return network["epochs"] * max(_LEAST_EPOCH_S, entry.epoch_cost_s * size * width**2)
+    return epochs * max(_LEAST_EPOCH_S, entry.epoch_cost_s * size * width**2)
 
 
 def fit_seconds(project: Project, plan: Plan, model: str) -> float:
@@ -38,7 +46,7 @@ def fit_seconds(project: Project, plan: Plan, model: str) -> float:
     sites = len(plan.settings.get("sites", [])) or plan.spec.published_sites
     fits = plan.spec.fits_per_fold(model, plan.settings, sites)
     samples = _TRAINING_SHARE * _samples(project, plan, plan.models[model].view)
-    return samples * fits * _seconds_per_sample(plan, model)
+    return samples * fits * _seconds_per_sample(plan, model, samples)
 
 
 def study_seconds(project: Project, plan: Plan) -> float:

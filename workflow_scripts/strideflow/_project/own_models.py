@@ -30,6 +30,7 @@ MODEL_NAME = "[A-Za-z][A-Za-z0-9_-]*"
 _SEGMENT_S = 0.5
 _TRAINING: BatchedTraining = {
     "epochs": 20,
+    "steps": 1000,
     "learning_rate": 1e-3,
     "schedule": "constant",
     "batch_size": 32,

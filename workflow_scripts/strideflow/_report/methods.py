@@ -1,10 +1,11 @@
-"""A methods paragraph, written from the settings that were used."""
+"""A methods paragraph, written from what the jobs recorded and the settings that they read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from strideflow import __version__
-from strideflow._models.settings import NetworkSettings, ResNetTraining, Training
+from strideflow._models.settings import ResNetTraining
 from strideflow._prepare.settings import WindowSettings
+from strideflow._report import networks
 from strideflow._report.results import AnyResults
 from strideflow._report.settings import OwnModelAbout
 
@@ -29,55 +30,44 @@ def windows(settings: WindowSettings) -> str:
     )
 
 
-def _trained(training: Training, batch_size: int | None) -> str:
-    batches = f" in batches of {batch_size}" if batch_size else ""
-    schedule = "on a one-cycle schedule peaking at" if training["schedule"] == "one_cycle" else "at"
-    return (
-        f"trained by Adam for {training['epochs']} epochs{batches}, {schedule} a learning rate of "
-        f"{training['learning_rate']:g}"
-    )
+def spectrograms(models: list[str], segment_s: float, network: ResNetTraining) -> str:
+    text = f"Decibel spectrograms with segments of {segment_s:g} s went to {' and '.join(models)}."
+    if network["shuffle_segments"]:
+        text += " In training, a window's segments were resampled at each step."
+    if network["label_smoothing"]:
+        text += f" Class labels were smoothed by {network['label_smoothing']:g}."
+    return text
 
 
-def networks(models: list[str], network: NetworkSettings, batch_size: int | None = None) -> str:
-    return (
-        f"Networks ({', '.join(models)}; width {network['width']:g}, where 1 is as published) were "
-        f"{_trained(network, batch_size)}."
-    )
-
-
-def spectrogram_networks(models: list[str], segment_s: float, network: ResNetTraining) -> str:
-    return (
-        f"Each window became decibel spectrograms with segments of {segment_s:g} s. "
-        f"{networks(models, network, network['batch_size'])} The weights of the best validation "
-        "epoch were kept."
-    )
-
-
-def _own_model(name: str, model: OwnModelAbout, is_network: bool) -> str:
+def _own_model(name: str, model: OwnModelAbout) -> str:
     arguments = ", ".join(f"{key}={value!r}" for key, value in model["arguments"].items())
     made = f"{model['path']}, with {arguments}" if arguments else model["path"]
-    text = f"The lab's own model {name} ({made}) read {_OWN_INPUTS[model['input']]}"
-    if is_network:
-        text += f", and was {_trained(model['training'], model['training']['batch_size'])}"
-    return f"{text}. It is part of neither strideflow nor the paper."
+    return (
+        f"The lab's own model {name} ({made}) read {_OWN_INPUTS[model['input']]}. It is part of "
+        "neither strideflow nor the paper."
+    )
+
+
+def _tested(results: AnyResults) -> Iterator[str]:
+    for name, protocol in results.about["protocols"].items():
+        folds = {row["fold"] for row in results.predictions.rows if row["protocol"] == name}
+        count = f", {len(folds)} folds" if len(folds) > 1 else ""
+        yield f"{protocol['method']} ({name}{count})"
 
 
 def paragraph(results: AnyResults, sentences: Iterable[str]) -> str:
-    about, recordings, networks = results.about, results.recordings, results.predictions.networks
+    about, recordings = results.about, results.recordings
     kind = "simulated recordings" if about["simulated"] else "recordings"
     runners = {recording["runner"] for recording in recordings}
-    tested = "; ".join(protocol["method"] for protocol in about["protocols"].values())
     return " ".join(
         [
             f"We analysed {len(recordings)} {kind} of {len(runners)} runners with strideflow "
             f"{__version__} (preset {about['preset']}, seed {about['seed']}), following "
             f"{about['paper']} but for the departures listed.",
             *sentences,
-            *(
-                _own_model(name, model, name in networks)
-                for name, model in about["own_models"].items()
-            ),
-            f"Models were tested {tested}.",
+            *(_own_model(name, model) for name, model in about["own_models"].items()),
+            *networks.sentences(results),
+            f"Models were tested {'; '.join(_tested(results))}.",
             f"Figures are pooled over folds, with 95 % intervals from {about['bootstraps']} Bayesian "
             "bootstrap samples of runners, each widened by one further runner at either extreme, "
             "and with their variance doubled under cross-validation by runner.",

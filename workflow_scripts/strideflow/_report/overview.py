@@ -37,6 +37,9 @@ def models_compared(section: Section, results: AnyResults, head: Headline) -> No
     metric, name = head["metric"], _METRIC_NAMES[head["metric"]]
     keys = [key for key in results.rows if _is_like_headline(key, results, head)]
     p_values = {test["model"]: test["p"] for test in results.scores["permutations"]}
+    per_recording = {"balanced_accuracy_per_recording": "The same per recording"}
+    if metric != "balanced_accuracy":
+        per_recording = {}
     rows = []
     for key in keys:
         estimate = results.estimate(key, metric)
@@ -44,6 +47,7 @@ def models_compared(section: Section, results: AnyResults, head: Headline) -> No
             (
                 results.named(key.model),
                 results.with_interval(key, metric),
+                *(results.with_interval(key, each) for each in per_recording),
                 estimate["chance"] or head["chance"],
                 p_values.get(key.model),
                 estimate["runners"],
@@ -53,7 +57,15 @@ def models_compared(section: Section, results: AnyResults, head: Headline) -> No
     rival = "Baseline" if metric in ERRORS else "Chance"
     section.table(
         f"Models compared: {head['protocol']}, {results.sensors}",
-        ("Model", f"{name} (95 % interval)", rival, "Permutation p", "Runners", "Test samples"),
+        (
+            "Model",
+            f"{name} (95 % interval)",
+            *per_recording.values(),
+            rival,
+            "Permutation p",
+            "Runners",
+            "Test samples",
+        ),
         rows,
     )
     runners = by_key(results.scores["runners"])
@@ -75,7 +87,10 @@ def paired_differences(section: Section, results: AnyResults, head: Headline) ->
             text = ""
             if "difference" in row:
                 text = with_interval(row["metric"], row["difference"], bounds_of(row), " to ")
-            rows.append((results.named(row["model"]), text, _VERDICTS[row["verdict"]]))
+            verdict = _VERDICTS[row["verdict"]]
+            if not results.undertrained.isdisjoint(comparison.compared_keys(row)):
+                text, verdict = "", "not ranked: undertrained"
+            rows.append((results.named(row["model"]), text, verdict))
     section.table(
         f"Each model against {final} on the same runners: {head['protocol']}. Each interval "
         "stands alone, unadjusted for the number of models",

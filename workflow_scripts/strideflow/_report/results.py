@@ -86,6 +86,13 @@ class StudyResults(Generic[SettingsT]):
     def _estimates(self) -> dict[tuple[ResultKey, str], MetricRow]:
         return {(key_of(row), row["metric"]): row for row in self.scores["metrics"]}
 
+    @cached_property
+    def undertrained(self) -> set[ResultKey]:
+        return self.predictions.undertrained()
+
+    def marked(self, key: ResultKey, figure: str) -> str:
+        return f"{figure}, undertrained" if key in self.undertrained else figure
+
     def key(self, model: str, protocol: str) -> ResultKey:
         """With the headline's sensors."""
         return ResultKey(model, self.sensors, protocol)
@@ -106,13 +113,20 @@ class StudyResults(Generic[SettingsT]):
 
     def with_interval(self, key: ResultKey, metric: str) -> str:
         row = self._estimates.get((key, metric))
-        return with_interval(metric, row["value"], bounds_of(row)) if row else ""
+        return self.marked(key, with_interval(metric, row["value"], bounds_of(row))) if row else ""
 
-    def over_folds(self, key: ResultKey, metric: str) -> str:
-        row = self._estimates.get((key, metric))
-        if row and "fold_mean" in row:
-            return f"{row['fold_mean']:.2f}\u00a0±\u00a0{row['fold_sd']:.2f}"
-        return f"{row['value']:.2f}" if row else ""
+    def fold_mean(self, key: ResultKey, metric: str) -> float:
+        row = self.estimate(key, metric)
+        return row.get("fold_mean", row["value"])
+
+    def over_folds(self, key: ResultKey, *metrics: str) -> str:
+        """Each metric as its mean ± SD, with slashes between them."""
+        figures = []
+        for metric in metrics:
+            if row := self._estimates.get((key, metric)):
+                spread = f"\u00a0±\u00a0{row['fold_sd']:.2f}" if "fold_sd" in row else ""
+                figures.append(f"{self.fold_mean(key, metric):.2f}{spread}")
+        return self.marked(key, " / ".join(figures)) if figures else ""
 
     def chance(self, protocol: str, metric: str) -> float | None:
         """That of the final model, or of the first that ran the protocol, with all sensors."""

@@ -3,7 +3,6 @@
 from typing_extensions import TypedDict
 
 from strideflow._core.types import Record, SheetCells
-from strideflow._models.settings import BatchedTraining
 
 
 class PageAbout(TypedDict):
@@ -27,8 +26,6 @@ class OwnModelAbout(TypedDict):
     path: str
     input: str
     arguments: dict[str, object]
-    #: It applies only to a torch module.
-    training: BatchedTraining
 
 
 class StudyAbout(PageAbout):

@@ -1,29 +1,37 @@
 """What every study's section has: a verdict, warnings, results, methods and exclusions."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Generic, TypeVar, cast
+from typing import Generic, TypeAlias, TypeVar, cast
 
 from strideflow._core.grouping import group_by
-from strideflow._core.predictions import PERIODICITY, column
-from strideflow._gait.periodicity import aperiodic_warning
+from strideflow._core.predictions import PERIODICITY, column, key_of
 from strideflow._core.types import Record
 from strideflow._evaluation.confounds import find_confounds
+from strideflow._gait.periodicity import aperiodic_warning
 from strideflow._prepare.index import idle_share
-from strideflow._report import finding, methods, overview
+from strideflow._report import finding, methods, networks, overview
+from strideflow._report.published import Published, beside
 from strideflow._report.results import StudyResults
 from strideflow._report.section import Section, percent
 
 SettingsT = TypeVar("SettingsT", covariant=True)
+#: In what, the paper's way, and ours.
+Departure: TypeAlias = tuple[str, str, str]
+_FRAMEWORK = (
+    "Network library",
+    "Keras",
+    "PyTorch, with its own constants in Adam and batch normalisation",
+)
 #: With fewer labels than this per runner, a label is much the same as the runner's name.
 _FEW_LABELS_PER_RUNNER = 1.25
 _NOTABLE_IDLE_SHARE = 0.005
 
 
 class StudyReport(ABC, Generic[SettingsT]):
-    #: Where strideflow departs from the paper whatever the settings: in what, the paper's way, ours.
-    departures: Sequence[tuple[str, str, str]] = ()
+    #: The paper's runners and sensors, in a few words.
+    published_source = ""
 
     def __init__(self, results: StudyResults[SettingsT], folder: Path) -> None:
         """Figures are also saved in `folder`."""
@@ -41,6 +49,13 @@ class StudyReport(ABC, Generic[SettingsT]):
 
     def describe(self) -> None:
         """Add the study's own tables and figures to `section`."""
+
+    def departures(self) -> Iterable[Departure]:
+        """Those that no key shows."""
+        return ()
+
+    def published(self) -> Iterable[Published]:
+        return ()
 
     def _check_labels(self, column: str) -> None:
         """Warn of whatever else could explain a model's success."""
@@ -78,7 +93,9 @@ class StudyReport(ABC, Generic[SettingsT]):
         if rows and PERIODICITY in rows[0]:
             warning = aperiodic_warning(column(rows, PERIODICITY), "the test windows")
             if warning:
-                self.section.warnings.append(f"{warning} predictions.csv has each one's `periodicity`.")
+                self.section.warnings.append(
+                    f"{warning} predictions.csv has each one's `periodicity`."
+                )
 
     def _list_by_reason(self, caption: str, reasons: dict[str, str]) -> None:
         names_by_reason = group_by(reasons, reasons.__getitem__)
@@ -91,20 +108,27 @@ class StudyReport(ABC, Generic[SettingsT]):
             self._check_labels(about["label_column"])
         self._check_running()
         self._check_periodicity()
+        networks.warn_of_undertraining(section, results)
         if head := results.scores["headline"]:
             opening = about["protocols"][head["protocol"]]["opening"]
             is_own = head["model"] in about["own_models"]
             section.sentence = finding.sentence(
                 head, opening, self.task(), section.simulated, is_own
             )
+            if key_of(head) in results.undertrained:
+                section.sentence += " That network is undertrained."
             overview.models_compared(section, results, head)
             overview.paired_differences(section, results, head)
         self.describe()
+        networks.describe(section, results)
+        beside(section, about["paper"], self.published(), self.published_source)
+        trained = {row["model"] for row in results.predictions.trainings}
+        framework = [_FRAMEWORK] if trained - set(about["own_models"]) else []
         section.text(methods.paragraph(results, self.method()), "Methods")
         section.table(
             f"Departures from {about['paper']}",
             ("Setting", "The paper, or its preset", "Used"),
-            [*about["departures"], *self.departures],
+            [*about["departures"], *self.departures(), *framework],
         )
         self._list_by_reason("Recordings left out", results.index["left_out"])
         recordings = results.index["recordings"].items()

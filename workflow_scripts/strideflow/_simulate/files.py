@@ -70,17 +70,23 @@ def write_sensors(
 
 
 def write_recording(facts: SheetCells, files: list[FileRow], seed: int) -> None:
-    """`facts` holds `trial` and `duration_s`. A WAV or `_plate` file gets sound or force."""
+    """`facts` holds `trial` and `duration_s`. A WAV or `_plate` file gets sound or force.
+
+    `sensor_hz` and `sound_hz` may replace the usual rates.
+    """
     trial = Trial.of(facts, float(facts["duration_s"]), seed)
+    sound_hz = int(facts.get("sound_hz", SOUND_HZ))
     for row in files:
         path = Path(row["file"])
         if path.suffix == ".wav":
-            late = round(row.get("offset_s", 0) * SOUND_HZ)
+            late = round(row.get("offset_s", 0) * sound_hz)
             with atomic(path) as partial:
-                soundfile.write(partial, trial.sound(SOUND_HZ)[:, late:].T, SOUND_HZ, format="WAV")
+                soundfile.write(partial, trial.sound(sound_hz)[:, late:].T, sound_hz, format="WAV")
         elif path.stem.endswith("_plate"):
             _write(path, trial.times(PLATE_HZ), ["force_vertical_n"], trial.force_n(PLATE_HZ)[None])
         elif facts["trial"] == "insoles":
-            write_insoles(path, trial)
+            write_insoles(path, trial, float(facts.get("sensor_hz", INSOLE_HZ)))
         else:
-            write_sensors(path, trial, SITES[facts["trial"]])
+            write_sensors(
+                path, trial, SITES[facts["trial"]], float(facts.get("sensor_hz", SENSOR_HZ))
+            )

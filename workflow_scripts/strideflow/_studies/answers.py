@@ -10,6 +10,7 @@ from strideflow._core.errors import listed
 from strideflow._core.loading import loaded
 from strideflow._core.recording import Recording
 from strideflow._core.samples import Samples, SampleTable
+from strideflow._core.trainings import FITTED_FROM
 from strideflow._core.types import Json, Record
 from strideflow._evaluation import splits
 from strideflow._evaluation.confidence import calibrated
@@ -86,6 +87,8 @@ class Answers(ABC):
                 "This model file's figures do not allow for a small cohort, and may claim too much "
                 "certainty. Run its study again to renew them."
             )
+        if (fits := self.model.fits()) and np.mean(fits) < FITTED_FROM:
+            found.append("This network is undertrained: it did not fit its own training data.")
         if self.about["simulated"]:
             found.append("This model was trained and validated on simulated data.")
         return found + self.notices
@@ -107,7 +110,7 @@ def _doubt(validated: Headline | None) -> str | None:
         return "This model was validated only on random windows, which is optimistic."
     if validated["protocol"] == splits.KNOWN_RUNNER:
         return (
-            "This model was validated only on other parts of its training recordings, so its "
+            "This model was validated only on other parts of the data that it was trained on, so its "
             "accuracy and confidence are optimistic for a new run."
         )
     return None

@@ -74,7 +74,7 @@ HELD_OUT = ProtocolEntry(
 KNOWN_RUNNERS = ProtocolEntry(
     "known_runner",
     "for known runners only",
-    "on time blocks of known runners that share no sample with training",
+    "on time blocks or recordings of known runners that share no sample with training",
     sees_test_runners=True,
 )
 RANDOM_WINDOWS = ProtocolEntry(

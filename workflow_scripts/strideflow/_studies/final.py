@@ -8,11 +8,11 @@ from strideflow._core.folds import Fold, no_samples
 from strideflow._core.grouping import groups
 from strideflow._core.predictions import Predictions, ResultKey, by_key, sensors_name
 from strideflow._core.samples import Samples
-from strideflow._evaluation import splits
 from strideflow._evaluation.confidence import fit_sharpness
 from strideflow._evaluation.headline import headline
 from strideflow._evaluation.rows import Headline, PermutationRow
 from strideflow._evaluation.settings import HeadlineChoice
+from strideflow._evaluation.validation import with_validation
 from strideflow._gait import novelty
 from strideflow._gait.novelty import RunProfile
 from strideflow._models.base import AnyModel
@@ -52,7 +52,7 @@ def fit_final(
     fold = Fold("final", 0, np.arange(len(task.samples)), no_samples())
     model, samples = study.posed(task, fold, task.sites)
     if model.uses_validation:
-        fold = splits.with_validation(task.samples.table, fold, _VALIDATION_PERCENT, study.seed)
+        fold = with_validation(task.samples.table, fold, _VALIDATION_PERCENT, study.seed)
     train = study.fit(model, samples, fold)
     key = ResultKey(task.model, sensors_name(task.sites), evidence.validated["protocol"])
     study.equip(model, train, evidence.predictions, key)

@@ -8,7 +8,7 @@ from typing import Generic, TypeAlias, TypeVar, cast
 import numpy as np
 
 from strideflow._core.errors import StrideflowError, listed, refuse
-from strideflow._core.folds import Fold
+from strideflow._core.folds import Fold, no_samples
 from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.types import Array
@@ -50,6 +50,22 @@ def prediction_columns(output: Array, labels: Array, classes: list[str] | None) 
     for name, shares in zip(classes, output.round(9).T, strict=True):
         columns[f"p_{name}"] = shares
     return columns
+
+
+def _separate(model: AnyModel, sites: list[str]) -> list[tuple[list[str], AnyModel]]:
+    """The models that were fitted apart, each with its sites."""
+    if isinstance(model, Fused):
+        return [([site], model.member(at)) for at, site in enumerate(sites)]
+    return [(sites, model)]
+
+
+def _record_trainings(
+    predictions: Predictions, name: str, model: AnyModel, sites: list[str], fold: Fold
+) -> None:
+    for its_sites, part in _separate(model, sites):
+        if part.training:
+            key = ResultKey(name, sensors_name(its_sites), fold.protocol)
+            predictions.add_training(key, fold, part.training)
 
 
 class Study(Generic[SplitT]):
@@ -172,14 +188,12 @@ class Study(Generic[SplitT]):
         self, predictions: Predictions, name: str, model: AnyModel, test: Samples, fold: Fold
     ) -> None:
         """A fused model also reports each of its sites by itself."""
-        if isinstance(model, Fused):
-            each = model.predict_each(test)
-            parts = [([site], model.member(at), each[at]) for at, site in enumerate(test.sites)]
-            if len(each) > 1:
-                parts.append((test.sites, model, np.mean(each, axis=0)))
-        else:
-            parts = [(test.sites, model, model.predict(test))]
-        for sites, part, output in parts:
+        parts = _separate(model, test.sites)
+        outputs = [part.predict(test.at_sites(sites)) for sites, part in parts]
+        if len(parts) > 1:
+            parts.append((test.sites, model))
+            outputs.append(np.mean(outputs, axis=0))
+        for (sites, part), output in zip(parts, outputs, strict=True):
             key = ResultKey(name, sensors_name(sites), fold.protocol)
             columns = prediction_columns(output, test.labels, model.spec.classes)
             if (periodicity := part.periodicity(test)) is not None:
@@ -187,18 +201,19 @@ class Study(Generic[SplitT]):
             predictions.add(key, fold.number, test.table, columns)
             if not len(fold.tune):
                 predictions.add_choices(key, fold.number, test.table, part.chosen)
+        _record_trainings(predictions, name, model, test.sites, fold)
 
     def evaluate(self, task: Task, folds: list[Fold], predictions: Predictions) -> None:
         """Score folds that share their training set: a plain one and those tuned from it."""
         untuned = (fold for fold in folds if not len(fold.tune))
-        plain = next(untuned, replace(folds[0], protocol=splits.UNSEEN_RUNNER))
+        plain = next(untuned, replace(folds[0], protocol=splits.UNSEEN_RUNNER, tune=no_samples()))
         for sites, training in product(self.compared(task), self.trainings(task, plain)):
             model, samples = self.posed(task, training, sites)
             if not self.is_testable(samples, training):
                 continue
             train = self.fit(model, samples, training)
-            if model.is_network:
-                predictions.networks.add(task.model)
+            if all(len(fold.tune) for fold in folds):
+                _record_trainings(predictions, task.model, model, samples.sites, plain)
             for fold in folds:
                 if len(fold.tune):
                     tuned = model.tuned(train, samples.take(fold.tune))

@@ -13,12 +13,11 @@ from strideflow._core.samples import Samples
 from strideflow._core.types import Array
 from strideflow._models.base import Model, SettingsT
 from strideflow._models.networks import runtime, training
-from strideflow._models.networks.training import Regime
+from strideflow._models.networks.judging import Data
+from strideflow._models.networks.regime import Regime
 
 
 class Network(Model[SettingsT]):
-    is_network = True
-
     @abstractmethod
     def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
         """A fresh network for samples of `shape`."""
@@ -33,6 +32,14 @@ class Network(Model[SettingsT]):
 
     def start(self, network: nn.Module) -> None:
         """Change the weights that training starts from."""
+
+    @property
+    def width(self) -> float | None:
+        """Its size as a share of the published one, if that can be set."""
+        return None
+
+    def tuning_samples(self, train: Samples, tune: Samples) -> Samples:
+        return tune
 
     def inputs(self, samples: Samples) -> Samples:
         """What the network reads of the samples."""
@@ -69,7 +76,7 @@ class Network(Model[SettingsT]):
         if self.spec.classes is None:
             self.state["target"] = [float(train.labels.mean()), float(train.labels.std()) or 1.0]
 
-    def data(self, samples: Samples) -> training.Data:
+    def data(self, samples: Samples) -> Data:
         def standardised(at: Array) -> Array:
             return (samples.load(at) - self.state["mean"]) / self.state["scale"]
 
@@ -77,13 +84,16 @@ class Network(Model[SettingsT]):
         if self.spec.classes is None:
             mean, spread = self.state["target"]
             targets = ((targets - mean) / spread).astype("f4")
-        return training.Data(standardised, targets)
+        return Data(standardised, targets)
 
-    def train(self, data: training.Data, validation: training.Data | None, regime: Regime) -> None:
+    def train(self, data: Data, validation: Data | None, regime: Regime) -> None:
         described = {"spec": self.spec, "chosen": self.chosen}
-        self.state["weights"] = training.train(
+        self.state["weights"], record = training.train(
             self.module, data, validation, regime, self.spec.seed, self.progress, described
         )
+        if self.width is not None:
+            record["width"] = self.width
+        self.state["training"] = record
 
     @override
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
@@ -97,7 +107,9 @@ class Network(Model[SettingsT]):
     def tuned(self, train: Samples, tune: Samples) -> Self:
         model = self.fresh("tuning")
         model.state = copy.copy(self.state)
-        model.train(self.data(self.inputs(tune)), None, self.tuning_regime())
+        samples = self.inputs(self.tuning_samples(train, tune))
+        model.train(self.data(samples), None, self.tuning_regime())
+        model.state["training"]["fit"] = self.state["training"]["fit"]
         return model
 
     @override

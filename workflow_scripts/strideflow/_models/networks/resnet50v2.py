@@ -4,6 +4,7 @@ import torch
 from torch import Tensor, nn
 from typing_extensions import override
 
+from strideflow._models.networks.layers import start_as_keras
 from strideflow._models.networks.lean import LeanConv2d
 
 _BLOCKS_PER_STAGE = (3, 4, 6, 3)
@@ -61,11 +62,7 @@ class ResNet50V2(nn.Module):
         self.stages = nn.Sequential(*stages)
         self.finish = nn.Sequential(_norm(inputs), nn.ReLU())
         self.head = nn.Linear(inputs, outputs)
-        for module in self.modules():
-            if isinstance(module, nn.Conv2d | nn.Linear):
-                nn.init.xavier_uniform_(module.weight)
-                if module.bias is not None:
-                    nn.init.zeros_(module.bias)
+        start_as_keras(self)
 
     def start_as_identity(self) -> "ResNet50V2":
         """Zero each block's last convolution, so that a short training gets somewhere."""

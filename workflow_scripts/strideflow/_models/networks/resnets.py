@@ -14,8 +14,8 @@ from strideflow._core.types import Array
 from strideflow._models.networks.gradcam import grad_cam
 from strideflow._models.networks.lean import with_lean_convolutions
 from strideflow._models.networks.network import Network
+from strideflow._models.networks.regime import Regime
 from strideflow._models.networks.resnet50v2 import ResNet50V2
-from strideflow._models.networks.training import Regime
 from strideflow._models.settings import ResNetSettings
 
 
@@ -23,7 +23,12 @@ class _OnSpectrograms(Network[ResNetSettings]):
     @override
     def regime(self) -> Regime:
         network = self.settings["network"]
-        return replace(Regime.of(network), stall_epochs=network["stall_epochs"])
+        return replace(
+            Regime.validated(network),
+            stall_epochs=network["stall_epochs"],
+            label_smoothing=network["label_smoothing"],
+            shuffles_segments=network["shuffle_segments"],
+        )
 
     @override
     def fit_scaling(self, train: Samples) -> None:
@@ -39,9 +44,14 @@ class _OnSpectrograms(Network[ResNetSettings]):
 
 
 class PublishedResNet(_OnSpectrograms):
+    @property
+    @override
+    def width(self) -> float:
+        return self.settings["network"]["width"]
+
     @override
     def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
-        network = ResNet50V2(shape[0], outputs, self.settings["network"]["width"])
+        network = ResNet50V2(shape[0], outputs, self.width)
         return (
             network.start_as_identity()
             if self.settings["network"]["residual_start"] == "zero"

@@ -18,7 +18,7 @@ from strideflow._core.types import Array
 
 
 class AsWritten(nn.Module):
-    """A lab's module, kept in float32 and in the usual memory layout, which its code may assume."""
+    """A lab's module, kept in the usual memory layout, which its code may assume."""
 
     def __init__(self, module: nn.Module) -> None:
         super().__init__()
@@ -48,10 +48,14 @@ def has_bfloat16() -> bool:
     return cpu.exists() and bool(re.search(r"\b(avx512_bf16|amx_bf16)\b", cpu.read_text()))
 
 
-def precision(network: nn.Module) -> AbstractContextManager[Any]:
-    """bfloat16 pays only for the large networks."""
+def gains_by_bfloat16(network: nn.Module) -> bool:
+    """It pays only for the large networks."""
     large = sum(weight.numel() for weight in network.parameters()) > 5e6
-    enabled = large and has_bfloat16() and not isinstance(network, AsWritten)
+    return large and has_bfloat16()
+
+
+def precision(network: nn.Module, allows_bfloat16: bool) -> AbstractContextManager[Any]:
+    enabled = allows_bfloat16 and gains_by_bfloat16(network)
     return torch.autocast(device().type, torch.bfloat16, enabled=enabled)
 
 

@@ -4,64 +4,43 @@ import logging
 import math
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.nn import functional
 from typing_extensions import TypedDict
 
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import digest
+from strideflow._core.trainings import Epoch, TrainingRecord
 from strideflow._core.types import Array
 from strideflow._models.base import Progress
 from strideflow._models.networks import runtime
 from strideflow._models.networks.adam import Adam
 from strideflow._models.networks.checkpoints import Checkpoint
-from strideflow._models.settings import BatchedTraining, Schedule
+from strideflow._models.networks.judging import Data, fit_of, loss_of, score_of
+from strideflow._models.networks.regime import Regime
 
 _log = logging.getLogger("strideflow")
 _REPORT_EVERY_S = 10
-_WARM_UP = 0.15
-
-
-@dataclass
-class Data:
-    """Targets are class positions, or float32 amounts."""
-
-    load: Callable[[Array], Array]
-    targets: Array
-
-
-@dataclass(frozen=True)
-class Regime:
-    epochs: int
-    batch_size: int
-    learning_rate: float
-    schedule: Schedule
-    stall_epochs: float = math.inf
-
-    @classmethod
-    def of(cls, settings: BatchedTraining) -> "Regime":
-        return cls(
-            settings["epochs"],
-            settings["batch_size"],
-            settings["learning_rate"],
-            settings["schedule"],
-        )
+_WORST = [-math.inf, -math.inf]
+#: Validation often stands still before a network starts to learn, so only one this far may stop.
+_LEARNED = 0.98
 
 
 class _Standing(TypedDict):
     """How far a training has come."""
 
-    epoch: int
+    curve: list[Epoch]
     best: list[float]
+    best_epoch: int
     weights: dict[str, Tensor] | None
     #: The best merit since the last fresh start, and the epochs since then.
     leader: list[float]
     stalled: int
+    restarts: int
+    is_finished: bool
 
 
 def set_weights(network: nn.Module, weights: dict[str, Array]) -> None:
@@ -76,33 +55,16 @@ def _weights(network: nn.Module) -> dict[str, Tensor]:
     }
 
 
-def _loss(outputs: Tensor, targets: Tensor) -> Tensor:
-    if targets.is_floating_point():
-        return functional.mse_loss(outputs[:, 0].float(), targets)
-    return functional.cross_entropy(outputs.float(), targets)
-
-
-def _merit(network: nn.Module, validation: Data) -> list[float]:
-    """Higher is better: accuracy, with loss breaking ties; for an amount, loss alone."""
-    outputs = torch.from_numpy(runtime.outputs(network, validation.load, len(validation.targets)))
-    targets = torch.from_numpy(validation.targets)
-    accuracy = (
-        0 if targets.is_floating_point() else (outputs.argmax(dim=1) == targets).double().mean()
-    )
-    return [float(accuracy), -float(_loss(outputs, targets))]
-
-
-def learning_rate(regime: Regime, done: float) -> float:
-    """At the share `done` of training. `one_cycle` warms up, then falls along a cosine."""
-    if regime.schedule == "constant":
-        return regime.learning_rate
-    falling = 0.5 + 0.5 * math.cos(math.pi * (done - _WARM_UP) / (1 - _WARM_UP))
-    return regime.learning_rate * (done / _WARM_UP if done < _WARM_UP else falling)
-
-
 def _batches(count: int, size: int, seed: list[int]) -> list[Array]:
     """A last batch of one joins its neighbour, as batch normalisation cannot take it."""
     return np.split(np.random.default_rng(seed).permutation(count), range(size, count - 1, size))
+
+
+def _shuffled(batch: Array, seed: list[int]) -> Array:
+    draws = np.random.default_rng(seed).integers(
+        batch.shape[-1], size=(len(batch), batch.shape[-1])
+    )
+    return np.stack([sample[..., drawn] for sample, drawn in zip(batch, draws, strict=True)])
 
 
 def _identity(network: nn.Module, sets: list[Data | None], described: object) -> Iterator[bytes]:
@@ -121,14 +83,17 @@ def run_epoch(
     # Seeded by epoch, so that dropout in a lab's module draws the same after a resume.
     torch.manual_seed(int(np.random.SeedSequence([seed, epoch]).generate_state(1)[0]))
     batches = _batches(len(data.targets), regime.batch_size, [seed, epoch])
-    total, precision = torch.zeros(()), runtime.precision(network)
+    total, precision = torch.zeros(()), runtime.precision(network, regime.allows_bfloat16)
     for step, at in enumerate(batches):
-        done = (epoch + (step + 0.5) / len(batches)) / regime.epochs
+        done = (epoch + (step + 0.5) / len(batches)) / regime.epochs(len(data.targets))
+        inputs = data.load(at)
+        if regime.shuffles_segments:
+            inputs = _shuffled(inputs, [seed, epoch, step])
         with precision:
-            outputs = network(runtime.tensor(data.load(at)))
-        loss = _loss(outputs, runtime.tensor(data.targets[at]))
+            outputs = network(runtime.tensor(inputs))
+        loss = loss_of(outputs, runtime.tensor(data.targets[at]), regime.label_smoothing)
         gradients = torch.autograd.grad(loss, optimiser.parameters, materialize_grads=True)
-        optimiser.step(gradients, learning_rate(regime, done))
+        optimiser.step(gradients, regime.learning_rate(done))
         total = total + loss.detach()
     return float(total) / len(batches)
 
@@ -139,6 +104,57 @@ def fresh_start(build: Callable[[], nn.Module], seed: int) -> tuple[nn.Module, A
     return network, Adam(weight for weight in network.parameters() if weight.requires_grad)
 
 
+def _validate(run: _Standing, network: nn.Module, validation: Data, keeps_best: bool) -> None:
+    score, epoch = score_of(network, validation), run["curve"][-1]
+    epoch["validation_loss"], found = score.loss, score.merit
+    if score.accuracy is not None:
+        epoch["validation_accuracy"] = score.accuracy
+    if keeps_best and found > run["best"]:
+        run["best"], run["best_epoch"] = found, len(run["curve"])
+        run["weights"] = _weights(network)
+    run["stalled"] = 0 if found > run["leader"] else run["stalled"] + 1
+    run["leader"] = max(found, run["leader"])
+
+
+def _status(epoch: Epoch) -> str:
+    status = f"loss {epoch['loss']:.3g}"
+    if "validation_loss" in epoch:
+        status += f", validation loss {epoch['validation_loss']:.3g}"
+    if "validation_accuracy" in epoch:
+        status += f", accuracy {epoch['validation_accuracy']:.2f}"
+    return status
+
+
+def _record(
+    run: _Standing, network: nn.Module, data: Data, validation: Data | None, regime: Regime
+) -> TrainingRecord:
+    """Leaves the network with the weights to keep.
+
+    Validation may prefer an early epoch of a network that went on to fit its data. That network
+    did not lack training, so the better of the two fits counts.
+    """
+    last_fit = kept_fit = fit_of(network, data)
+    if run["weights"]:
+        network.load_state_dict(run["weights"])
+        kept_fit = fit_of(network, data)
+    return {
+        "curve": run["curve"],
+        "planned_epochs": regime.epochs(len(data.targets)),
+        "kept_epoch": run["best_epoch"] or len(run["curve"]),
+        "kept_best": bool(run["weights"]),
+        "restarts": run["restarts"],
+        "batch_size": regime.batch_size,
+        "learning_rate": regime.training["learning_rate"],
+        "schedule": regime.training["schedule"],
+        "bfloat16": regime.allows_bfloat16 and runtime.gains_by_bfloat16(network),
+        "parameters": sum(weight.numel() for weight in network.parameters()),
+        "training_samples": len(data.targets),
+        "validation_samples": len(validation.targets) if validation else 0,
+        "fit": round(float(np.fmax(last_fit, kept_fit)), 3),
+        "kept_fit": round(kept_fit, 3),
+    }
+
+
 def train(
     build: Callable[[], nn.Module],
     data: Data,
@@ -147,55 +163,52 @@ def train(
     seed: int,
     progress: Progress,
     described: object = None,
-) -> dict[str, Array]:
-    """The weights of the best validation epoch, or of the last one without validation.
+) -> tuple[dict[str, Array], TrainingRecord]:
+    """The weights to keep, and how they came about.
 
-    When validation has not improved for more than `stall_epochs`, training goes on from new
-    random weights. Each epoch's order has its own seed, so a resumed run repeats a whole one.
+    Each epoch's order has its own seed, so a resumed run repeats a whole one.
     """
     network, optimiser = fresh_start(build, seed)
     identity = _identity(network, [data, validation], [regime, seed, progress.version, described])
     checkpoint = Checkpoint(progress.folder, progress.every_s, identity)
-    worst = [-math.inf, -math.inf]
     run: _Standing = {
-        "epoch": 0,
-        "best": worst,
+        "curve": [],
+        "best": _WORST,
+        "best_epoch": 0,
         "weights": None,
-        "leader": worst,
+        "leader": _WORST,
         "stalled": 0,
+        "restarts": 0,
+        "is_finished": False,
     }
     if saved := checkpoint.load():
         network.load_state_dict(saved.pop("network"))
         optimiser.restore(saved.pop("optimiser"))
         run = cast(_Standing, saved)
-        _log.info("%s: resumed after epoch %d", progress.title, run["epoch"])
-    reported_at = time.monotonic()
-    for epoch in range(run["epoch"], regime.epochs):
-        status = f"loss {run_epoch(network, optimiser, data, regime, seed, epoch):.3g}"
+        _log.info("%s: resumed after epoch %d", progress.title, len(run["curve"]))
+    epochs, reported_at = regime.epochs(len(data.targets)), time.monotonic()
+    while not run["is_finished"]:
+        loss = run_epoch(network, optimiser, data, regime, seed, len(run["curve"]))
+        run["curve"].append({"loss": loss})
+        done = len(run["curve"])
         if validation:
-            merit = _merit(network, validation)
-            status += f", validation loss {-merit[1]:.3g}"
-            if merit[0] > 0:
-                status += f", accuracy {merit[0]:.2f}"
-            if merit > run["best"]:
-                run["best"], run["weights"] = merit, _weights(network)
-            run["stalled"] = 0 if merit > run["leader"] else run["stalled"] + 1
-            run["leader"] = max(merit, run["leader"])
-            if run["stalled"] > regime.stall_epochs:
-                network, optimiser = fresh_start(build, seed + epoch + 1)
-                run["leader"], run["stalled"] = worst, 0
-                _log.info("%s: stalled at epoch %d; new random weights", progress.title, epoch + 1)
-        run["epoch"], finished = epoch + 1, epoch + 1 == regime.epochs
-        if checkpoint.is_due(finished):
+            _validate(run, network, validation, regime.keeps_best)
+        is_idle = run["stalled"] >= regime.patience
+        run["is_finished"] = done == epochs or (is_idle and fit_of(network, data) >= _LEARNED)
+        if run["stalled"] > regime.stall_epochs and not run["is_finished"]:
+            network, optimiser = fresh_start(build, seed + done)
+            run["leader"], run["stalled"], run["restarts"] = _WORST, 0, run["restarts"] + 1
+            _log.info("%s: stalled at epoch %d; new random weights", progress.title, done)
+        if checkpoint.is_due(run["is_finished"]):
             checkpoint.save({**run, "network": network.state_dict(), "optimiser": optimiser.state})
-        if time.monotonic() - reported_at > _REPORT_EVERY_S or (finished and validation):
-            _log.info("%s: epoch %d of %d, %s", progress.title, epoch + 1, regime.epochs, status)
+        if time.monotonic() - reported_at > _REPORT_EVERY_S or (run["is_finished"] and validation):
+            status = _status(run["curve"][-1])
+            _log.info("%s: epoch %d of %d, %s", progress.title, done, epochs, status)
             reported_at = time.monotonic()
-    weights = {
-        name: values.numpy() for name, values in (run["weights"] or _weights(network)).items()
-    }
+    record = _record(run, network, data, validation, regime)
+    weights = {name: values.numpy() for name, values in _weights(network).items()}
     if not all(np.isfinite(values).all() for values in weights.values()):
         raise StrideflowError(
             f"{progress.title}: training diverged. Lower `network.learning_rate`."
         )
-    return weights
+    return weights, record

@@ -8,9 +8,10 @@ from typing_extensions import override
 from strideflow._core.errors import StrideflowError
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
-from strideflow._models.networks import runtime, training
+from strideflow._models.networks import runtime
+from strideflow._models.networks.judging import Data
 from strideflow._models.networks.network import Network
-from strideflow._models.networks.training import Regime
+from strideflow._models.networks.regime import Regime
 from strideflow._models.own.inputs import as_samples
 from strideflow._models.own.lab_code import blamed, built, named
 from strideflow._models.settings import OwnSettings
@@ -44,7 +45,7 @@ class OwnNetwork(Network[OwnSettings]):
         return network
 
     @override
-    def train(self, data: training.Data, validation: training.Data | None, regime: Regime) -> None:
+    def train(self, data: Data, validation: Data | None, regime: Regime) -> None:
         with blamed(self.settings["lab_class"], "training"):
             super().train(data, validation, regime)
 

@@ -35,7 +35,6 @@ def _own_models(plan: Plan) -> dict[str, OwnModelAbout]:
             "path": settings["lab_class"]["path"],
             "input": settings["lab_class"]["input"],
             "arguments": settings["lab_class"]["arguments"],
-            "training": settings["training"],
         }
         for name, settings in plan.own_models.items()
     }

@@ -1,7 +1,7 @@
 # Every published setting. docs/studies/ says where each comes from.
 paper:
   label: experience
-  condition: null
+  condition: auto
   stride_site: null
   trim_s: 0
   lowpass_hz: 20

@@ -13,11 +13,15 @@ from strideflow._core.files import read_csv, read_json
 from strideflow._core.grouping import group_by
 from strideflow._core.predictions import ResultKey
 from strideflow._core.recording import quantity_of, site_of
+from strideflow._core.text import column_key
 from strideflow._evaluation import splits
 from strideflow._report import methods, plots
+from strideflow._report.published import Published
 from strideflow._report.section import shown
-from strideflow._report.study_report import StudyReport
+from strideflow._report.study_report import Departure, StudyReport
+from strideflow._studies.experience import published
 from strideflow._studies.experience.settings import ExperienceSettings
+from strideflow._studies.experience.speeds import FEWEST_PER_GROUP, SPEED
 
 if TYPE_CHECKING:
     # Importing it for real would load spm1d, which only the analysis job should.
@@ -51,19 +55,38 @@ def _mean_strides(tests: list["ChannelTest"]) -> Figure:
 
 
 class Report(StudyReport[ExperienceSettings]):
-    departures = (
-        (
+    published_source = published.SOURCE
+
+    @property
+    def _pooled_speeds(self) -> bool:
+        facts = self.results.about["facts"]
+        speeds = {facts[name].get(SPEED) for name in self.results.index["recordings"]}
+        return len(speeds) > 1 and column_key(self.settings["condition"] or "") != SPEED
+
+    @override
+    def departures(self) -> Iterator[Departure]:
+        if self._pooled_speeds:
+            needs = (
+                f"each speed needs {FEWEST_PER_GROUP} runners of each group, and `condition: auto`"
+            )
+            yield "Speeds", "one model each", f"pooled; to part them, {needs}"
+        yield (
             "Foot-strike detector",
             "Benson et al. 2019",
             "strideflow's own, validated against a force plate",
-        ),
-        ("t-tests", "variances not stated", "Welch's, which allows them to differ"),
-        (
+        )
+        yield "t-tests", "variances not stated", "Welch's, which allows them to differ"
+        yield (
             "SPM threshold",
             "each channel alone",
             "also adjusted for the number of tests (Bonferroni)",
-        ),
-    )
+        )
+
+    @override
+    def published(self) -> Iterator[Published]:
+        return published.figures(
+            self.results, [] if self._pooled_speeds else list(self._accuracies())
+        )
 
     @override
     def task(self) -> str:
@@ -86,9 +109,13 @@ class Report(StudyReport[ExperienceSettings]):
             )
         if "recommended" in results.models:
             yield methods.FORM_METHOD
+        conditions = {row["condition"] for row in results.predictions.rows}
+        if len(conditions) > 1:
+            yield f"Each of the {len(conditions)} values of {settings['condition']} had its own models."
+        else:
+            yield "Each model was trained on all recordings together, whatever their speed."
         yield (
-            f"Each of {results.fold_count} folds tested runners of both groups, and each condition had "
-            "its own models. The groups' mean strides were compared by two-tailed SPM t-tests "
+            "The groups' mean strides were compared by two-tailed SPM t-tests "
             "(Welch's, or paired where the groups had the same runners), with alpha "
             f"{settings['alpha']:g} shared among all channels and conditions."
         )

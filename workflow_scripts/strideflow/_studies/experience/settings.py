@@ -31,4 +31,7 @@ class SpmSettings(TypedDict):
 class ExperienceSettings(
     StudySettings, StrideSettings, LabelSettings, FoldSettings, PcaSettings, SpmSettings
 ):
-    condition: Annotated[Text | None, "A column, such as the speed, whose values get a model each"]
+    condition: Annotated[
+        Text | None,
+        "A column whose values get a model each; `auto` is `speed_m_s`, where that allows",
+    ]

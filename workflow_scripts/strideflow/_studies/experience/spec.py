@@ -14,6 +14,7 @@ from strideflow._studies.experience.settings import (
     SpmSettings,
     StrideSettings,
 )
+from strideflow._studies.experience.speeds import condition_of
 from strideflow._studies.spec import Context, StudySpec
 
 _AVERAGE_S = 3.5
@@ -48,7 +49,11 @@ class Spec(StudySpec[ExperienceSettings]):
 
     @override
     def settled(self, settings: ExperienceSettings, context: Context) -> ExperienceSettings:
-        return {**settings, "stride_site": settings["stride_site"] or context.stride_site}
+        return {
+            **settings,
+            "stride_site": settings["stride_site"] or context.stride_site,
+            "condition": condition_of(settings, context.cohort),
+        }
 
     @override
     def stride_site(self, settings: ExperienceSettings) -> str | None:

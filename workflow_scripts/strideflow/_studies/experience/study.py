@@ -13,6 +13,7 @@ from strideflow._core.samples import SampleTable
 from strideflow._core.types import Array
 from strideflow._evaluation import splits
 from strideflow._models.settings import Recipe
+from strideflow._studies.experience.speeds import FEWEST_PER_GROUP
 from strideflow._studies.settings import FoldSettings
 from strideflow._studies.study import Study, Task, each_and_all
 
@@ -39,10 +40,10 @@ class Experience(Study[FoldSettings]):
             )
         for condition in np.unique(table["condition"]).tolist():
             runners = list(runners_by_group(table["condition"] == condition).values())
-            if min(runners) < 2:
+            if min(runners) < FEWEST_PER_GROUP:
                 raise StrideflowError(
                     f"experience: condition {condition!r} has {runners} runners in the two groups, "
-                    "and needs two of each. Leave it out with `select`, or remove `condition`."
+                    "and needs two of each. Leave it out with `select`, or set `condition: null`."
                 )
         count = min(self.settings["folds"], *sizes.values())
         return list(splits.cross_validation(table, protocol, count, self.seed))

@@ -4,7 +4,12 @@ from strideflow._core import hdf5
 from strideflow._core.predictions import Predictions
 from strideflow._studies.analysis import Analysis
 from strideflow._studies.force.settings import StrikeSettings
-from strideflow._studies.force.statistics import STATISTIC_COLUMNS, statistic_rows, strike_rows
+from strideflow._studies.force.statistics import (
+    STATISTIC_COLUMNS,
+    microphones_of,
+    statistic_rows,
+    strike_rows,
+)
 
 
 def _write_curves(predictions: Predictions, path: str, simulated: bool) -> None:
@@ -19,5 +24,6 @@ def _write_curves(predictions: Predictions, path: str, simulated: bool) -> None:
 def compare_forces(analysis: Analysis[StrikeSettings]) -> None:
     predictions, angle_column = analysis.predictions(), analysis.settings["contact_angle_column"]
     _write_curves(predictions, analysis.outputs["curves"], analysis.simulated)
-    analysis.write_table("statistics", statistic_rows(predictions.rows), STATISTIC_COLUMNS)
+    tests = statistic_rows(predictions.rows, microphones_of(analysis.index["channels"]))
+    analysis.write_table("statistics", tests, STATISTIC_COLUMNS)
     analysis.write_table("strikes", strike_rows(predictions.rows, analysis.facts, angle_column))

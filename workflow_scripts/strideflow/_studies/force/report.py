@@ -9,14 +9,16 @@ from strideflow._core.cells import number
 from strideflow._core.errors import listed
 from strideflow._core.files import read_csv
 from strideflow._core.predictions import KEY_COLUMNS, ResultKey, sensors_name
-from strideflow._core.recording import quantity_of, site_of
+from strideflow._core.recording import site_of
 from strideflow._evaluation import splits
 from strideflow._evaluation.headline import against_chance
 from strideflow._gait.force_measures import FORCE_MEASURES
+from strideflow._report.published import Published
 from strideflow._report.section import percent
-from strideflow._report.study_report import StudyReport
-from strideflow._studies.force import figures
+from strideflow._report.study_report import Departure, StudyReport
+from strideflow._studies.force import figures, paper_tables
 from strideflow._studies.force.settings import ForceSettings
+from strideflow._studies.force.statistics import microphones_of
 
 #: Each heading, with the test and the column of statistics.csv that fill it.
 _AGREEMENT_COLUMNS = {
@@ -43,22 +45,42 @@ def _of_key(rows: list[dict[str, str]], key: ResultKey) -> list[dict[str, str]]:
 
 
 class Report(StudyReport[ForceSettings]):
-    departures = (
-        (
-            "Sound filter",
-            "5 to 20,000 Hz band-pass",
-            "high-pass only, as 20 kHz sampling holds nothing above 10 kHz",
-        ),
-        ("Plate baseline", "no correction stated", "removed, from the flight phases"),
-        ("Impulse unit", "xBW/s", "BW·s"),
-        ("Repeated-measures ANOVA", "no correction stated", "Greenhouse-Geisser correction"),
-        ("Kolmogorov-Smirnov test", "no correction stated", "Lilliefors's p-value"),
-    )
+    published_source = paper_tables.SOURCE
+
+    @override
+    def departures(self) -> Iterator[Departure]:
+        if len(self._microphones) < len(set(map(site_of, self.results.index["channels"]))):
+            both = "sound, and apart from it " if self._microphones else ""
+            yield (
+                "Input",
+                "footstep sound",
+                f"{both}worn sensors, of which fourier_pca reads the vertical acceleration",
+            )
+        if self._microphones:
+            yield (
+                "Sound filter",
+                "5 to 20,000 Hz band-pass",
+                "high-pass only, as 20 kHz sampling holds nothing above 10 kHz",
+            )
+            yield "Sound unit", "decibels, by a method that it only cites", "linear amplitude"
+            yield "Microphones of Table 2", "the set that scored best", "all of them"
+        yield "Plate baseline", "no correction stated", "removed, from the flight phases"
+        yield "Impulse unit", "xBW/s", "BW·s"
+        yield "Repeated-measures ANOVA", "no correction stated", "Greenhouse-Geisser correction"
+        yield "Kolmogorov-Smirnov test", "no correction stated", "Lilliefors's p-value"
+
+    @property
+    def _as_published(self) -> ResultKey:
+        sensors = sensors_name(self._microphones) if self._microphones else self.results.sensors
+        return ResultKey("fourier_pca", sensors, splits.UNSEEN_RUNNER)
+
+    @override
+    def published(self) -> Iterator[Published]:
+        return paper_tables.figures(self.results, self._as_published)
 
     @property
     def _microphones(self) -> list[str]:
-        channels = self.results.index["channels"]
-        return sorted(site_of(channel) for channel in channels if quantity_of(channel) == "sound")
+        return microphones_of(self.results.index["channels"])
 
     @override
     def task(self) -> str:
@@ -92,10 +114,9 @@ class Report(StudyReport[ForceSettings]):
             yield "The no_sensor baseline had only mass, speed and stance time."
         if "recommended" in models:
             yield (
-                "The recommended model was a ridge regression on the signals during and around each "
+                "The recommended model was a kernel ridge regression on the signals during and around each "
                 "stance."
             )
-        yield f"Runners were held out in {self.results.fold_count} folds."
 
     def _warn(self) -> None:
         if self._microphones:
@@ -203,11 +224,11 @@ class Report(StudyReport[ForceSettings]):
             ),
         )
         self.section.table(
-            "Does the choice of sensors matter? Repeated-measures ANOVA over the sensor sets",
-            ("Model", "Protocol", "Measure", "F", "p", "Runners"),
+            "Does the choice of sensors matter? Repeated-measures ANOVA over the sensor sets of one kind",
+            ("Model", "Sensors", "Protocol", "Measure", "F", "p", "Runners"),
             (
                 (
-                    *(row["model"], row["protocol"], row["measure"]),
+                    *(row["model"], row["sensors"], row["protocol"], row["measure"]),
                     *(number(row["statistic"]), number(row["p"]), row["runners"]),
                 )
                 for row in rows
@@ -260,6 +281,7 @@ class Report(StudyReport[ForceSettings]):
         self._warn_of_false_steps()
         for protocol in results.protocols:
             self._scores(protocol)
+        paper_tables.tabulate(self.section, results, self._as_published)
         main = results.key(results.about["final_model"], results.about["protocol"])
         self._curves(main)
         if main not in results.rows:

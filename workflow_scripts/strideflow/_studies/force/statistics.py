@@ -1,7 +1,7 @@
 """Oliveira et al.'s statistics. Tests take one mean per runner; correlations take every step."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 from itertools import product
 from typing import Any, TypeAlias
@@ -20,6 +20,7 @@ from strideflow._core.predictions import (
     column,
     key_of,
 )
+from strideflow._core.recording import quantity_of, site_of
 from strideflow._core.text import column_key
 from strideflow._core.types import Array, Record, SheetCells
 from strideflow._evaluation.metrics import runner_means
@@ -29,7 +30,7 @@ STATISTIC_COLUMNS = (*KEY_COLUMNS, "measure", "test", "statistic", "p", "runners
 _ERROR_MEASURES = ("rmse_bw", "relative_rmse_percent", "strike_accuracy")
 #: A test's name, its statistic, and its p if it has one.
 _Result: TypeAlias = tuple[str, float, float | None]
-_FEWEST_RUNNERS = 3
+FEWEST_RUNNERS = 3
 _NORMAL_SAMPLES = 9999
 
 
@@ -66,23 +67,27 @@ def _distances_of_normal_samples(count: int) -> Array:
 
 def normality(values: Array) -> tuple[float, float]:
     """With Lilliefors's p: the plain one assumes a known mean and SD, and almost never rejects."""
-    if len(values) < _FEWEST_RUNNERS or np.ptp(values) == 0:
+    if len(values) < FEWEST_RUNNERS or np.ptp(values) == 0:
         return np.nan, np.nan
     distance = float(_distance_from_normal(values))
     as_far = np.sum(_distances_of_normal_samples(len(values)) >= distance)
     return distance, float((1 + as_far) / (1 + _NORMAL_SAMPLES))
 
 
+def cohens_d(true: Array, predicted: Array) -> float:
+    pooled_sd = np.sqrt((true.var(ddof=1) + predicted.var(ddof=1)) / 2)
+    return float((predicted - true).mean() / pooled_sd)
+
+
 def _agreement(rows: list[PredictionRow], measure: str) -> Iterator[_Result]:
     steps = [column(rows, f"{measure}_true"), column(rows, f"{measure}_predicted")]
     true, predicted = (np.array(list(runner_means(rows, values).values())) for values in steps)
-    pooled_sd = np.sqrt((true.var(ddof=1) + predicted.var(ddof=1)) / 2)
     yield "mean_true", true.mean(), None
     yield "mean_predicted", predicted.mean(), None
     yield "normality_true", *normality(true)
     yield "normality_predicted", *normality(predicted)
     yield "paired_t", *_tested(stats.ttest_rel(predicted, true))
-    yield "cohens_d", (predicted - true).mean() / pooled_sd, None
+    yield "cohens_d", cohens_d(true, predicted), None
     # Steps of one runner are not independent, so this correlation gets no p-value.
     yield "pearson_r_steps", np.corrcoef(steps)[0, 1], None
     yield "pearson_r_runners", *_tested(stats.pearsonr(true, predicted))
@@ -93,41 +98,60 @@ def _row(key: ResultKey, measure: str, result: _Result, runners: int) -> Record:
     return dict(zip(STATISTIC_COLUMNS, (*key, measure, *result, runners), strict=True))
 
 
-def _per_step(rows: list[PredictionRow], measure: str) -> Array:
+def per_step(rows: list[PredictionRow], measure: str) -> Array:
     if measure == "strike_accuracy":
         return column(rows, "has_impact_peak_true") == column(rows, "has_impact_peak_predicted")
     return column(rows, measure)
 
 
-def _across_sensors(rows: list[PredictionRow], measure: str) -> Iterator[Record]:
-    """For rows of one model and protocol: does the choice of sensors matter?"""
+def _across_sensors(rows: list[PredictionRow], measure: str, kind: str) -> Iterator[Record]:
+    """For rows of one model, protocol and kind of sensor: does the choice of sensors matter?"""
     means = {
-        key: runner_means(steps, _per_step(steps, measure)) for key, steps in by_key(rows).items()
+        key: runner_means(steps, per_step(steps, measure)) for key, steps in by_key(rows).items()
     }
     for key, by_runner in means.items():
         result = normality(np.array(list(by_runner.values())))
         yield _row(key, measure, ("normality", *result), len(by_runner))
     shared = sorted(set.intersection(*map(set, means.values())))
-    if len(means) > 1 and len(shared) >= _FEWEST_RUNNERS:
+    if len(means) > 1 and len(shared) >= FEWEST_RUNNERS:
         values = np.array([[each[runner] for each in means.values()] for runner in shared])
         result = repeated_measures_anova(values)
-        key = key_of(rows[0])._replace(sensors="all sets")
+        key = key_of(rows[0])._replace(sensors=f"{kind} sets")
         yield _row(key, measure, ("repeated_measures_anova", *result), len(shared))
 
 
-def statistic_rows(predictions: list[PredictionRow]) -> list[Record]:
+def microphones_of(channels: list[str]) -> list[str]:
+    return sorted(site_of(channel) for channel in channels if quantity_of(channel) == "sound")
+
+
+def _by_kind(
+    rows: list[PredictionRow], microphones: Collection[str]
+) -> dict[str, list[PredictionRow]]:
+    """The paper compares microphones with each other, and never with a worn sensor."""
+    is_sound = group_by(rows, lambda row: row["sensors"].partition("+")[0] in microphones)
+    return (
+        {"microphone": is_sound[True], "worn": is_sound[False]}
+        if len(is_sound) > 1
+        else {"all": rows}
+    )
+
+
+def statistic_rows(
+    predictions: list[PredictionRow], microphones: Collection[str] = ()
+) -> list[Record]:
     found: list[Record] = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for (key, rows), measure in product(by_key(predictions).items(), FORCE_MEASURES):
             runners = len({row["runner"] for row in rows})
-            if runners >= _FEWEST_RUNNERS:
+            if runners >= FEWEST_RUNNERS:
                 found += [
                     _row(key, measure, result, runners) for result in _agreement(rows, measure)
                 ]
         by_model = group_by(predictions, lambda row: (row["model"], row["protocol"]))
         for rows, measure in product(by_model.values(), _ERROR_MEASURES):
-            found += _across_sensors(rows, measure)
+            for kind, of_kind in _by_kind(rows, microphones).items():
+                found += _across_sensors(of_kind, measure, kind)
     return found
 
 

@@ -1,8 +1,16 @@
 """The points of the accuracy curves, over visits and over the number of runners."""
 
+import re
+
 #: The sample table's column.
 VISIT = "visit"
 MOST_VISITS = 3
+
+
+def curve_point(protocol: str) -> tuple[int, int] | None:
+    """The number of runners and the percent of their data, if the protocol is a point of the curve."""
+    found = re.fullmatch(r"holdout_runners_(\d+)_data_(\d+)", protocol)
+    return (int(found[1]), int(found[2])) if found else None
 
 
 def curve_sizes(runners: int, step: int, points: int | None) -> list[int]:

@@ -31,17 +31,28 @@ def _unit(vectors: Array) -> Array:
     return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12)
 
 
+def _means(vectors: Array, runners: Array) -> Array:
+    return np.array([vectors[rows].mean(axis=0) for rows in groups(runners)])
+
+
+def _gallery(vectors: Array, runners: Array) -> Array:
+    """Each runner's mean direction. An odd window has a long vector, and must not weigh more."""
+    return _unit(_means(_unit(vectors), runners))
+
+
+def _format_1_gallery(vectors: Array, runners: Array) -> Array:
+    return _unit(_means(vectors, runners))
+
+
 def _fitted(features: Array, labels: Array) -> State:
     """Whitens what varies within a runner, so that a cosine measures what differs between them."""
     scaler = fit_scaler(features)
-    within = scaled(features, scaler)
-    runners = groups(labels)
-    means = np.array([within[rows].mean(axis=0) for rows in runners])
-    for rows, mean in zip(runners, means, strict=True):
-        within[rows] -= mean
+    standardised = scaled(features, scaler)
+    within = standardised - _means(standardised, labels)[np.unique(labels, return_inverse=True)[1]]
     sizes, vectors = np.linalg.eigh(within.T @ within / len(within))
     whitening = vectors / np.sqrt((1 - _SHRINKAGE) * sizes + _SHRINKAGE * sizes.mean() + 1e-9)
-    return {"scaler": scaler, "whitening": whitening, "gallery": _unit(means @ whitening)}
+    gallery = _gallery(standardised @ whitening, labels)
+    return {"scaler": scaler, "whitening": whitening, "gallery": gallery}
 
 
 class Identity(Model[NoSettings]):
@@ -94,10 +105,8 @@ class Identity(Model[NoSettings]):
     def compare(self, references: Samples, claims: Samples) -> tuple[Array, Array]:
         """The references' runners, and the likeness of each claim to each of them."""
         runners = references.table["runner"]
-        galleries = [
-            _unit(np.array([vectors[rows].mean(axis=0) for rows in groups(runners)]))
-            for vectors in self._embedded(references)
-        ]
+        gallery_of = _format_1_gallery if self.spec.format_version == 1 else _gallery
+        galleries = [gallery_of(vectors, runners) for vectors in self._embedded(references)]
         return np.unique(runners), self._cosines(claims, galleries)
 
     @property

@@ -18,12 +18,18 @@ paper:
   folds_per_job: 1
   network:
     epochs: 5000
+    steps: 1500
+    keep: best
+    patience: null
+    bfloat16: false
     batch_size: 32
     learning_rate: 1.0e-5
     schedule: constant
     width: 1
     stall_epochs: 1000
     residual_start: random
+    label_smoothing: 0
+    shuffle_segments: false
     weights: {}
     threads: 4
 
@@ -34,10 +40,13 @@ quick:
   curve_points: 3
   folds_per_job: 4
   network:
-    epochs: 15
-    learning_rate: 2.0e-3
+    epochs: auto
+    patience: 15
+    bfloat16: true
+    learning_rate: 8.0e-3
     schedule: one_cycle
     width: 0.25
-    stall_epochs: 10
     residual_start: zero
+    label_smoothing: 0.1
+    shuffle_segments: true
     threads: 1

@@ -1,6 +1,5 @@
 """The identification study's own tables and figures."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,15 +11,23 @@ from strideflow._core.predictions import PredictionRow
 from strideflow._evaluation import metrics, splits
 from strideflow._report import methods, plots
 from strideflow._report.overview import confusion_figure
+from strideflow._report.published import Published
 from strideflow._report.section import percent
-from strideflow._report.study_report import StudyReport
+from strideflow._report.study_report import Departure, StudyReport
 from strideflow._studies.entries import RESNETS
+from strideflow._studies.identification import published
+from strideflow._studies.identification.curve import curve_point
 from strideflow._studies.identification.settings import IdentificationSettings
 
 _VERIFICATION_METRICS = (
     *("eer", "false_accept_rate", "false_reject_rate"),
     *("rank_1", "rank_2", "rank_3", "rank_5"),
 )
+_ACCURACIES = {
+    "accuracy": "Per window",
+    "accuracy_per_recording": "Per recording",
+    "accuracy_per_runner": "Per runner, as in the paper",
+}
 _DET_TICKS = np.array([0.001, 0.01, 0.05, 0.2, 0.5])
 _DET_LIMITS = (5e-4, 0.7)
 
@@ -40,14 +47,19 @@ def _det_curve(rows: list[PredictionRow]) -> Figure:
 
 
 class Report(StudyReport[IdentificationSettings]):
-    departures = (
-        (
-            "Accuracy curves",
-            "validation accuracy",
-            "test accuracy, with validation on a block of the training data",
-        ),
-        ("Network input", "decibels", "decibels, standardised on the training data"),
-    )
+    published_source = published.SOURCE
+
+    @override
+    def departures(self) -> Iterator[Departure]:
+        if "runner_curve" in self.results.protocols:
+            used = "test accuracy, with validation taken from the training data"
+            yield "Accuracy curves", "validation accuracy", used
+        if self.results.among(*RESNETS):
+            yield "Network input", "decibels", "decibels, standardised on the training data"
+
+    @override
+    def published(self) -> Iterator[Published]:
+        return published.figures(self.results)
 
     @override
     def task(self) -> str:
@@ -60,16 +72,13 @@ class Report(StudyReport[IdentificationSettings]):
         settings = self.settings
         yield methods.windows(settings)
         if resnets := self.results.among(*RESNETS):
-            yield methods.spectrogram_networks(resnets, settings["segment_s"], settings["network"])
-        if settings["validation"] == "test_runners":
-            yield "The test recordings of 80 % of the runners served for validation instead."
-        else:
-            yield f"Validation used {settings['validation_percent']:g} % of the training windows."
+            yield methods.spectrograms(resnets, settings["segment_s"], settings["network"])
         if "recommended" in self.results.models:
             yield (
                 "The recommended model registered each window's mean stride to a training template in "
-                "phase and sensor orientation, whitened its harmonics against within-runner variation, "
-                "and compared runners by cosine."
+                "phase and sensor orientation, read its harmonics, its spectra and the timing of its "
+                "axes, whitened each reading against within-runner variation, and compared runners "
+                "by their mean cosine."
             )
 
     def _visits(self) -> None:
@@ -78,16 +87,30 @@ class Report(StudyReport[IdentificationSettings]):
             if key.protocol.startswith("holdout_visits_"):
                 enrolled = sum(name.startswith("p_") for name in rows[0])
                 tested = len({row["runner"] for row in rows})
-                accuracy = self.results.with_interval(key, "accuracy")
-                table.append((key.protocol[-1], key.model, enrolled, tested, accuracy))
-        header = ("Visits", "Model", "Runners", "Test runners", "Accuracy (95 % interval)")
-        self.section.table("Accuracy by number of visits", header, table)
+                accuracies = (self.results.with_interval(key, metric) for metric in _ACCURACIES)
+                table.append((key.protocol[-1], key.model, enrolled, tested, *accuracies))
+        header = ("Visits", "Model", "Runners", "Test runners", *_ACCURACIES.values())
+        self.section.table("Accuracy by number of visits, with its 95 % interval", header, table)
+
+    def _curve_label(self, model: str, share: int) -> str:
+        """A network trains on less than the curve's share, as some of it validates."""
+        used = [
+            share * (1 - row["set_aside_share"])
+            for row in self.results.predictions.trainings
+            if row["model"] == model and row["protocol"].endswith(f"_data_{share}")
+        ]
+        label = f"{model}, {share} % of the data"
+        if any(
+            key.model == model and curve_point(key.protocol) for key in self.results.undertrained
+        ):
+            label += ",\nundertrained at some points"
+        return f"{label}\n({np.mean(used):.0f} % after validation)" if used else label
 
     def _curves(self) -> None:
         curves: dict[tuple[str, int], dict[int, float | None]] = {}
         for key in self.results.rows:
-            if found := re.fullmatch(r"holdout_runners_(\d+)_data_(\d+)", key.protocol):
-                size, share = int(found[1]), int(found[2])
+            if point := curve_point(key.protocol):
+                size, share = point
                 curves.setdefault((key.model, share), {})[size] = self.results.value(
                     key, "accuracy"
                 )
@@ -97,7 +120,7 @@ class Report(StudyReport[IdentificationSettings]):
         colours = plots.colours_of(self.results.models)
         for (model, share), points in curves.items():
             sizes, style = sorted(points), "o-" if share == 100 else "s--"
-            accuracies, label = [points[size] for size in sizes], f"{model}, {share} % of the data"
+            accuracies, label = [points[size] for size in sizes], self._curve_label(model, share)
             axis.plot(sizes, accuracies, style, ms=4, color=colours[model], label=label)
         every = np.arange(sizes[0], sizes[-1] + 1)
         axis.plot(every, 1 / every, ":", color=plots.GREY, label="chance")

@@ -14,6 +14,7 @@ from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, se
 from strideflow._core.samples import Samples, SampleTable, study_column
 from strideflow._core.types import Array
 from strideflow._evaluation import splits
+from strideflow._evaluation.validation import with_validation
 from strideflow._models.base import AnyModel
 from strideflow._studies.identification.curve import MOST_VISITS, VISIT, curve_sizes
 from strideflow._studies.identification.identity import Identity
@@ -42,7 +43,7 @@ class Identification(Study[IdentificationSplits]):
         return [self._with_block(table, fold) for fold in folds]
 
     def _with_block(self, table: SampleTable, fold: Fold) -> Fold:
-        return splits.with_validation(table, fold, self.settings["validation_percent"], self.seed)
+        return with_validation(table, fold, self.settings["validation_percent"], self.seed)
 
     def _with_test_runners(self, table: SampleTable, fold: Fold) -> Fold:
         """The paper's way: four in five runners' test recordings serve for validation."""
@@ -53,6 +54,7 @@ class Identification(Study[IdentificationSplits]):
             fold,
             test=fold.test[tested],
             validation=fold.test[~tested],
+            validation_from="the test recordings of the runners who were not scored",
             may_train_on_validation=False,
         )
 

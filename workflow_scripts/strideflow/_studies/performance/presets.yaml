@@ -14,12 +14,18 @@ paper:
   folds_per_job: 1
   network:
     epochs: 5000
+    steps: 300
+    keep: best
+    patience: null
+    bfloat16: false
     batch_size: 32
     learning_rate: 1.0e-5
     schedule: constant
     width: 1
     stall_epochs: 1000
     residual_start: random
+    label_smoothing: 0
+    shuffle_segments: false
     weights: {}
     threads: 4
 
@@ -29,10 +35,11 @@ quick:
   scored_folds: 5
   folds_per_job: 5
   network:
-    epochs: 6
-    learning_rate: 2.0e-3
+    epochs: auto
+    patience: 3
+    bfloat16: true
+    learning_rate: 3.0e-3
     schedule: one_cycle
     width: 0.125
-    stall_epochs: 10
     residual_start: zero
     threads: 1

@@ -8,18 +8,36 @@ from strideflow._core.predictions import column
 from strideflow._evaluation import splits
 from strideflow._evaluation.metrics import runner_means
 from strideflow._report import methods, plots
-from strideflow._report.study_report import StudyReport
+from strideflow._report.published import Published
+from strideflow._report.study_report import Departure, StudyReport
 from strideflow._studies.entries import RESNETS
 from strideflow._studies.performance.settings import PerformanceSettings
 
 _FAST_SLOW = "unseen_runner_fast_slow"
+_PUBLISHED_RMSE = {"resnet50v2": "473 s", "training_mean": "486 s"}
 
 
 class Report(StudyReport[PerformanceSettings]):
-    departures = (
-        ("Fast versus slow", "median of all runners", "median of the runners not tested"),
-        ("Network input and target", "as measured", "standardised on the training data"),
+    published_source = (
+        "119 runners with insoles on a treadmill, and their best 10 km times in seconds"
     )
+
+    @override
+    def departures(self) -> Iterator[Departure]:
+        if _FAST_SLOW in self.results.protocols:
+            yield "Fast versus slow", "median of all runners", "median of the runners not tested"
+        if self.results.among(*RESNETS):
+            yield "Network input and target", "as measured", "standardised on the training data"
+
+    @override
+    def published(self) -> Iterator[Published]:
+        results, label = self.results, self.settings["label"]
+        for model, rmse in _PUBLISHED_RMSE.items():
+            own = results.with_interval(results.key(model, splits.UNSEEN_RUNNER), "rmse")
+            yield Published(f"{model}, unseen_runner: RMSE", rmse, own and f"{own} in {label}")
+        for unit, metric in (("runner", "accuracy_per_runner"), ("window", "accuracy")):
+            own = results.with_interval(results.key("resnet50v2", _FAST_SLOW), metric)
+            yield Published(f"resnet50v2, fast versus slow: accuracy, here per {unit}", "0.57", own)
 
     @override
     def task(self) -> str:
@@ -32,14 +50,13 @@ class Report(StudyReport[PerformanceSettings]):
         settings = self.settings
         yield methods.windows(settings)
         if resnets := self.results.among(*RESNETS):
-            yield methods.spectrogram_networks(resnets, settings["segment_s"], settings["network"])
+            yield methods.spectrograms(resnets, settings["segment_s"], settings["network"])
         if "recommended" in self.results.models:
             yield methods.FORM_METHOD
-        rotations = min(settings["scored_folds"], settings["folds"])
         yield (
             f"Overground recordings were left out. Runners were divided into {settings['folds']} "
-            f"parts, one for testing, one for validation and the rest for training, in {rotations} "
-            "rotation(s). The baseline was the mean of the training runners."
+            f"parts, one for testing, one for validation and the rest for training, in "
+            f"{self.results.fold_count} rotation(s). The baseline was the mean of the training runners."
         )
 
     def _fast_and_slow(self) -> None:
@@ -48,8 +65,15 @@ class Report(StudyReport[PerformanceSettings]):
             cells: list[object] = [key.model]
             for metric in ("accuracy", "balanced_accuracy"):
                 cells += [results.with_interval(key, metric), results.chance(_FAST_SLOW, metric)]
-            table.append(cells)
-        header = ("Model", "Accuracy (95 % interval)", "Chance", "Balanced accuracy", "Chance")
+            table.append([*cells, results.with_interval(key, "accuracy_per_runner")])
+        header = (
+            "Model",
+            "Accuracy (95 % interval)",
+            "Chance",
+            "Balanced accuracy",
+            "Chance",
+            "Accuracy per runner",
+        )
         self.section.table("Fast versus slow, for unseen runners", header, table)
 
     def _predicted_and_true(self) -> None:

@@ -23,6 +23,7 @@ class Performance(Study[PerformanceSplits]):
                 fold,
                 train=np.setdiff1d(fold.train, following.test),
                 validation=following.test,
+                validation_from="further runners",
                 may_train_on_validation=False,
             )
             for fold, following in zip(folds, folds[1:] + folds[:1], strict=True)

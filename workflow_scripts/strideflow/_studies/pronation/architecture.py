@@ -15,7 +15,13 @@ class _Sigmoid(nn.Module):
 
 
 def pronation_cnn(
-    channels: int, length: int, outputs: int, filters: list[int], kernel: int, width: float
+    channels: int,
+    length: int,
+    outputs: int,
+    filters: list[int],
+    kernel: int,
+    width: float,
+    pooling: bool,
 ) -> nn.Sequential:
     layers: list[nn.Module] = [nn.Unflatten(2, (1, -1))]
     for units in (sized(units, width) for units in filters):
@@ -23,9 +29,11 @@ def pronation_cnn(
             nn.Conv2d(channels, units, (1, kernel), padding=(0, kernel // 2)),
             nn.BatchNorm2d(units),
             nn.ReLU(inplace=True),
-            nn.MaxPool2d((1, 2), ceil_mode=True),
+            nn.MaxPool2d((1, 2), ceil_mode=True) if pooling else nn.Identity(),
         ]
-        channels, length = units, (length + 2 - kernel % 2) // 2
+        channels, length = units, length + 1 - kernel % 2
+        if pooling:
+            length = (length + 1) // 2
     layers.append(nn.Flatten())
     if outputs == 2:
         return nn.Sequential(*layers, nn.Linear(channels * length, 1), _Sigmoid())

@@ -76,7 +76,8 @@ class _OnFeatures(Model[FeatureSettingsT]):
         self.state = {
             "filters": filters,
             "learned": self.learn(_filtered(features, filters), labels, point),
-            "chosen": point | {"features_kept": len(filters["kept"])},
+            "chosen": point
+            | {"features_offered": features.shape[1], "features_kept": len(filters["kept"])},
         }
 
     @override

@@ -12,8 +12,10 @@ from strideflow._core.recording import is_foot
 from strideflow._core.samples import Samples
 from strideflow._evaluation.splits import UNSEEN_RUNNER, inner_folds
 from strideflow._models.base import AnyModel, Choice
+from strideflow._models.networks.judging import Data
+from strideflow._models.networks.layers import start_as_keras
 from strideflow._models.networks.network import Network
-from strideflow._models.networks.training import Data, Regime
+from strideflow._models.networks.regime import Regime
 from strideflow._models.tuning import Predictor, best_point, grid
 from strideflow._studies.pronation.architecture import pronation_cnn
 from strideflow._studies.pronation.augmentation import augmented
@@ -32,15 +34,28 @@ class Cnn1d(Network[Cnn1dSettings]):
 
     @override
     def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
-        point, width = self.chosen, self.settings["network"]["width"]
+        point = self.chosen
         later = [point["later_filters"] for _ in range(point["layers"] - 1)]
         filters = [point["first_filters"], *later]
-        return pronation_cnn(shape[0], shape[1], outputs, filters, point["kernel"], width)
+        pooling = self.spec.format_version == 1 or self.settings["network"]["pooling"]
+        return pronation_cnn(
+            shape[0], shape[1], outputs, filters, point["kernel"], self.width, pooling
+        )
+
+    @override
+    def start(self, network: nn.Module) -> None:
+        if self.settings["network"]["initialisation"] == "keras":
+            start_as_keras(network)
+
+    @property
+    @override
+    def width(self) -> float:
+        return self.settings["network"]["width"]
 
     @override
     def regime(self) -> Regime:
         network, batch_size = self.settings["network"], self.chosen["batch_size"]
-        return Regime(network["epochs"], batch_size, network["learning_rate"], network["schedule"])
+        return Regime(network, batch_size, allows_bfloat16=network["bfloat16"])
 
     def _fitted(self, point: Choice, train: Samples, stage: str, augmentation: str = "") -> Self:
         model = self.fresh(stage)

@@ -40,7 +40,16 @@ paper:
     scale_sd: 0.1
     warp_sd: 0.2
     warp_knots: 4
-  network: {epochs: 20, learning_rate: 1.0e-3, schedule: constant, width: 1, threads: 4}
+  network:
+    epochs: 20
+    steps: 120
+    learning_rate: 1.0e-3
+    schedule: constant
+    width: 1
+    pooling: false
+    initialisation: keras
+    bfloat16: false
+    threads: 4
 
 # What `quick` changes, to fit a laptop. The report lists each change.
 quick:
@@ -50,4 +59,12 @@ quick:
   xgboost: {n_estimators: [20], max_depth: [10], learning_rate: [1, 1.4], max_bin: [32]}
   random_forest: {n_estimators: [50], max_depth: [20]}
   cnn1d: {layers: [2, 3], first_filters: [50], later_filters: [150], kernel: [15], batch_size: [50]}
-  network: {epochs: 6, learning_rate: 5.0e-3, schedule: one_cycle, width: 0.16, threads: 1}
+  network:
+    epochs: auto
+    learning_rate: 5.0e-3
+    schedule: one_cycle
+    width: 0.16
+    pooling: true
+    initialisation: torch
+    bfloat16: true
+    threads: 1

@@ -12,7 +12,9 @@ from strideflow._core.predictions import ResultKey, by_key, column
 from strideflow._evaluation import metrics
 from strideflow._report import methods, plots
 from strideflow._report.overview import protocol_name, protocol_with_chance, which_to_quote
-from strideflow._report.study_report import StudyReport
+from strideflow._report.published import Published
+from strideflow._report.study_report import Departure, StudyReport
+from strideflow._studies.pronation import published
 from strideflow._studies.pronation.settings import PronationSettings
 
 _ON_FEATURES = ("svm", "xgboost", "random_forest")
@@ -20,9 +22,32 @@ _HEADER = ("Model", "Sensors", "Accuracy", "MCC", "AUC")
 
 
 class Report(StudyReport[PronationSettings]):
-    departures = (
-        ("Correlation and variance filters", "fitted on all data", "fitted in each training fold"),
-    )
+    published_source = published.SOURCE
+
+    @override
+    def departures(self) -> Iterator[Departure]:
+        if self.results.among(*_ON_FEATURES):
+            yield (
+                "Correlation and variance filters",
+                "fitted on all data",
+                "fitted in each training fold",
+            )
+            yield "TSFEL features", "1,260 per sensor", self._features_offered()
+        if self.results.among("cnn1d"):
+            yield "CNN padding", "not stated", "each layer keeps its input's length"
+
+    def _features_offered(self) -> str:
+        choices = self.results.predictions.choices
+        counts = [
+            row["value"]
+            for row in choices
+            if row["setting"] == "features_offered" and "+" not in row["sensors"]
+        ]
+        return f"{' or '.join(f'{count:,}' for count in dict.fromkeys(counts))}, from today's TSFEL"
+
+    @override
+    def published(self) -> Iterator[Published]:
+        return published.figures(self.results)
 
     @override
     def task(self) -> str:
@@ -43,14 +68,13 @@ class Report(StudyReport[PronationSettings]):
                 f"The CNN read windows of {settings['cnn_window_s']:g} s every "
                 f"{settings['cnn_hop_s']:g} s."
             )
-            yield methods.networks(["cnn1d"], settings["network"])
+            if settings["network"]["pooling"]:
+                yield "It pooled by two after each convolution."
         if "recommended" in self.results.models:
             yield methods.FORM_METHOD
             yield f"It read windows of {settings['recommended_window_s']:g} s."
-        yield (
-            f"Cross-validation had {settings['folds']} outer folds, and grids were searched on "
-            f"{settings['inner_folds']} inner folds."
-        )
+        if self.results.among(*_ON_FEATURES, "cnn1d"):
+            yield f"Grids were searched on up to {settings['inner_folds']} folds of the training data."
 
     def _over_folds(self, key: ResultKey) -> list[str]:
         figures = [self.results.over_folds(key, metric) for metric in ("accuracy", "mcc", "auc")]
@@ -61,11 +85,10 @@ class Report(StudyReport[PronationSettings]):
         per_class = list(product(results.classes, ("precision", "recall", "f1")))
         for key in results.rows:
             if key.protocol == protocol and key.model in results.models:
-                values = [results.value(key, f"{kind}_{name}") for name, kind in per_class]
-                shares = ["" if value is None else f"{value:.2f}" for value in values]
+                shares = [results.over_folds(key, f"{kind}_{name}") for name, kind in per_class]
                 rows.append([*self._over_folds(key), *shares])
         self.section.table(
-            "Each site and all together, mean ± SD over folds, then pooled per class: "
+            "Each site and all together, mean ± SD over folds: "
             + protocol_with_chance(results, protocol),
             (*_HEADER, *(f"{name} {kind}" for name, kind in per_class)),
             rows,
@@ -112,6 +135,10 @@ class Report(StudyReport[PronationSettings]):
 
     @override
     def describe(self) -> None:
+        self.section.text(
+            "In the paper, every runner analysed was neutral before 10 km and pronated after it, so its "
+            "models may have detected fatigue. If your labels also follow the time in a run, so may these."
+        )
         which_to_quote(self.section, self.results)
         for protocol in self.results.protocols:
             self._scores(protocol)

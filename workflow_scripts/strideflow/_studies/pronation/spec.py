@@ -75,7 +75,7 @@ class Spec(WindowStudySpec[PronationSettings]):
             Cnn1dSettings,
             view=CNN_VIEW,
             variants=tuple(f"cnn1d_{name}" for name in get_args(Augmentation)),
-            epoch_cost_s=0.011,
+            epoch_cost_s=0.017,
         ),
         "recommended": replace(FORM, view=RECOMMENDED_VIEW),
     }

@@ -138,8 +138,9 @@ class BaggedTrees(_Searched):
     def suggest(self, trial: optuna.Trial) -> None:
         trial.suggest_int("n_estimators", 10, self.settings["search"]["max_trees"], log=True)
         trial.suggest_int("min_samples_leaf", 1, 30, log=True)
-        trial.suggest_float("max_features", 0.1, 1.0, log=True)
 
     @override
     def learn(self, features: Array, labels: Array, chosen: Choice) -> State:
-        return fit_forest(features, labels, self.class_count, self.spec.seed, chosen)
+        # Unlike a random forest's, each split may use any feature.
+        options = chosen | {"max_features": None}
+        return fit_forest(features, labels, self.class_count, self.spec.seed, options)

@@ -3,16 +3,20 @@
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
 from torch import nn
 from typing_extensions import override
 
 from strideflow._core.samples import Samples
+from strideflow._models.networks.layers import start_as_keras
 from strideflow._models.networks.network import Network
-from strideflow._models.networks.training import Regime
+from strideflow._models.networks.regime import Regime
 from strideflow._studies.style import architectures
 from strideflow._studies.style.settings import CnnLstmSettings, CnnSettings
 
 CnnSettingsT = TypeVar("CnnSettingsT", bound=CnnSettings, covariant=True)
+#: A handful of training windows would not stand for every class.
+_FEWEST_RECALLED = 48
 
 
 class StyleNetwork(Network[CnnSettingsT]):
@@ -22,28 +26,43 @@ class StyleNetwork(Network[CnnSettingsT]):
 
     @override
     def regime(self) -> Regime:
-        return Regime.of(self.settings["network"])
+        return Regime.validated(self.settings["network"])
 
     @override
     def tuning_regime(self) -> Regime:
-        network = self.settings["network"]
-        return replace(
-            self.regime(),
-            epochs=network["tune_epochs"],
-            learning_rate=network["tune_learning_rate"],
-        )
+        network, regime = self.settings["network"], self.regime()
+        training = regime.training.copy()
+        training["epochs"] = network["tune_epochs"]
+        training["learning_rate"] = network["tune_learning_rate"]
+        return replace(regime, training=training)
+
+    @override
+    def tuning_samples(self, train: Samples, tune: Samples) -> Samples:
+        if not self.settings["network"]["tune_with_training"]:
+            return tune
+        count = max(len(tune), _FEWEST_RECALLED)
+        recalled = np.random.default_rng(self.spec.seed).permutation(len(train))[:count]
+        return tune.take(np.arange(count) % len(tune)) + train.take(recalled)
+
+    @override
+    def start(self, network: nn.Module) -> None:
+        if self.settings["network"]["initialisation"] == "keras":
+            start_as_keras(network)
+
+    @property
+    @override
+    def width(self) -> float:
+        return self.settings["network"]["width"]
 
 
 class CnnLstm(StyleNetwork[CnnLstmSettings]):
     @override
     def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
-        segments, width = self.settings["sub_segments"], self.settings["network"]["width"]
-        return architectures.CnnLstm(shape[0], shape[1], outputs, segments, width)
+        segments = self.settings["sub_segments"]
+        return architectures.CnnLstm(shape[0], shape[1], outputs, segments, self.width)
 
 
 class Cnn(StyleNetwork[CnnSettings]):
     @override
     def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
-        return architectures.style_cnn(
-            shape[0], shape[1], outputs, self.settings["network"]["width"]
-        )
+        return architectures.style_cnn(shape[0], shape[1], outputs, self.width)

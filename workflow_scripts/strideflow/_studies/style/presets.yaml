@@ -15,8 +15,14 @@ paper:
   search: {trials: 30, inner_folds: 5, max_trees: 200}
   network:
     epochs: 300
+    steps: 750
+    keep: last
+    patience: null
+    initialisation: keras
+    bfloat16: false
     tune_epochs: 50
     tune_learning_rate: 2.0e-4
+    tune_with_training: false
     batch_size: 64
     learning_rate: 2.0e-4
     schedule: constant
@@ -29,11 +35,16 @@ quick:
   folds_per_job: 8
   search: {trials: 8, inner_folds: 3, max_trees: 30}
   network:
-    epochs: 8
+    epochs: auto
+    keep: best
+    patience: 10
+    initialisation: torch
+    bfloat16: true
     tune_epochs: 8
     tune_learning_rate: 1.0e-3
+    tune_with_training: true
     batch_size: 32
-    learning_rate: 3.0e-3
+    learning_rate: 5.0e-3
     schedule: one_cycle
-    width: 0.0625
+    width: 0.125
     threads: 1

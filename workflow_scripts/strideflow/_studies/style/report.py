@@ -8,19 +8,41 @@ from strideflow._core.predictions import ResultKey
 from strideflow._evaluation import splits
 from strideflow._report import methods
 from strideflow._report.overview import confusion_figure, protocol_with_chance, which_to_quote
-from strideflow._report.study_report import StudyReport
+from strideflow._report.published import Published
+from strideflow._report.study_report import Departure, StudyReport
+from strideflow._studies.style import published
 from strideflow._studies.style.settings import StyleSettings
 
+_NETWORKS = ("cnn_lstm", "cnn")
+_METRICS = ("accuracy", "f1")
 _PAPER_TUNING = "fine_tuned_5"
 _TABULATED = (splits.RANDOM_WINDOW, splits.UNSEEN_RUNNER, splits.KNOWN_RUNNER, splits.HOLDOUT)
 
 
 class Report(StudyReport[StyleSettings]):
-    departures = (
-        ("Random test windows", "five independent draws of 20 %", "folds of one random partition"),
-        ("Decision tree criteria", "Gini, deviance, twoing", "Gini, deviance"),
-        ("Network input", "as measured", "standardised on the training data"),
-    )
+    published_source = published.SOURCE
+
+    @override
+    def departures(self) -> Iterator[Departure]:
+        results = self.results
+        yield "Test sets", "five independent draws of 20 %", "folds of one partition"
+        if results.among("decision_tree"):
+            yield "Decision tree criteria", "Gini, deviance, twoing", "Gini, deviance"
+        if results.among(*published.CLASSICAL):
+            yield "Bayesian optimisation", "no ranges or budget stated", "Optuna's, over our ranges"
+        if results.among(*_NETWORKS):
+            yield "Network input", "as measured", "standardised on the training data"
+            yield "Pooling", "unclear", "after each block"
+        if any(name.startswith("fine_tuned_") for name in results.protocols):
+            yield (
+                "Fine-tuning",
+                "no length or choice of windows stated",
+                "on each recording's start",
+            )
+
+    @override
+    def published(self) -> Iterator[Published]:
+        return published.figures(self.results)
 
     @override
     def task(self) -> str:
@@ -28,28 +50,37 @@ class Report(StudyReport[StyleSettings]):
 
     @override
     def method(self) -> Iterator[str]:
-        network, search = self.settings["network"], self.settings["search"]
+        search = self.settings["search"]
         yield methods.windows(self.settings)
-        if networks := self.results.among("cnn_lstm", "cnn"):
-            yield methods.networks(networks, network, network["batch_size"])
-        if classical := self.results.among("naive_bayes", "decision_tree", "svm", "bagged_trees"):
+        if classical := self.results.among(*published.CLASSICAL):
             yield (
                 f"Classical models ({', '.join(classical)}) read eight features per axis, and were "
-                f"tuned by {search['trials']} trials of Bayesian optimisation over "
+                f"tuned by {search['trials']} trials of Bayesian optimisation over up to "
                 f"{search['inner_folds']} folds of the training data."
             )
-        if networks or classical:
+        if classical or self.results.among(*_NETWORKS):
             yield (
                 "The paper's models read one accelerometer each, and their class probabilities were "
                 "averaged."
             )
         if "recommended" in self.results.models:
             yield methods.FORM_METHOD
-        yield f"Cross-validation had {self.settings['folds']} folds."
+        is_tuned = any(row["is_tuning"] for row in self.results.predictions.trainings)
+        if (
+            is_tuned
+            and self.results.among(*_NETWORKS)
+            and self.settings["network"]["tune_with_training"]
+        ):
+            yield "The paper's networks were tuned on the new runners' windows mixed with training windows."
 
     def _cell(self, key: ResultKey) -> str:
-        figures = (self.results.over_folds(key, metric) for metric in ("accuracy", "f1"))
-        return " / ".join(filter(None, figures))
+        return self.results.over_folds(key, *_METRICS)
+
+    def _mean_of_sensors(self, model: str, protocol: str) -> str:
+        means = (
+            published.mean_of_sensors(self.results, model, protocol, name) for name in _METRICS
+        )
+        return " / ".join(filter(None, means))
 
     def _per_sensor(self, protocol: str) -> None:
         results, sets = self.results, self.results.sensor_sets
@@ -57,14 +88,20 @@ class Report(StudyReport[StyleSettings]):
         if protocol == splits.UNSEEN_RUNNER and _PAPER_TUNING in results.protocols:
             suffixes[_PAPER_TUNING] = ", tuned on 5 %"
         rows = [
-            (model + suffix, *(self._cell(ResultKey(model, sensors, name)) for sensors in sets))
+            (
+                model + suffix,
+                *(self._cell(ResultKey(model, sensors, name)) for sensors in sets),
+                self._mean_of_sensors(model, name),
+            )
             for model in results.models
             for name, suffix in suffixes.items()
         ]
         headings = ["fused" if "+" in name and name == results.sensors else name for name in sets]
         caption = "Accuracy / F1 per sensor, mean ± SD over folds"
         self.section.table(
-            f"{caption}: {protocol_with_chance(results, protocol)}", ("Model", *headings), rows
+            f"{caption}: {protocol_with_chance(results, protocol)}",
+            ("Model", *headings, "mean of sensors"),
+            rows,
         )
 
     def _after_tuning(self, tuned: list[str]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 from typing_extensions import TypedDict
 
 from strideflow._core.schema import Count, Limit, Positive, Several
-from strideflow._models.settings import BatchedTraining, NetworkSettings
+from strideflow._models.settings import Initialisation, ValidatedTraining
 from strideflow._studies.settings import (
     FoldSettings,
     HoldoutSettings,
@@ -19,9 +19,13 @@ class StyleSplits(FoldSettings):
     validation_percent: ValidationPercent
 
 
-class StyleTraining(NetworkSettings, BatchedTraining):
+class StyleTraining(ValidatedTraining):
+    initialisation: Initialisation
     tune_epochs: Annotated[Count, "Epochs of fine-tuning on a new runner"]
     tune_learning_rate: Annotated[Positive, "The learning rate of that"]
+    tune_with_training: Annotated[
+        bool, "Tune on as many training windows again, so that the other classes are not forgotten"
+    ]
 
 
 class CnnSettings(TypedDict):

@@ -7,6 +7,7 @@ from typing_extensions import override
 from strideflow._core.folds import Fold
 from strideflow._core.samples import SampleTable
 from strideflow._evaluation import splits
+from strideflow._evaluation.validation import with_validation
 from strideflow._models.settings import Recipe
 from strideflow._studies.study import Study, each_and_all
 from strideflow._studies.style.settings import StyleSplits
@@ -24,7 +25,7 @@ class Style(Study[StyleSplits]):
                 for fold in self.folds(table, splits.UNSEEN_RUNNER)
             ]
         return [
-            splits.with_validation(table, fold, self.settings["validation_percent"], self.seed)
+            with_validation(table, fold, self.settings["validation_percent"], self.seed)
             for fold in super().folds(table, protocol)
         ]
 
