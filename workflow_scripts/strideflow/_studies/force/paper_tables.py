@@ -106,7 +106,7 @@ def _measure_row(rows: list[PredictionRow], measure: _Measure) -> tuple[object, 
 
 
 def _true_against_predicted(rows: list[PredictionRow]) -> Figure:
-    figure, axes = plots.panels(len(_MEASURES), across=4, size=(2.4, 2.4))
+    figure, axes = plots.panels(len(_MEASURES), across=4, size=(2.8, 2.4))
     for axis, measure in zip(axes, _MEASURES, strict=True):
         true, predicted = _true_and_predicted(rows, measure.column)
         axis.scatter(true, predicted, s=3, color=plots.GREY, alpha=0.3, lw=0)

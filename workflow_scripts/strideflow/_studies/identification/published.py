@@ -45,7 +45,7 @@ def figures(results: AnyResults) -> Iterator[Published]:
         if visits == 1 and key not in results.rows and _has_one_visit_each(results):
             key = results.key(_MODEL, splits.HOLDOUT)
         own = (
-            f"{figure} per {unit}"
+            f"per {unit} {figure}"
             for unit, metric in _METRICS.items()
             if (figure := results.with_interval(key, metric))
         )
