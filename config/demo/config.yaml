@@ -32,6 +32,7 @@ studies:
     hop_s: 2
     folds: 2
     search: {trials: 3, inner_folds: 2, max_trees: 10}
+    network: {steps: 550}
   pronation:
     select: {trial: pronation}
     trim_s: 1

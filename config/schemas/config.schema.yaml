@@ -791,11 +791,11 @@ properties:
               threads: {type: integer, minimum: 1, maximum: 1024, description: Cores per training job}
               bfloat16: {type: boolean, description: 'Let a large network train in bfloat16, where the hardware
                   has it'}
-              pooling: {type: boolean, description: 'Halve the signal''s length after each convolution, which is
-                  faster'}
               initialisation:
                 enum: [keras, torch]
                 description: How the first weights are drawn; `torch` learns sooner
+              pooling: {type: boolean, description: 'Halve the signal''s length after each convolution, which is
+                  faster'}
             description: How the CNN is trained
           cnn1d:
             type: object

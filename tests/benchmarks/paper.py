@@ -25,7 +25,6 @@ STUDIES = {
     "performance": {"select": {"trial": "insoles", "visit": 1}, "network": ONE_EPOCH},
     "style": {
         "select": {"trial": "style"},
-        "sites": ["right_foot", "sacrum"],
         "folds": 2,
         "protocols": [
             "unseen_runner",

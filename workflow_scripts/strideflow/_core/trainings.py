@@ -28,7 +28,6 @@ class TrainingRecord(TypedDict):
     schedule: str
     bfloat16: bool
     parameters: int
-    training_samples: int
     validation_samples: int
     #: From 0 for guessing to 1, by balanced accuracy or explained variance on its training data.
     #: `fit` is the better of the kept and the last epoch's. After tuning, it is that of the

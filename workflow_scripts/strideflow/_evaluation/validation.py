@@ -41,7 +41,7 @@ def _in_turns(table: SampleTable, rows: Array, rng: np.random.Generator) -> list
     return [recording for _, recording in sorted(ranked, key=lambda entry: entry[0])]
 
 
-def _alike(table: SampleTable, rows: Array, recording: Array, *columns: Array) -> int:
+def _alike(rows: Array, recording: Array, *columns: Array) -> int:
     """How many of `rows` agree with the recording in all those columns."""
     return int(np.all([cells[rows] == cells[recording[0]] for cells in columns], axis=0).sum())
 
@@ -51,9 +51,7 @@ def _ends(table: SampleTable, rows: Array, turns: list[Array], share: float) -> 
     for recording in turns:
         overlapping = len(recording) - 1 - len(clear_of(table, recording, recording[-1:]))
         spare = int(max(_MOST_LOST, share) * len(recording)) - overlapping
-        wanted = max(
-            1, round(share * _alike(table, rows, recording, table["runner"], table["label"]))
-        )
+        wanted = max(1, round(share * _alike(rows, recording, table["runner"], table["label"])))
         if spare > 0:
             yield recording[-min(spare, wanted) :]
 
@@ -64,7 +62,7 @@ def _whole(table: SampleTable, rows: Array, turns: list[Array], share: float) ->
     for recording in turns:
         with_it = np.concatenate([taken, recording])
         lost_shares = [
-            _alike(table, with_it, recording, *columns) / _alike(table, rows, recording, *columns)
+            _alike(with_it, recording, *columns) / _alike(rows, recording, *columns)
             for columns in ([table["label"]], [table["label"], table["runner"]])
         ]
         is_affordable = len(with_it) <= max(_MOST_LOST, share) * len(rows)

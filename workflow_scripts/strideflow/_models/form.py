@@ -16,6 +16,7 @@ from strideflow._gait.harmonics import waveforms
 from strideflow._models import mean_strides, ridge
 from strideflow._models.base import Model
 from strideflow._models.settings import NoSettings
+from strideflow._signal import texture
 
 #: Per sample and feature, on standardised features.
 _PENALTY = 0.0005
@@ -24,9 +25,6 @@ _DECISIVENESS = 8
 _READINGS = ("waveform", "peaks", "spectrum")
 #: Turns scores into rough probabilities; the final model calibrates them.
 _SHARPNESS = 4
-_QUANTILES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98)
-_SEGMENT_S = 0.5
-_BANDS = 13
 
 
 def _readings(stride: mean_strides.Strides) -> list[Array]:
@@ -42,13 +40,8 @@ def _readings(stride: mean_strides.Strides) -> list[Array]:
         [fine.max(-1), fine.min(-1), fine.std(-1), np.ptp(waveforms(integral, 32), axis=-1)], -1
     )
     signal = stride.movement
-    size = round(_SEGMENT_S * stride.rate_hz)
-    segments = np.lib.stride_tricks.sliding_window_view(signal, size, axis=-1)[:, :, :: size // 2]
-    taper = np.hanning(size + 1)[:-1].astype("f4")
-    segments = (segments - segments.mean(axis=-1, keepdims=True)) * taper
-    power = (np.abs(np.fft.rfft(segments)[..., :_BANDS]) ** 2).mean(axis=2) / size**2
-    spread = np.sort(signal, axis=-1)[..., (np.array(_QUANTILES) * signal.shape[-1]).astype(int)]
-    return [waveform, peaks, np.concatenate([np.log(power + 1e-6), spread], axis=-1)]
+    power = texture.log_power(signal, stride.rate_hz, hops_per_segment=2)
+    return [waveform, peaks, np.concatenate([power, texture.quantiles(signal)], axis=-1)]
 
 
 def _ridges(readings: list[Array], samples: Samples) -> list[ridge.Ridge]:

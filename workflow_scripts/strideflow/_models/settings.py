@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Required
 
-from typing_extensions import TypedDict
+from typing_extensions import ReadOnly, TypedDict
 
 from strideflow._core.schema import Count, Limit, NotNegative, Positive, Several, Text
 
@@ -40,6 +40,14 @@ class NetworkSettings(Training):
     ]
     threads: Annotated[Threads, "Cores per training job"]
     bfloat16: Annotated[bool, "Let a large network train in bfloat16, where the hardware has it"]
+
+
+class StartedTraining(NetworkSettings):
+    initialisation: Initialisation
+
+
+class StartedSettings(TypedDict):
+    network: ReadOnly[StartedTraining]
 
 
 class ValidatedTraining(NetworkSettings, BatchedTraining):

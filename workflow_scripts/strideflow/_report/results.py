@@ -1,6 +1,7 @@
 """A study's results, as its section of the report looks them up."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeAlias, TypeVar, cast
@@ -91,7 +92,10 @@ class StudyResults(Generic[SettingsT]):
         return self.predictions.undertrained()
 
     def marked(self, key: ResultKey, figure: str) -> str:
-        return f"{figure}, undertrained" if key in self.undertrained else figure
+        return self.marked_if_any([key], figure)
+
+    def marked_if_any(self, keys: Iterable[ResultKey], figure: str) -> str:
+        return f"{figure}, undertrained" if self.undertrained.intersection(keys) else figure
 
     def key(self, model: str, protocol: str) -> ResultKey:
         """With the headline's sensors."""

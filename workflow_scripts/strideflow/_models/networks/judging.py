@@ -10,6 +10,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from strideflow._core.types import Array
+from strideflow._evaluation.metrics import balanced_accuracy, confusion
 from strideflow._models.networks import runtime
 
 _MOST_JUDGED = 500
@@ -64,7 +65,6 @@ def fit_of(network: nn.Module, data: Data) -> float:
     outputs, targets = some.outputs(network), some.targets
     if targets.dtype.kind == "f":
         return 1 - float(np.mean((outputs[:, 0] - targets) ** 2) / (targets.var() or 1))
-    is_right = outputs.argmax(axis=1) == targets
-    recall = np.mean([is_right[targets == label].mean() for label in np.unique(targets)])
+    recall = balanced_accuracy(confusion(targets, outputs.argmax(axis=1), outputs.shape[1]))
     chance = 1 / outputs.shape[1]
     return float((recall - chance) / (1 - chance))

@@ -148,7 +148,6 @@ def _record(
         "schedule": regime.training["schedule"],
         "bfloat16": regime.allows_bfloat16 and runtime.gains_by_bfloat16(network),
         "parameters": sum(weight.numel() for weight in network.parameters()),
-        "training_samples": len(data.targets),
         "validation_samples": len(validation.targets) if validation else 0,
         "fit": round(float(np.fmax(last_fit, kept_fit)), 3),
         "kept_fit": round(kept_fit, 3),

@@ -14,16 +14,19 @@ _MODEL = "pca_svm"
 _MEAN_OF_SPEEDS = {"upper_arm": "0.945", "shank": "0.609", "foot": "0.563"}
 
 
-def _mean_of_conditions(results: AnyResults, sensors: str, metrics: list[str]) -> str:
+def _mean_of_conditions(results: AnyResults, sensors: str, metrics: dict[str, str]) -> str:
     key = ResultKey(_MODEL, sensors, UNSEEN_RUNNER)
-    values = [
-        results.fold_mean(key, name) for name in metrics if results.value(key, name) is not None
-    ]
-    return f"{np.mean(values):.2f}" if values else ""
+    found = [name for name in metrics if results.value(key, name) is not None]
+    if not found:
+        return ""
+    mean = f"{np.mean([results.fold_mean(key, name) for name in found]):.2f}"
+    if len(metrics) == 1:
+        return mean
+    return f"{mean} (mean of {', '.join(metrics[name] for name in found)})"
 
 
-def figures(results: AnyResults, metrics: list[str]) -> Iterator[Published]:
-    """`metrics` are the accuracies at each speed. There are none if models pooled several."""
+def figures(results: AnyResults, metrics: dict[str, str]) -> Iterator[Published]:
+    """`metrics` names the accuracy at each speed. There are none if models pooled several."""
     yield Published(
         f"{_MODEL}, all sensors: accuracy at a single speed",
         "0.985 (six sensors, 10 km/h only)",

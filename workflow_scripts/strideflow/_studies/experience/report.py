@@ -84,9 +84,7 @@ class Report(StudyReport[ExperienceSettings]):
 
     @override
     def published(self) -> Iterator[Published]:
-        return published.figures(
-            self.results, [] if self._pooled_speeds else list(self._accuracies())
-        )
+        return published.figures(self.results, {} if self._pooled_speeds else self._accuracies())
 
     @override
     def task(self) -> str:

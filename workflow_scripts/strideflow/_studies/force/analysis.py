@@ -6,10 +6,10 @@ from strideflow._studies.analysis import Analysis
 from strideflow._studies.force.settings import StrikeSettings
 from strideflow._studies.force.statistics import (
     STATISTIC_COLUMNS,
-    microphones_of,
     statistic_rows,
     strike_rows,
 )
+from strideflow._studies.force.step_inputs import microphones_of
 
 
 def _write_curves(predictions: Predictions, path: str, simulated: bool) -> None:

@@ -10,12 +10,11 @@ from scipy import stats
 from strideflow._core.predictions import PredictionRow, ResultKey, column
 from strideflow._core.types import Array
 from strideflow._evaluation.intervals import TAIL
-from strideflow._evaluation.metrics import runner_means
 from strideflow._report import plots
 from strideflow._report.published import Published
 from strideflow._report.results import AnyResults
 from strideflow._report.section import Section, shown
-from strideflow._studies.force.statistics import FEWEST_RUNNERS, cohens_d, per_step
+from strideflow._studies.force.statistics import FEWEST_RUNNERS, cohens_d, per_runner, per_step
 
 SOURCE = "37 runners overground, with four microphones; its Table 2 is of microphones 3 and 4"
 
@@ -51,16 +50,12 @@ _PUBLISHED_STRIKE_PERCENT = {
 }
 
 
-def _by_runner(rows: list[PredictionRow], values: Array) -> Array:
-    return np.array(list(runner_means(rows, values).values()))
-
-
 def _mean_and_sd(values: Array) -> str:
     return f"{shown(float(values.mean()))}\u00a0±\u00a0{shown(float(values.std(ddof=1)))}"
 
 
 def _strike_percent(rows: list[PredictionRow]) -> Array:
-    return 100 * _by_runner(rows, per_step(rows, "strike_accuracy"))
+    return 100 * per_runner(rows, per_step(rows, "strike_accuracy"))
 
 
 def _true_and_predicted(rows: list[PredictionRow], measure: str) -> tuple[Array, Array]:
@@ -74,7 +69,7 @@ def _true_and_predicted(rows: list[PredictionRow], measure: str) -> tuple[Array,
 
 def _rmse(rows: list[PredictionRow], measure: str) -> str:
     true, predicted = _true_and_predicted(rows, measure)
-    return _mean_and_sd(np.sqrt(_by_runner(rows, (predicted - true) ** 2)))
+    return _mean_and_sd(np.sqrt(per_runner(rows, (predicted - true) ** 2)))
 
 
 def _sensor_sets(results: AnyResults, main: ResultKey) -> dict[str, list[PredictionRow]]:
@@ -96,7 +91,7 @@ def _strike_row(sensors: str, rows: list[PredictionRow]) -> tuple[object, ...]:
 
 def _measure_row(rows: list[PredictionRow], measure: _Measure) -> tuple[object, ...]:
     true, predicted = (
-        _by_runner(rows, steps) for steps in _true_and_predicted(rows, measure.column)
+        per_runner(rows, steps) for steps in _true_and_predicted(rows, measure.column)
     )
     tests: list[object] = ["", ""]
     if np.ptp(predicted - true) > 0:
@@ -110,7 +105,7 @@ def _true_against_predicted(rows: list[PredictionRow]) -> Figure:
     for axis, measure in zip(axes, _MEASURES, strict=True):
         true, predicted = _true_and_predicted(rows, measure.column)
         axis.scatter(true, predicted, s=3, color=plots.GREY, alpha=0.3, lw=0)
-        axis.scatter(_by_runner(rows, true), _by_runner(rows, predicted), s=16)
+        axis.scatter(per_runner(rows, true), per_runner(rows, predicted), s=16)
         axis.axline((true.mean(), true.mean()), slope=1, color="black", ls=":", lw=0.8)
         with np.errstate(invalid="ignore", divide="ignore"):
             r = float(np.corrcoef(true, predicted)[0, 1])
@@ -128,7 +123,7 @@ def tabulate(section: Section, results: AnyResults, main: ResultKey) -> None:
             (
                 sensors,
                 *(
-                    _mean_and_sd(_by_runner(rows, column(rows, name)))
+                    _mean_and_sd(per_runner(rows, column(rows, name)))
                     for name in ("r", "rmse_bw", "relative_rmse_percent")
                 ),
             )
@@ -163,7 +158,7 @@ def figures(results: AnyResults, main: ResultKey) -> Iterator[Published]:
     sets = _sensor_sets(results, main)
     sensors = _TABLE_2_SENSORS if _TABLE_2_SENSORS in sets else main.sensors
     rows, name = sets.get(sensors), f"{main.model} from {sensors}"
-    own_r = _mean_and_sd(_by_runner(rows, column(rows, "r"))) if rows else ""
+    own_r = _mean_and_sd(per_runner(rows, column(rows, "r"))) if rows else ""
     yield Published(f"{name}: r of the curves", "0.99", own_r)
     for measure in _MEASURES:
         if measure.published_rmse:

@@ -18,7 +18,7 @@ from strideflow._report.section import percent
 from strideflow._report.study_report import Departure, StudyReport
 from strideflow._studies.force import figures, paper_tables
 from strideflow._studies.force.settings import ForceSettings
-from strideflow._studies.force.statistics import microphones_of
+from strideflow._studies.force.step_inputs import microphones_of
 
 #: Each heading, with the test and the column of statistics.csv that fill it.
 _AGREEMENT_COLUMNS = {

@@ -20,7 +20,6 @@ from strideflow._core.predictions import (
     column,
     key_of,
 )
-from strideflow._core.recording import quantity_of, site_of
 from strideflow._core.text import column_key
 from strideflow._core.types import Array, Record, SheetCells
 from strideflow._evaluation.metrics import runner_means
@@ -79,9 +78,13 @@ def cohens_d(true: Array, predicted: Array) -> float:
     return float((predicted - true).mean() / pooled_sd)
 
 
+def per_runner(rows: list[PredictionRow], values: Array) -> Array:
+    return np.array(list(runner_means(rows, values).values()))
+
+
 def _agreement(rows: list[PredictionRow], measure: str) -> Iterator[_Result]:
     steps = [column(rows, f"{measure}_true"), column(rows, f"{measure}_predicted")]
-    true, predicted = (np.array(list(runner_means(rows, values).values())) for values in steps)
+    true, predicted = (per_runner(rows, values) for values in steps)
     yield "mean_true", true.mean(), None
     yield "mean_predicted", predicted.mean(), None
     yield "normality_true", *normality(true)
@@ -118,10 +121,6 @@ def _across_sensors(rows: list[PredictionRow], measure: str, kind: str) -> Itera
         result = repeated_measures_anova(values)
         key = key_of(rows[0])._replace(sensors=f"{kind} sets")
         yield _row(key, measure, ("repeated_measures_anova", *result), len(shared))
-
-
-def microphones_of(channels: list[str]) -> list[str]:
-    return sorted(site_of(channel) for channel in channels if quantity_of(channel) == "sound")
 
 
 def _by_kind(

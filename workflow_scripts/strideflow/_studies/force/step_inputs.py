@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from strideflow._core.recording import quantity_of
+from strideflow._core.recording import quantity_of, site_of
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.types import Array
 from strideflow._signal.resample import Stretch
@@ -76,3 +76,7 @@ def at_phases(samples: Samples, values: Array, phases: Array) -> Array:
         np.take_along_axis(values, position.astype(int) + step, axis=-1) for step in (0, 1)
     )
     return left + (right - left) * (position % 1)
+
+
+def microphones_of(channels: list[str]) -> list[str]:
+    return sorted(site_of(channel) for channel in channels if quantity_of(channel) == "sound")

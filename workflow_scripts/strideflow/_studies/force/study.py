@@ -11,7 +11,7 @@ from strideflow._core.errors import refuse
 from strideflow._core.folds import Fold
 from strideflow._core.grouping import groups
 from strideflow._core.predictions import Predictions, ResultKey, sensors_name
-from strideflow._core.recording import GRAVITY, quantity_of, site_of
+from strideflow._core.recording import GRAVITY
 from strideflow._core.samples import Samples, SampleTable, study_column
 from strideflow._core.types import Array, State
 from strideflow._evaluation import splits
@@ -31,6 +31,7 @@ from strideflow._studies.force.step_inputs import (
     as_inputs,
     input_channels,
     is_leading,
+    microphones_of,
     step_samples,
 )
 from strideflow._studies.study import Study, Task, each_and_all
@@ -89,7 +90,7 @@ class Force(Study[ForceSplits]):
     ) -> Samples:
         channels, curves_bw = input_channels(index["channels"]), {}
         self.tracks, self.watched_s = {}, {}
-        self.microphones = [site_of(name) for name in channels if quantity_of(name) == "sound"]
+        self.microphones = microphones_of(channels)
         for name, recording in index["recordings"].items():
             with hdf5.load(paths[recording["batch"]], SAMPLES_KIND) as file:
                 group = file[hdf5.key(name)]
@@ -117,7 +118,7 @@ class Force(Study[ForceSplits]):
     def sensor_sets(self, sites: list[str], recipe: Recipe) -> list[list[str]]:
         if recipe["name"] == "no_sensor":
             return [[]]
-        microphones = sorted(self.microphones)
+        microphones = self.microphones
         sets = each_and_all([site for site in sites if site not in microphones])
         sets += each_and_all(microphones)
         if len(microphones) == len(_MICROPHONE_PAIRS):

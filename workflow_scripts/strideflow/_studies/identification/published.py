@@ -19,11 +19,12 @@ _LESS_DATA_PERCENT = 67
 
 
 def _loss_with_less_data(results: AnyResults) -> str:
-    accuracies = {
-        point: results.estimate(key, "accuracy")["value"]
+    keys = {
+        point: key
         for key in results.rows
         if key.model == _MODEL and (point := curve_point(key.protocol))
     }
+    accuracies = {point: results.estimate(key, "accuracy")["value"] for point, key in keys.items()}
     losses = [
         accuracies[size, 100] - accuracy
         for (size, percent), accuracy in accuracies.items()
@@ -31,7 +32,8 @@ def _loss_with_less_data(results: AnyResults) -> str:
     ]
     if len(losses) < 2:
         return ""
-    return f"{np.mean(losses):.3f}\u00a0±\u00a0{np.std(losses, ddof=1):.3f}"
+    loss = f"{np.mean(losses):.3f}\u00a0±\u00a0{np.std(losses, ddof=1):.3f}"
+    return results.marked_if_any(keys.values(), loss)
 
 
 def _has_one_visit_each(results: AnyResults) -> bool:

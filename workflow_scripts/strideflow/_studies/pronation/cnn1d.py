@@ -13,8 +13,7 @@ from strideflow._core.samples import Samples
 from strideflow._evaluation.splits import UNSEEN_RUNNER, inner_folds
 from strideflow._models.base import AnyModel, Choice
 from strideflow._models.networks.judging import Data
-from strideflow._models.networks.layers import start_as_keras
-from strideflow._models.networks.network import Network
+from strideflow._models.networks.published import PublishedNetwork
 from strideflow._models.networks.regime import Regime
 from strideflow._models.tuning import Predictor, best_point, grid
 from strideflow._studies.pronation.architecture import pronation_cnn
@@ -26,7 +25,7 @@ def _unused_key(point: Choice) -> str | None:
     return "later_filters" if point["layers"] == 1 else None
 
 
-class Cnn1d(Network[Cnn1dSettings]):
+class Cnn1d(PublishedNetwork[Cnn1dSettings]):
     @property
     @override
     def uses_validation(self) -> bool:
@@ -37,20 +36,10 @@ class Cnn1d(Network[Cnn1dSettings]):
         point = self.chosen
         later = [point["later_filters"] for _ in range(point["layers"] - 1)]
         filters = [point["first_filters"], *later]
-        pooling = self.spec.format_version == 1 or self.settings["network"]["pooling"]
+        pooling = self.settings["network"]["pooling"]
         return pronation_cnn(
             shape[0], shape[1], outputs, filters, point["kernel"], self.width, pooling
         )
-
-    @override
-    def start(self, network: nn.Module) -> None:
-        if self.settings["network"]["initialisation"] == "keras":
-            start_as_keras(network)
-
-    @property
-    @override
-    def width(self) -> float:
-        return self.settings["network"]["width"]
 
     @override
     def regime(self) -> Regime:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from typing_extensions import TypedDict
 
 from strideflow._core.schema import Count, Limit, NotNegative, Positive, Several, Text
-from strideflow._models.settings import Initialisation, NetworkSettings
+from strideflow._models.settings import StartedTraining
 from strideflow._prepare.settings import Hop, WindowLength, WindowSettings
 from strideflow._studies.settings import HoldoutSettings, LabelSettings, WindowStudySettings
 
@@ -86,9 +86,8 @@ class AugmentationSettings(TypedDict):
     warp_knots: Annotated[_Size, "Knots of the curve that this speed follows"]
 
 
-class CnnTraining(NetworkSettings):
+class CnnTraining(StartedTraining):
     pooling: Annotated[bool, "Halve the signal's length after each convolution, which is faster"]
-    initialisation: Initialisation
 
 
 class Cnn1dSettings(GridSettings):

@@ -8,8 +8,7 @@ from torch import nn
 from typing_extensions import override
 
 from strideflow._core.samples import Samples
-from strideflow._models.networks.layers import start_as_keras
-from strideflow._models.networks.network import Network
+from strideflow._models.networks.published import PublishedNetwork
 from strideflow._models.networks.regime import Regime
 from strideflow._studies.style import architectures
 from strideflow._studies.style.settings import CnnLstmSettings, CnnSettings
@@ -19,7 +18,7 @@ CnnSettingsT = TypeVar("CnnSettingsT", bound=CnnSettings, covariant=True)
 _FEWEST_RECALLED = 48
 
 
-class StyleNetwork(Network[CnnSettingsT]):
+class StyleNetwork(PublishedNetwork[CnnSettingsT]):
     @override
     def inputs(self, samples: Samples) -> Samples:
         return samples.accelerations()
@@ -43,16 +42,6 @@ class StyleNetwork(Network[CnnSettingsT]):
         count = max(len(tune), _FEWEST_RECALLED)
         recalled = np.random.default_rng(self.spec.seed).permutation(len(train))[:count]
         return tune.take(np.arange(count) % len(tune)) + train.take(recalled)
-
-    @override
-    def start(self, network: nn.Module) -> None:
-        if self.settings["network"]["initialisation"] == "keras":
-            start_as_keras(network)
-
-    @property
-    @override
-    def width(self) -> float:
-        return self.settings["network"]["width"]
 
 
 class CnnLstm(StyleNetwork[CnnLstmSettings]):

@@ -5,7 +5,7 @@ from typing import Annotated
 from typing_extensions import TypedDict
 
 from strideflow._core.schema import Count, Limit, Positive, Several
-from strideflow._models.settings import Initialisation, ValidatedTraining
+from strideflow._models.settings import StartedTraining, ValidatedTraining
 from strideflow._studies.settings import (
     FoldSettings,
     HoldoutSettings,
@@ -19,8 +19,7 @@ class StyleSplits(FoldSettings):
     validation_percent: ValidationPercent
 
 
-class StyleTraining(ValidatedTraining):
-    initialisation: Initialisation
+class StyleTraining(ValidatedTraining, StartedTraining):
     tune_epochs: Annotated[Count, "Epochs of fine-tuning on a new runner"]
     tune_learning_rate: Annotated[Positive, "The learning rate of that"]
     tune_with_training: Annotated[
