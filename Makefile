@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install demo test test-fast test-cluster lint reference bench validate paper calibrate
+.PHONY: install demo test test-fast test-cluster lint reference bench validate paper calibrate pictures
 
 install: $(READY)
 
@@ -40,6 +40,7 @@ reference: $(READY)
 
 bench: $(READY)
 	$(BIN)/python tests/benchmarks/reading.py
+	$(BIN)/python tests/benchmarks/everyday.py
 	$(BIN)/python tests/benchmarks/preparation.py
 	$(BIN)/python tests/benchmarks/training.py
 	$(BIN)/python tests/benchmarks/cost.py
@@ -52,6 +53,11 @@ validate: $(READY)
 # Runs every study under `paper` on a few simulated runners, and checks that all tables come out.
 paper: $(READY)
 	$(BIN)/python tests/benchmarks/paper.py results/paper
+
+# Redraws the docs' pictures from the demo and the tutorial; needs Chromium and Graphviz.
+pictures: demo
+	$(BIN)/python tests/benchmarks/pictures.py results/report.html
+	$(BIN)/snakemake --rulegraph | dot -Tsvg -o docs/rules.svg
 
 # Checks every interval, test and verdict on simulated cohorts; prints docs/statistics.md's table.
 calibrate: $(READY)

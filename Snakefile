@@ -10,10 +10,11 @@ sys.path.insert(0, str(Path(workflow.basedir, "workflow_scripts")))
 
 from strideflow._core import layout
 from strideflow._project import resources
+from strideflow._project.following import Follower
 from strideflow._project.jobs.evaluating import Evaluating
 from strideflow._project.jobs.preparing import Preparing
 from strideflow._project.jobs.reporting import Reporting
-from strideflow._project.launch import launch, repeat_errors, tidy_up
+from strideflow._project.launch import launch, tidy_up
 from strideflow._project.own_models import MODEL_NAME
 from strideflow._project.registry import STUDIES
 
@@ -21,7 +22,9 @@ project = launch(config, workflow)
 preparing = Preparing(project)
 evaluating = Evaluating(project)
 reporting = Reporting(project)
+follower = Follower(project, workflow)
 training = resources.TrainingResources(project)
+WITH_MODELS = "|".join(name for name, spec in STUDIES.items() if spec.models)
 ENVIRONMENT = str(Path(workflow.basedir, "envs", "environment.yaml"))
 
 
@@ -36,6 +39,7 @@ rule all:
     """Every configured study, and the report."""
     input:
         layout.REPORT,
+        layout.FINDINGS,
         [project.results(study) for study in project.plans],
 
 
@@ -48,7 +52,8 @@ include: "rules/report.smk"
 
 onsuccess:
     tidy_up(project)
+    follower.succeeded()
 
 
 onerror:
-    repeat_errors()
+    follower.failed()

@@ -29,6 +29,8 @@ studies:
     # By default, recordings whose `surface` is overground are the test set. Without any,
     # time blocks of the same recordings are tested, which says less. To choose:
     # test: {visit: [2]}
+  # compare: # do the stride measures differ between conditions?
+  #   label: shoe
   # performance:
   #   label: race_time_s # seconds, or times like 46:12
   # style:

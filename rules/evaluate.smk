@@ -76,6 +76,8 @@ rule score:
         comparisons=layout.COMPARISONS,
         learning_curves=layout.LEARNING_CURVES,
         scores=layout.SCORES,
+    wildcard_constraints:
+        study=WITH_MODELS,
     params:
         job=evaluating.score_params,
     log:
@@ -98,6 +100,8 @@ rule fit_final:
         unpack(evaluating.final_input),
     output:
         layout.MODEL,
+    wildcard_constraints:
+        study=WITH_MODELS,
     params:
         job=evaluating.final_params,
     log:

@@ -2,6 +2,7 @@ rule report:
     """The one-page report, with every configured study."""
     input:
         layout.REPORT,
+        layout.FINDINGS,
 
 
 rule describe_study:
@@ -38,7 +39,9 @@ rule write_report:
     input:
         unpack(reporting.report_input),
     output:
-        report(layout.REPORT, caption="captions/report.rst", category="Report"),
+        page=report(layout.REPORT, caption="captions/report.rst", category="Report"),
+        figures=directory(layout.COHORT_FIGURES),
+        findings=layout.FINDINGS,
     params:
         job=reporting.report_params,
     log:

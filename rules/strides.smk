@@ -7,11 +7,12 @@ rule strides:
 
 
 rule find_strides:
-    """Find one batch's contacts and toe-offs, and measure its strides."""
+    """Find one batch's contacts and toe-offs, measure its strides, and sketch its recordings."""
     input:
         layout.RECORDINGS,
     output:
-        layout.BATCH_STRIDES,
+        strides=layout.BATCH_STRIDES,
+        glances=layout.GLANCES,
     params:
         job=preparing.stride_params,
     log:

@@ -6,7 +6,7 @@ for study, spec in STUDIES.items():
         input:
             project.results(study),
 
-    workflow.get_rule(study).docstring = f"{spec.title}, after {spec.paper}."
+    workflow.get_rule(study).docstring = ", after ".join(filter(None, [spec.title, spec.paper]))
 
 
 for study, analysis in reporting.analyses.items():

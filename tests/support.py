@@ -36,14 +36,14 @@ def trial(runner="a", duration_s=12, **facts):
     return Trial.of({"runner": runner, "recording": name, **facts}, duration_s, seed=0)
 
 
-def mixed_trial(site):
-    """At 100 Hz: 6 s of standing, 12 of running, 10 of walking and 12 of running."""
-    stand, walk = trial(duration_s=6), trial(duration_s=10, speed_m_s=1.5)
+def mixed_trial(site, rate_hz=100, seconds=(6, 12, 10, 12), lap=0):
+    """Standing, running, walking and running, for so many `seconds` each."""
+    stand, walk = trial(duration_s=seconds[0]), trial(duration_s=seconds[2], speed_m_s=1.5)
     stand.effort[:] = 0
     walk.strides *= 0.95 / walk.gait.stride_hz
     walk.gait.stride_hz, walk.gait.duty = 0.95, 0.6
-    bouts = (stand, trial(visit=1), walk, trial(visit=2))
-    return np.hstack([bout.sensor(site, 100) for bout in bouts])
+    first, second = (trial("a", seconds[2 * run - 1], visit=run + 2 * lap) for run in (1, 2))
+    return np.hstack([bout.sensor(site, rate_hz) for bout in (stand, first, walk, second)])
 
 
 def as_recording(sensors, rate_hz, name="run"):
@@ -149,11 +149,24 @@ def snakemake_words(folder, *options, config=None, root=ROOT):
 
 def run(words, ok=True, **options):
     """The command's output. Whether it fails or not, it must show no traceback."""
-    done = subprocess.run(words, capture_output=True, text=True, timeout=1500, **options)
-    output = done.stdout + done.stderr
+    done = subprocess.run(
+        words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=1500, **options
+    )
+    output = done.stdout
     assert (done.returncode == 0) == ok, output[-4000:]
     assert "Traceback" not in output, output[-4000:]
     return output
+
+
+def command_words(*words):
+    return [sys.executable, "-m", "strideflow", *map(str, words)]
+
+
+def command(*words, ok=True, **variables):
+    """The checkout's `strideflow`, with further environment variables."""
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "workflow_scripts")} | variables
+    environment.pop("XDG_CACHE_HOME", None)
+    return run(command_words(*words), ok, env=environment)
 
 
 def snakemake(folder, *options, ok=True, **places):

@@ -2,6 +2,7 @@
 
 from strideflow._core.job import Job, run_job
 from strideflow._core.predictions import Predictions
+from strideflow._core.status import tell
 from strideflow._evaluation.fold_file import read_folds
 from strideflow._project.jobs.job_types import FoldsInput, TrainParams
 from strideflow._project.tasks import share_of, study_task
@@ -11,8 +12,10 @@ def main(job: Job[FoldsInput, TrainParams, str]) -> None:
     params, predictions = job.params, Predictions()
     with study_task(job) as (study, task):
         folds = read_folds(job.input["folds"], task.recipe["view"])
-        for together in share_of(folds, params["families"], params["part"], params["parts"]):
+        trainings = share_of(folds, params["families"], params["part"], params["parts"])
+        for done, together in enumerate(trainings, 1):
             study.evaluate(task, together, predictions)
+            tell.share(done / len(trainings))
         predictions.write(job.output, task.recipe)
 
 

@@ -7,7 +7,7 @@ batches: 2
 bootstraps: 200
 permutations: 39
 
-# Smaller than `quick`, so that all six studies take minutes.
+# Smaller than `quick`, so that all studies take minutes.
 studies:
   identification:
     select: {trial: insoles, cohort: identified}
@@ -17,7 +17,7 @@ studies:
     curve_points: 2
     runner_step: 4
     folds_per_job: 5
-    network: {steps: 300}
+    network: {steps: 240}
   performance:
     select: {trial: insoles, visit: 1, speed_m_s: 3.0}
     trim_s: 1
@@ -45,3 +45,6 @@ studies:
   force:
     select: {trial: force}
     folds: 4
+  compare:
+    select: {trial: pronation}
+    label: pronation

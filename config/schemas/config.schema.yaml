@@ -206,6 +206,18 @@ properties:
             minimum: 0
             maximum: 100
             description: Recordings that clip in more of their samples are left out
+          select:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
           models:
             type: array
             minItems: 1
@@ -220,18 +232,6 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
-          select:
-            type: object
-            maxProperties: 10000
-            additionalProperties:
-              type: [array, string, number, boolean]
-              minItems: 1
-              maxItems: 10000
-              uniqueItems: false
-              items:
-                type: [string, number, boolean]
-            minProperties: 1
-            description: The study's recordings; all, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
@@ -242,7 +242,8 @@ properties:
           hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
               of the next}
           running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
-          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation}
+          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation; by default
+              no more than there are runners}
           segment_s: {type: number, exclusiveMinimum: 0, maximum: 3600, description: 'The length of a spectrogram''s
               segments, which do not overlap'}
           train:
@@ -358,6 +359,18 @@ properties:
             minimum: 0
             maximum: 100
             description: Recordings that clip in more of their samples are left out
+          select:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
           models:
             type: array
             minItems: 1
@@ -372,18 +385,6 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
-          select:
-            type: object
-            maxProperties: 10000
-            additionalProperties:
-              type: [array, string, number, boolean]
-              minItems: 1
-              maxItems: 10000
-              uniqueItems: false
-              items:
-                type: [string, number, boolean]
-            minProperties: 1
-            description: The study's recordings; all, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
@@ -469,6 +470,18 @@ properties:
             minimum: 0
             maximum: 100
             description: Recordings that clip in more of their samples are left out
+          select:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
           models:
             type: array
             minItems: 1
@@ -483,18 +496,6 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
-          select:
-            type: object
-            maxProperties: 10000
-            additionalProperties:
-              type: [array, string, number, boolean]
-              minItems: 1
-              maxItems: 10000
-              uniqueItems: false
-              items:
-                type: [string, number, boolean]
-            minProperties: 1
-            description: The study's recordings; all, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
@@ -505,7 +506,8 @@ properties:
           hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
               of the next}
           running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
-          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation}
+          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation; by default
+              no more than there are runners}
           label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column to predict}
           train:
             type: object
@@ -604,6 +606,18 @@ properties:
             minimum: 0
             maximum: 100
             description: Recordings that clip in more of their samples are left out
+          select:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
           models:
             type: array
             minItems: 1
@@ -618,18 +632,6 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
-          select:
-            type: object
-            maxProperties: 10000
-            additionalProperties:
-              type: [array, string, number, boolean]
-              minItems: 1
-              maxItems: 10000
-              uniqueItems: false
-              items:
-                type: [string, number, boolean]
-            minProperties: 1
-            description: The study's recordings; all, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
@@ -640,7 +642,8 @@ properties:
           hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
               of the next}
           running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
-          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation}
+          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation; by default
+              no more than there are runners}
           cnn_window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of the CNN's windows}
           cnn_hop_s: {type: number, minimum: 0.01, maximum: 3600, description: Their hop}
           recommended_window_s: {type: number, minimum: 2, maximum: 3600, description: The length of `recommended`'s
@@ -883,6 +886,18 @@ properties:
             minimum: 0
             maximum: 100
             description: Recordings that clip in more of their samples are left out
+          select:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
           models:
             type: array
             minItems: 1
@@ -897,18 +912,6 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
-          select:
-            type: object
-            maxProperties: 10000
-            additionalProperties:
-              type: [array, string, number, boolean]
-              minItems: 1
-              maxItems: 10000
-              uniqueItems: false
-              items:
-                type: [string, number, boolean]
-            minProperties: 1
-            description: The study's recordings; all, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
@@ -924,7 +927,8 @@ properties:
           strides_per_average: {type: integer, minimum: 1, maximum: 100000, description: Strides in each average;
               averages do not overlap}
           label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column to predict}
-          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation}
+          folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation; by default
+              no more than there are runners}
           variance_percent: {type: number, exclusiveMinimum: 0, maximum: 100, description: The variance that the
               principal components hold}
           alpha: {type: number, exclusiveMinimum: 0, maximum: 1000000000, exclusiveMaximum: 1, description: The
@@ -953,6 +957,18 @@ properties:
             minimum: 0
             maximum: 100
             description: Recordings that clip in more of their samples are left out
+          select:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
           models:
             type: array
             minItems: 1
@@ -967,18 +983,6 @@ properties:
             uniqueItems: true
             items: {type: string, minLength: 1, maxLength: 4096}
             description: How to test them; all that apply, if not given
-          select:
-            type: object
-            maxProperties: 10000
-            additionalProperties:
-              type: [array, string, number, boolean]
-              minItems: 1
-              maxItems: 10000
-              uniqueItems: false
-              items:
-                type: [string, number, boolean]
-            minProperties: 1
-            description: The study's recordings; all, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
@@ -1010,3 +1014,43 @@ properties:
             description: The variance that the components hold; held-out training runners choose
           contact_angle_column: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column with
               the foot's angle at contact}
+      compare:
+        type: object
+        additionalProperties: false
+        properties:
+          sites:
+            type: array
+            minItems: 1
+            maxItems: 10000
+            uniqueItems: true
+            items: {type: string, minLength: 1, maxLength: 4096}
+            description: The sensors to use; all, if not given
+          use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
+              accelerometers'}
+          trim_s: {type: number, minimum: 0, maximum: 3600, description: Cut from each end of a treadmill trial}
+          max_clipped_percent:
+            type: [number, 'null']
+            minimum: 0
+            maximum: 100
+            description: Recordings that clip in more of their samples are left out
+          select:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
+          stride_site:
+            type: [string, 'null']
+            minLength: 1
+            maxLength: 4096
+            description: A leg sensor to take strides from; the project's, if none is given
+          alpha: {type: number, exclusiveMinimum: 0, maximum: 1000000000, exclusiveMaximum: 1, description: The
+              risk of any false finding}
+          label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column that names each recording's
+              condition or group}

@@ -1,8 +1,8 @@
 """Run all six studies under `paper` on simulated files of the papers' rates and lengths.
 
 Usage: paper.py FOLDER. It fails unless every table and figure of every paper comes out.
-Runners, epochs and grids are cut, and with the runners the folds. Style has two of its eight classes
-and two of its five sensors, as each costs minutes at the published size.
+Runners, epochs and grids are cut, and with the runners the folds. Style has two of its eight
+classes, as each costs a quarter of an hour at the published size.
 """
 
 import sys
@@ -62,19 +62,19 @@ EXPECTED = {
         "Fast versus slow": ("Fast versus slow", 3),
     },
     "style": {
-        "Table I": ("Accuracy / F1 per sensor, mean ± SD over folds: random_window", 7),
-        "Table II": ("Accuracy / F1 per sensor, mean ± SD over folds: unseen_runner", 14),
+        "Table I": ("Accuracy / F1 per sensor, mean ± SD over folds: random windows", 7),
+        "Table II": ("Accuracy / F1 per sensor, mean ± SD over folds: unseen runners", 14),
         "Table III": ("Accuracy / F1 of all sensors after tuning", 7),
-        "Figure 2": ("Confusion matrix of cnn_lstm", 0),
+        "Figure 2": ("Confusion matrix of CNN-LSTM", 0),
     },
     "pronation": {
         "Table 1": ("Hyperparameters chosen most often", 24),
         "Table 2, by runner": (
-            "Each site and all together, mean ± SD over folds: unseen_runner",
+            "Each site and all together, mean ± SD over folds: unseen runners",
             15,
         ),
         "Table 2, by window": (
-            "Each site and all together, mean ± SD over folds: random_window",
+            "Each site and all together, mean ± SD over folds: random windows",
             15,
         ),
         "Table 3": ("The CNN with augmented training data", 6),
@@ -83,13 +83,13 @@ EXPECTED = {
     "experience": {
         "Table 1": ("Participants", 2),
         "Figure 1": ("Accuracy of every sensor combination", 63),
-        "Figure 2": ("right_upper_arm at speed_m_s", 0),
+        "Figure 2": ("Right upper arm at speed", 0),
     },
     "force": {
         "Figure 3": ("Like the paper's Figure 3", 9),
         "Table 1": ("Like the paper's Table 1", 9),
         "Table 2": ("Like the paper's Table 2", 8),
-        "Figures 4 and 5": ("fourier_pca from mic1+mic2+mic3+mic4", 0),
+        "Figures 4 and 5": ("Fourier-PCA from mic1 + mic2 + mic3 + mic4", 0),
         "Figure 6": ("Like the paper's Figure 6", 0),
         "ANOVA": ("Does the choice of sensors matter?", 3),
     },

@@ -11,11 +11,13 @@ import pandas as pd
 import yaml
 from measure import measured
 
+from dealing import DEALS, false_findings
 from strideflow._core.files import read_json
 from support import assert_sound_intervals, snakemake_words, table
 
 FEET = "left_foot+right_foot"
 #: Name: the project, its targets, and what changes in its identification section.
+DEALINGS = 400
 RUNS = {
     "rbds": (
         "rbds",
@@ -182,3 +184,10 @@ markers = pd.read_csv(rbds / "recordings.csv").groupby("recording").eversion_rig
 for measure in ("eversion_range_deg", "peak_eversion_velocity_deg_s"):
     medians = found[found.side == "right"].groupby("recording")[measure].median()
     print(f"{measure} against the markers' eversion: r = {medians.corr(markers):.2f}")
+
+run(results / "speeds", "rbds", "compare", {"compare": {"label": "speed_m_s"}})
+speeds = table(results / "speeds", "compare/measures.csv")
+print(speeds[speeds.measure == "contact_time_s"].iloc[:, :11].round(4).to_string())
+for deal in DEALS:
+    found = false_findings(results / "speeds", deal, DEALINGS)
+    print(f"compare, labels dealt {deal.__name__}: {found} of {DEALINGS} deals find anything")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from calibration import forces, groups, identities, predictions, strides, studies
+from calibration import conditions, forces, groups, identities, predictions, strides, studies
 from calibration.harness import Experiment, misses
 from strideflow._evaluation import intervals, spm
 from strideflow._evaluation.relabelling import Dealer
@@ -24,6 +24,7 @@ PARTS = [
     (Experiment(studies.cross_validated, (6, 6)), 40),
     (Experiment(identities.identification, (6, 6)), 60),
     (Experiment(identities.stored_model, (4, 4)), 60),
+    (Experiment(conditions.conditions, (6, 6), ("mixed", 0)), 100),
     (Experiment(forces.bands, (2, 2)), 60),
     (Experiment(strides.asymmetries, (6, 6)), 400),
 ]
@@ -61,6 +62,12 @@ def test_spm_with_a_pooled_variance_misses(monkeypatch):
         spm, "_welch_field", lambda *sides: spm.spm1d.stats.ttest2(*sides[:2], equal_var=True)
     )
     assert "false claims: SPM in any of 12 channels, unequal SDs" in missed(UNEQUAL_SDS, 40)
+
+
+def test_comparing_conditions_without_adjusting_misses(monkeypatch):
+    monkeypatch.setattr("strideflow._studies.compare.measures.holm", lambda p, further_tests: p)
+    experiment = Experiment(conditions.conditions, (4, 4), ("paired", 0))
+    assert missed(experiment, 40) == ["false claims: compare, any measure or waveform, paired"]
 
 
 def test_a_verdict_that_never_fires_misses(monkeypatch):

@@ -80,7 +80,7 @@ def test_a_perfect_confound_needs_no_p_value():
 def test_what_cannot_be_checked_is_listed():
     assert "free text" in confounds([f"felt {'very ' * at}fine" for at in range(20)]).unchecked[0]
     assert confounds(ORDERED_COLUMNS["one question mark"]).unchecked == [
-        "1 cell(s) of `column`, such as '?'"
+        "1 cell of `column`, such as '?'"
     ]
     assert confounds(range(20)).unchecked == []
 

@@ -212,9 +212,11 @@ def test_each_branch_of_the_reports_sentence(case):
     choice = choice_of("m", "holdout", baseline="training_mean")
     head = headline(rows, choice, ["foot"], tests, STATISTICS)
     assert head["beats_chance"] is beats_chance
-    text = sentence(head, HELD_OUT.opening, "guessed", simulated=False).replace("\u00a0", " ")
+    text = sentence(head, HELD_OUT.opening, "the m model guessed", simulated=False).replace(
+        "\u00a0", " "
+    )
     assert text.startswith("On held-out recordings, the m model guessed with ")
     assert text.endswith(ending)
-    assert sentence(head, HELD_OUT.opening, "guessed", simulated=True).startswith(
+    assert sentence(head, HELD_OUT.opening, "the m model guessed", simulated=True).startswith(
         "In simulation, on held-out"
     )

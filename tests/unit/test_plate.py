@@ -82,7 +82,7 @@ def test_a_step_partly_off_the_plate_is_left_out_and_not_watched():
     force[stance(20)] *= 0.72
     found = cut(force)
     np.testing.assert_allclose(found.views[""].start_s, STEPS[[9, 30, 41], 0], atol=0.01)
-    assert "1 step(s) landed partly off" in " ".join(found.notes)
+    assert "1 step that landed partly off" in " ".join(found.notes)
     true = STEPS[[9, 30, 41]]
     matches, false = matched_steps(STEPS, true, found.arrays["watched_s"])
     assert (matches.tolist(), len(false)) == (true.tolist(), 0)

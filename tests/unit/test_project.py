@@ -160,7 +160,7 @@ def test_presets_fit_the_schema_and_only_quick_departs(study):
     assert resolved({"recordings": "r", "studies": {study: paper}})["studies"][study] == paper
     assert resolved({"recordings": "r", "studies": {study: quick}})["studies"][study] == quick
     assert departures(STUDIES[study], paper) == []
-    assert bool(departures(STUDIES[study], quick)) == (study != "experience")
+    assert bool(departures(STUDIES[study], quick)) == (study not in ("experience", "compare"))
 
 
 def test_only_a_run_of_days_is_announced(tmp_path):

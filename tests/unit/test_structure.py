@@ -13,6 +13,7 @@ from strideflow._models.base import Model
 from strideflow._project import reference
 from strideflow._project.digests import DECLARATIONS, library_files, reached
 from strideflow._project.registry import STUDIES
+from strideflow._report.section_writer import SectionWriter
 from strideflow._report.study_report import StudyReport
 from strideflow._studies.answers import Answers
 from strideflow._studies.study import Study
@@ -70,6 +71,7 @@ def test_rules_use_named_functions():
 def test_every_class_path_leads_to_its_kind_of_class(study):
     spec = STUDIES[study]
     kinds = {spec.study_class: Study, spec.report_class: StudyReport, spec.answers_class: Answers}
+    kinds = kinds if spec.models else {spec.report_class: SectionWriter}
     kinds |= {entry.path: Model for entry in spec.models.values()}
     for path, kind in kinds.items():
         found = loaded(spec.full_path(path))
@@ -86,7 +88,7 @@ def test_every_class_path_leads_to_its_kind_of_class(study):
 def test_the_paper_preset_gives_every_key_that_the_code_counts_on(study):
     spec = STUDIES[study]
     assert set(PAPER[study]) == spec.settings_type.__required_keys__
-    parts = [spec.cut_settings, spec.split_settings]
+    parts = [spec.cut_settings, spec.split_settings] if spec.models else [spec.cut_settings]
     parts += [entry.settings for entry in spec.models.values()]
     for part in parts:
         assert set(part.__annotations__) <= set(spec.settings_type.__annotations__)
@@ -142,4 +144,4 @@ def test_digests_follow_every_form_of_import(statement, tmp_path):
 
 
 def test_the_pages_template_counts_as_code():
-    assert LIBRARY / "_report/page.html" in library_files("write_report")
+    assert LIBRARY / "_report/page_templates/page.css" in library_files("write_report")

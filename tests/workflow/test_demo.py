@@ -1,6 +1,7 @@
 """The demo from raw files to the report, and its trained models on new runs."""
 
 import json
+import re
 import shutil
 
 import h5py
@@ -10,14 +11,17 @@ import pytest
 from sklearn import metrics as reference
 
 import strideflow
+from browsing import assert_in_words, assert_nothing_clipped, clipped, unfold
 from strideflow._cli.commands import main
 from strideflow._project.registry import STUDIES
 from strideflow._simulate.files import SITES, write_insoles, write_sensors
+from strideflow._simulate.traits import STYLES
 from strideflow._simulate.trial import Trial
 from strideflow._studies.force.statistics import repeated_measures_anova
 from support import FEET, assert_sound_intervals, metric, planned, snakemake, table
 
 KEY = ["model", "sensors", "protocol"]
+WITH_MODELS = [name for name, spec in STUDIES.items() if spec.models]
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +116,7 @@ def recomputed_verification(rows, name):
     return accepted[~genuine].mean() if name == "false_accept_rate" else (~accepted[genuine]).mean()
 
 
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", WITH_MODELS)
 def test_every_metric_follows_from_the_predictions(demo, study):
     predictions, metrics = (
         table(demo, f"{study}/predictions.csv").groupby(KEY),
@@ -128,12 +132,12 @@ def test_every_metric_follows_from_the_predictions(demo, study):
         ), row
 
 
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", WITH_MODELS)
 def test_every_interval_holds_its_value_and_has_width(demo, study):
     assert_sound_intervals(demo, study)
 
 
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", WITH_MODELS)
 def test_each_model_is_compared_with_the_final_one(demo, study):
     values = table(demo, f"{study}/metrics.csv").set_index([*KEY, "metric"])
     comparisons = table(demo, f"{study}/comparisons.csv")
@@ -147,7 +151,7 @@ def test_each_model_is_compared_with_the_final_one(demo, study):
         assert (row.verdict in ("better", "worse")) == (row.ci_low * row.ci_high > 0)
 
 
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", WITH_MODELS)
 def test_no_test_sample_is_in_training(demo, study):
     splits, fold = table(demo, f"{study}/splits.csv"), ["protocol", "fold"]
     tested, seen = (
@@ -242,31 +246,81 @@ def test_force_has_the_papers_tables_over_runners_and_its_anova_over_microphones
     ]
 
 
-def test_the_report_in_a_browser(demo, open_page):
+def test_compare_finds_the_planted_eversion_and_nothing_else(demo):
+    changed = table(demo, "compare/measures.csv").query("significant").set_index("measure")
+    assert set(changed.index) == {"eversion_range_deg", "peak_eversion_velocity_deg_s"}
+    assert changed.difference["eversion_range_deg"] == pytest.approx(8, abs=2)
+
+
+def test_the_report_opens_with_one_screen_and_keeps_its_navigation(demo, open_page):
     page = open_page(demo / "results/report.html")
     findings = page.locator("#findings li").all_inner_texts()
-    assert len(findings) == len(STUDIES)
+    assert len(findings) == page.locator("#findings .gauge").count() == len(STUDIES)
     assert all("In simulation" in finding for finding in findings)
     assert "not clearly better" in findings[1]
-    assert (
-        page.evaluate("[...document.images].filter(image => image.naturalWidth > 100).length")
-        == page.locator("figure").count()
-        > 20
+    assert "checked on simulated data only" in findings[5]
+    box = page.locator("#findings").bounding_box()
+    assert box["y"] + box["height"] <= 900
+    assert page.evaluate("document.documentElement.scrollHeight") < 10_000
+    page.locator("nav a", has_text="Cohort").click()
+    assert page.locator("nav").bounding_box()["y"] == 0
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 680, "height": 1000})
+    assert page.locator("#style p", has_text="We analysed").evaluate("p => p.checkVisibility()")
+    assert clipped(page) == []
+
+
+def test_the_reports_detail_is_whole_and_in_words(demo, open_page):
+    page = open_page(demo / "results/report.html")
+    assert_nothing_clipped(page)
+    assert page.locator("#style table").evaluate_all(
+        "all => all.every(each => each.tHead.checkVisibility())"
     )
-    assert all(
-        "simulated data" in text for text in page.locator("figcaption, summary").all_inner_texts()
-    )
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 100)")
+    captions = page.locator("figcaption, .table > summary").all_text_contents()
+    assert all("simulated data" in text for text in captions)
     for study in ("style", "pronation"):
-        header = page.locator(f"#{study} tr", has_text="quote this").inner_text()
-        assert "random_window (optimistic)" in header
+        header = page.locator(f"#{study} thead", has_text="quote this").inner_text()
+        assert "Random windows (optimistic)" in header
         assert "Chance" in header
     assert "Always guessing the commoner type" in page.locator("#force").inner_text()
-    assert page.locator("summary", has_text="Published figures").count() == len(STUDIES)
     assert "fatigue" in page.locator("#pronation").inner_text()
-    assert page.locator("summary", has_text="against recommended").count() == len(STUDIES)
     assert "resampled to 50 Hz" in page.locator("#style").inner_text()
-    page.set_viewport_size({"width": 420, "height": 800})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 420
+    for caption in ("Published figures", "against recommended", "What the models saw"):
+        assert page.locator("summary, figcaption", has_text=caption).count() == len(WITH_MODELS)
+    assert_in_words(page, [*STYLES, *FEET, *table(demo, "quality.csv").recording])
+
+
+def test_the_quality_table_leads_to_each_recordings_view(demo, open_page):
+    page = open_page(demo / "results/report.html")
+    unfold(page)
+    links, names = page.locator("#cohort a"), table(demo, "quality.csv").recording.tolist()
+    assert links.all_inner_texts() == names
+    for at in (0, len(names) - 1):
+        links.nth(at).click()
+        view = page.locator(".view:visible")
+        assert f"Recording {names[at]}," in view.locator("h2").inner_text()
+        assert view.locator(".line").count() >= 3
+        assert not page.locator("main").is_visible()
+        assert_nothing_clipped(page)
+        view.get_by_text("Back to all recordings").click()
+
+
+def test_each_figure_comes_as_vector_art_with_its_data(demo):
+    pictures = list(demo.glob("results/**/figures/*.png"))
+    assert len(pictures) > 35
+    for picture in pictures:
+        width_pt = re.search(
+            r'<svg [^>]*width="([\d.]+)pt"', picture.with_suffix(".svg").read_text()
+        )[1]
+        assert round(float(width_pt) * 25.4 / 72) in (85, 175)
+        assert len(pd.read_csv(picture.with_suffix(".csv"))) > 1
+    drawn = table(demo, "style/figures/per_runner.csv").query("model == 'recommended'")
+    true = table(demo, "style/per_runner.csv").query(
+        "model == 'recommended' and protocol == 'unseen_runner'"
+    )
+    true = true[true.sensors == "+".join(SITES["style"])]
+    assert drawn[["runner", "value"]].values.tolist() == true[["runner", "value"]].values.tolist()
 
 
 def new_trial(runner, **facts):
@@ -306,7 +360,7 @@ def test_predict_answers_every_study_and_warns_of_an_unlike_run(demo, tmp_path, 
     )
     write_sensors(tmp_path / "run.csv", run, sites)
     studies = strideflow.predict(demo, tmp_path / "run.csv")["studies"]
-    assert set(studies) == set(STUDIES)
+    assert set(studies) == set(WITH_MODELS)
     assert (studies["experience"]["prediction"], studies["pronation"]["prediction"]) == (
         "experienced",
         "pronated",
@@ -355,7 +409,9 @@ def test_verify_works_for_runners_outside_the_project(demo, tmp_path, capsys):
 
 def test_every_hdf5_file_says_what_it_is(demo):
     paths = list(demo.glob("results/**/*.h5"))
-    assert {"recordings", "windows", "features", *STUDIES} <= {path.parent.name for path in paths}
+    assert {"recordings", "windows", "features", *WITH_MODELS} <= {
+        path.parent.name for path in paths
+    }
     for path in paths:
         with h5py.File(path) as file:
             assert {"format", "format_version", "units", "settings"} <= set(file.attrs), path

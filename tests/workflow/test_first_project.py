@@ -1,20 +1,11 @@
 """From a lab's folder to a result, on a machine and with files that are not ideal."""
 
-import os
-import sys
-
 import pandas as pd
 import pytest
 
 from file_writing import frame
 from strideflow._cli.commands import main
-from support import FEET, ROOT, run, snakemake, table, trial, write_project
-
-
-def command(*words, **variables):
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "workflow_scripts")} | variables
-    environment.pop("XDG_CACHE_HOME", None)
-    return run([sys.executable, "-m", "strideflow", *words], env=environment)
+from support import FEET, command, snakemake, table, trial, write_project
 
 
 @pytest.mark.parametrize("runners", [1, 3])

@@ -97,7 +97,7 @@ def test_a_study_without_gyroscopes_answers_alike_with_or_without_them(project, 
     assert "use_gyroscopes: false" in bare["skipped"]["experience"]
     assert bare["strides"]["contact_time_s"] is None
     main(["predict", str(project), str(tmp_path / "acc.csv")])
-    assert "Withheld contact_time_s" in capsys.readouterr().out
+    assert "and gyroscope: contact time" in capsys.readouterr().out
 
 
 def test_aligning_the_plate_mends_the_error(project):

@@ -45,8 +45,8 @@ def project(tmp_path_factory):
 
 def test_the_methods_follow_the_jobs_and_not_the_config(project):
     methods = section_of(project, "identification")[1]["Methods"]["text"]
-    assert "For known_runner, validation used whole training recordings" in methods
-    assert "resnet18 (11," in methods
+    assert "For known runners, validation used whole training recordings" in methods
+    assert "ResNet18 (11," in methods
     assert "width" not in methods
     assert "test recordings" not in methods
 
@@ -61,7 +61,7 @@ def test_the_share_that_validation_leaves_is_the_true_one(project):
 def test_an_undertrained_network_is_called_so_and_not_ranked(project):
     section, blocks = section_of(project, "identification")
     assert "undertrained" in section["sentence"]
-    assert any("resnet18 is undertrained" in warning for warning in section["warnings"])
+    assert any("ResNet18 is undertrained" in warning for warning in section["warnings"])
     assert rows_of(blocks, "Each model against")[0][1:] == ["–", "not ranked: undertrained"]
     marks = table(project, "identification/metrics.csv").groupby("model").undertrained.mean()
     assert marks.to_dict() == {"recommended": 0, "resnet18": 1}
@@ -79,7 +79,7 @@ def test_a_network_learns_by_default_and_its_curves_are_kept(project):
         (kept,) = curve[curve.kept].validation_accuracy
         assert kept == curve.validation_accuracy.max()
     (row,) = rows_of(blocks, "Published figures beside")
-    assert row[:2] == ["cnn, unseen_runner: accuracy, fused", "0.376\u00a0±\u00a00.083"]
+    assert row[:2] == ["CNN, unseen runners: accuracy, fused", "0.376\u00a0±\u00a00.083"]
 
 
 def test_windows_without_a_stride_are_warned_of(project, tmp_path):

@@ -61,7 +61,7 @@ def test_a_new_network_runs_to_a_report(extended, tmp_path):
     style = SMALL | {"models": ["small_cnn"], "protocols": ["unseen_runner"], "folds": 2}
     small_project(tmp_path, {"style": style | {"sites": ["right_foot"]}}, runners=4)
     snakemake(tmp_path, "style", root=extended)
-    assert "the small_cnn model" in (tmp_path / "results/style/report.html").read_text()
+    assert "the small cnn model" in (tmp_path / "results/style/report.html").read_text()
 
 
 def test_a_new_vendor_gives_its_units(extended, tmp_path):

@@ -36,6 +36,11 @@ class Results:
     def _found(self, pattern: str, study: str) -> Path:
         if study not in STUDIES:
             raise StrideflowError(f"There is no study {study!r}. {nearest(study, STUDIES)}")
+        if pattern != layout.SAMPLES and not STUDIES[study].models:
+            folder = self._path(layout.STUDY_FOLDER, study)
+            raise StrideflowError(
+                f"The {study} study fits no model. Read its tables from {folder}."
+            )
         if not (path := self._path(pattern, study)).is_file():
             raise StrideflowError(
                 f"{path}: no such file. Run that study first: `strideflow run DIR {study}`."

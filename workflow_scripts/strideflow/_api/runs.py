@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,7 +12,7 @@ from strideflow._core.recording import Recording, Stream, channels_of
 from strideflow._core.types import Array, Span
 from strideflow._gait.columns import MEASURES, STRIDE_COLUMNS
 from strideflow._gait.measures import stride_rows, stride_sites
-from strideflow._readers.run import NO_PROJECT, PathLike, RunHints, as_paths, read_run
+from strideflow._readers.run import PathLike, RunHints, as_paths, check_rate, read_alone
 from strideflow._signal.resample import sampled
 
 #: In samples. Times that differ by less are the same.
@@ -88,7 +86,7 @@ class Run:
             )
         if rate_hz is None:
             rate_hz = max(stream.rate for stream in streams)
-        _check_rate(rate_hz)
+        check_rate(rate_hz)
         parts = []
         for start_s, end_s in _recorded_spans(streams):
             count = math.ceil((end_s - start_s) * rate_hz - _ROUNDING)
@@ -99,11 +97,6 @@ class Run:
             part.insert(0, "time_s", start_s + np.arange(count) / rate_hz)
             parts.append(part[np.isfinite(values).any(axis=0)])
         return pd.concat(parts, ignore_index=True)
-
-
-def _check_rate(rate_hz: float | None) -> None:
-    if rate_hz is not None and not 0 < rate_hz < math.inf:
-        raise StrideflowError(f"`rate_hz` is {rate_hz!r}. Give a positive number.")
 
 
 def read(*files: PathLike, sites: Sequence[str] = (), rate_hz: float | None = None) -> Run:
@@ -129,13 +122,9 @@ def read(*files: PathLike, sites: Sequence[str] = (), rate_hz: float | None = No
     StrideflowError
         If a file cannot be read, or its values are implausible.
     """
-    _check_rate(rate_hz)
     paths = [path for given in files for path in as_paths(given)]
     hints = RunHints([sites] if isinstance(sites, str) else sites, None, rate_hz)
-    recording = read_run(paths, hints, NO_PROJECT, {})
-    return Run(
-        replace(recording, name=Path(paths[0]).name.removesuffix(".gz").rpartition(".")[0] or "run")
-    )
+    return Run(read_alone(paths, hints))
 
 
 def strides(run: Run, *, stride_site: str | None = None) -> pd.DataFrame:

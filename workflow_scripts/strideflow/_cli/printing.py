@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from strideflow._core.types import Json
+from strideflow._core.words import capitalised, counted, with_unit, words_of
+from strideflow._report.measures import measure_lines, withheld_lines
 
 
 def _warnings(warnings: list[str], indent: str = "") -> Iterator[str]:
@@ -11,12 +13,18 @@ def _warnings(warnings: list[str], indent: str = "") -> Iterator[str]:
 
 def _measures(values: Json) -> Iterator[str]:
     for name, value in values.items():
-        if isinstance(value, int | float) and not name.endswith(("_ci_low", "_ci_high")):
-            low, high = values.get(f"{name}_ci_low"), values.get(f"{name}_ci_high")
-            interval = "" if low is None else f" (95% interval {low:.3g} to {high:.3g})"
-            yield f"  {name}: {value:.4g}{interval}"
-    for part in filter(None, values.get("withheld", "").split("; ")):
-        yield f"  Withheld {part}"
+        if isinstance(value, int | float):
+            yield f"  {capitalised(words_of(name))}: {with_unit(f'{value:.3g}', name)}"
+
+
+def _stride_measures(summary: Json) -> Iterator[str]:
+    lines = measure_lines(summary)
+    if any(line.left_against_right for line in lines):
+        yield f"  {'':24}{'Median':16}Left minus right (95% interval)"
+    for line in lines:
+        yield f"  {line.name:24}{line.median:16}{line.left_against_right}".rstrip()
+    for measures, reason in withheld_lines(summary["withheld"]):
+        yield f"  Withheld, as {reason}: {measures.lower()}."
 
 
 def _error_rate(result: Json, name: str) -> str:
@@ -45,7 +53,7 @@ def inspect(result: Json) -> Iterator[str]:
         if sensor["duration_s"]:
             facts.append(f"{sensor['duration_s']:.1f} s")
         if sensor["gaps"]:
-            facts.append(f"{sensor['gaps']} gap(s)")
+            facts.append(counted(sensor["gaps"], "gap"))
         if sensor["peak_force_n"] is not None:
             facts.append(f"peak {sensor['peak_force_n']:.0f} N")
         if sensor["median_acc_norm_m_s2"] is not None:
@@ -78,7 +86,7 @@ def predict(result: Json) -> Iterator[str]:
         yield from _warnings(answer["warnings"], "  ")
     if result["strides"]:
         yield "strides:"
-        yield from _measures(result["strides"])
+        yield from _stride_measures(result["strides"])
     yield from (f"{study}: skipped. {reason}" for study, reason in result["skipped"].items())
     yield from _warnings(result["warnings"])
 
@@ -93,3 +101,12 @@ def verify(result: Json) -> Iterator[str]:
         yield f"  false accepts: {_error_rate(result, 'false_accept_rate')}"
         yield f"  false rejects: {_error_rate(result, 'false_reject_rate')}"
     yield from _warnings(result["warnings"])
+
+
+def strides(result: Json) -> Iterator[str]:
+    yield result["overview"]
+    if result["summary"]["contacts"]:
+        yield from _stride_measures(result["summary"])
+    yield from _warnings(result["warnings"])
+    if result["page"]:
+        yield f"Report: {result['page']}"

@@ -1,10 +1,12 @@
 """The Snakemake command that `strideflow run` stands for."""
 
 import os
+import shlex
 import sys
 import tempfile
 from pathlib import Path
 
+from strideflow._cli.watching import watched
 from strideflow._core.files import write_text
 from strideflow._core.paths import WORKFLOW
 from strideflow._core.text import legacy_notice, small_text
@@ -30,7 +32,7 @@ def _for_snakemake(config: Path) -> Path:
     return config
 
 
-def ensure_cache(project: Path) -> None:
+def _ensure_cache(project: Path) -> None:
     """Snakemake cannot start without a cache, which it keeps in the home folder."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
     try:
@@ -41,7 +43,7 @@ def ensure_cache(project: Path) -> None:
         _say(f"{cache} cannot be written to, so caches go to the project's .snakemake folder.")
 
 
-def snakemake_command(project: Path, options: list[str]) -> list[str]:
+def _snakemake_command(project: Path, options: list[str]) -> list[str]:
     """The user's targets come first, as `--configfile` would swallow them."""
     config = project.absolute() / "config.yaml"
     read_config(config)
@@ -60,3 +62,11 @@ def snakemake_command(project: Path, options: list[str]) -> list[str]:
     # -P keeps the caller's folder out of the jobs' imports.
     snakemake = [sys.executable, "-P", "-m", "snakemake"]
     return [*snakemake, *options, "--rerun-incomplete", *map(str, places)]
+
+
+def run(project: Path, options: list[str], verbose: bool) -> int:
+    """With `--quiet`, too, Snakemake decides what is said."""
+    words = _snakemake_command(project, options)
+    _ensure_cache(project)
+    is_ours = not verbose and not any(word.startswith(("--quiet", "-q")) for word in options)
+    return watched(words, is_ours, shlex.join(["strideflow", "run", str(project), *options]))

@@ -1,4 +1,4 @@
-"""The one exception that users see."""
+"""The exception that users see."""
 
 import difflib
 from collections.abc import Iterable
@@ -8,6 +8,10 @@ _MOST_PROBLEMS = 500
 
 class StrideflowError(Exception):
     """Bad input. The message names the place, the cause and the remedy."""
+
+
+class UnfitCohort(StrideflowError):
+    """The sheets show that a study cannot work. The project's other targets still can."""
 
 
 def refuse(problems: Iterable[str]) -> None:

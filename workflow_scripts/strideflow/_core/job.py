@@ -10,6 +10,7 @@ from typing import Any, Generic, TypeVar
 
 from strideflow._core.allocator import keep_freed_memory
 from strideflow._core.errors import StrideflowError
+from strideflow._core.status import tell
 from strideflow._core.types import Json
 
 ERROR_MARK = "strideflow stopped: "
@@ -58,7 +59,8 @@ def run_job(main: Callable[[Job[Any, Any, Any]], None], snakemake: Any) -> None:
     inputs, outputs = _paths(snakemake.input), _paths(snakemake.output)
     try:
         log.addHandler(logging.FileHandler(snakemake.log[0], "w", encoding="utf-8"))
-        main(Job(inputs, snakemake.params.job, outputs, snakemake.threads, snakemake.config))
+        with tell.beside(snakemake.log[0]):
+            main(Job(inputs, snakemake.params.job, outputs, snakemake.threads, snakemake.config))
     except Exception as error:
         if _is_disk_full(error):
             message = (

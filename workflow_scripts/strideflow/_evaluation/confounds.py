@@ -7,6 +7,7 @@ import numpy as np
 
 from strideflow._core.samples import SampleTable
 from strideflow._core.types import Array, SheetCells
+from strideflow._core.words import counted
 from strideflow._evaluation.amounts import amount_readings
 from strideflow._evaluation.relabelling import Dealer
 from strideflow._prepare.settings import PlannedRecording
@@ -17,6 +18,7 @@ _STRONG = 0.4
 _PERFECT = 0.99
 _UNLIKELY = 0.05
 _FEWEST_CELLS = 4
+MODEL_RISK = "a model may be reading `{other}` instead"
 
 
 @dataclass
@@ -99,12 +101,16 @@ def _column_strengths(
         unchecked.append(f"`{name}` (free text, or too few cells to compare)")
     elif amounts and np.isnan(amounts[0]).any():
         unread = column[filled][np.isnan(amounts[0])].tolist()
-        unchecked.append(f"{len(unread)} cell(s) of `{name}`, such as {unread[0]!r}")
+        unchecked.append(f"{counted(len(unread), 'cell')} of `{name}`, such as {unread[0]!r}")
     return of_values + of_gaps
 
 
 def find_confounds(
-    recordings: Mapping[str, PlannedRecording], facts: dict[str, SheetCells], label: str, seed: int
+    recordings: Mapping[str, PlannedRecording],
+    facts: dict[str, SheetCells],
+    label: str,
+    seed: int,
+    risk: str = MODEL_RISK,
 ) -> Confounds:
     """`label` is the label's column. The p-values come from dealing labels between runners."""
     table: SampleTable = {
@@ -126,6 +132,6 @@ def find_confounds(
         if strength >= _PERFECT or (strength >= _STRONG and p < _UNLIKELY):
             result.warnings.append(
                 f"`{label}` is confounded with `{name}` (association {strength:.2f}, p = {p:.3f}). "
-                f"Unless one is derived from the other, a model may be reading `{name}` instead."
+                f"Unless one is derived from the other, {risk.format(other=name)}."
             )
     return result

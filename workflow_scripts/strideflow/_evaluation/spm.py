@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import spm1d
@@ -31,6 +31,14 @@ class Contrast:
     first: Array
     second: Array
     paired: bool = False
+
+
+class ChannelContrast(NamedTuple):
+    condition: str
+    channel: str
+    #: Of the two groups.
+    names: Sequence[str]
+    contrast: Contrast
 
 
 class Phase(TypedDict):
@@ -150,47 +158,62 @@ def _contrast(first: dict[str, Array], second: dict[str, Array]) -> Contrast | N
     return Contrast(np.array(apart[0]), np.array(apart[1]))
 
 
-def _contrasts(samples: Samples, names: list[str]) -> Iterator[tuple[str, Contrast]]:
-    """Per channel, from one mean curve per runner and group."""
-    means: dict[str, dict[str, Array]] = {name: {} for name in names}
+def mean_curves(samples: Samples, weights: Array | None = None) -> dict[str, dict[str, Array]]:
+    """By label and runner, as (channel, node)."""
+    means: dict[str, dict[str, Array]] = {}
     for rows in groups(samples.table["runner"], samples.labels):
         # A sensor may be missing from some of a runner's recordings.
         strides = np.ma.masked_invalid(samples.load(rows).astype(float))
+        mean = np.ma.average(strides, axis=0, weights=None if weights is None else weights[rows])
         runner, label = samples.table["runner"][rows[0]], samples.labels[rows[0]]
-        means[label][runner] = strides.mean(axis=0).filled(np.nan)
-    for at, channel in enumerate(samples.channels):
+        means.setdefault(str(label), {})[runner] = np.ma.filled(mean, np.nan)
+    return means
+
+
+def channel_contrasts(
+    means: dict[str, dict[str, Array]], names: Sequence[str], channels: list[str], condition: str
+) -> Iterator[ChannelContrast]:
+    """Of the two groups that `names` gives, for each channel that enough runners have."""
+    for at, channel in enumerate(channels):
         first, second = (
-            {runner: mean[at] for runner, mean in side.items() if np.isfinite(mean[at]).all()}
-            for side in means.values()
+            {
+                runner: mean[at]
+                for runner, mean in means.get(name, {}).items()
+                if np.isfinite(mean[at]).all()
+            }
+            for name in names
         )
         if contrast := _contrast(first, second):
-            yield channel, contrast
+            yield ChannelContrast(condition, channel, names, contrast)
+
+
+def channel_test(found: ChannelContrast, alpha: float, tests: int) -> ChannelTest:
+    contrast = found.contrast
+    sides = dict(zip(found.names, (contrast.first, contrast.second), strict=True))
+    return {
+        **spm_test(contrast, alpha, tests),
+        "condition": found.condition,
+        "channel": found.channel,
+        "design": "paired" if contrast.paired else "independent",
+        "runners": " and ".join(str(len(side)) for side in sides.values()),
+        "groups": {
+            name: np.round([side.mean(axis=0), side.std(axis=0, ddof=1)], 3).tolist()
+            for name, side in sides.items()
+        },
+    }
 
 
 def compare_strides(samples: Samples, alpha: float) -> list[ChannelTest]:
     """One test per condition and channel. `alpha` is the risk of a false finding in any of them."""
     names = np.unique(samples.labels).tolist()
-    contrasts = [
-        (str(samples.table["condition"][members[0]]), channel, contrast)
-        for members in groups(samples.table["condition"])
-        for channel, contrast in _contrasts(samples.take(members), names)
-    ]
-    tests: list[ChannelTest] = []
-    for condition, channel, contrast in contrasts:
-        sides = dict(zip(names, (contrast.first, contrast.second), strict=True))
-        test: ChannelTest = {
-            **spm_test(contrast, alpha, len(contrasts)),
-            "condition": condition,
-            "channel": channel,
-            "design": "paired" if contrast.paired else "independent",
-            "runners": " and ".join(str(len(side)) for side in sides.values()),
-            "groups": {
-                name: np.round([side.mean(axis=0), side.std(axis=0, ddof=1)], 3).tolist()
-                for name, side in sides.items()
-            },
-        }
-        tests.append(test)
-    return tests
+    contrasts: list[ChannelContrast] = []
+    for members in groups(samples.table["condition"]):
+        means, condition = (
+            mean_curves(samples.take(members)),
+            str(samples.table["condition"][members[0]]),
+        )
+        contrasts += channel_contrasts(means, names, samples.channels, condition)
+    return [channel_test(contrast, alpha, len(contrasts)) for contrast in contrasts]
 
 
 def spm_rows(tests: list[ChannelTest]) -> list[Record]:

@@ -3,7 +3,7 @@
 import numpy as np
 from typing_extensions import TypedDict
 
-from strideflow._core.recording import GRAVITY, Piece, Recording
+from strideflow._core.recording import GRAVITY, Piece, Recording, Stream
 from strideflow._core.types import Array, Span
 from strideflow._gait.rhythm import coarse, rhythm
 from strideflow._signal.filters import moving_mean
@@ -44,13 +44,22 @@ def _spans(holds: Array, edges_s: Array) -> list[Span]:
     return [(start, end) for start, end in edges_s[changes].round(3).reshape(-1, 2).tolist()]
 
 
+def _accelerometers(recording: Recording) -> list[Stream]:
+    return [stream for stream in recording.streams if stream.quantity == "acc"]
+
+
+def judged_spans(recording: Recording) -> list[Span]:
+    """Those in which all accelerometers record, for long enough to tell."""
+    accelerometers = _accelerometers(recording)
+    spans = common_spans(accelerometers) if accelerometers else []
+    return [(start, end) for start, end in spans if end - start >= 2 * _EFFORT_S]
+
+
 def activity(recording: Recording) -> Activity:
     """By the majority of the accelerometers, while all of them record."""
     found: Activity = {"walking": [], "standing": []}
-    accelerometers = [stream for stream in recording.streams if stream.quantity == "acc"]
-    for start, end in common_spans(accelerometers) if accelerometers else []:
-        if end - start < 2 * _EFFORT_S:
-            continue
+    accelerometers = _accelerometers(recording)
+    for start, end in judged_spans(recording):
         edges_s = np.linspace(start, end, round((end - start) / _TICK_S) + 1)
         time_s = (edges_s[1:] + edges_s[:-1]) / 2
         votes = [

@@ -40,6 +40,11 @@ class RecordingStrides(TypedDict):
     summary: StrideSummary
 
 
+def asymmetry_column(measure: str) -> str:
+    """Angles pass through zero, where a percentage means nothing."""
+    return measure + ("_left_minus_right" if measure.endswith("_deg") else "_asymmetry_percent")
+
+
 def withheld_text(reasons: dict[str, str]) -> str:
     """The cell `withheld`, from each measure's reason: `a, b: one reason; c: another`."""
     measures: dict[str, list[str]] = {}

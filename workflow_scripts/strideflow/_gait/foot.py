@@ -39,6 +39,7 @@ _NEAR_S = 0.014
 _LEVELLED_SHARE = 0.25
 #: Of the highest rate before the swing. A pause below this is the heel settling.
 _UNDER_WAY_SHARE = 0.5
+_SWING_FROM_DEG_S = 100
 _RELEASE_WITHIN_S = 0.05
 #: Of the way from the levelling to the middle of the release, which the toes' leaving precedes.
 _RELEASE_SHARE = 0.8
@@ -110,6 +111,9 @@ def _contact(signals: _Signals, flat: int, gravity: Array, speed_m_s: float) -> 
 def _toe_off(signals: _Signals, flat: int, stride: int, trusts_acc: bool) -> int:
     """The push levels off, and then the ground stops pressing on the sole."""
     pitch, slope = signals.pitch[flat : flat + stride], signals.pitch_slope[flat : flat + stride]
+    # Where the signal ends before the swing, a ripple in stance would pass for the push.
+    if len(pitch) < stride and pitch.min() > -_SWING_FROM_DEG_S:
+        return UNKNOWN
     is_under_way = pitch > _UNDER_WAY_SHARE * pitch[: pitch.argmin() + 1].max()
     has_levelled = is_under_way & (slope < _LEVELLED_SHARE * np.maximum.accumulate(slope))
     levelled = flat + int(np.argmax(has_levelled))

@@ -86,8 +86,11 @@ def _site_rows(recording: Recording, site: str) -> Iterator[StrideRow]:
 
 
 def stride_rows(recording: Recording, stride_site: str | None) -> list[StrideRow]:
+    return rows_at(recording, stride_sites(recording, stride_site))
+
+
+def rows_at(recording: Recording, sites: list[str]) -> list[StrideRow]:
     """One row per contact, in order of time."""
-    sites = stride_sites(recording, stride_site)
     rows = [row for site in sites for row in _site_rows(recording, site)]
     rows.sort(key=lambda row: row["contact_s"])
     files = {site: recording.motion([site])[0].file_number for site in sites}

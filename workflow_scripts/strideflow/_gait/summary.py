@@ -15,6 +15,7 @@ from strideflow._gait.columns import (
     STANCE,
     StrideRow,
     StrideSummary,
+    asymmetry_column,
     withheld_reasons,
     withheld_text,
 )
@@ -78,11 +79,6 @@ def asymmetry(left: Array, right: Array, side_error: float) -> tuple[float, floa
     return float(np.median(left) - np.median(right)), float(half_width)
 
 
-def _asymmetry_column(measure: str) -> str:
-    """Angles pass through zero, where a percentage means nothing."""
-    return measure + ("_left_minus_right" if measure.endswith("_deg") else "_asymmetry_percent")
-
-
 def _obstacle(measure: str, left: _Measured, right: _Measured, rows: list[StrideRow]) -> str | None:
     if reason := left.reason or right.reason:
         return reason
@@ -118,7 +114,7 @@ def summary_row(rows: list[StrideRow]) -> StrideSummary:
     feet = [[site for side, site in sites if side == wanted] for wanted in ("left", "right")]
     for measure in SIDED if all(feet) else ():
         left, right = (_pooled(foot, measure) for foot in feet)
-        name = _asymmetry_column(measure)
+        name = asymmetry_column(measure)
         columns = (name, f"{name}_ci_low", f"{name}_ci_high")
         if reason := _obstacle(measure, left, right, rows):
             summary |= dict.fromkeys(columns)

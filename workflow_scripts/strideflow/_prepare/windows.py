@@ -8,6 +8,7 @@ import numpy as np
 
 from strideflow._core.recording import Recording, Stream, channels_of
 from strideflow._core.types import Span
+from strideflow._core.words import counted
 from strideflow._gait.activity import activity, idle_spans
 from strideflow._prepare.cut import (
     MAIN_VIEW,
@@ -92,8 +93,8 @@ def cut_windows(
             if not len(views[name].start_s):
                 raise _too_short(name, windowing.window_s, streams, spans, request.overground)
     if short := sum(end - start < settings["window_s"] for start, end in spans):
-        kind = "leg(s)" if request.overground else "piece(s)"
-        notes.append(f"{short} {kind} shorter than a window gave none.")
+        kind = "leg" if request.overground else "piece"
+        notes.append(f"{counted(short, kind)} shorter than a window gave none.")
     return Cut(channels_of(streams), rate_hz, views, parts, notes)
 
 

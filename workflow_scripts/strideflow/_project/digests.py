@@ -95,8 +95,8 @@ def library_files(script: str, *paths: str) -> set[Path]:
         starts += _files_of(module_of(path), LIBRARY.parent)
     files = reached(starts, LIBRARY.parent, LIBRARY.name)
     files = {file for file in files if file.name not in DECLARATIONS}
-    templates = {file.with_suffix(".html") for file in files}
-    return files | {template for template in templates if template.is_file()}
+    folders = (file.with_name(f"{file.stem}_templates") for file in files)
+    return files | {path for folder in folders if folder.is_dir() for path in folder.iterdir()}
 
 
 @cache

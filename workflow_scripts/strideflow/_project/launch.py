@@ -1,14 +1,19 @@
 """The start and the end of a Snakemake run."""
 
+import logging
 import os
 import shlex
 import sys
-import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from snakemake.logging import logger
+from typing_extensions import override
+
 from strideflow._core import layout
+from strideflow._core.console import survive_any_encoding
 from strideflow._core.errors import StrideflowError, refuse
 from strideflow._core.job import ERROR_MARK
 from strideflow._core.paths import CONFIG, LIBRARY, SCRIPTS
@@ -16,11 +21,11 @@ from strideflow._core.types import Json
 from strideflow._core.yaml_files import read_config
 from strideflow._project.config import merged
 from strideflow._project.cost import long_run_notice
+from strideflow._project.events import notify
 from strideflow._project.own_models import tried
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
-
-_STARTED = time.time()
+from strideflow._project.targets import needs_results, target_problems
 
 
 def _load(config: Json, files: list[Path]) -> Project:
@@ -70,11 +75,11 @@ def try_own_models(project: Project) -> None:
 
 
 def _notices(project: Project, targets: set[str]) -> Iterator[str]:
-    yield from project.cohort.notices
     for study, plan in project.plans.items():
-        will_run = study in targets or targets <= {"all", "report"}
-        if will_run and (notice := long_run_notice(project, plan)):
-            yield notice
+        if needs_results(targets, study):
+            yield from filter(None, [long_run_notice(project, plan)])
+            yield from (f"{study}: {notice}" for notice in plan.notices)
+    yield from project.cohort.notices
     for study in STUDIES:
         folder = layout.STUDY_FOLDER.format(study=study)
         if study not in project.plans and Path(folder).is_dir():
@@ -84,27 +89,56 @@ def _notices(project: Project, targets: set[str]) -> Iterator[str]:
             yield f"The own model `{name}` does not run, as no study lists it under `models`."
 
 
-def launch(config: Json, workflow: Any) -> Project:
-    """Load the project, or end the run with one plain message."""
-    _make_interpreter_safe()
-    _give_jobs_this_library()
+@contextmanager
+def _ending_plainly() -> Iterator[None]:
     try:
-        files = [Path(file).absolute() for file in workflow.config_settings.configfiles]
-        project = _load(config, files)
-        if not workflow.is_main_process:
-            return project
-        targets = set(workflow.dag_settings.targets if workflow.dag_settings else ())
-        refuse(
-            f"The config has no `studies.{study}` section. Add one to run that study."
-            for study in sorted(targets & set(STUDIES) - set(project.plans))
-        )
-        # A real run lists missing files together with every other bad recording.
-        refuse(project.missing_files() if workflow.output_settings.dryrun else [])
-        try_own_models(project)
+        yield
     except StrideflowError as error:
         sys.exit(f"{ERROR_MARK}{error}")
-    for notice in _notices(project, targets):
-        print(f"strideflow: {notice}", file=sys.stderr)
+
+
+class _TargetCheck(logging.Filter):
+    """Refuses targets that cannot work, and gives the notices for the others.
+
+    Snakemake takes in its targets only after parsing the Snakefile, and offers no hook between that
+    and planning the jobs. But it does log a line there.
+    """
+
+    def __init__(self, project: Project, workflow: Any) -> None:
+        super().__init__()
+        self._project, self._workflow = project, workflow
+
+    def _check(self, targets: set[str]) -> None:
+        project = self._project
+        refuse(target_problems(targets, project, list(self._workflow.rules)))
+        needed = (plan for study, plan in project.plans.items() if needs_results(targets, study))
+        if obstacles := [plan.obstacle for plan in needed if plan.obstacle]:
+            refuse(obstacles + project.missing_files())
+        for notice in _notices(project, targets):
+            notify(notice)
+
+    @override
+    def filter(self, record: logging.LogRecord) -> bool:
+        if self._workflow.dag_settings:
+            logger.removeFilter(self)
+            with _ending_plainly():
+                self._check({Path(each).as_posix() for each in self._workflow.dag_settings.targets})
+        return True
+
+
+def launch(config: Json, workflow: Any) -> Project:
+    """Load the project, or end the run with one plain message."""
+    survive_any_encoding()
+    _make_interpreter_safe()
+    _give_jobs_this_library()
+    with _ending_plainly():
+        files = [Path(file).absolute() for file in workflow.config_settings.configfiles]
+        project = _load(config, files)
+        if workflow.is_main_process:
+            # A real run lists missing files together with every other bad recording.
+            refuse(project.missing_files() if workflow.output_settings.dryrun else [])
+            try_own_models(project)
+            logger.addFilter(_TargetCheck(project, workflow))
     return project
 
 
@@ -112,7 +146,7 @@ def tidy_up(project: Project) -> None:
     """Remove the files of batches that no longer exist."""
     kept = {
         pattern: [pattern.format(batch=batch) for batch in project.batches]
-        for pattern in (layout.RECORDINGS, layout.BATCH_STRIDES)
+        for pattern in (layout.RECORDINGS, layout.BATCH_STRIDES, layout.GLANCES)
     }
     for study in project.plans:
         for pattern in (layout.WINDOWS, layout.FEATURES):
@@ -120,11 +154,3 @@ def tidy_up(project: Project) -> None:
     for pattern, paths in kept.items():
         for path in set(Path().glob(pattern.format(batch="batch_*"))) - set(map(Path, paths)):
             path.unlink()
-
-
-def repeat_errors() -> None:
-    """End with the jobs' own messages, which Snakemake's account of the failure buries."""
-    logs = (log for log in Path("results/logs").rglob("*.log") if log.stat().st_mtime >= _STARTED)
-    messages = (log.read_text("utf-8", "replace").partition(ERROR_MARK)[2].strip() for log in logs)
-    for message in dict.fromkeys(filter(None, messages)):
-        print(f"\n{ERROR_MARK}{message}", file=sys.stderr)

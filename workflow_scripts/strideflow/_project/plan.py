@@ -7,12 +7,13 @@ from typing import cast
 
 from strideflow._core.schema import subset
 from strideflow._core.types import Record
+from strideflow._core.words import spoken
 from strideflow._evaluation.settings import HeadlineChoice
 from strideflow._models.settings import NetworkSettings, OwnSettings, Recipe
 from strideflow._prepare.settings import PlannedRecording
 from strideflow._studies.entries import ModelEntry, ProtocolEntry
 from strideflow._studies.settings import StudySettings
-from strideflow._studies.spec import AnySpec
+from strideflow._studies.spec import AnySpec, runner_count
 
 #: Fewer runners have so few relabellings that even a flawless model could not pass.
 _FEWEST_TO_PERMUTE = 8
@@ -42,10 +43,14 @@ class Plan:
     recordings: dict[str, PlannedRecording]
     left_out: dict[str, str]
     label_column: str | None
-    models: dict[str, ModelEntry]
+    #: How it was fitted to the cohort.
+    notices: list[str] = field(default_factory=list)
+    #: Why it cannot go further than its samples. A run that needs more of it is refused.
+    obstacle: str | None = None
+    models: dict[str, ModelEntry] = field(default_factory=dict)
     #: Those of `models` that are the lab's own.
-    own_models: dict[str, OwnSettings]
-    protocols: dict[str, ProtocolEntry]
+    own_models: dict[str, OwnSettings] = field(default_factory=dict)
+    protocols: dict[str, ProtocolEntry] = field(default_factory=dict)
     #: Those of `own_models` that are torch modules. Only the main process tries them and knows.
     own_networks: set[str] = field(default_factory=set)
 
@@ -55,7 +60,7 @@ class Plan:
 
     @cached_property
     def runner_count(self) -> int:
-        return len({recording["runner"] for recording in self.recordings.values()})
+        return runner_count(self.recordings.values())
 
     @property
     def final_model(self) -> str:
@@ -87,6 +92,9 @@ class Plan:
             "baseline": self.spec.baseline,
             "baseline_protocol": entry.family if entry else protocol,
         }
+
+    def model_title(self, model: str) -> str:
+        return model if model in self.own_models else self.models[model].title or spoken(model)
 
     def recipe(self, model: str) -> Recipe:
         entry = self.models[model]

@@ -1,15 +1,15 @@
 """Work out a study's plan from the config and the sheets, or say why there can be none."""
 
 from collections.abc import Collection
+from typing import cast
 
-from strideflow._core.errors import StrideflowError, listed, nearest, refuse
-from strideflow._prepare.settings import PlannedRecording
+from strideflow._core.errors import StrideflowError, UnfitCohort, listed, nearest, refuse
 from strideflow._project.own_models import own_entry, own_settings
 from strideflow._project.plan import Plan
+from strideflow._project.protocols import ProtocolChooser
 from strideflow._project.selection import select
 from strideflow._project.settings import ProjectSettings
 from strideflow._readers.cohort import spelling_clashes
-from strideflow._studies.entries import ProtocolEntry
 from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec, Context
 
@@ -34,30 +34,6 @@ def _model_names(spec: AnySpec, settings: StudySettings, own_models: Collection[
     return list(dict.fromkeys([*names, *always]))
 
 
-def _protocols(
-    spec: AnySpec, settings: StudySettings, recordings: list[PlannedRecording], models: list[str]
-) -> dict[str, ProtocolEntry]:
-    names = settings.get("protocols") or spec.default_protocols(
-        [
-            protocol.name
-            for protocol in spec.protocols
-            if not protocol.only_when_named
-            and not spec.obstacle(protocol.name, settings, recordings, models)
-        ]
-    )
-    place, protocols, problems = f"Config: `studies.{spec.name}.protocols`", {}, []
-    for name in names:
-        if (protocol := spec.protocol(name)) is None:
-            known = [protocol.name for protocol in spec.protocols]
-            problems.append(f"{place} has no protocol {name!r}. {nearest(name, known)}")
-        elif obstacle := spec.obstacle(name, settings, recordings, models):
-            problems.append(f"{place}: {name} {obstacle}. Add that, or remove the protocol.")
-        else:
-            protocols[name] = protocol
-    refuse(problems)
-    return protocols
-
-
 def _able(
     spec: AnySpec, settings: StudySettings, models: list[str], protocols: Collection[str]
 ) -> list[str]:
@@ -72,27 +48,43 @@ def _able(
     return able
 
 
-def make_plan(spec: AnySpec, config: ProjectSettings, context: Context) -> Plan:
+def _plan_models(
+    plan: Plan, config: ProjectSettings, context: Context, given: Collection[str]
+) -> None:
+    spec, settings = plan.spec, plan.settings
+    names = _model_names(spec, settings, config["own_models"])
+    chooser = ProtocolChooser(spec, settings, list(plan.recordings.values()), names)
+    plan.protocols = chooser.protocols()
+    if folds := chooser.fewer_folds(plan.protocols, "folds" in given):
+        plan.settings = cast(StudySettings, {**settings, "folds": folds})
+    plan.notices += chooser.notices
+    for name in _able(spec, settings, names, plan.protocols):
+        if entry := config["own_models"].get(name):
+            plan.own_models[name] = own_settings(name, entry, spec, settings, context.folder)
+            plan.models[name] = own_entry(entry)
+        else:
+            plan.models[name] = spec.models[name]
+        spec.check_model(name, plan.models[name], settings)
+
+
+def make_plan(
+    spec: AnySpec, config: ProjectSettings, context: Context, given: Collection[str]
+) -> Plan:
+    """`given` are the study's keys that the user set."""
     settings: StudySettings = spec.settled(config["studies"][spec.name], context)
     selection = select(spec, settings, context)
-    names = _model_names(spec, settings, config["own_models"])
-    protocols = _protocols(spec, settings, list(selection.recordings.values()), names)
-    models, own_models = {}, {}
-    for name in _able(spec, settings, names, protocols):
-        if entry := config["own_models"].get(name):
-            own_models[name] = own_settings(name, entry, spec, settings, context.folder)
-            models[name] = own_entry(entry)
-        else:
-            models[name] = spec.models[name]
-        spec.check_model(name, models[name], settings)
-    return Plan(
+    plan = Plan(
         spec,
         settings,
         {name: name in context.overground for name in selection.cut},
         selection.recordings,
         selection.left_out,
         selection.label_column,
-        models,
-        own_models,
-        protocols,
     )
+    try:
+        if spec.models:
+            _plan_models(plan, config, context, given)
+        plan.notices += spec.checked_cohort(list(plan.recordings.values()), settings)
+    except UnfitCohort as error:
+        plan.obstacle = str(error)
+    return plan

@@ -48,8 +48,9 @@ class Project:
         context = Context(self.cohort, self.overground, folder, self.config["stride_site"])
         problems = []
         for study in (study for study in STUDIES if study in self.config["studies"]):
+            given = config["studies"][study] or {}
             try:
-                self.plans[study] = make_plan(STUDIES[study], self.config, context)
+                self.plans[study] = make_plan(STUDIES[study], self.config, context, given)
             except StrideflowError as error:
                 problems.append(str(error))
         if problems:
@@ -113,5 +114,7 @@ class Project:
 
     def results(self, study: str) -> list[str]:
         """What a study's target makes; nothing, if the config does not have the study."""
-        paths = (layout.STUDY_REPORT, layout.METRICS, layout.MODEL)
-        return [path.format(study=study) for path in paths if study in self.plans]
+        if study not in self.plans:
+            return []
+        of_models = (layout.METRICS, layout.MODEL) if self.plans[study].models else ()
+        return [path.format(study=study) for path in (layout.STUDY_REPORT, *of_models)]

@@ -10,6 +10,7 @@ _FOLDERS = (
     "pronation",
     "experience",
     "force",
+    "compare",
 )
 STUDIES: dict[str, AnySpec] = {
     name: loaded(f"strideflow._studies.{name}.spec:Spec")() for name in _FOLDERS

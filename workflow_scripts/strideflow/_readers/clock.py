@@ -8,6 +8,7 @@ import numpy as np
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Piece
 from strideflow._core.types import Array
+from strideflow._core.words import counted
 
 
 @dataclass
@@ -128,11 +129,11 @@ def regularised(
         pieces.append(Piece(float(times[start]), part))
     if lost := int((counts[~is_gap] - 1).sum()):
         warnings.append(
-            f"{lost} lost samples in dropouts of up to {max_gap_s:g} s were interpolated."
+            f"Dropouts of up to {max_gap_s:g} s were interpolated: {counted(lost, 'lost sample')}."
         )
     if uneven:
         warnings.append(f"The clock is uneven; samples were interpolated to {rate:.5g} Hz.")
     if is_gap.any():
         places = listed((f"{t:.2f} s" for t in times[:-1][is_gap]), 5)
-        warnings.append(f"{is_gap.sum()} gap(s) split the signal, at {places}.")
+        warnings.append(f"The signal is split by {counted(int(is_gap.sum()), 'gap')}, at {places}.")
     return Timing(rate, origin, pieces, warnings)

@@ -1,5 +1,6 @@
 """Read the files of one run that no sheet describes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -83,9 +84,23 @@ def read_run(
         return recording
     if reading is NO_PROJECT:
         raise StrideflowError(
-            f"{errors[0]} Without a project, `rate_hz` and `sites` stand in for the sheet."
+            f"{errors[0]} Without a project, `--rate-hz` and `--site` stand in for the sheet; in "
+            "Python they are `rate_hz` and `sites`."
         )
     raise StrideflowError(
         f"{errors[0]} For a new run, the options `--rate-hz`, `--site` and `--format` stand in for "
         "the sheet; in Python they are `rate_hz`, `sites` and `format`."
     )
+
+
+def check_rate(rate_hz: float | None) -> None:
+    if rate_hz is not None and not 0 < rate_hz < math.inf:
+        raise StrideflowError(f"`rate_hz` is {rate_hz!r}. Give a positive number.")
+
+
+def read_alone(files: Sequence[PathLike], hints: RunHints) -> Recording:
+    """A run that belongs to no project. It is named after its first file."""
+    check_rate(hints.rate_hz)
+    recording = read_run(files, hints, NO_PROJECT, {})
+    recording.name = Path(files[0]).name.removesuffix(".gz").rpartition(".")[0] or "run"
+    return recording

@@ -11,6 +11,7 @@ from strideflow._core.errors import listed
 from strideflow._core.files import restored
 from strideflow._core.text import MAX_COLUMNS, tidy
 from strideflow._core.types import SheetCells
+from strideflow._core.words import counted
 from strideflow._readers import sheet_headings
 from strideflow._readers.sheet_headings import FILE_NUMBERS, keys_of, measure_of
 
@@ -120,7 +121,7 @@ def _note_losses(part: Sheet, where: str, names: list[str], rows: list[list[str]
         part.notices.append(f"{where}: column {listed(filled)} has no heading, and was not read.")
     if errors := sum(cell in _FORMULA_ERRORS for row in rows for cell in row):
         part.notices.append(
-            f"{where}: {errors} cell(s) show a formula's error, and count as empty."
+            f"{where}: a formula's error counts as empty, in {counted(errors, 'cell')}."
         )
 
 

@@ -1,16 +1,21 @@
 """The report's section on the cohort and its quality."""
 
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from strideflow._core.errors import listed
-from strideflow._core.types import Span
+from strideflow._core.files import read_json
+from strideflow._core.types import Json, Record, Span
+from strideflow._core.words import clock, counted
+from strideflow._gait.glance import Glance
 from strideflow._prepare.cut import MAIN_VIEW
 from strideflow._prepare.index import SampleIndex, idle_share
 from strideflow._prepare.quality import Quality, QualityRow, quality_rows
 from strideflow._report import plots
+from strideflow._report.illustrated import IllustratedSection
+from strideflow._report.recording_view import describe_recording
 from strideflow._report.section import Section
 from strideflow._report.settings import ProjectAbout
 
@@ -29,23 +34,40 @@ def _joined(starts: list[float], ends: list[float]) -> list[Span]:
     return bars
 
 
-def _timeline(names: list[str], quality: Quality, indexes: dict[str, SampleIndex]) -> Figure:
-    figure, (axis,) = plots.panels(size=(9, 1.2 + 0.17 * len(names)))
+def _bar_row(recording: str, shows: str, start_s: float, end_s: float) -> Record:
+    return {
+        "recording": recording,
+        "bar": shows,
+        "start_s": round(start_s, 3),
+        "end_s": round(end_s, 3),
+    }
+
+
+def _view_name(number: int) -> str:
+    """By the recording's place in the sheet, as its own name may hold any character."""
+    return f"recording-{number + 1}"
+
+
+def _timeline(names: list[str], quality: Quality, indexes: dict[str, SampleIndex]) -> plots.Plot:
+    figure, (axis,) = plots.panels(height=0.9 + 0.125 * len(names), is_wide=True)
+    drawn: list[Record] = []
     colours = plots.colours_of(indexes)
     for row, name in enumerate(names):
         spans = quality["recordings"][name].get("spans", [])
         axis.broken_barh([(a, b - a) for a, b in spans], (row - 0.42, 0.84), color=_RECORDED)
+        drawn += [_bar_row(name, "recorded", start, end) for start, end in spans]
         users = [study for study, index in indexes.items() if name in index["recordings"]]
         for lane, study in enumerate(users):
             bars = _joined(*indexes[study]["recordings"][name]["views"][MAIN_VIEW])
             height = 0.6 / len(users)
             axis.broken_barh(bars, (row - 0.3 + lane * height, height), color=colours[study])
+            drawn += [_bar_row(name, study, start, start + length) for start, length in bars]
     for label, colour in {"recorded": _RECORDED, **colours}.items():
         axis.plot([], [], lw=5, color=colour, label=label)
-    axis.set_yticks(range(len(names)), map(plots.short, names), fontsize=7)
+    axis.set_yticks(range(len(names)), map(plots.short, names), fontsize=6)
     axis.set(ylim=(len(names) - 0.4, -0.6), xlim=(0, None), xlabel="Time (s)")
     plots.legend(figure, axis)
-    return figure
+    return plots.Plot(figure, drawn)
 
 
 def _drawn(rows: list[QualityRow]) -> list[str]:
@@ -78,29 +100,31 @@ def _tables(section: Section, rows: list[QualityRow], indexes: dict[str, SampleI
     )
     columns = ("recording", "rate_hz", "usable_s", "gaps", "clipped_percent", "notes")
     section.table(
-        "Quality of each recording",
+        "Quality of each recording. Its name leads to its signals and strides",
         ("Recording", "Rate (Hz)", "Usable (s)", "Gaps", "Clipped (%)", "Notes"),
         ([row.get(name) for name in columns] for row in rows),
         folded=True,
+        links=["" if row["status"] == "bad" else _view_name(at) for at, row in enumerate(rows)],
     )
 
 
 def cohort_section(
-    quality: Quality, indexes: dict[str, SampleIndex], about: ProjectAbout
+    quality: Quality, indexes: dict[str, SampleIndex], about: ProjectAbout, folder: Path
 ) -> Section:
-    section = Section("cohort", "Cohort and quality", about["simulated"])
+    section = IllustratedSection("cohort", "Cohort and quality", about["simulated"], folder)
     section.warnings += about["notices"]
     rows = quality_rows(quality)
     statuses = Counter(row["status"] for row in rows)
-    minutes = sum(row.get("usable_s", 0) for row in rows) / 60
+    usable = clock(sum(row.get("usable_s", 0) for row in rows))
+    runners = counted(len({row["runner"] for row in rows}), "runner")
     section.text(
-        f"{len({row['runner'] for row in rows})} runners gave {len(rows)} recordings, {minutes:.0f} "
-        f"minutes in all. {statuses['bad']} were bad and left out, and {statuses['warning']} have "
-        "notes. quality.csv lists them all."
+        f"{runners} gave {counted(len(rows), 'recording')}, {usable} in all. Bad and left out: "
+        f"{statuses['bad']}. With notes: {statuses['warning']}. quality.csv lists them all."
     )
     if moved := [row for row in rows if row.get("flipped") or row.get("swapped")]:
         section.warnings.append(
-            f"{len(moved)} recording(s) have a sensor that is likely flipped or swapped; see their notes."
+            f"A sensor is likely flipped or swapped in {listed(row['recording'] for row in moved)}. "
+            "The quality table has the notes."
         )
     if out_of_step := [
         name for name, row in quality["recordings"].items() if row.get("out_of_step")
@@ -114,5 +138,22 @@ def cohort_section(
         caption += (
             f" Shown: {len(names)} of {len(rows)} recordings, those with gaps or faults first."
         )
+    section.fold = "What each study kept"
     section.figure("kept", caption, _timeline(names, quality, indexes))
     return section
+
+
+def recording_views(quality: Quality, paths: list[str], simulated: bool) -> list[Json]:
+    """One for each recording that is not bad. `paths` hold the batches' glances."""
+    glances: dict[str, Glance] = {}
+    for path in paths:
+        glances |= read_json(path)
+    views = []
+    for at, row in enumerate(quality_rows(quality)):
+        if row["status"] != "bad":
+            title = f"Recording {row['recording']}, of runner {row['runner']}"
+            view = Section(_view_name(at), title, simulated)
+            view.warnings += filter(None, [row["notes"]])
+            describe_recording(view, glances[row["recording"]])
+            views.append(view.plain())
+    return views

@@ -1,26 +1,36 @@
-"""A study's finding, in one sentence."""
+"""A study's finding, in one sentence and in one small picture."""
 
+from strideflow._core.words import capitalised, with_unit
 from strideflow._evaluation.intervals import ERRORS, FEWEST_FOR_A_CLAIM
 from strideflow._evaluation.rows import Headline
-from strideflow._report.section import percent, shown
+from strideflow._report.results import bounds_of
+from strideflow._report.section import Gauge, percent, shown
 
 _FIGURES = {"eer": "an equal error rate", "balanced_accuracy": "a balanced accuracy"}
 
 
-def _amount(value: float, metric: str) -> str:
-    if metric == "rmse_bw":
-        return f"{shown(value)} BW"
-    return shown(value) if metric in ERRORS else percent(value)
+def _amount(value: float, metric: str, column: str) -> str:
+    if metric not in ERRORS:
+        return percent(value)
+    return with_unit(shown(value), metric if metric == "rmse_bw" else column)
 
 
-def _context(head: Headline) -> str:
+def _rival(head: Headline, column: str) -> str:
+    if head["chance"] is None:
+        return ""
+    guess = "without any sensor" if head["metric"] in ERRORS else "chance"
+    return f"{guess} {_amount(head['chance'], head['metric'], column)}"
+
+
+def _context(head: Headline, column: str) -> str:
     parts = []
     if "ci_low" in head:
-        low, high = (_amount(bound, head["metric"]) for bound in (head["ci_low"], head["ci_high"]))
+        low, high = (
+            _amount(bound, head["metric"], column) for bound in (head["ci_low"], head["ci_high"])
+        )
         parts.append(f"95\u00a0% interval {low} to {high}")
     if head["chance"] is not None:
-        guess = "without any sensor" if head["metric"] in ERRORS else "chance"
-        parts.append(f"{guess} {_amount(head['chance'], head['metric'])}")
+        parts.append(_rival(head, column))
     if head["permutation_p"] is not None:
         parts.append(f"permutation p\u00a0=\u00a0{head['permutation_p']:.2g}")
     return f" ({'; '.join(parts)})" if parts else ""
@@ -45,10 +55,25 @@ def _verdict(head: Headline) -> str:
     return f"{verdict}: {runners} test runners are too few for any claim in this design"
 
 
-def sentence(head: Headline, opening: str, task: str, simulated: bool, is_own: bool = False) -> str:
-    """`opening` says how the model was tested, and `task` what it did, in the past tense."""
-    lead = f"In simulation, {opening}" if simulated else opening[0].upper() + opening[1:]
-    model = f"the lab's own model {head['model']}" if is_own else f"the {head['model']} model"
+def sentence(head: Headline, opening: str, deed: str, simulated: bool, column: str = "") -> str:
+    """`opening` says how a model was tested, and `deed` which did what. `column` gives an error its unit."""
+    lead = f"In simulation, {opening}" if simulated else capitalised(opening)
     kind = _FIGURES.get(head["metric"], "an error (RMSE)")
-    figure = f"{kind} of {_amount(head['value'], head['metric'])}"
-    return f"{lead}, {model} {task} with {figure}{_context(head)}{_verdict(head)}."
+    figure = f"{kind} of {_amount(head['value'], head['metric'], column)}"
+    return f"{lead}, {deed} with {figure}{_context(head, column)}{_verdict(head)}."
+
+
+def gauge(head: Headline, column: str) -> Gauge:
+    metric, bounds = head["metric"], bounds_of(head)
+    value, highest = _amount(head["value"], metric, column), 1.0
+    if metric in ERRORS:
+        highest = 1.1 * max(head["value"], head["chance"] or 0, *(bounds or ())) or 1
+    return Gauge(
+        scale=(0, highest),
+        value=head["value"],
+        value_text=f"{'accuracy' if metric == 'balanced_accuracy' else 'error'} {value}",
+        interval=bounds,
+        rival=head["chance"],
+        rival_text=_rival(head, column),
+        is_clear=bool(head["beats_chance"]),
+    )

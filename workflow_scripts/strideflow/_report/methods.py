@@ -30,8 +30,8 @@ def windows(settings: WindowSettings) -> str:
     )
 
 
-def spectrograms(models: list[str], segment_s: float, network: ResNetTraining) -> str:
-    text = f"Decibel spectrograms with segments of {segment_s:g} s went to {' and '.join(models)}."
+def spectrograms(models: str, segment_s: float, network: ResNetTraining) -> str:
+    text = f"Decibel spectrograms with segments of {segment_s:g} s went to {models}."
     if network["shuffle_segments"]:
         text += " In training, a window's segments were resampled at each step."
     if network["label_smoothing"]:
@@ -51,17 +51,14 @@ def _own_model(name: str, model: OwnModelAbout) -> str:
 def _tested(results: AnyResults) -> Iterator[str]:
     for name, protocol in results.about["protocols"].items():
         folds = {row["fold"] for row in results.predictions.rows if row["protocol"] == name}
-        count = f", {len(folds)} folds" if len(folds) > 1 else ""
-        yield f"{protocol['method']} ({name}{count})"
+        yield protocol["method"] + (f" ({len(folds)} folds)" if len(folds) > 1 else "")
 
 
 def paragraph(results: AnyResults, sentences: Iterable[str]) -> str:
-    about, recordings = results.about, results.recordings
-    kind = "simulated recordings" if about["simulated"] else "recordings"
-    runners = {recording["runner"] for recording in recordings}
+    about = results.about
     return " ".join(
         [
-            f"We analysed {len(recordings)} {kind} of {len(runners)} runners with strideflow "
+            f"We analysed {results.cohort} with strideflow "
             f"{__version__} (preset {about['preset']}, seed {about['seed']}), following "
             f"{about['paper']} but for the departures listed.",
             *sentences,

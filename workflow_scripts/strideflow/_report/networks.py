@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
-from matplotlib.figure import Figure
-
 from strideflow._core.errors import listed
 from strideflow._core.grouping import group_by
 from strideflow._core.predictions import TrainingRow
 from strideflow._core.trainings import FITTED_FROM
+from strideflow._core.types import Record
+from strideflow._core.words import counted, sensors_in_words
 from strideflow._report import plots
+from strideflow._report.illustrated import IllustratedSection
 from strideflow._report.results import AnyResults
 from strideflow._report.section import Section, percent
 
@@ -39,7 +40,7 @@ def _how(rows: list[TrainingRow]) -> str:
     if stopped := sum(len(row["curve"]) < row["planned_epochs"] for row in rows):
         text += f"; {stopped} of {len(rows)} trainings stopped early, as validation stood still"
     if restarts := sum(row["restarts"] for row in rows):
-        text += f"; training stalled and started afresh {restarts} time(s)"
+        text += f"; training stalled and started afresh {counted(restarts, 'time')}"
     return text
 
 
@@ -55,13 +56,13 @@ def _validation(rows: list[TrainingRow]) -> str:
     return f"{text}, and the {'best' if first['kept_best'] else 'last'} epoch was kept"
 
 
-def _validations(rows: list[TrainingRow]) -> Iterator[str]:
+def _validations(results: AnyResults, rows: list[TrainingRow]) -> Iterator[str]:
     ways = group_by(rows, lambda row: (row["validation_from"], row["kept_best"]))
     for alike in ways.values():
         protocols = list(dict.fromkeys(row["requested_as"] for row in alike))
         of_protocols = [row for row in rows if row["requested_as"] in protocols]
-        some = "some trainings under " if len(of_protocols) > len(alike) else ""
-        yield f"For {some}{', '.join(protocols)}, {_validation(alike)}."
+        some = "some trainings for " if len(of_protocols) > len(alike) else ""
+        yield f"For {some}{' and '.join(map(results.tested_on, protocols))}, {_validation(alike)}."
 
 
 def sentences(results: AnyResults) -> Iterator[str]:
@@ -74,29 +75,34 @@ def sentences(results: AnyResults) -> Iterator[str]:
         if "width" in rows[0]:
             size = f"width {rows[0]['width']:g}, where 1 is as published; {size}"
         if plain := [row for row in rows if not row["is_tuning"]]:
-            yield f"The network {model} ({size}) was trained {_how(plain)}."
-            yield from _validations(plain)
+            yield f"The network {results.named(model)} ({size}) was trained {_how(plain)}."
+            yield from _validations(results, plain)
         if tunings := [row for row in rows if row["is_tuning"]]:
-            yield f"The network {model} was tuned {_how(tunings)}."
+            yield f"The network {results.named(model)} was tuned {_how(tunings)}."
+
+
+def _remedy(results: AnyResults, model: str) -> str:
+    if model in results.about["own_models"]:
+        return f"Set `own_models.{model}.network.epochs` to more than it had."
+    return "Raise `network.epochs` or `network.width`."
 
 
 def warn_of_undertraining(section: Section, results: AnyResults) -> None:
-    for model, keys in group_by(sorted(results.undertrained), lambda key: key.model).items():
-        protocols = listed(dict.fromkeys(key.protocol for key in keys))
-        sensors = listed(dict.fromkeys(key.sensors for key in keys))
-        remedy = "Set `network.epochs` to more than it had, or raise `network.width`."
-        if model in results.about["own_models"]:
-            remedy = f"Set `own_models.{model}.network.epochs` to more than it had."
+    by_remedy = group_by(sorted(results.undertrained), lambda key: _remedy(results, key.model))
+    for remedy, keys in by_remedy.items():
+        models = list(dict.fromkeys(results.named(key.model) for key in keys))
+        sensors = listed(dict.fromkeys(sensors_in_words(key.sensors) for key in keys), 3)
         section.warnings.append(
-            f"{results.named(model)} is undertrained under {protocols}, with {sensors}: it did not "
-            "fit even its training data. Those figures say little about the method, and are not "
-            f"ranked. {remedy}"
+            f"{listed(models)} {'are' if models[1:] else 'is'} undertrained with {sensors}: even the "
+            "training data was not fitted. The tables mark those figures, which say little about the "
+            f"method and are not ranked. {remedy}"
         )
 
 
-def _curves(by_model: dict[str, list[TrainingRow]]) -> Figure:
-    figure, axes = plots.panels(len(by_model), size=(3.6, 2.7))
+def _curves(by_model: dict[str, list[TrainingRow]]) -> plots.Plot:
+    figure, axes = plots.panels(len(by_model), height=2)
     legend = {}
+    drawn: list[Record] = []
     for axis, (model, rows) in zip(axes, by_model.items(), strict=True):
         for row in rows:
             curve = row["curve"]
@@ -107,30 +113,38 @@ def _curves(by_model: dict[str, list[TrainingRow]]) -> Figure:
                 epochs, kept = range(1, len(values) + 1), [row["kept_epoch"] - 1]
                 style = {"color": colour, "lw": 0.8, "alpha": 0.7, "ms": 3.5}
                 (legend[name],) = axis.plot(epochs, values, "o-", markevery=kept, **style)
+                place: Record = {
+                    "model": row["model"],
+                    "sensors": row["sensors"],
+                    "fold": row["fold"],
+                }
+                drawn += plots.rows_of(**place, data=name, epoch=epochs, loss=values)
         axis.set(title=plots.short(model), xlabel="Epoch", ylabel="Loss")
         # A few bad validation epochs must not flatten the rest.
         axis.set_ylim(0, min(axis.get_ylim()[1], 3 * max(row["curve"][0]["loss"] for row in rows)))
         axis.locator_params(axis="x", integer=True)
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=2)
-    return figure
+    return plots.Plot(figure, drawn)
 
 
-def describe(section: Section, results: AnyResults) -> None:
+def describe(section: IllustratedSection, results: AnyResults) -> None:
     plain = [row for row in results.predictions.trainings if not row["is_tuning"]]
     if not plain:
         return
     drawn = [row for row in plain if row["model"] in results.models] or plain
     protocols = [row["protocol"] for row in drawn]
     protocol = results.about["protocol"] if results.about["protocol"] in protocols else protocols[0]
+    drawn = [row for row in drawn if row["protocol"] == protocol]
     section.figure(
         "learning_curves",
-        f"Learning curves under {protocol}, one line per fold and sensor set. A dot marks the epoch "
-        "that was kept. learning_curves.csv has every training.",
-        _curves(group_by((r for r in drawn if r["protocol"] == protocol), lambda r: r["model"])),
+        f"Learning curves for {results.tested_on(protocol)}, one line per fold and sensor set. "
+        "A dot marks the epoch that was kept. learning_curves.csv has every training.",
+        _curves(group_by(drawn, lambda row: results.named(row["model"]))),
     )
     if early := [row for row in plain if row["kept_fit"] < FITTED_FROM <= row["fit"]]:
+        models = listed(dict.fromkeys(results.named(row["model"]) for row in early))
         section.text(
-            f"In {len(early)} training(s) of {listed(dict.fromkeys(row['model'] for row in early))}, "
+            f"In {counted(len(early), 'training')} of {models}, "
             "validation chose an epoch before the network fitted its training data. What it learned "
             "after that did not carry over, so more training would not help."
         )
@@ -139,7 +153,7 @@ def describe(section: Section, results: AnyResults) -> None:
         f"100\u00a0%; a mean best fit under {percent(FITTED_FROM)} is undertrained",
         (
             "Model",
-            "Protocol",
+            "Tested on",
             "Epochs",
             "Epoch kept",
             "Best fit",
@@ -149,7 +163,8 @@ def describe(section: Section, results: AnyResults) -> None:
         ),
         (
             (
-                *key,
+                results.named(key[0]),
+                results.tested_on(key[1]),
                 _extent(len(row["curve"]) for row in rows),
                 _extent(row["kept_epoch"] for row in rows),
                 _percents(max(0, row["fit"]) for row in rows),

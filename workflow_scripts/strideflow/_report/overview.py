@@ -1,10 +1,12 @@
 """The tables that compare a study's models."""
 
 from strideflow._core.predictions import NO_SENSORS, ResultKey, by_key, key_of
+from strideflow._core.words import capitalised, sensors_in_words, words_and_unit
 from strideflow._evaluation import comparison, splits
 from strideflow._evaluation.intervals import ERRORS
 from strideflow._evaluation.rows import Headline
 from strideflow._report import plots
+from strideflow._report.illustrated import IllustratedSection
 from strideflow._report.results import AnyResults, bounds_of, with_interval
 from strideflow._report.section import Section, shown
 
@@ -12,7 +14,7 @@ _METRIC_NAMES = {
     "balanced_accuracy": "Balanced accuracy",
     "rmse": "RMSE",
     "rmse_bw": "RMSE (BW)",
-    "eer": "EER",
+    "eer": "Equal error rate",
 }
 _VERDICTS = {
     comparison.BETTER: "better",
@@ -22,7 +24,7 @@ _VERDICTS = {
 }
 #: From the most lenient to the most demanding, each with its mark in a table.
 _SIDE_BY_SIDE = {
-    splits.RANDOM_WINDOW: " (optimistic)",
+    splits.RANDOM_WINDOW: "",
     splits.KNOWN_RUNNER: "",
     splits.HOLDOUT: "",
     splits.UNSEEN_RUNNER: " (quote this)",
@@ -33,8 +35,13 @@ def _is_like_headline(key: ResultKey, results: AnyResults, head: Headline) -> bo
     return key.sensors in (results.sensors, NO_SENSORS) and key.protocol == head["protocol"]
 
 
+def _metric_name(results: AnyResults, metric: str) -> str:
+    unit = words_and_unit(results.about["label_column"] or "")[1]
+    return f"RMSE ({unit})" if metric == "rmse" and unit else _METRIC_NAMES[metric]
+
+
 def models_compared(section: Section, results: AnyResults, head: Headline) -> None:
-    metric, name = head["metric"], _METRIC_NAMES[head["metric"]]
+    metric, name = head["metric"], _metric_name(results, head["metric"])
     keys = [key for key in results.rows if _is_like_headline(key, results, head)]
     p_values = {test["model"]: test["p"] for test in results.scores["permutations"]}
     per_recording = {"balanced_accuracy_per_recording": "The same per recording"}
@@ -56,10 +63,11 @@ def models_compared(section: Section, results: AnyResults, head: Headline) -> No
         )
     rival = "Baseline" if metric in ERRORS else "Chance"
     section.table(
-        f"Models compared: {head['protocol']}, {results.sensors}",
+        f"Models compared on {results.tested_on(head['protocol'])}, from "
+        f"{sensors_in_words(results.sensors)}",
         (
             "Model",
-            f"{name} (95 % interval)",
+            f"{name}, with 95 % interval",
             *per_recording.values(),
             rival,
             "Permutation p",
@@ -68,19 +76,24 @@ def models_compared(section: Section, results: AnyResults, head: Headline) -> No
         ),
         rows,
     )
-    runners = by_key(results.scores["runners"])
-    series = {key.model: [row["value"] for row in runners[key]] for key in keys}
-    label = name if metric in ERRORS else "Accuracy"
+
+
+def per_runner_figure(section: IllustratedSection, results: AnyResults, head: Headline) -> None:
+    series = {
+        results.named(key.model): {row["runner"]: row["value"] for row in rows}
+        for key, rows in by_key(results.scores["runners"]).items()
+        if _is_like_headline(key, results, head)
+    }
+    label = _metric_name(results, head["metric"]) if head["metric"] in ERRORS else "Accuracy"
     section.figure(
         "per_runner",
-        f"{label} for each test runner under {head['protocol']}, with the median. per_runner.csv "
-        "names them.",
+        f"{label} of each test runner, with the median: {results.tested_on(head['protocol'])}.",
         plots.per_runner(series, label),
     )
 
 
 def paired_differences(section: Section, results: AnyResults, head: Headline) -> None:
-    final, name = head["model"], _METRIC_NAMES[head["metric"]]
+    final, name = results.named(head["model"]), _metric_name(results, head["metric"])
     rows = []
     for row in results.scores["comparisons"]:
         if _is_like_headline(key_of(row), results, head):
@@ -92,8 +105,8 @@ def paired_differences(section: Section, results: AnyResults, head: Headline) ->
                 text, verdict = "", "not ranked: undertrained"
             rows.append((results.named(row["model"]), text, verdict))
     section.table(
-        f"Each model against {final} on the same runners: {head['protocol']}. Each interval "
-        "stands alone, unadjusted for the number of models",
+        f"Each model against {final} on the same runners: {results.tested_on(head['protocol'])}. "
+        "Each interval stands alone, unadjusted for the number of models",
         ("Model", f"{name}, less that of {final} (95 % interval)", "Verdict"),
         rows,
     )
@@ -102,12 +115,14 @@ def paired_differences(section: Section, results: AnyResults, head: Headline) ->
 def which_to_quote(section: Section, results: AnyResults) -> None:
     """The optimistic and the honest figure side by side."""
     protocols = [protocol for protocol in _SIDE_BY_SIDE if protocol in results.protocols]
-    advice = "Quote the unseen_runner figure: it is what to expect for a runner who was not in the study. "
+    advice = "Quote the figure for unseen runners: it is what to expect for a new runner. "
     if splits.UNSEEN_RUNNER not in protocols:
-        advice = "None of these tells what to expect for a new runner; the unseen_runner protocol would. "
+        advice = (
+            "None of these tells what to expect for a new runner; a test on unseen runners would. "
+        )
     if splits.RANDOM_WINDOW in protocols:
         advice += (
-            "The random_window figure is optimistic, because its test windows come from the same "
+            "The figure for random windows is optimistic, because its test windows come from the same "
             "recordings as its training windows, and may overlap them. Use it only to compare with the paper."
         )
     section.text(advice, "Which figure to quote")
@@ -119,26 +134,29 @@ def which_to_quote(section: Section, results: AnyResults) -> None:
         cells = [results.with_interval(key, "balanced_accuracy") for key in keys]
         rows.append((results.named(model), *cells, chance))
     section.table(
-        f"Balanced accuracy with its 95 % interval, {results.sensors}",
-        ("Model", *(protocol + _SIDE_BY_SIDE[protocol] for protocol in protocols), "Chance"),
+        f"Balanced accuracy with its 95 % interval, from {sensors_in_words(results.sensors)}",
+        (
+            "Model",
+            *(capitalised(results.tested_on(name)) + _SIDE_BY_SIDE[name] for name in protocols),
+            "Chance",
+        ),
         rows,
     )
 
 
-def protocol_name(protocol: str) -> str:
-    return f"{protocol} (optimistic)" if protocol == splits.RANDOM_WINDOW else protocol
-
-
 def protocol_with_chance(results: AnyResults, protocol: str) -> str:
     """For the caption of a table of plain accuracies, which guessing can make look good."""
-    name, chance = protocol_name(protocol), shown(results.chance(protocol, "accuracy"))
+    name, chance = results.tested_on(protocol), shown(results.chance(protocol, "accuracy"))
     return f"{name}. Always guessing the commonest class has an accuracy of {chance}"
 
 
-def confusion_figure(section: Section, results: AnyResults, model: str, protocol: str) -> None:
+def confusion_figure(
+    section: IllustratedSection, results: AnyResults, model: str, protocol: str
+) -> None:
     if rows := results.rows.get(results.key(model, protocol)):
         section.figure(
             f"confusion_{model}_{protocol}",
-            f"Confusion matrix of {results.named(model)}, {results.sensors}, {protocol_name(protocol)}.",
+            f"Confusion matrix of {results.model_from(results.key(model, protocol))}: "
+            f"{results.tested_on(protocol)}.",
             plots.confusion_matrix(rows),
         )

@@ -1,6 +1,7 @@
-"""Render sections as one offline HTML page."""
+"""Render sections as one offline HTML page, which runs no script."""
 
 import platform
+from collections.abc import Sequence
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
@@ -9,6 +10,7 @@ import jinja2
 
 from strideflow import __version__
 from strideflow._core.files import write_text
+from strideflow._core.grouping import group_by
 from strideflow._core.types import Json
 from strideflow._report.settings import PageAbout
 
@@ -26,8 +28,29 @@ def _versions() -> dict[str, str]:
     return versions
 
 
-def write_page(path: str | Path, sections: list[Json], about: PageAbout) -> None:
-    source = Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    template = environment.from_string(source)
-    write_text(path, template.render(sections=sections, about=about, versions=_versions()))
+def _by_fold(blocks: list[Json]) -> dict[str, list[Json]]:
+    """Those in view come first."""
+    return {"": []} | group_by(blocks, lambda block: block["fold"])
+
+
+def _write(path: str | Path, template: str, **content: object) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("page_templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["by_fold"] = _by_fold
+    write_text(path, environment.get_template(template).render(versions=_versions(), **content))
+
+
+def write_page(
+    path: str | Path, sections: list[Json], about: PageAbout, views: Sequence[Json] = ()
+) -> None:
+    """`views` are sections that show only while a link leads to them."""
+    _write(path, "report.html", sections=sections, views=views, about=about)
+
+
+def write_run_page(path: str | Path, section: Json) -> None:
+    _write(path, "run.html", section=section)

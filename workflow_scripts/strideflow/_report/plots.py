@@ -1,8 +1,7 @@
 """The look that all figures share, and the kinds that several studies draw."""
 
-import warnings
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -10,27 +9,50 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from strideflow._core.predictions import PredictionRow
-from strideflow._core.types import Array
+from strideflow._core.types import Array, Record
 from strideflow._evaluation import metrics
+from strideflow._report.fonts import USUAL_FONT
 
 #: Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#b8a800")
 GREY = "#888888"
+#: A journal's column, and two of them.
+ONE_COLUMN_IN, TWO_COLUMNS_IN = 85 / 25.4, 175 / 25.4
+_MOST_VECTOR_DOTS = 1000
 
 matplotlib.rcParams.update(
     {
         # Users' labels are text: a dollar sign must not start a formula.
         "text.parse_math": False,
-        "font.size": 9,
-        "axes.titlesize": 9,
+        "font.sans-serif": [USUAL_FONT, "Arial"],
+        "font.size": 7.5,
+        "axes.titlesize": 7.5,
+        "axes.linewidth": 0.6,
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.prop_cycle": f"cycler(color={COLOURS!r})",
+        "lines.linewidth": 1.1,
         "legend.frameon": False,
-        "legend.fontsize": 8,
+        "legend.fontsize": 7,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "strideflow",
     }
 )
-warnings.filterwarnings("ignore", "Glyph .* missing from font")
+
+
+class Plot(NamedTuple):
+    figure: Figure
+    #: The numbers that it shows.
+    rows: list[Record]
+
+
+def rows_of(**columns: object) -> list[Record]:
+    """Columns of one length as rows. A single value is repeated."""
+    cells = (
+        column.ravel().tolist()
+        for column in np.broadcast_arrays(*map(np.asarray, columns.values()))
+    )
+    return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
 def colours_of(names: Iterable[str]) -> dict[str, str]:
@@ -38,72 +60,79 @@ def colours_of(names: Iterable[str]) -> dict[str, str]:
 
 
 def short(text: str, most: int = 30) -> str:
+    """A user's text, fit for a figure. An SVG cannot hold control characters."""
+    text = "".join(each if each.isprintable() else " " for each in text)
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def panels(
-    count: int = 1, across: int = 3, size: tuple[float, float] = (3.1, 2.7), **options: Any
+    count: int = 1, across: int = 3, height: float = 2.1, is_wide: bool = False, **options: Any
 ) -> tuple[Figure, list[Any]]:
+    """`height` is a panel's, in inches. A lone panel fills one column, unless it `is_wide`."""
     across = min(count, across)
     down = -(-count // across)
-    figure = Figure((size[0] * across, size[1] * down + 0.2), layout="constrained")
+    width = TWO_COLUMNS_IN if is_wide or across > 1 else ONE_COLUMN_IN
+    figure = Figure((width, height * down + 0.3), layout="constrained")
     axes = figure.subplots(down, across, squeeze=False, **options).ravel().tolist()
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
 
 
-def confusion_matrix(rows: list[PredictionRow]) -> Figure:
+def confusion_matrix(rows: list[PredictionRow]) -> Plot:
     classes, truth, prediction = metrics.encoded(rows)
     counts = metrics.confusion(truth, prediction, len(classes))
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
-    side = min(7.0, 3.2 + 0.22 * len(classes))
-    figure, (axis,) = panels(size=(side + 0.9, side))
-    figure.colorbar(
-        axis.imshow(shares, cmap="Blues", vmin=0, vmax=1),
-        label="Share of the true class",
-        shrink=0.7,
-    )
+    is_wide = len(classes) > 4
+    figure, (axis,) = panels(height=min(5.5, 2.2 + 0.16 * len(classes)), is_wide=is_wide)
+    image = axis.imshow(shares, cmap="Blues", vmin=0, vmax=1, interpolation="none")
+    figure.colorbar(image, label="Share of the true class", shrink=0.7, panchor=(0.5, 0.5))
     if len(classes) <= 30:
-        axis.set_xticks(range(len(classes)), map(short, classes), rotation=45, ha="right")
-        axis.set_yticks(range(len(classes)), map(short, classes))
+        names = [short(name, 30 if is_wide else 16) for name in classes]
+        axis.set_xticks(range(len(classes)), names, rotation=45, ha="right")
+        axis.set_yticks(range(len(classes)), names)
     for (row, column), share in np.ndenumerate(shares) if len(classes) <= 12 else ():
         if share >= 0.005:
             colour = "white" if share > 0.6 else "black"
             axis.text(
-                column, row, f"{share:.2f}", ha="center", va="center", color=colour, fontsize=8
+                column, row, f"{share:.2f}", ha="center", va="center", color=colour, fontsize=6.5
             )
     axis.set(xlabel="Predicted", ylabel="True")
-    return figure
+    true = np.array(classes)[:, None]
+    return Plot(figure, rows_of(truth=true, prediction=classes, samples=counts, share=shares))
 
 
-def per_runner(series: dict[str, list[float]], label: str) -> Figure:
-    """One dot per runner and model."""
-    figure, (axis,) = panels(size=(7, 1.1 + 0.32 * len(series)))
-    for row, values in enumerate(series.values()):
-        axis.scatter(
-            values,
-            row + np.linspace(-0.22, 0.22, len(values)),
-            s=14,
-            alpha=0.7,
-            color=COLOURS[0],
-            clip_on=False,
-        )
-        axis.plot(
-            [np.median(values)] * 2, [row - 0.35, row + 0.35], color="black", lw=1.5, clip_on=False
-        )
-    axis.set_yticks(range(len(series)), series)
+def per_runner(series: dict[str, dict[str, float]], label: str) -> Plot:
+    """One dot per model and runner."""
+    figure, (axis,) = panels(height=0.5 + 0.26 * len(series), is_wide=True)
+    rows = []
+    for row, (model, by_runner) in enumerate(series.items()):
+        values = list(by_runner.values())
+        places = row + np.linspace(-0.22, 0.22, len(values))
+        axis.scatter(values, places, s=10, alpha=0.7, color=COLOURS[0], clip_on=False)
+        median = [np.median(values)] * 2
+        axis.plot(median, [row - 0.35, row + 0.35], color="black", lw=1.5, clip_on=False)
+        rows += rows_of(model=model, runner=list(by_runner), value=values)
+    axis.set_yticks(range(len(series)), map(short, series))
     axis.set(
         xlabel=label, ylim=(len(series) - 0.5, -0.5), xlim=(0, 1.02 if "ccuracy" in label else None)
     )
-    return figure
+    return Plot(figure, rows)
 
 
 def band(axis: Axes, x: Array, centre: Array, half: Array, colour: str, label: str) -> None:
-    axis.plot(x, centre, color=colour, label=label, lw=1.3)
+    axis.plot(x, centre, color=colour, label=label)
     axis.fill_between(x, centre - half, centre + half, color=colour, alpha=0.18, lw=0)
+
+
+def cloud(axis: Axes, x: Array, y: Array, colour: str) -> None:
+    """Faint dots. Too many of them become a picture within the vector art."""
+    axis.plot(
+        x, y, "o", ms=1.8, mew=0, alpha=0.3, color=colour, rasterized=len(x) > _MOST_VECTOR_DOTS
+    )
 
 
 def legend(figure: Figure, axis: Axes) -> None:
     handles, labels = axis.get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=min(5, len(handles)))
+    most = 4 if figure.get_figwidth() > ONE_COLUMN_IN else 2
+    figure.legend(handles, labels, loc="outside lower center", ncols=min(most, len(handles)))

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from strideflow._report.section import Section
 
+BESIDE_THE_PAPER = "Beside the paper"
+
 
 class Published(NamedTuple):
     what: str
@@ -26,7 +28,7 @@ def beside(section: Section, paper: str, figures: Iterable[Published], source: s
     section.text(
         f"{paper} measured other runners with other sensors: {source}. Their figures are from those "
         "data, so a difference from this study's says nothing about either's quality.",
-        "Beside the paper",
+        BESIDE_THE_PAPER,
     )
     section.table(
         "Published figures beside this study's, on the same protocol",

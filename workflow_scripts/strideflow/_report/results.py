@@ -1,6 +1,7 @@
 """A study's results, as its section of the report looks them up."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,10 +16,12 @@ from strideflow._core.predictions import (
     sensors_name,
 )
 from strideflow._core.types import Span
+from strideflow._core.words import counted, sensors_in_words, spoken
 from strideflow._evaluation.intervals import ERRORS
 from strideflow._evaluation.rows import Difference, Estimate, MetricRow, Scores
+from strideflow._evaluation.splits import HOLDOUT
 from strideflow._prepare.index import IndexedRecording, SampleIndex
-from strideflow._report.settings import StudyAbout
+from strideflow._report.settings import SectionAbout, StudyAbout
 
 SettingsT = TypeVar("SettingsT", covariant=True)
 
@@ -38,11 +41,13 @@ def bounds_of(row: Estimate | Difference) -> Span | None:
 
 
 @dataclass
-class StudyResults(Generic[SettingsT]):
-    about: StudyAbout
+class SampledResults(Generic[SettingsT]):
+    """What every study has, whether or not it fits models."""
+
+    about: SectionAbout
     index: SampleIndex
-    predictions: Predictions
-    scores: Scores
+    #: The files of its samples, by batch.
+    windows: dict[str, str]
     #: The files that the study's analysis wrote, by name.
     extras: dict[str, str]
 
@@ -51,8 +56,30 @@ class StudyResults(Generic[SettingsT]):
         return cast(SettingsT, self.about["settings"])
 
     @property
+    def recordings(self) -> list[IndexedRecording]:
+        return list(self.index["recordings"].values())
+
+    @property
+    def classes(self) -> list[str]:
+        return sorted({str(recording["label"]) for recording in self.recordings})
+
+    @property
+    def cohort(self) -> str:
+        """Its recordings and runners, counted in words."""
+        kind = "simulated recording" if self.about["simulated"] else "recording"
+        runners = {recording["runner"] for recording in self.recordings}
+        return f"{counted(len(self.recordings), kind)} of {counted(len(runners), 'runner')}"
+
+
+@dataclass
+class StudyResults(SampledResults[SettingsT]):
+    about: StudyAbout
+    predictions: Predictions
+    scores: Scores
+
+    @property
     def models(self) -> list[str]:
-        return self.about["models"]
+        return list(self.about["models"])
 
     @property
     def protocols(self) -> list[str]:
@@ -62,14 +89,6 @@ class StudyResults(Generic[SettingsT]):
     def sensors(self) -> str:
         """Those of the headline figure."""
         return sensors_name(self.index["sites"])
-
-    @property
-    def recordings(self) -> list[IndexedRecording]:
-        return list(self.index["recordings"].values())
-
-    @property
-    def classes(self) -> list[str]:
-        return sorted({str(recording["label"]) for recording in self.recordings})
 
     @property
     def fold_count(self) -> int:
@@ -106,7 +125,34 @@ class StudyResults(Generic[SettingsT]):
         return [model for model in self.models if model in models]
 
     def named(self, model: str) -> str:
-        return f"{model} (the lab's own)" if model in self.about["own_models"] else model
+        """A variant is named after its model, as `cnn1d_noise` is."""
+        titles = self.about["models"]
+        if model in self.about["own_models"]:
+            return f"{model} (the lab's own)"
+        if model in titles:
+            return titles[model]
+        plain = next((name for name in titles if model.startswith(f"{name}_")), None)
+        if plain is None:
+            return spoken(model)
+        return f"{titles[plain]} with {' and '.join(model[len(plain) + 1 :].split('_'))}"
+
+    def all_named(self, models: Iterable[str]) -> str:
+        return ", ".join(map(self.named, models))
+
+    def tested_on(self, protocol: str) -> str:
+        """A protocol in words, and that of a fold such as `holdout_visits_2`."""
+        if protocol in self.about["protocols"]:
+            return self.about["protocols"][protocol]["title"]
+        details = re.findall(r"([a-z]+)_(\d+)", protocol) if protocol.startswith(HOLDOUT) else []
+        if details or protocol == HOLDOUT:
+            return ", ".join(["held-out recordings", *map(" ".join, details)])
+        return spoken(protocol)
+
+    def in_words(self, key: ResultKey) -> tuple[str, str, str]:
+        return self.named(key.model), sensors_in_words(key.sensors), self.tested_on(key.protocol)
+
+    def model_from(self, key: ResultKey) -> str:
+        return f"{self.named(key.model)} from {sensors_in_words(key.sensors)}"
 
     def estimate(self, key: ResultKey, metric: str) -> MetricRow:
         return self._estimates[key, metric]

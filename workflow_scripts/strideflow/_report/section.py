@@ -1,16 +1,21 @@
 """One section of the report: text, tables and figures, ready for the page."""
 
 import base64
-import io
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
+from typing import NamedTuple
 
-from matplotlib.figure import Figure
+from strideflow._core.types import Json, Span
 
-from strideflow._core.files import atomic
-from strideflow._core.types import Json
+#: The widths, in characters, below which page.css can turn a table's rows into lists.
+_TABLE_WIDTHS = (30, 45, 60, 80, 100, 120, 140)
+#: page.css lets a longer word break anywhere.
+_LONGEST_WORD = 18
+_CELL_PADDING = 1.5
+#: Each is about half as wide as a digit.
+_NARROW = ".,\u00a0"
+_MOST_UNFOLDED_ROWS = 30
 
 
 def shown(value: object) -> str:
@@ -30,22 +35,62 @@ def percent(share: float) -> str:
     return f"{text}\u00a0%"
 
 
+def p_value(p: float) -> str:
+    return "<\u00a00.001" if p < 0.001 else f"{p:.3f}"
+
+
+def p_is(p: float) -> str:
+    return f"p\u00a0{p_value(p)}" if p < 0.001 else f"p\u00a0=\u00a0{p_value(p)}"
+
+
+def _longest_word(cells: Iterable[str]) -> float:
+    words = {word for cell in cells for word in cell.split(" ")}
+    return max(len(word) - sum(map(word.count, _NARROW)) / 2 for word in words)
+
+
+def _layout(header: Sequence[str], rows: list[list[str]]) -> Json:
+    """The width that a table needs if no number or usual word is to be broken."""
+    longest = [_longest_word(column) for column in zip(header, *rows, strict=True)]
+    needed = sum(min(length, _LONGEST_WORD) + _CELL_PADDING for length in longest)
+    return {
+        "needs": next((width for width in _TABLE_WIDTHS if needed <= width), "more"),
+        "breaks_words": [length > _LONGEST_WORD for length in longest],
+    }
+
+
+class Gauge(NamedTuple):
+    """A finding's estimate, against what it must beat."""
+
+    scale: Span
+    value: float
+    value_text: str
+    interval: Span | None
+    rival: float | None
+    rival_text: str
+    is_clear: bool
+
+
 @dataclass
 class Section:
     name: str
     title: str
     simulated: bool
-    #: Where figures are also saved as files.
-    folder: Path | None = None
     sentence: str = ""
+    gauge: Gauge | None = None
     warnings: list[str] = field(default_factory=list)
     blocks: list[Json] = field(default_factory=list)
+    #: The heading that further blocks are folded under. Blocks without one are in view.
+    fold: str = ""
 
     def _marked(self, caption: str) -> str:
         return f"{caption} (simulated data)" if self.simulated else caption
 
+    def _add(self, kind: str, **content: object) -> None:
+        self.blocks.append({"kind": kind, "fold": self.fold, **content})
+
     def text(self, text: str, heading: str = "") -> None:
-        self.blocks.append({"kind": "text", "heading": heading, "text": text})
+        """Words between backticks are set as code."""
+        self._add("text", heading=heading, text=text)
 
     def table(
         self,
@@ -53,23 +98,36 @@ class Section:
         header: Sequence[str],
         rows: Iterable[Sequence[object]],
         folded: bool = False,
+        links: Sequence[str] = (),
     ) -> None:
-        """An empty table is left out; a long one starts folded."""
-        cells = [[shown(cell) for cell in row] for row in rows]
-        if cells:
-            table = {"caption": self._marked(caption), "header": list(header), "rows": cells}
-            self.blocks.append({"kind": "table", "folded": folded or len(cells) > 30} | table)
+        """An empty table is left out, and a long one folded. `links` are for the first column."""
+        if cells := [[shown(cell) for cell in row] for row in rows]:
+            self._add(
+                "table",
+                caption=self._marked(caption),
+                header=list(header),
+                rows=cells,
+                folded=folded or len(cells) > _MOST_UNFOLDED_ROWS,
+                links=list(links),
+                **_layout(header, cells),
+            )
 
-    def figure(self, name: str, caption: str, figure: Figure) -> None:
-        if self.simulated:
-            figure.suptitle("Simulated data", x=0.995, ha="right", fontsize=8, color="#b3541e")
-        png = io.BytesIO()
-        figure.savefig(png, format="png", dpi=110)
-        if self.folder:
-            with atomic(self.folder / f"{name}.png") as partial:
-                partial.write_bytes(png.getvalue())
-        image = base64.b64encode(png.getvalue()).decode()
-        self.blocks.append({"kind": "figure", "caption": self._marked(caption), "png": image})
+    def picture(self, caption: str, svg: str, width_in: float) -> None:
+        encoded = base64.b64encode(svg.encode()).decode()
+        self._add("figure", caption=self._marked(caption), svg=encoded, width_in=width_in)
+
+    def charts(
+        self, caption: str, charts: list[Json], legend: dict[str, str], are_wide: bool = False
+    ) -> None:
+        """`legend` has the words for each class of page.css that the charts use."""
+        if charts:
+            self._add(
+                "charts",
+                caption=self._marked(caption),
+                charts=charts,
+                legend=legend,
+                are_wide=are_wide,
+            )
 
     def plain(self) -> Json:
-        return asdict(self) | {"folder": None}
+        return asdict(self) | {"gauge": self.gauge and self.gauge._asdict()}

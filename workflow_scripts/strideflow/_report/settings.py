@@ -16,6 +16,7 @@ class ProjectAbout(PageAbout):
 
 
 class ProtocolAbout(TypedDict):
+    title: str
     #: How a finding opens, and how the methods text goes on after "Models were tested".
     opening: str
     method: str
@@ -28,21 +29,30 @@ class OwnModelAbout(TypedDict):
     arguments: dict[str, object]
 
 
-class StudyAbout(PageAbout):
+class SectionAbout(PageAbout):
     name: str
     title: str
+    #: The study's own kind of `SampleSettings`.
+    settings: Record
+    #: How the plan was fitted to the cohort.
+    notices: list[str]
+    label_column: str | None
+    #: The sheets' cells, by recording.
+    facts: dict[str, SheetCells]
+
+
+class StudyAbout(SectionAbout):
+    """Of a study that fits models."""
+
     paper: str
     bootstraps: int
-    #: The study's own kind of `StudySettings`.
-    settings: Record
     #: Each as the key, its published value, and the value in use.
     departures: list[tuple[str, str, str]]
-    models: list[str]
+    #: Each with its name in words.
+    models: dict[str, str]
     own_models: dict[str, OwnModelAbout]
+    reads_spectrograms: bool
     final_model: str
     protocols: dict[str, ProtocolAbout]
     #: The one that is quoted.
     protocol: str
-    label_column: str | None
-    #: The sheets' cells, by recording.
-    facts: dict[str, SheetCells]

@@ -3,7 +3,9 @@
 import numpy as np
 
 from strideflow._core.errors import listed
+from strideflow._core.words import counted, heading_of
 from strideflow._gait.columns import MEASURES, withheld_reasons
+from strideflow._report.measures import measure_words, withheld_lines
 from strideflow._report.section import Section
 
 _ASYMMETRY = "contact_time_s_asymmetry_percent"
@@ -12,14 +14,13 @@ _ASYMMETRY = "contact_time_s_asymmetry_percent"
 def _withheld(section: Section, rows: list[dict[str, str]]) -> None:
     names: dict[tuple[str, str], list[str]] = {}
     for row in rows:
-        reasons = withheld_reasons(row["withheld"])
-        for reason in dict.fromkeys(reasons.values()):
-            measures = ", ".join(measure for measure in reasons if reasons[measure] == reason)
+        for measures, reason in withheld_lines(row["withheld"]):
             names.setdefault((reason, measures), []).append(row["recording"])
     if count := sum(bool(row["withheld"]) for row in rows):
+        columns = dict.fromkeys(name for row in rows for name in withheld_reasons(row["withheld"]))
         section.warnings.append(
-            f"In {count} of {len(rows)} recordings the signal cannot support some measures. Those "
-            "are withheld, and their cells left empty."
+            f"In {count} of {counted(len(rows), 'recording')}, the signal cannot support some measures. "
+            f"They are withheld there: {listed(map(measure_words, columns), 4)}."
         )
     section.table(
         "Withheld measures",
@@ -49,19 +50,22 @@ def strides_section(rows: list[dict[str, str]], simulated: bool) -> Section:
     section = Section("strides", "Strides", simulated)
     contacts = [int(row["contacts"]) for row in rows]
     section.text(
-        f"{sum(contacts):,} running contacts were found in {np.count_nonzero(contacts)} of "
-        f"{len(rows)} recordings with a foot or stride sensor. results/strides/ has every stride, "
+        f"The sensors show {counted(sum(contacts), 'running contact')} in {np.count_nonzero(contacts)} of "
+        f"{counted(len(rows), 'recording')} with a foot or stride sensor. results/strides/ has every stride, "
         "and each recording's left-right asymmetries with their intervals."
     )
     spreads = []
     for measure in MEASURES:
         if medians := [float(row[measure]) for row in rows if row[measure]]:
-            spreads.append((measure, len(medians), *np.percentile(medians, [0, 50, 100]).tolist()))
+            spreads.append(
+                (heading_of(measure), len(medians), *np.percentile(medians, [0, 50, 100]).tolist())
+            )
     section.table(
         "Stride measures: the spread of the recordings' medians",
         ("Measure", "Recordings", "Lowest", "Median", "Highest"),
         spreads,
     )
+    section.fold = "Withheld measures, and left against right"
     _withheld(section, rows)
     _asymmetries(section, rows)
     return section

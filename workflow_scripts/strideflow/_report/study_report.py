@@ -1,22 +1,23 @@
-"""What every study's section has: a verdict, warnings, results, methods and exclusions."""
+"""The section of a study that fits models: a verdict, warnings, results and methods."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from pathlib import Path
-from typing import Generic, TypeAlias, TypeVar, cast
+from typing import TypeAlias, cast
 
-from strideflow._core.grouping import group_by
+from typing_extensions import override
+
 from strideflow._core.predictions import PERIODICITY, column, key_of
 from strideflow._core.types import Record
-from strideflow._evaluation.confounds import find_confounds
+from strideflow._evaluation.confounds import MODEL_RISK
+from strideflow._evaluation.rows import Headline
 from strideflow._gait.periodicity import aperiodic_warning
 from strideflow._prepare.index import idle_share
-from strideflow._report import finding, methods, networks, overview
-from strideflow._report.published import Published, beside
+from strideflow._report import examples, finding, methods, networks, overview
+from strideflow._report.published import BESIDE_THE_PAPER, Published, beside
 from strideflow._report.results import StudyResults
 from strideflow._report.section import Section, percent
+from strideflow._report.section_writer import METHODS, MORE_RESULTS, SectionWriter, SettingsT
 
-SettingsT = TypeVar("SettingsT", covariant=True)
 #: In what, the paper's way, and ours.
 Departure: TypeAlias = tuple[str, str, str]
 _FRAMEWORK = (
@@ -29,15 +30,10 @@ _FEW_LABELS_PER_RUNNER = 1.25
 _NOTABLE_IDLE_SHARE = 0.005
 
 
-class StudyReport(ABC, Generic[SettingsT]):
+class StudyReport(SectionWriter[SettingsT]):
+    results: StudyResults[SettingsT]
     #: The paper's runners and sensors, in a few words.
     published_source = ""
-
-    def __init__(self, results: StudyResults[SettingsT], folder: Path) -> None:
-        """Figures are also saved in `folder`."""
-        folder.mkdir(parents=True, exist_ok=True)
-        self.results, self.settings, about = results, results.settings, results.about
-        self.section = Section(about["name"], about["title"], about["simulated"], folder)
 
     @abstractmethod
     def task(self) -> str:
@@ -50,6 +46,13 @@ class StudyReport(ABC, Generic[SettingsT]):
     def describe(self) -> None:
         """Add the study's own tables and figures to `section`."""
 
+    def show_example(self) -> None:
+        """Add a figure of what the models read."""
+        examples.windows_figure(self.section, self.results)
+        if self.results.about["reads_spectrograms"]:
+            self.section.fold = "Spectrograms"
+            examples.spectrograms_figure(self.section, self.results)
+
     def departures(self) -> Iterable[Departure]:
         """Those that no key shows."""
         return ()
@@ -59,22 +62,17 @@ class StudyReport(ABC, Generic[SettingsT]):
 
     def _check_labels(self, column: str) -> None:
         """Warn of whatever else could explain a model's success."""
-        section, about, recordings = (
-            self.section,
-            self.results.about,
-            self.results.index["recordings"],
-        )
-        confounds = find_confounds(recordings, about["facts"], column, about["seed"])
-        section.warnings += confounds.warnings
-        if confounds.unchecked:
-            section.text(f"Not checked for confounding: {'; '.join(confounds.unchecked)}.")
-        cases = {(recording["runner"], recording["label"]) for recording in recordings.values()}
+        about, recordings = self.results.about, self.results.recordings
+        self.check_confounds(column, about["facts"], MODEL_RISK)
+        cases = {(recording["runner"], recording["label"]) for recording in recordings}
         runners = {runner for runner, _ in cases}
-        lenient = [name for name, words in about["protocols"].items() if words["sees_test_runners"]]
+        lenient = [
+            each["title"] for each in about["protocols"].values() if each["sees_test_runners"]
+        ]
         if lenient and len(cases) < _FEW_LABELS_PER_RUNNER * len(runners):
-            section.warnings.append(
+            self.section.warnings.append(
                 f"Nearly every runner has just one `{column}`, so recognising the runner is enough to "
-                f"score well under {', '.join(lenient)}. Only unseen_runner shows whether `{column}` "
+                f"score well on {'; '.join(lenient)}. Only unseen runners show whether `{column}` "
                 "itself is detected."
             )
 
@@ -97,41 +95,56 @@ class StudyReport(ABC, Generic[SettingsT]):
                     f"{warning} predictions.csv has each one's `periodicity`."
                 )
 
-    def _list_by_reason(self, caption: str, reasons: dict[str, str]) -> None:
-        names_by_reason = group_by(reasons, reasons.__getitem__)
-        rows = [(reason, ", ".join(names)) for reason, names in names_by_reason.items()]
-        self.section.table(caption, ("Reason", "Recordings"), rows)
+    def _state_finding(self, head: Headline) -> None:
+        results, section, about = self.results, self.section, self.results.about
+        model = f"the {results.named(head['model'])} model"
+        if head["model"] in about["own_models"]:
+            model = f"the lab's own model {head['model']}"
+        opening, column = (
+            about["protocols"][head["protocol"]]["opening"],
+            about["label_column"] or "",
+        )
+        section.sentence = finding.sentence(
+            head, opening, f"{model} {self.task()}", section.simulated, column
+        )
+        if key_of(head) in results.undertrained:
+            section.sentence += " That network is undertrained."
+        section.gauge = finding.gauge(head, column)
 
+    def _state_methods(self) -> None:
+        results, about = self.results, self.results.about
+        trained = {row["model"] for row in results.predictions.trainings}
+        framework = [_FRAMEWORK] if trained - set(about["own_models"]) else []
+        self.section.text(methods.paragraph(results, self.method()), METHODS)
+        self.section.table(
+            f"Departures from {about['paper']}",
+            ("Setting", "The paper, or its preset", "Used"),
+            [*about["departures"], *self.departures(), *framework],
+        )
+
+    @override
     def written(self) -> Section:
         results, section, about = self.results, self.section, self.results.about
+        head = results.scores["headline"]
+        if head:
+            self._state_finding(head)
+            overview.models_compared(section, results, head)
+        self.show_example()
+        section.fold = MORE_RESULTS
         if about["label_column"]:
             self._check_labels(about["label_column"])
         self._check_running()
         self._check_periodicity()
         networks.warn_of_undertraining(section, results)
-        if head := results.scores["headline"]:
-            opening = about["protocols"][head["protocol"]]["opening"]
-            is_own = head["model"] in about["own_models"]
-            section.sentence = finding.sentence(
-                head, opening, self.task(), section.simulated, is_own
-            )
-            if key_of(head) in results.undertrained:
-                section.sentence += " That network is undertrained."
-            overview.models_compared(section, results, head)
+        if head:
+            overview.per_runner_figure(section, results, head)
             overview.paired_differences(section, results, head)
         self.describe()
+        section.fold = "How the networks learned"
         networks.describe(section, results)
+        section.fold = BESIDE_THE_PAPER
         beside(section, about["paper"], self.published(), self.published_source)
-        trained = {row["model"] for row in results.predictions.trainings}
-        framework = [_FRAMEWORK] if trained - set(about["own_models"]) else []
-        section.text(methods.paragraph(results, self.method()), "Methods")
-        section.table(
-            f"Departures from {about['paper']}",
-            ("Setting", "The paper, or its preset", "Used"),
-            [*about["departures"], *self.departures(), *framework],
-        )
-        self._list_by_reason("Recordings left out", results.index["left_out"])
-        recordings = results.index["recordings"].items()
-        notes = {name: " ".join(row["notes"]) for name, row in recordings if row["notes"]}
-        self._list_by_reason("Notices", notes)
+        section.fold = METHODS
+        self._state_methods()
+        self.list_exceptions()
         return section

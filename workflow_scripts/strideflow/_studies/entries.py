@@ -29,11 +29,15 @@ class ModelEntry:
     epoch_cost_s: float = 0.2
     #: For a network: whether `network.width` applies to it.
     has_width: bool = True
+    #: Its name in the report; else that in the config, with spaces for underscores.
+    title: str = ""
 
 
 @dataclass(frozen=True)
 class ProtocolEntry:
     name: str
+    #: What it tests on, as tables name it.
+    title: str
     #: How a finding opens, and how the methods text goes on after "Models were tested".
     opening: str
     method: str
@@ -44,6 +48,8 @@ class ProtocolEntry:
     permutable: bool = False
     #: Whether models train on the very runners that they are tested on.
     sees_test_runners: bool = False
+    #: Whether its folds are of runners, who must then be enough for them.
+    by_runner: bool = False
 
     @property
     def family(self) -> str:
@@ -64,21 +70,29 @@ class AnalysisEntry:
 
 UNSEEN_RUNNERS = ProtocolEntry(
     "unseen_runner",
+    "unseen runners",
     "for runners it had never seen",
     "on runners absent from training",
     permutable=True,
+    by_runner=True,
 )
 HELD_OUT = ProtocolEntry(
-    "holdout", "on held-out recordings", "on recordings held out from training", permutable=True
+    "holdout",
+    "held-out recordings",
+    "on held-out recordings",
+    "on recordings held out from training",
+    permutable=True,
 )
 KNOWN_RUNNERS = ProtocolEntry(
     "known_runner",
+    "known runners",
     "for known runners only",
     "on time blocks or recordings of known runners that share no sample with training",
     sees_test_runners=True,
 )
 RANDOM_WINDOWS = ProtocolEntry(
     "random_window",
+    "random windows (optimistic)",
     "on random windows, which is optimistic",
     "on windows drawn at random, which is optimistic",
     sees_test_runners=True,
@@ -100,7 +114,8 @@ RESNETS = {
         ResNetSettings,
         "spectrograms",
         epoch_cost_s=0.17,
+        title="ResNet50V2",
     ),
-    "resnet18": replace(_TORCHVISION, epoch_cost_s=0.09),
-    "resnet50": replace(_TORCHVISION, epoch_cost_s=0.17),
+    "resnet18": replace(_TORCHVISION, epoch_cost_s=0.09, title="ResNet18"),
+    "resnet50": replace(_TORCHVISION, epoch_cost_s=0.17, title="ResNet50"),
 }

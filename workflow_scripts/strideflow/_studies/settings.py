@@ -13,13 +13,22 @@ ValidationPercent = Annotated[
 
 
 class FoldSettings(TypedDict):
-    folds: Annotated[Several, "Folds of cross-validation"]
+    folds: Annotated[
+        Several, "Folds of cross-validation; by default no more than there are runners"
+    ]
 
 
-class StudySettings(CutSettings):
+class SampleSettings(CutSettings):
+    """Those of every study."""
+
+    select: NotRequired[Annotated[Selector, "The study's recordings; all, if not given"]]
+
+
+class StudySettings(SampleSettings):
+    """Those of a study that fits models."""
+
     models: NotRequired[Annotated[list[Text], "The models to run; all that apply, if not given"]]
     protocols: NotRequired[Annotated[list[Text], "How to test them; all that apply, if not given"]]
-    select: NotRequired[Annotated[Selector, "The study's recordings; all, if not given"]]
     final_model: NotRequired[
         Annotated[
             Text,

@@ -1,7 +1,7 @@
 """What shared code asks a study before any job runs. Specs are light enough for the Snakefile."""
 
 import inspect
-from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,14 +9,28 @@ from typing import Any, Generic, TypeAlias, TypeVar, cast
 
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Json, Label
+from strideflow._core.words import counted
 from strideflow._core.yaml_files import packaged
 from strideflow._models.settings import OwnInput
 from strideflow._prepare.settings import PlannedRecording
 from strideflow._readers.cohort import Cohort, SheetRecording
 from strideflow._studies.entries import HELD_OUT, AnalysisEntry, ModelEntry, ProtocolEntry
-from strideflow._studies.settings import FoldSettings, StudySettings
+from strideflow._studies.settings import FoldSettings, SampleSettings
 
-SettingsT = TypeVar("SettingsT", bound=StudySettings)
+SettingsT = TypeVar("SettingsT", bound=SampleSettings)
+
+
+def runner_count(recordings: Iterable[PlannedRecording]) -> int:
+    return len({recording["runner"] for recording in recordings})
+
+
+def lone_classes(recordings: list[PlannedRecording]) -> list[str]:
+    """The classes that only one runner has. Neither an amount nor a runner's own name is one."""
+    if all(recording["label"] == recording["runner"] for recording in recordings):
+        return []
+    cases = {(recording["label"], recording["runner"]) for recording in recordings}
+    runners = Counter(label for label, _ in cases if isinstance(label, str))
+    return sorted(label for label, count in runners.items() if count == 1)
 
 
 @dataclass(frozen=True)
@@ -30,18 +44,19 @@ class Context:
     stride_site: str | None
 
 
-class StudySpec(ABC, Generic[SettingsT]):
+class StudySpec(Generic[SettingsT]):
     """A study's name is that of its folder. In `module:name` paths, a leading dot means that folder."""
 
     title: str
-    paper: str
+    paper = ""
     #: All of the study's keys; those that shape its samples; and those that shape its folds.
     settings_type: type[SettingsT]
     cut_settings: type
     split_settings: type = FoldSettings
-    models: Mapping[str, ModelEntry]
+    #: A study without models is not split, trained or scored: its `analysis` gives its results.
+    models: Mapping[str, ModelEntry] = {}
     #: The most demanding comes first: the first one that runs is quoted.
-    protocols: tuple[ProtocolEntry, ...]
+    protocols: tuple[ProtocolEntry, ...] = ()
     #: The model that an error is judged against.
     baseline: str | None = None
     analysis: AnalysisEntry | None = None
@@ -68,6 +83,10 @@ class StudySpec(ABC, Generic[SettingsT]):
     tests_known_runners = False
     #: The protocol that measures `strideflow verify`, in the study whose model serves it.
     verification_protocol: str | None = None
+    #: For folds of unseen runners.
+    fewest_runners = 2
+    #: Whether it makes fewer folds than `folds` by a rule of its own.
+    limits_own_folds = False
     #: For cost estimates, the paper's trials and sensors stand in where the sheets do not tell.
     published_duration_s: float = 60
     published_sites = 1
@@ -128,7 +147,7 @@ class StudySpec(ABC, Generic[SettingsT]):
         count = len(set(labels))
         if count < 2 or (exactly and count > 2):
             raise StrideflowError(
-                f"{self.name}: column `{column}` has {count} different value(s) in the study's "
+                f"{self.name}: column `{column}` has {counted(count, 'different value')} in the study's "
                 f"recordings, and needs {'exactly' if exactly else 'at least'} two. Fill it in, or "
                 f"change `label` or `select`.{hint}"
             )
@@ -142,6 +161,10 @@ class StudySpec(ABC, Generic[SettingsT]):
     ) -> dict[str, str | float | None]:
         """Further columns of the sample table."""
         return {}
+
+    def checked_cohort(self, recordings: list[PlannedRecording], settings: SettingsT) -> list[str]:
+        """Gives notices, or raises `UnfitCohort`."""
+        return []
 
     # Protocols
 
@@ -160,6 +183,17 @@ class StudySpec(ABC, Generic[SettingsT]):
             return "needs a `test` selector"
         return None
 
+    def shortfall(
+        self, protocol: ProtocolEntry, settings: SettingsT, recordings: list[PlannedRecording]
+    ) -> str | None:
+        """Why the cohort is too small for a protocol that applies."""
+        if not protocol.by_runner:
+            return None
+        if runner_count(recordings) < self.fewest_runners:
+            return f"needs {self.fewest_runners} runners"
+        lone, labels = lone_classes(recordings), {recording["label"] for recording in recordings}
+        return "needs two runners in each class" if lone and len(labels) - len(lone) < 2 else None
+
     def default_protocols(self, applicable: list[str]) -> list[str]:
         return applicable
 
@@ -175,9 +209,9 @@ class StudySpec(ABC, Generic[SettingsT]):
 
     # Cost
 
-    @abstractmethod
     def samples_in(self, duration_s: float, settings: SettingsT, view: str) -> float:
         """About how many samples a recording gives."""
+        return 1
 
     def training_sets(self, family: str, settings: SettingsT, runners: int) -> int:
         """How many folds a family of protocols has."""

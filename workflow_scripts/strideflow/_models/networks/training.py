@@ -13,6 +13,7 @@ from typing_extensions import TypedDict
 
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import digest
+from strideflow._core.status import tell
 from strideflow._core.trainings import Epoch, TrainingRecord
 from strideflow._core.types import Array
 from strideflow._models.base import Progress
@@ -190,6 +191,7 @@ def train(
         loss = run_epoch(network, optimiser, data, regime, seed, len(run["curve"]))
         run["curve"].append({"loss": loss})
         done = len(run["curve"])
+        tell.doing(f"epoch {done} of {epochs}")
         if validation:
             _validate(run, network, validation, regime.keeps_best)
         is_idle = run["stalled"] >= regime.patience

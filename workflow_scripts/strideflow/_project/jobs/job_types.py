@@ -9,7 +9,7 @@ from strideflow._evaluation.settings import HeadlineChoice, Statistics
 from strideflow._models.settings import Recipe
 from strideflow._prepare.settings import IndexSettings
 from strideflow._readers.settings import FileRow, ReadingSettings
-from strideflow._report.settings import ProjectAbout, StudyAbout
+from strideflow._report.settings import ProjectAbout, SectionAbout
 
 if TYPE_CHECKING:
     from strideflow._models.storage import Provenance
@@ -81,6 +81,11 @@ class IndexParams(Params):
 
 class StrideParams(Params):
     stride_site: str | None
+
+
+class StrideOutput(TypedDict):
+    strides: str
+    glances: str
 
 
 class StrideTableParams(Params):
@@ -169,8 +174,8 @@ class FinalParams(ModelParams):
 class AnalysisInput(TypedDict):
     files: list[str]
     samples: str
-    #: So that a cohort which cannot be split is refused first.
-    folds: str
+    #: So that a cohort which cannot be split is refused first. Empty for a study without models.
+    folds: list[str]
 
 
 class AnalysisParams(Params):
@@ -182,16 +187,18 @@ class AnalysisParams(Params):
 
 
 class DescribeInput(TypedDict):
-    parts: list[str]
     samples: str
-    scores: str
+    windows: list[str]
+    #: Both are empty for a study without models.
+    parts: list[str]
+    scores: list[str]
     extras: list[str]
 
 
 class DescribeParams(Params):
     #: `module:Class`.
     path: str
-    about: StudyAbout
+    about: SectionAbout
     #: The files that the study's analysis wrote, by name.
     extras: dict[str, str]
 
@@ -206,7 +213,15 @@ class ReportInput(TypedDict):
     sections: list[str]
     samples: list[str]
     strides: str
+    glances: list[str]
     quality: str
+
+
+class ReportOutput(TypedDict):
+    page: str
+    figures: str
+    #: Each section's title, finding and warnings, for the console.
+    findings: str
 
 
 class ReportParams(Params):

@@ -24,6 +24,7 @@ from strideflow._report.settings import (
     PageAbout,
     ProjectAbout,
     ProtocolAbout,
+    SectionAbout,
     StudyAbout,
 )
 from strideflow._studies.entries import AnalysisEntry
@@ -43,6 +44,7 @@ def _own_models(plan: Plan) -> dict[str, OwnModelAbout]:
 def _protocols(plan: Plan) -> dict[str, ProtocolAbout]:
     return {
         name: {
+            "title": protocol.title,
             "opening": protocol.opening,
             "method": protocol.method,
             "sees_test_runners": protocol.sees_test_runners,
@@ -73,7 +75,7 @@ class Analysing:
         return {
             "files": files,
             "samples": layout.SAMPLES.format(study=study),
-            "folds": layout.FOLDS.format(study=study),
+            "folds": [layout.FOLDS.format(study=study)] if self.plan.models else [],
         }
 
     def params(self, wildcards: Wildcards) -> AnalysisParams:
@@ -111,28 +113,43 @@ class Reporting:
         return {
             "parts": self.project.parts(study),
             "samples": layout.SAMPLES.format(study=study),
-            "scores": layout.SCORES.format(study=study),
+            "windows": self.project.batch_files(layout.WINDOWS, study),
+            "scores": [layout.SCORES.format(study=study)]
+            if self.project.plans[study].models
+            else [],
             "extras": list(self._extras(study).values()),
+        }
+
+    def _section_about(self, plan: Plan) -> SectionAbout:
+        return {
+            **self._page,
+            "name": plan.name,
+            "title": plan.spec.title,
+            "settings": plan.settings,
+            "notices": plan.notices,
+            "label_column": plan.label_column,
+            "facts": self.project.facts(plan.name) if plan.label_column else {},
+        }
+
+    def _study_about(self, plan: Plan) -> StudyAbout:
+        return {
+            **self._section_about(plan),
+            "paper": plan.spec.paper,
+            "bootstraps": self.project.config["bootstraps"],
+            "departures": departures(plan.spec, plan.settings),
+            "models": {name: plan.model_title(name) for name in plan.models},
+            "own_models": _own_models(plan),
+            "reads_spectrograms": any(
+                entry.reads == "spectrograms" for entry in plan.models.values()
+            ),
+            "final_model": plan.final_model,
+            "protocols": _protocols(plan),
+            "protocol": plan.headline_protocol,
         }
 
     def describe_params(self, wildcards: Wildcards) -> DescribeParams:
         plan = self.project.plans[wildcards.study]
-        about: StudyAbout = {
-            **self._page,
-            "name": plan.name,
-            "title": plan.spec.title,
-            "paper": plan.spec.paper,
-            "bootstraps": self.project.config["bootstraps"],
-            "settings": plan.settings,
-            "departures": departures(plan.spec, plan.settings),
-            "models": list(plan.models),
-            "own_models": _own_models(plan),
-            "final_model": plan.final_model,
-            "protocols": _protocols(plan),
-            "protocol": plan.headline_protocol,
-            "label_column": plan.label_column,
-            "facts": self.project.facts(plan.name) if plan.label_column else {},
-        }
+        about = self._study_about(plan) if plan.models else self._section_about(plan)
         path = plan.spec.full_path(plan.spec.report_class)
         code = code_digest("describe_study", path)
         return {"path": path, "about": about, "extras": self._extras(plan.name), "code": code}
@@ -143,6 +160,7 @@ class Reporting:
             "sections": [layout.SECTION.format(study=study) for study in studies],
             "samples": [layout.SAMPLES.format(study=study) for study in studies],
             "strides": layout.STRIDE_SUMMARIES,
+            "glances": [layout.GLANCES.format(batch=batch) for batch in self.project.batches],
             "quality": layout.QUALITY,
         }
 

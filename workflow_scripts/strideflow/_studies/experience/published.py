@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from strideflow._core.predictions import ResultKey
+from strideflow._core.words import spoken
 from strideflow._evaluation.splits import UNSEEN_RUNNER
 from strideflow._report.published import Published
 from strideflow._report.results import AnyResults
@@ -28,7 +29,7 @@ def _mean_of_conditions(results: AnyResults, sensors: str, metrics: dict[str, st
 def figures(results: AnyResults, metrics: dict[str, str]) -> Iterator[Published]:
     """`metrics` names the accuracy at each speed. There are none if models pooled several."""
     yield Published(
-        f"{_MODEL}, all sensors: accuracy at a single speed",
+        "PCA-SVM, all sensors: accuracy at a single speed",
         "0.985 (six sensors, 10 km/h only)",
         _mean_of_conditions(results, results.sensors, metrics),
     )
@@ -36,4 +37,4 @@ def figures(results: AnyResults, metrics: dict[str, str]) -> Iterator[Published]
         sites = [name for name in results.sensor_sets if "+" not in name and name.endswith(place)]
         for site in sites or [place]:
             own = _mean_of_conditions(results, site, metrics)
-            yield Published(f"{_MODEL}, {site}: accuracy at a single speed", accuracy, own)
+            yield Published(f"PCA-SVM, {spoken(site)}: accuracy at a single speed", accuracy, own)

@@ -4,18 +4,26 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.figure import Figure
 from typing_extensions import override
 
-from strideflow._core import hdf5
 from strideflow._core.cells import natural, number
 from strideflow._core.files import read_csv, read_json
 from strideflow._core.grouping import group_by
 from strideflow._core.predictions import ResultKey
 from strideflow._core.recording import quantity_of, site_of
 from strideflow._core.text import column_key
+from strideflow._core.types import Record
+from strideflow._core.words import (
+    QUANTITIES,
+    capitalised,
+    counted,
+    heading_of,
+    spoken,
+    with_unit,
+    words_of,
+)
 from strideflow._evaluation import splits
-from strideflow._report import methods, plots
+from strideflow._report import examples, methods, plots, waveforms
 from strideflow._report.published import Published
 from strideflow._report.section import shown
 from strideflow._report.study_report import Departure, StudyReport
@@ -28,30 +36,9 @@ if TYPE_CHECKING:
     from strideflow._evaluation.spm import ChannelTest
 
 
-def _panel_title(test: "ChannelTest") -> str:
-    title = f"{test['channel'][-5:]} ({hdf5.UNITS[quantity_of(test['channel'])]})"
-    if not test["phases"]:
-        return title
-    p = min(phase["p_adjusted"] for phase in test["phases"])
-    return f"{title}, p < 0.001" if p < 0.001 else f"{title}, p = {p:.3f}"
-
-
-def _mean_strides(tests: list["ChannelTest"]) -> Figure:
-    figure, axes = plots.panels(len(tests), size=(3.1, 1.9), sharex=True)
-    for axis, test in zip(axes, tests, strict=True):
-        for name, colour in plots.colours_of(test["groups"]).items():
-            mean, spread = np.array(test["groups"][name])
-            stride = np.linspace(0, 100, len(mean))
-            plots.band(axis, stride, mean, spread, colour, f" {plots.short(name)}")
-        for phase in test["phases"]:
-            shade = 0.45 if phase["significant"] else 0.15
-            span = phase["from_percent"], phase["to_percent"]
-            axis.axvspan(*span, color=plots.GREY, alpha=shade, lw=0)
-        axis.set(title=_panel_title(test), xlim=(0, 100))
-    for axis in axes[-3:]:
-        axis.set(xlabel="Stride (%)")
-    plots.legend(figure, axes[0])
-    return figure
+def _axis_title(channel: str) -> str:
+    quantity, unit = QUANTITIES[quantity_of(channel)]
+    return capitalised(f"{quantity}, {channel[-1]} ({unit})")
 
 
 class Report(StudyReport[ExperienceSettings]):
@@ -96,7 +83,7 @@ class Report(StudyReport[ExperienceSettings]):
         sites = sorted({str(recording["facts"]["stride_site"]) for recording in results.recordings})
         yield (
             f"Signals were low-passed at {settings['lowpass_hz']:g} Hz (fourth order, zero lag) where "
-            f"their rate allowed. Strides, found at {' or '.join(sites)}, were resampled to "
+            f"their rate allowed. Strides, found at {' or '.join(map(spoken, sites))}, were resampled to "
             f"{settings['stride_points']} points and averaged in groups of "
             f"{settings['strides_per_average']}."
         )
@@ -109,7 +96,8 @@ class Report(StudyReport[ExperienceSettings]):
             yield methods.FORM_METHOD
         conditions = {row["condition"] for row in results.predictions.rows}
         if len(conditions) > 1:
-            yield f"Each of the {len(conditions)} values of {settings['condition']} had its own models."
+            condition = words_of(settings["condition"] or "")
+            yield f"Each of the {len(conditions)} values of {condition} had its own models."
         else:
             yield "Each model was trained on all recordings together, whatever their speed."
         yield (
@@ -135,14 +123,18 @@ class Report(StudyReport[ExperienceSettings]):
             ("Measure", *(f"{name} (n = {size})" for name, size in sizes.items()), "Test", "p"),
             (
                 (
-                    row["measure"],
+                    heading_of(row["measure"]),
                     *(cell(row, name) for name in sizes),
-                    row["test"],
+                    spoken(row["test"]),
                     number(row["p"]),
                 )
                 for row in read_csv(self.results.extras["participants"])
             ),
         )
+
+    def _condition(self, value: str) -> str:
+        column = self.settings["condition"] or ""
+        return f"{words_of(column)} {with_unit(value, column)}"
 
     def _accuracies(self) -> dict[str, str]:
         """The metric of each condition, with its heading."""
@@ -150,7 +142,7 @@ class Report(StudyReport[ExperienceSettings]):
         if conditions == {""}:
             return {"accuracy": "Accuracy"}
         return {
-            f"accuracy@{condition}": f"{self.settings['condition']} {condition}"
+            f"accuracy@{condition}": self._condition(condition)
             for condition in sorted(conditions, key=natural)
         }
 
@@ -161,8 +153,7 @@ class Report(StudyReport[ExperienceSettings]):
             ("Model", "Sensors", *accuracies.values(), "All conditions (95 % interval)", "Chance"),
             (
                 (
-                    key.model,
-                    key.sensors,
+                    *results.in_words(key)[:2],
                     *(results.over_folds(key, metric) for metric in accuracies),
                     results.with_interval(key, "accuracy"),
                     f"{results.estimate(key, 'accuracy')['chance']:.2f}",
@@ -176,22 +167,29 @@ class Report(StudyReport[ExperienceSettings]):
         keys = [key for key in keys if key.model == model]
         keys = [key for key in keys if "+" not in key.sensors or key.sensors == results.sensors]
         lanes = len(accuracies)
-        figure, (axis,) = plots.panels(size=(7, 1.4 + 0.22 * len(keys) * lanes))
+        figure, (axis,) = plots.panels(height=0.8 + 0.16 * len(keys) * lanes, is_wide=True)
+        rows: list[Record] = []
         for lane, (metric, heading) in enumerate(accuracies.items()):
             values = np.array([results.value(key, metric) for key in keys], float)
             places = np.arange(len(keys)) + 0.8 * (lane + 0.5) / lanes - 0.4
             axis.barh(places, values, 0.75 / lanes, label=plots.short(heading))
+            rows += plots.rows_of(
+                metric=metric, sensors=[key.sensors for key in keys], value=values
+            )
         if chance := results.chance(splits.UNSEEN_RUNNER, "accuracy"):
             axis.axvline(chance, color="black", ls=":", label="guessing the larger group")
-        names = ["all together" if "+" in key.sensors else plots.short(key.sensors) for key in keys]
+        names = [
+            "all together" if "+" in key.sensors else plots.short(spoken(key.sensors))
+            for key in keys
+        ]
         axis.set_yticks(range(len(keys)), names)
         axis.set(xlabel="Accuracy", xlim=(0, 1), ylim=(len(keys) - 0.5, -0.5))
         plots.legend(figure, axis)
         self.section.figure(
             "sensors",
-            f"Accuracy of {model} by sensor. Picking the best of many combinations after the fact "
-            "overstates it.",
-            figure,
+            f"Accuracy of {results.named(model)} by sensor. Picking the best of many combinations "
+            "after the fact overstates it.",
+            plots.Plot(figure, rows),
         )
 
     def _spm(self) -> None:
@@ -205,22 +203,25 @@ class Report(StudyReport[ExperienceSettings]):
         significant = sum(any(phase["significant"] for phase in test["phases"]) for test in tests)
         designs = " and ".join(sorted({test["design"] for test in tests}))
         self.section.text(
-            f"{significant} of {len(tests)} SPM tests ({designs}) found a significant phase, after "
-            f"adjusting for their number. Taken one at a time, as in the paper, {unadjusted} did, where "
-            f"about {self.settings['alpha'] * len(tests):.1f} would by chance. spm.csv lists them all.",
+            f"{significant} of {counted(len(tests), 'SPM test')} ({designs}) found a significant phase, "
+            f"after adjusting for their number. Taken one at a time, as in the paper, {unadjusted} did, "
+            f"where about {self.settings['alpha'] * len(tests):.1f} would by chance. spm.csv lists them all.",
             heading,
         )
         first = min((test["condition"] for test in tests), key=natural)
-        where = f" at {self.settings['condition']} {first}" if first else ""
+        where = f" at {self._condition(first)}" if first else ""
         drawn = [test for test in tests if test["condition"] == first]
         by_site = group_by(drawn, lambda test: site_of(test["channel"]))
         for count, (site, site_tests) in enumerate(by_site.items(), 1):
             self.section.figure(
                 f"spm_{count}",
-                f"{site}{where}: mean ± SD of each group. Dark phases are significant after "
-                "adjusting for the number of tests, pale ones only before. p is adjusted.",
-                _mean_strides(site_tests),
+                f"{capitalised(spoken(site))}{where}: {waveforms.SHADING}",
+                waveforms.mean_strides(site_tests, _axis_title),
             )
+
+    @override
+    def show_example(self) -> None:
+        examples.strides_figure(self.section, self.results)
 
     @override
     def describe(self) -> None:

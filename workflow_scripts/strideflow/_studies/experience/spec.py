@@ -26,7 +26,7 @@ class Spec(StudySpec[ExperienceSettings]):
     settings_type = ExperienceSettings
     cut_settings = StrideSettings
     models = {
-        "pca_svm": ModelEntry(".pca_svm:PcaSvm", PcaSettings, cheap=True),
+        "pca_svm": ModelEntry(".pca_svm:PcaSvm", PcaSettings, cheap=True, title="PCA-SVM"),
         "recommended": ModelEntry(".stride_form:StrideForm", cheap=True),
     }
     protocols = (UNSEEN_RUNNERS,)
@@ -43,6 +43,7 @@ class Spec(StudySpec[ExperienceSettings]):
     # Strides cut at the other foot are half a stride out of phase.
     shared_facts = ("stride_site", "contact_rules")
     needs_every_site = False
+    limits_own_folds = True
     windows_keep_time = False
     published_duration_s = 240
     published_sites = 6

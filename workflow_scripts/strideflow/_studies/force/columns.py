@@ -1,4 +1,5 @@
-"""The columns that the force study adds to the sample table."""
+"""What the force study needs of the sheets."""
 
 MASS = "mass_kg"
 SPEED = "speed_m_s"
+FEWEST_RUNNERS = 3

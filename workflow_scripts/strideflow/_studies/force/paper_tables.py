@@ -4,16 +4,17 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
 from scipy import stats
 
 from strideflow._core.predictions import PredictionRow, ResultKey, column
-from strideflow._core.types import Array
+from strideflow._core.types import Array, Record
+from strideflow._core.words import sensors_in_words
 from strideflow._evaluation.intervals import TAIL
 from strideflow._report import plots
+from strideflow._report.illustrated import IllustratedSection
 from strideflow._report.published import Published
 from strideflow._report.results import AnyResults
-from strideflow._report.section import Section, shown
+from strideflow._report.section import shown
 from strideflow._studies.force.statistics import FEWEST_RUNNERS, cohens_d, per_runner, per_step
 
 SOURCE = "37 runners overground, with four microphones; its Table 2 is of microphones 3 and 4"
@@ -86,7 +87,12 @@ def _strike_row(sensors: str, rows: list[PredictionRow]) -> tuple[object, ...]:
     shares = _strike_percent(rows)
     half = stats.t.ppf(1 - TAIL, len(shares) - 1) * stats.sem(shares)
     bounds = np.clip([shares.mean() - half, shares.mean() + half], 0, 100).tolist()
-    return sensors, _mean_and_sd(shares), float(np.median(shares)), *(bounds if half else ("", ""))
+    return (
+        sensors_in_words(sensors),
+        _mean_and_sd(shares),
+        float(np.median(shares)),
+        *(bounds if half else ("", "")),
+    )
 
 
 def _measure_row(rows: list[PredictionRow], measure: _Measure) -> tuple[object, ...]:
@@ -100,28 +106,33 @@ def _measure_row(rows: list[PredictionRow], measure: _Measure) -> tuple[object, 
     return measure.heading, *means, *tests, _rmse(rows, measure.column)
 
 
-def _true_against_predicted(rows: list[PredictionRow]) -> Figure:
-    figure, axes = plots.panels(len(_MEASURES), across=4, size=(2.8, 2.4))
+def _true_against_predicted(rows: list[PredictionRow]) -> plots.Plot:
+    figure, axes = plots.panels(len(_MEASURES), height=1.8)
+    drawn: list[Record] = []
     for axis, measure in zip(axes, _MEASURES, strict=True):
         true, predicted = _true_and_predicted(rows, measure.column)
-        axis.scatter(true, predicted, s=3, color=plots.GREY, alpha=0.3, lw=0)
-        axis.scatter(per_runner(rows, true), per_runner(rows, predicted), s=16)
+        plots.cloud(axis, true, predicted, plots.GREY)
+        axis.scatter(per_runner(rows, true), per_runner(rows, predicted), s=12, zorder=3)
         axis.axline((true.mean(), true.mean()), slope=1, color="black", ls=":", lw=0.8)
         with np.errstate(invalid="ignore", divide="ignore"):
             r = float(np.corrcoef(true, predicted)[0, 1])
         axis.set(title=f"{measure.heading}\nr = {shown(r)}", xlabel="True", ylabel="Predicted")
-    return figure
+        runners = [row["runner"] for row in rows]
+        drawn += plots.rows_of(
+            measure=measure.heading, runner=runners, true=true, predicted=predicted
+        )
+    return plots.Plot(figure, drawn)
 
 
-def tabulate(section: Section, results: AnyResults, main: ResultKey) -> None:
+def tabulate(section: IllustratedSection, results: AnyResults, main: ResultKey) -> None:
     """`main` is the paper's model on steps cut by the plate, with the sensors of its Table 2."""
     sets = _sensor_sets(results, main)
     section.table(
-        f"Like the paper's Figure 3: the curves of {main.model}, mean ± SD over runners",
+        f"Like the paper's Figure 3: the curves of {results.named(main.model)}, mean ± SD over runners",
         ("Sensors", "r", "RMSE (BW)", "Relative RMSE (%)"),
         (
             (
-                sensors,
+                sensors_in_words(sensors),
                 *(
                     _mean_and_sd(per_runner(rows, column(rows, name)))
                     for name in ("r", "rmse_bw", "relative_rmse_percent")
@@ -131,13 +142,14 @@ def tabulate(section: Section, results: AnyResults, main: ResultKey) -> None:
         ),
     )
     section.table(
-        f"Like the paper's Table 1: percent of a runner's steps whose strike type {main.model} gets right. "
-        "The bounds are the paper's plain 95 % t interval, which is too narrow in a small cohort",
+        f"Like the paper's Table 1: percent of a runner's steps whose strike type "
+        f"{results.named(main.model)} gets right. The bounds are the paper's plain 95 % t interval, "
+        "which is too narrow in a small cohort",
         ("Sensors", "Mean ± SD", "Median", "Lower bound", "Upper bound"),
         (_strike_row(sensors, rows) for sensors, rows in sets.items()),
     )
     section.table(
-        f"Like the paper's Table 2: {main.model} from {main.sensors}, mean ± SD over runners",
+        f"Like the paper's Table 2: {results.model_from(main)}, mean ± SD over runners",
         ("Measure", "True", "Predicted", "Paired t, p", "Cohen's d", "RMSE"),
         (
             _measure_row(sets[main.sensors], measure)
@@ -148,7 +160,7 @@ def tabulate(section: Section, results: AnyResults, main: ResultKey) -> None:
     if main.sensors in sets:
         section.figure(
             "true_and_predicted",
-            f"Like the paper's Figure 6: {main.model} from {main.sensors}. Grey dots are steps, and blue "
+            f"Like the paper's Figure 6: {results.model_from(main)}. Grey dots are steps, and blue "
             "ones runners' means; r is over steps.",
             _true_against_predicted(sets[main.sensors]),
         )
@@ -157,7 +169,7 @@ def tabulate(section: Section, results: AnyResults, main: ResultKey) -> None:
 def figures(results: AnyResults, main: ResultKey) -> Iterator[Published]:
     sets = _sensor_sets(results, main)
     sensors = _TABLE_2_SENSORS if _TABLE_2_SENSORS in sets else main.sensors
-    rows, name = sets.get(sensors), f"{main.model} from {sensors}"
+    rows, name = sets.get(sensors), results.model_from(main._replace(sensors=sensors))
     own_r = _mean_and_sd(per_runner(rows, column(rows, "r"))) if rows else ""
     yield Published(f"{name}: r of the curves", "0.99", own_r)
     for measure in _MEASURES:
@@ -166,4 +178,5 @@ def figures(results: AnyResults, main: ResultKey) -> Iterator[Published]:
             yield Published(f"{name}, RMSE: {measure.heading}", measure.published_rmse, own)
     for sensors, published in _PUBLISHED_STRIKE_PERCENT.items():
         own = _mean_and_sd(_strike_percent(sets[sensors])) if sensors in sets else ""
-        yield Published(f"{main.model} from {sensors}: strike type right (%)", published, own)
+        name = results.model_from(main._replace(sensors=sensors))
+        yield Published(f"{name}: strike type right (%)", published, own)

@@ -10,9 +10,11 @@ from strideflow._core.errors import listed
 from strideflow._core.files import read_csv
 from strideflow._core.predictions import KEY_COLUMNS, ResultKey, sensors_name
 from strideflow._core.recording import site_of
+from strideflow._core.words import heading_of, sensors_in_words, spoken
 from strideflow._evaluation import splits
 from strideflow._evaluation.headline import against_chance
 from strideflow._gait.force_measures import FORCE_MEASURES
+from strideflow._report import examples
 from strideflow._report.published import Published
 from strideflow._report.section import percent
 from strideflow._report.study_report import Departure, StudyReport
@@ -54,7 +56,7 @@ class Report(StudyReport[ForceSettings]):
             yield (
                 "Input",
                 "footstep sound",
-                f"{both}worn sensors, of which fourier_pca reads the vertical acceleration",
+                f"{both}worn sensors, of which Fourier-PCA reads the vertical acceleration",
             )
         if self._microphones:
             yield (
@@ -84,7 +86,7 @@ class Report(StudyReport[ForceSettings]):
 
     @override
     def task(self) -> str:
-        return f"predicted the vertical force from {self.results.sensors}"
+        return f"predicted the vertical force from {sensors_in_words(self.results.sensors)}"
 
     @override
     def method(self) -> Iterator[str]:
@@ -105,13 +107,13 @@ class Report(StudyReport[ForceSettings]):
         if "fourier_pca" in models:
             shares = " or ".join(map(str, settings["variance_percent"]))
             yield (
-                f"The fourier_pca model took {settings['fourier_terms']} Fourier terms of each input "
+                f"The Fourier-PCA model took {settings['fourier_terms']} Fourier terms of each input "
                 "(sound envelope or vertical acceleration) and of force, with mass, speed and stance "
                 f"time, kept the principal components holding {shares} % of their variance (as chosen "
                 "on held-out training runners), and predicted force as the Gaussian conditional mean."
             )
         if "no_sensor" in models:
-            yield "The no_sensor baseline had only mass, speed and stance time."
+            yield "The no-sensor baseline had only mass, speed and stance time."
         if "recommended" in models:
             yield (
                 "The recommended model was a kernel ridge regression on the signals during and around each "
@@ -143,8 +145,9 @@ class Report(StudyReport[ForceSettings]):
         }
         if narrow:
             self.section.warnings.append(
-                f"The 95 % band of {', '.join(sorted(narrow))} is too narrow for unseen runners: with some "
-                "sensors it holds under 85 % of the true curve. The tables give its measured coverage."
+                f"The 95 % band of {self.results.all_named(sorted(narrow))} is too narrow for unseen "
+                "runners: with some sensors it holds under 85 % of the true curve. The tables give its "
+                "measured coverage."
             )
 
     def _warn_of_false_steps(self) -> None:
@@ -155,8 +158,9 @@ class Report(StudyReport[ForceSettings]):
         )
         if sensors:
             self.section.warnings.append(
-                f"Over {percent(_MOST_FALSE_SHARE)} of the steps found from {listed(sensors)} are not "
-                "on the plate. A new run's curve would include such steps."
+                f"Over {percent(_MOST_FALSE_SHARE)} of the steps found from "
+                f"{listed(map(sensors_in_words, sensors))} are not on the plate. A new run's curve would "
+                "include such steps."
             )
 
     def _steps(self, key: ResultKey) -> str:
@@ -174,8 +178,7 @@ class Report(StudyReport[ForceSettings]):
             strikes = results.estimate(key, "strike_accuracy")
             rows.append(
                 (
-                    key.model,
-                    key.sensors,
+                    *results.in_words(key)[:2],
                     results.with_interval(key, "rmse_bw"),
                     results.value(key, "r"),
                     results.value(key, "relative_rmse_percent"),
@@ -198,7 +201,10 @@ class Report(StudyReport[ForceSettings]):
             "How well the sensors cut the steps",
             ("Model", "Sensors", *_CUT_ERRORS.values()),
             (
-                (key.model, key.sensors, *(results.value(key, metric) for metric in _CUT_ERRORS))
+                (
+                    *results.in_words(key)[:2],
+                    *(results.value(key, metric) for metric in _CUT_ERRORS),
+                )
                 for key in results.rows
                 if key.protocol == protocol
             ),
@@ -208,12 +214,12 @@ class Report(StudyReport[ForceSettings]):
         rows = read_csv(self.results.extras["statistics"])
         tests = {(row["measure"], row["test"]): row for row in _of_key(rows, key)}
         self.section.table(
-            f"True and predicted measures, {key.model} from {key.sensors}; p is not adjusted for the "
+            f"True and predicted measures, {self.results.model_from(key)}; p is not adjusted for the "
             "number of measures. statistics.csv has all models, and the normality tests",
             ("Measure", *_AGREEMENT_COLUMNS),
             (
                 (
-                    measure,
+                    heading_of(measure),
                     *(
                         number(tests[measure, test][cell])
                         for test, cell in _AGREEMENT_COLUMNS.values()
@@ -225,10 +231,13 @@ class Report(StudyReport[ForceSettings]):
         )
         self.section.table(
             "Does the choice of sensors matter? Repeated-measures ANOVA over the sensor sets of one kind",
-            ("Model", "Sensors", "Protocol", "Measure", "F", "p", "Runners"),
+            ("Model", "Sensors", "Tested on", "Measure", "F", "p", "Runners"),
             (
                 (
-                    *(row["model"], row["sensors"], row["protocol"], row["measure"]),
+                    *self.results.in_words(
+                        ResultKey(row["model"], row["sensors"], row["protocol"])
+                    ),
+                    heading_of(row["measure"]),
                     *(number(row["statistic"]), number(row["p"]), row["runners"]),
                 )
                 for row in rows
@@ -250,12 +259,12 @@ class Report(StudyReport[ForceSettings]):
         self.section.table(
             "Strike type per recording",
             (*sources, "Recordings"),
-            ((*kind, count) for kind, count in sorted(kinds.items())),
+            ((*map(spoken, kind), count) for kind, count in sorted(kinds.items())),
         )
         estimate = self.results.estimate(key, "strike_accuracy")
         text = (
-            f"The curves of {key.model} show the right strike type in {percent(estimate['value'])} of "
-            "the steps. Always guessing the commoner type would be right in "
+            f"The curves of {self.results.named(key.model)} show the right strike type in "
+            f"{percent(estimate['value'])} of the steps. Always guessing the commoner type would be right in "
             f"{percent(estimate['chance'] or 0)}."
         )
         if not against_chance(self.results.rows[key], estimate)["beats_chance"]:
@@ -269,10 +278,19 @@ class Report(StudyReport[ForceSettings]):
             if key in self.results.rows:
                 self.section.figure(
                     f"curves_{key.model}_{'main' if key.sensors == main.sensors else 'sound'}",
-                    f"{key.model} from {key.sensors}: the median step of runners from the best to the "
+                    f"{self.results.model_from(key)}: the median step of runners from the best to the "
                     "worst predicted.",
                     figures.example_curves(self.results.predictions, key),
                 )
+
+    @override
+    def show_example(self) -> None:
+        self.section.figure(
+            examples.FIGURE_NAME,
+            "What the models saw: the signals about one step, and the force that they had to predict. "
+            "Stance is shaded.",
+            figures.example_step(self.results),
+        )
 
     @override
     def describe(self) -> None:
@@ -289,7 +307,7 @@ class Report(StudyReport[ForceSettings]):
         if len({row["runner"] for row in results.rows[main]}) > 1:
             self.section.figure(
                 "bland_altman",
-                f"Bland-Altman plots of {main.model} from {main.sensors}, one dot per step, with bias "
+                f"Bland-Altman plots of {results.model_from(main)}, one dot per step, with bias "
                 "and 95 % limits of agreement for a step of a new runner.",
                 figures.bland_altman(results.rows[main]),
             )

@@ -3,9 +3,11 @@
 from typing_extensions import override
 
 from strideflow._core.cells import number
+from strideflow._core.errors import UnfitCohort
+from strideflow._prepare.settings import PlannedRecording
 from strideflow._readers.cohort import SheetRecording
 from strideflow._studies.entries import UNSEEN_RUNNERS, AnalysisEntry, ModelEntry, ProtocolEntry
-from strideflow._studies.force.columns import MASS, SPEED
+from strideflow._studies.force.columns import FEWEST_RUNNERS, MASS, SPEED
 from strideflow._studies.force.settings import (
     ForceSettings,
     ForceSplits,
@@ -17,9 +19,11 @@ from strideflow._studies.spec import Context, StudySpec
 
 _SENSOR_CUT = ProtocolEntry(
     "unseen_runner_wearable_cut",
+    "unseen runners, with steps cut by the sensors",
     "for unseen runners and without a plate to cut the steps",
     "with the steps of unseen runners cut from the sensors' own signals",
     starts_from=UNSEEN_RUNNERS.name,
+    by_runner=True,
 )
 _STEP_S = 0.4
 _PUBLISHED_SENSOR_SETS = 9
@@ -32,12 +36,15 @@ class Spec(StudySpec[ForceSettings]):
     cut_settings = StepSettings
     split_settings = ForceSplits
     models = {
-        "fourier_pca": ModelEntry(".fourier_pca:FourierPca", FourierSettings),
-        "no_sensor": ModelEntry(".fourier_pca:NoSensor", FourierSettings),
+        "fourier_pca": ModelEntry(".fourier_pca:FourierPca", FourierSettings, title="Fourier-PCA"),
+        "no_sensor": ModelEntry(
+            ".fourier_pca:NoSensor", FourierSettings, title="no-sensor baseline"
+        ),
         "recommended": ModelEntry(".kernel:ForceKernel"),
     }
     protocols = (UNSEEN_RUNNERS, _SENSOR_CUT)
     baseline = "no_sensor"
+    fewest_runners = FEWEST_RUNNERS
     analysis = AnalysisEntry(
         ".analysis:compare_forces",
         {"curves": "curves.h5", "statistics": "statistics.csv", "strikes": "strikes.csv"},
@@ -61,6 +68,18 @@ class Spec(StudySpec[ForceSettings]):
         self, recording: SheetRecording, settings: ForceSettings, context: Context
     ) -> dict[str, str | float | None]:
         return {name: number(recording.facts.get(name, "")) for name in (MASS, SPEED)}
+
+    @override
+    def checked_cohort(
+        self, recordings: list[PlannedRecording], settings: ForceSettings
+    ) -> list[str]:
+        """A recording without a plate needs no mass, and only its files can tell that."""
+        if all(recording["columns"][MASS] is None for recording in recordings):
+            raise UnfitCohort(
+                f"force: no recording has a `{MASS}`. Fill it in either sheet: force is modelled in "
+                "body weights."
+            )
+        return []
 
     @override
     def validated_protocol(self, headline_protocol: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import h5py
 import numpy as np
 
 from strideflow._core.recording import quantity_of, site_of
@@ -44,6 +45,15 @@ def as_inputs(part: Stretch, channels: list[str], wanted: list[str]) -> Stretch:
             across = axes - np.outer(up, up @ axes) if name.endswith("_h") else axes
             out[:] = up @ axes if name.endswith("_v") else np.linalg.norm(across, axis=0)
     return Stretch(part.start_s, part.rate_hz, result)
+
+
+def stored_parts(signal: h5py.Dataset) -> list[Stretch]:
+    spans = signal.attrs["spans_s"]
+    cuts = np.cumsum(np.round(np.diff(spans)[:-1, 0] * RATE_HZ).astype(int))
+    return [
+        Stretch(start_s, RATE_HZ, values)
+        for (start_s, _), values in zip(spans, np.split(signal[()], cuts, axis=1), strict=True)
+    ]
 
 
 def around(parts: list[Stretch], centres: Array, offsets_s: Array = _OFFSETS_S) -> Array:

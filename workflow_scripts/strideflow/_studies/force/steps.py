@@ -9,6 +9,7 @@ from scipy import ndimage, signal
 from strideflow._core.errors import listed
 from strideflow._core.recording import Piece, Recording, Stream, channels_of
 from strideflow._core.types import Array, Span
+from strideflow._core.words import counted
 from strideflow._gait.plate import PlatePiece, are_whole, outweighs_steps, plate_pieces
 from strideflow._gait.rhythm import rhythm
 from strideflow._prepare.cut import (
@@ -154,7 +155,7 @@ def cut_steps(request: CutRequest, settings: StepSettings) -> Cut:
     if outweighs_steps(curves, mass_kg):
         notes.append("Many steps bear less than the runner's weight. Check `mass_kg`.")
     if partial := np.sum(inside & ~whole):
-        notes.append(f"{partial} step(s) landed partly off the plate, and were left out.")
+        notes.append(f"Left out: {counted(int(partial), 'step')} that landed partly off the plate.")
     watched = [span for piece in pieces for span in _watched(piece, steps[~kept])]
     return Cut(
         channels_of(streams),

@@ -2,7 +2,6 @@
 
 from typing import cast
 
-import h5py
 import numpy as np
 from typing_extensions import override
 
@@ -21,8 +20,8 @@ from strideflow._models.settings import Recipe
 from strideflow._prepare.index import SampleIndex, sample_table
 from strideflow._prepare.sample_file import SAMPLES_KIND
 from strideflow._signal.resample import Stretch
-from strideflow._studies.force import step_finder, steps
-from strideflow._studies.force.columns import MASS
+from strideflow._studies.force import step_finder
+from strideflow._studies.force.columns import FEWEST_RUNNERS, MASS
 from strideflow._studies.force.curves import PREDICTED_CURVES, TRUE_CURVES, record_curves
 from strideflow._studies.force.model import ForceModel
 from strideflow._studies.force.sensor_cut import SensorCut, matched_steps
@@ -33,13 +32,13 @@ from strideflow._studies.force.step_inputs import (
     is_leading,
     microphones_of,
     step_samples,
+    stored_parts,
 )
 from strideflow._studies.study import Study, Task, each_and_all
 
 #: Rear, front, medial and lateral, with microphones numbered round the plate from rear left.
 _MICROPHONE_PAIRS = ((0, 3), (1, 2), (0, 1), (2, 3))
 _MEAN_FORCE_BW = (0.8, 2.8)
-_FEWEST_RUNNERS = 3
 
 
 def _stances(steps: Samples) -> Array:
@@ -49,15 +48,6 @@ def _stances(steps: Samples) -> Array:
 def _positions(samples: Samples) -> list[int]:
     """Of the samples' channels, among those of the tracks."""
     return [samples.source.channels.index(channel) for channel in samples.channels]
-
-
-def _stored_parts(signal: h5py.Dataset) -> list[Stretch]:
-    spans = signal.attrs["spans_s"]
-    cuts = np.cumsum(np.round(np.diff(spans)[:-1, 0] * steps.RATE_HZ).astype(int))
-    return [
-        Stretch(start_s, steps.RATE_HZ, values)
-        for (start_s, _), values in zip(spans, np.split(signal[()], cuts, axis=1), strict=True)
-    ]
 
 
 class Force(Study[ForceSplits]):
@@ -77,7 +67,7 @@ class Force(Study[ForceSplits]):
             for name in weightless.tolist()
         )
         count = self.settings["folds"] or len(np.unique(table["runner"]))
-        self.need_runners(table, max(count, _FEWEST_RUNNERS), "lower `folds` if it is above 3")
+        self.need_runners(table, max(count, FEWEST_RUNNERS), "lower `folds` if it is above 3")
         return list(splits.cross_validation(table, protocol, count, self.seed))
 
     @override
@@ -94,7 +84,7 @@ class Force(Study[ForceSplits]):
         for name, recording in index["recordings"].items():
             with hdf5.load(paths[recording["batch"]], SAMPLES_KIND) as file:
                 group = file[hdf5.key(name)]
-                parts, force_n = _stored_parts(group["signal"]), group["force_n"][()]
+                parts, force_n = stored_parts(group["signal"]), group["force_n"][()]
                 self.watched_s[name] = group["watched_s"][()]
             curves_bw[name] = force_n / (GRAVITY * cast(float, recording["columns"][MASS]))
             inputs = [as_inputs(part, recording["channels"], channels) for part in parts]

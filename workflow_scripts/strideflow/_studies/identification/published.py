@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from strideflow._core.words import counted
 from strideflow._evaluation import splits
 from strideflow._report.published import Published
 from strideflow._report.results import AnyResults
@@ -52,12 +53,12 @@ def figures(results: AnyResults) -> Iterator[Published]:
             if (figure := results.with_interval(key, metric))
         )
         yield Published(
-            f"{_MODEL}, {key.protocol}: accuracy",
+            f"ResNet50V2, {counted(visits, 'visit')}: accuracy",
             f"{accuracy} ({tested} tested, among {runners})",
             "; ".join(own),
         )
     yield Published(
-        f"{_MODEL}: accuracy lost with {_LESS_DATA_PERCENT} % of the data, mean ± SD over the curve",
+        f"ResNet50V2: accuracy lost with {_LESS_DATA_PERCENT} % of the data, mean ± SD over the curve",
         "0.061\u00a0±\u00a00.041",
         _loss_with_less_data(results),
     )

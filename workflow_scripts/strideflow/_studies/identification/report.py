@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
-from matplotlib.figure import Figure
 from scipy.special import ndtri
 from typing_extensions import override
 
 from strideflow._core.predictions import PredictionRow
+from strideflow._core.types import Record
 from strideflow._evaluation import metrics, splits
 from strideflow._report import methods, plots
 from strideflow._report.overview import confusion_figure
@@ -19,10 +19,13 @@ from strideflow._studies.identification import published
 from strideflow._studies.identification.curve import curve_point
 from strideflow._studies.identification.settings import IdentificationSettings
 
-_VERIFICATION_METRICS = (
-    *("eer", "false_accept_rate", "false_reject_rate"),
-    *("rank_1", "rank_2", "rank_3", "rank_5"),
-)
+_VERIFICATION_METRICS = {
+    "eer": "Equal error rate",
+    "false_accept_rate": "False accepts",
+    "false_reject_rate": "False rejects",
+    "rank_1": "The right runner is the best match",
+    **{f"rank_{rank}": f"Among the best {rank}" for rank in (2, 3, 5)},
+}
 _ACCURACIES = {
     "accuracy": "Per window",
     "accuracy_per_recording": "Per recording",
@@ -32,18 +35,19 @@ _DET_TICKS = np.array([0.001, 0.01, 0.05, 0.2, 0.5])
 _DET_LIMITS = (5e-4, 0.7)
 
 
-def _det_curve(rows: list[PredictionRow]) -> Figure:
+def _det_curve(rows: list[PredictionRow]) -> plots.Plot:
     trials = metrics.trials(rows)
     ranks = metrics.ranks_of(trials.scores)
     false_accept, true_accept = metrics.roc(trials.genuine, ranks, np.ones(len(ranks)))
-    figure, (axis,) = plots.panels(size=(4, 3.7))
+    figure, (axis,) = plots.panels(height=2.8)
     axis.plot(*ndtri(np.clip([false_accept, 1 - true_accept], *_DET_LIMITS)), lw=2, clip_on=False)
     limits, labels = ndtri(_DET_LIMITS), [f"{100 * tick:g}" for tick in _DET_TICKS]
     axis.plot(limits, limits, ":", color=plots.GREY)
     axis.set_xticks(ndtri(_DET_TICKS), labels)
     axis.set_yticks(ndtri(_DET_TICKS), labels)
     axis.set(xlabel="False accepts (%)", ylabel="False rejects (%)", xlim=limits, ylim=limits)
-    return figure
+    rates = plots.rows_of(false_accept_rate=false_accept, false_reject_rate=1 - true_accept)
+    return plots.Plot(figure, rates)
 
 
 class Report(StudyReport[IdentificationSettings]):
@@ -72,7 +76,9 @@ class Report(StudyReport[IdentificationSettings]):
         settings = self.settings
         yield methods.windows(settings)
         if resnets := self.results.among(*RESNETS):
-            yield methods.spectrograms(resnets, settings["segment_s"], settings["network"])
+            yield methods.spectrograms(
+                self.results.all_named(resnets), settings["segment_s"], settings["network"]
+            )
         if "recommended" in self.results.models:
             yield (
                 "The recommended model registered each window's mean stride to a training template in "
@@ -88,7 +94,9 @@ class Report(StudyReport[IdentificationSettings]):
                 enrolled = sum(name.startswith("p_") for name in rows[0])
                 tested = len({row["runner"] for row in rows})
                 accuracies = (self.results.with_interval(key, metric) for metric in _ACCURACIES)
-                table.append((key.protocol[-1], key.model, enrolled, tested, *accuracies))
+                table.append(
+                    (key.protocol[-1], self.results.named(key.model), enrolled, tested, *accuracies)
+                )
         header = ("Visits", "Model", "Runners", "Test runners", *_ACCURACIES.values())
         self.section.table("Accuracy by number of visits, with its 95 % interval", header, table)
 
@@ -99,7 +107,7 @@ class Report(StudyReport[IdentificationSettings]):
             for row in self.results.predictions.trainings
             if row["model"] == model and row["protocol"].endswith(f"_data_{share}")
         ]
-        label = f"{model}, {share} % of the data"
+        label = f"{self.results.named(model)}, {share} % of the data"
         if any(
             key.model == model and curve_point(key.protocol) for key in self.results.undertrained
         ):
@@ -116,37 +124,52 @@ class Report(StudyReport[IdentificationSettings]):
                 )
         if not curves:
             return
-        figure, (axis,) = plots.panels(size=(6.5, 3.4))
+        figure, (axis,) = plots.panels(height=2.6, is_wide=True)
+        rows: list[Record] = []
         colours = plots.colours_of(self.results.models)
         for (model, share), points in curves.items():
             sizes, style = sorted(points), "o-" if share == 100 else "s--"
             accuracies, label = [points[size] for size in sizes], self._curve_label(model, share)
             axis.plot(sizes, accuracies, style, ms=4, color=colours[model], label=label)
+            rows += plots.rows_of(
+                model=model, data_percent=share, runners=sizes, accuracy=accuracies
+            )
         every = np.arange(sizes[0], sizes[-1] + 1)
         axis.plot(every, 1 / every, ":", color=plots.GREY, label="chance")
         ticks = sizes[:: 1 + len(sizes) // 15]
         axis.set(xlabel="Runners", ylabel="Test accuracy", ylim=(0, 1.03), xticks=ticks)
         figure.legend(loc="outside right center")
         caption = "Accuracy over the number of runners and the amount of training data."
-        self.section.figure("runner_curve", caption, figure)
+        self.section.figure("runner_curve", caption, plots.Plot(figure, rows))
 
     def _grad_cam(self) -> None:
         maps = {found["model"]: found["heat"] for found in self.results.predictions.explanations}
         if not maps:
             return
-        figure, axes = plots.panels(len(maps), size=(4.4, 3))
+        figure, axes = plots.panels(len(maps), height=2.1)
+        rows: list[Record] = []
         extent = (0, self.settings["window_s"], 0, self.settings["rate_hz"] / 2)
         for axis, (model, heat) in zip(axes, maps.items(), strict=True):
             image = axis.imshow(
-                heat, origin="lower", aspect="auto", extent=extent, vmin=0, cmap="viridis"
+                heat, origin="lower", aspect="auto", extent=extent, vmin=0, interpolation="none"
             )
-            axis.set(title=model, xlabel="Time in the window (s)", ylabel="Frequency (Hz)")
+            axis.set(
+                title=self.results.named(model),
+                xlabel="Time in the window (s)",
+                ylabel="Frequency (Hz)",
+            )
             figure.colorbar(image, label="Mean importance")
+            bands, moments = ((np.arange(count) + 0.5) / count for count in np.shape(heat))
+            place: Record = {
+                "time_s": extent[1] * moments,
+                "frequency_hz": extent[3] * bands[:, None],
+            }
+            rows += plots.rows_of(model=model, **place, importance=heat)
         self.section.figure(
             "grad_cam",
             "Grad-CAM: where the network looks, averaged over test windows. The map is as coarse as "
             "the layer it comes from.",
-            figure,
+            plots.Plot(figure, rows),
         )
 
     def _verification(self) -> None:
@@ -167,8 +190,8 @@ class Report(StudyReport[IdentificationSettings]):
             "Verification of unseen runners",
             ("Metric", "Value (95 % interval)", "Chance"),
             (
-                (name, results.with_interval(key, name), estimates[name]["chance"])
-                for name in estimates
+                (words, results.with_interval(key, name), estimates[name]["chance"])
+                for name, words in _VERIFICATION_METRICS.items()
             ),
         )
         self.section.figure(

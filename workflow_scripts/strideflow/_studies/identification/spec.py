@@ -19,14 +19,24 @@ from strideflow._studies.entries import (
 )
 from strideflow._studies.identification.curve import MOST_VISITS, VISIT, curve_sizes
 from strideflow._studies.identification.settings import IdentificationSettings, IdentificationSplits
-from strideflow._studies.spec import Context
+from strideflow._studies.spec import Context, runner_count
 from strideflow._studies.window_spec import WindowStudySpec, check_segments, with_weights_found
 
 #: Verification needs runners to learn from and runners to test on, in each of two folds.
 _FEWEST_TO_VERIFY = 8
-_VERIFICATION = replace(UNSEEN_RUNNERS, permutable=False)
-_VISITS = ProtocolEntry("visits", HELD_OUT.opening, "with one, two and three visits per runner")
-_CURVE = ProtocolEntry("runner_curve", HELD_OUT.opening, "on cohorts of growing size")
+_VERIFICATION = replace(UNSEEN_RUNNERS, permutable=False, by_runner=False)
+_VISITS = ProtocolEntry(
+    "visits",
+    "held-out recordings, by visits",
+    HELD_OUT.opening,
+    "with one, two and three visits per runner",
+)
+_CURVE = ProtocolEntry(
+    "runner_curve",
+    "held-out recordings, by cohort size",
+    HELD_OUT.opening,
+    "on cohorts of growing size",
+)
 
 
 def _runners_with_several_visits(recordings: list[PlannedRecording]) -> int:
@@ -85,12 +95,23 @@ class Spec(WindowStudySpec[IdentificationSettings]):
             return "needs a `test` selector or overground recordings"
         if protocol == _VISITS.name and _runners_with_several_visits(recordings) < 2:
             return f"needs two runners with several values of `{settings['visit_column']}`"
-        if protocol == _VERIFICATION.name:
-            if "recommended" not in models:
-                return "needs the `recommended` model"
-            needed = _FEWEST_TO_VERIFY * settings["folds"] // 2
-            if len(tested) < needed:
-                return f"needs at least {needed} runners with test recordings"
+        if protocol == _VERIFICATION.name and "recommended" not in models:
+            return "needs the `recommended` model"
+        return None
+
+    @override
+    def shortfall(
+        self,
+        protocol: ProtocolEntry,
+        settings: IdentificationSettings,
+        recordings: list[PlannedRecording],
+    ) -> str | None:
+        if runner_count(recordings) < 2:
+            return "needs two runners to tell apart"
+        needed = _FEWEST_TO_VERIFY * settings["folds"] // 2
+        tested = [recording for recording in recordings if recording["role"] == "test"]
+        if protocol.name == _VERIFICATION.name and runner_count(tested) < needed:
+            return f"needs at least {needed} runners with test recordings"
         return None
 
     @override

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing_extensions import override
 
 from strideflow._core.predictions import column
+from strideflow._core.types import Record
+from strideflow._core.words import counted, heading_of, with_unit, words_of
 from strideflow._evaluation import splits
 from strideflow._evaluation.metrics import runner_means
 from strideflow._report import methods, plots
@@ -14,7 +16,10 @@ from strideflow._studies.entries import RESNETS
 from strideflow._studies.performance.settings import PerformanceSettings
 
 _FAST_SLOW = "unseen_runner_fast_slow"
-_PUBLISHED_RMSE = {"resnet50v2": "473 s", "training_mean": "486 s"}
+_PUBLISHED_RMSE = {
+    "resnet50v2": ("ResNet50V2", "473 s"),
+    "training_mean": ("Training mean", "486 s"),
+}
 
 
 class Report(StudyReport[PerformanceSettings]):
@@ -32,37 +37,40 @@ class Report(StudyReport[PerformanceSettings]):
     @override
     def published(self) -> Iterator[Published]:
         results, label = self.results, self.settings["label"]
-        for model, rmse in _PUBLISHED_RMSE.items():
+        for model, (title, rmse) in _PUBLISHED_RMSE.items():
             own = results.with_interval(results.key(model, splits.UNSEEN_RUNNER), "rmse")
-            yield Published(f"{model}, unseen_runner: RMSE", rmse, own and f"{own} in {label}")
+            yield Published(f"{title}, unseen runners: RMSE", rmse, own and with_unit(own, label))
         for unit, metric in (("runner", "accuracy_per_runner"), ("window", "accuracy")):
             own = results.with_interval(results.key("resnet50v2", _FAST_SLOW), metric)
-            yield Published(f"resnet50v2, fast versus slow: accuracy, here per {unit}", "0.57", own)
+            yield Published(f"ResNet50V2, fast versus slow: accuracy, here per {unit}", "0.57", own)
 
     @override
     def task(self) -> str:
         if self.results.about["protocol"] == _FAST_SLOW:
             return "told fast from slow runners"
-        return f"predicted {self.settings['label']}"
+        return f"predicted {words_of(self.settings['label'])}"
 
     @override
     def method(self) -> Iterator[str]:
         settings = self.settings
         yield methods.windows(settings)
         if resnets := self.results.among(*RESNETS):
-            yield methods.spectrograms(resnets, settings["segment_s"], settings["network"])
+            yield methods.spectrograms(
+                self.results.all_named(resnets), settings["segment_s"], settings["network"]
+            )
         if "recommended" in self.results.models:
             yield methods.FORM_METHOD
         yield (
             f"Overground recordings were left out. Runners were divided into {settings['folds']} "
             f"parts, one for testing, one for validation and the rest for training, in "
-            f"{self.results.fold_count} rotation(s). The baseline was the mean of the training runners."
+            f"{counted(self.results.fold_count, 'rotation')}. The baseline was the mean of the "
+            "training runners."
         )
 
     def _fast_and_slow(self) -> None:
         results, table = self.results, []
         for key in (key for key in results.rows if key.protocol == _FAST_SLOW):
-            cells: list[object] = [key.model]
+            cells: list[object] = [results.named(key.model)]
             for metric in ("accuracy", "balanced_accuracy"):
                 cells += [results.with_interval(key, metric), results.chance(_FAST_SLOW, metric)]
             table.append([*cells, results.with_interval(key, "accuracy_per_runner")])
@@ -78,26 +86,32 @@ class Report(StudyReport[PerformanceSettings]):
 
     def _predicted_and_true(self) -> None:
         figure, axes = plots.panels(len(self.results.models), sharex=True, sharey=True)
+        drawn: list[Record] = []
         for axis, model in zip(axes, self.results.models, strict=True):
             rows = self.results.rows[self.results.key(model, splits.UNSEEN_RUNNER)]
-            truth = list(runner_means(rows, column(rows, "truth")).values())
+            by_runner = runner_means(rows, column(rows, "truth"))
+            truth = list(by_runner.values())
             prediction = list(runner_means(rows, column(rows, "prediction")).values())
             axis.scatter(truth, prediction, s=18)
             axis.axline((truth[0], truth[0]), slope=1, color=plots.GREY, ls=":")
-            axis.set(title=model, xlabel=plots.short(f"True {self.settings['label']}"))
+            true_label = plots.short(f"{heading_of(self.settings['label'])}, true")
+            axis.set(title=plots.short(self.results.named(model)), xlabel=true_label)
+            drawn += plots.rows_of(
+                model=model, runner=list(by_runner), truth=truth, prediction=prediction
+            )
         axes[0].set(ylabel="Predicted")
         self.section.figure(
             "predicted_and_true",
             "Each unseen runner's mean prediction against the truth. A useful model follows the "
             "dotted line.",
-            figure,
+            plots.Plot(figure, drawn),
         )
 
     @override
     def describe(self) -> None:
         self.section.text(
             "The paper found that foot kinematics did not predict race time. A model that does not "
-            "beat training_mean is a valid, null result."
+            "beat the training mean is a valid, null result."
         )
         self._fast_and_slow()
         if splits.UNSEEN_RUNNER in self.results.protocols:

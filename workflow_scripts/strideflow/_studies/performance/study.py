@@ -13,6 +13,12 @@ from strideflow._studies.performance.settings import PerformanceSplits
 from strideflow._studies.study import Study
 
 
+def _median(table: SampleTable, rows: Array) -> float:
+    """Over the runners."""
+    amounts = table["label"][rows]
+    return float(np.median([amounts[own].mean() for own in groups(table["runner"][rows])]))
+
+
 class Performance(Study[PerformanceSplits]):
     @override
     def folds(self, table: SampleTable, protocol: str) -> list[Fold]:
@@ -32,10 +38,14 @@ class Performance(Study[PerformanceSplits]):
 
     @override
     def labels(self, table: SampleTable, fold: Fold) -> Array:
-        """The line between fast and slow is the median of the runners who are not tested."""
+        """The line between fast and slow is the median of the runners who are not tested.
+
+        In a small cohort, validation may hold all on one side of it. Then training alone sets it.
+        """
         amounts = table["label"]
         if not fold.protocol.endswith("fast_slow"):
             return amounts
-        seen = np.concatenate([fold.train, fold.validation])
-        median = np.median([amounts[seen[rows]].mean() for rows in groups(table["runner"][seen])])
-        return np.where(amounts <= median, "fast", "slow")
+        is_fast = amounts <= _median(table, np.concatenate([fold.train, fold.validation]))
+        if len(set(is_fast[fold.train])) == 1:
+            is_fast = amounts <= _median(table, fold.train)
+        return np.where(is_fast, "fast", "slow")

@@ -42,7 +42,8 @@ def _beside(
 ) -> Iterator[Published]:
     for sensors in [name for name in results.sensor_sets if _place(name) == place] or [""]:
         yield Published(
-            f"{model}, {protocol}, {sensors or '+'.join(place)}: accuracy",
+            ", ".join(results.in_words(ResultKey(model, sensors or "+".join(place), protocol)))
+            + ": accuracy",
             as_share(accuracy),
             results.over_folds(ResultKey(model, sensors, protocol), "accuracy"),
         )

@@ -9,9 +9,11 @@ from typing_extensions import override
 
 from strideflow._core.grouping import group_by
 from strideflow._core.predictions import ResultKey, by_key, column
+from strideflow._core.types import Record
+from strideflow._core.words import sensors_in_words, spoken, words_of
 from strideflow._evaluation import metrics
 from strideflow._report import methods, plots
-from strideflow._report.overview import protocol_name, protocol_with_chance, which_to_quote
+from strideflow._report.overview import protocol_with_chance, which_to_quote
 from strideflow._report.published import Published
 from strideflow._report.study_report import Departure, StudyReport
 from strideflow._studies.pronation import published
@@ -51,7 +53,7 @@ class Report(StudyReport[PronationSettings]):
 
     @override
     def task(self) -> str:
-        return f"classified {self.settings['label']}"
+        return f"classified {words_of(self.settings['label'])}"
 
     @override
     def method(self) -> Iterator[str]:
@@ -59,7 +61,7 @@ class Report(StudyReport[PronationSettings]):
         yield methods.windows(settings)
         if on_features := self.results.among(*_ON_FEATURES):
             yield (
-                f"Feature models ({', '.join(on_features)}) read TSFEL features, less those "
+                f"Feature models ({self.results.all_named(on_features)}) read TSFEL features, less those "
                 f"correlated above {filters['correlation']:g} or with a variance under "
                 f"{filters['variance']:g} in the training fold."
             )
@@ -78,7 +80,7 @@ class Report(StudyReport[PronationSettings]):
 
     def _over_folds(self, key: ResultKey) -> list[str]:
         figures = [self.results.over_folds(key, metric) for metric in ("accuracy", "mcc", "auc")]
-        return [key.model, key.sensors, *figures]
+        return [*self.results.in_words(key)[:2], *figures]
 
     def _scores(self, protocol: str) -> None:
         results, rows = self.results, []
@@ -90,26 +92,30 @@ class Report(StudyReport[PronationSettings]):
         self.section.table(
             "Each site and all together, mean ± SD over folds: "
             + protocol_with_chance(results, protocol),
-            (*_HEADER, *(f"{name} {kind}" for name, kind in per_class)),
+            (*_HEADER, *(f"{name}: {kind.replace('f1', 'F1')}" for name, kind in per_class)),
             rows,
         )
 
     def _roc_curves(self, protocol: str) -> None:
         results, sets = self.results, self.results.sensor_sets
         positive = "pronated" if "pronated" in results.classes else results.classes[-1]
-        figure, axes = plots.panels(len(sets), sharey=True, size=(3.1, 3.2))
+        figure, axes = plots.panels(len(sets), sharey=True, height=2.3)
+        drawn: list[Record] = []
         for axis, sensors in zip(axes, sets, strict=True):
             for model in results.models:
                 rows = results.rows[ResultKey(model, sensors, protocol)]
                 is_positive = np.array([row["truth"] == positive for row in rows])
                 ranks = metrics.ranks_of(column(rows, f"p_{positive}"))
-                axis.plot(*metrics.roc(is_positive, ranks, np.ones(len(rows))), label=model, lw=1.2)
+                false, true = metrics.roc(is_positive, ranks, np.ones(len(rows)))
+                axis.plot(false, true, label=plots.short(results.named(model)))
+                rates: Record = {"false_positive_rate": false, "true_positive_rate": true}
+                drawn += plots.rows_of(model=model, sensors=sensors, **rates)
             axis.plot([0, 1], [0, 1], ":", color=plots.GREY)
-            axis.set(title=plots.short(sensors), xlabel="False positive rate")
+            axis.set(title=plots.short(sensors_in_words(sensors)), xlabel="False positive rate")
         axes[0].set(ylabel="True positive rate")
         plots.legend(figure, axes[0])
-        caption = f"ROC curves for {positive}: {protocol_name(protocol)}."
-        self.section.figure(f"roc_{protocol}", caption, figure)
+        caption = f"ROC curves for {positive}: {results.tested_on(protocol)}."
+        self.section.figure(f"roc_{protocol}", caption, plots.Plot(figure, drawn))
 
     def _augmented(self) -> None:
         if keys := [key for key in self.results.rows if key.model not in self.results.models]:
@@ -122,13 +128,13 @@ class Report(StudyReport[PronationSettings]):
         for key, rows in by_key(self.results.predictions.choices).items():
             if key.model in (*_ON_FEATURES, "cnn1d"):
                 commonest = [
-                    f"{setting} {Counter(row['value'] for row in folds).most_common(1)[0][0]}"
+                    f"{spoken(setting)} {Counter(row['value'] for row in folds).most_common(1)[0][0]}"
                     for setting, folds in group_by(rows, lambda row: row["setting"]).items()
                 ]
-                table.append((*key, ", ".join(commonest)))
+                table.append((*self.results.in_words(key), ", ".join(commonest)))
         self.section.table(
             "Hyperparameters chosen most often over the folds; hyperparameters.csv has each fold's",
-            ("Model", "Sensors", "Protocol", "Choice"),
+            ("Model", "Sensors", "Tested on", "Choice"),
             table,
             folded=True,
         )

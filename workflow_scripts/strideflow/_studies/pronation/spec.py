@@ -67,8 +67,8 @@ class Spec(WindowStudySpec[PronationSettings]):
     settings_type = PronationSettings
     cut_settings = PronationWindows
     models = {
-        "svm": ModelEntry(".classical:Svm", SvmSettings, "features"),
-        "xgboost": ModelEntry(".classical:XgBoost", XgBoostSettings, "features"),
+        "svm": ModelEntry(".classical:Svm", SvmSettings, "features", title="SVM"),
+        "xgboost": ModelEntry(".classical:XgBoost", XgBoostSettings, "features", title="XGBoost"),
         "random_forest": ModelEntry(".classical:RandomForest", ForestSettings, "features"),
         "cnn1d": ModelEntry(
             ".cnn1d:Cnn1d",
@@ -76,6 +76,7 @@ class Spec(WindowStudySpec[PronationSettings]):
             view=CNN_VIEW,
             variants=tuple(f"cnn1d_{name}" for name in get_args(Augmentation)),
             epoch_cost_s=0.017,
+            title="CNN",
         ),
         "recommended": replace(FORM, view=RECOMMENDED_VIEW),
     }

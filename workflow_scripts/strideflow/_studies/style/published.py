@@ -52,4 +52,5 @@ def figures(results: AnyResults) -> Iterator[Published]:
                     "mean of sensors",
                     mean_of_sensors(results, model, protocol, "accuracy"),
                 )
-            yield Published(f"{model}, {protocol}: accuracy, {joined}", as_share(accuracy), own)
+            what = f"{results.named(model)}, {results.tested_on(protocol)}: accuracy, {joined}"
+            yield Published(what, as_share(accuracy), own)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing_extensions import override
 
 from strideflow._core.predictions import ResultKey
+from strideflow._core.words import sensors_in_words, words_of
 from strideflow._evaluation import splits
 from strideflow._report import methods
 from strideflow._report.overview import confusion_figure, protocol_with_chance, which_to_quote
@@ -46,7 +47,9 @@ class Report(StudyReport[StyleSettings]):
 
     @override
     def task(self) -> str:
-        return f"told {len(self.results.classes)} classes of {self.settings['label']} apart"
+        return (
+            f"told {len(self.results.classes)} classes of {words_of(self.settings['label'])} apart"
+        )
 
     @override
     def method(self) -> Iterator[str]:
@@ -54,8 +57,8 @@ class Report(StudyReport[StyleSettings]):
         yield methods.windows(self.settings)
         if classical := self.results.among(*published.CLASSICAL):
             yield (
-                f"Classical models ({', '.join(classical)}) read eight features per axis, and were "
-                f"tuned by {search['trials']} trials of Bayesian optimisation over up to "
+                f"Classical models ({self.results.all_named(classical)}) read eight features per axis, "
+                f"and were tuned by {search['trials']} trials of Bayesian optimisation over up to "
                 f"{search['inner_folds']} folds of the training data."
             )
         if classical or self.results.among(*_NETWORKS):
@@ -89,14 +92,17 @@ class Report(StudyReport[StyleSettings]):
             suffixes[_PAPER_TUNING] = ", tuned on 5 %"
         rows = [
             (
-                model + suffix,
+                results.named(model) + suffix,
                 *(self._cell(ResultKey(model, sensors, name)) for sensors in sets),
                 self._mean_of_sensors(model, name),
             )
             for model in results.models
             for name, suffix in suffixes.items()
         ]
-        headings = ["fused" if "+" in name and name == results.sensors else name for name in sets]
+        headings = [
+            "fused" if "+" in name and name == results.sensors else sensors_in_words(name)
+            for name in sets
+        ]
         caption = "Accuracy / F1 per sensor, mean ± SD over folds"
         self.section.table(
             f"{caption}: {protocol_with_chance(results, protocol)}",
@@ -110,7 +116,10 @@ class Report(StudyReport[StyleSettings]):
             "Accuracy / F1 of all sensors after tuning on a share of each new runner's windows",
             ("Model", "No tuning", *(f"{name.rpartition('_')[2]} %" for name in tuned)),
             (
-                (model, *(self._cell(self.results.key(model, name)) for name in protocols))
+                (
+                    self.results.named(model),
+                    *(self._cell(self.results.key(model, name)) for name in protocols),
+                )
                 for model in self.results.models
             ),
         )

@@ -33,10 +33,12 @@ _TRIAL_COST = 0.2
 def _fine_tuned(percent: int) -> ProtocolEntry:
     return ProtocolEntry(
         f"fine_tuned_{percent}",
+        f"new runners, after tuning on {percent} %",
         "after tuning on new runners",
         f"after tuning on {percent} % of each new runner's windows",
         starts_from=UNSEEN_RUNNERS.name,
         sees_test_runners=True,
+        by_runner=True,
     )
 
 
@@ -46,11 +48,15 @@ class Spec(WindowStudySpec[StyleSettings]):
     settings_type = StyleSettings
     split_settings = StyleSplits
     models = {
-        "cnn_lstm": ModelEntry(".networks:CnnLstm", CnnLstmSettings, fused=True, epoch_cost_s=0.33),
-        "cnn": ModelEntry(".networks:Cnn", CnnSettings, fused=True, epoch_cost_s=1.7),
-        "naive_bayes": ModelEntry(".classical:NaiveBayes", SearchSettings, fused=True),
+        "cnn_lstm": ModelEntry(
+            ".networks:CnnLstm", CnnLstmSettings, fused=True, epoch_cost_s=0.33, title="CNN-LSTM"
+        ),
+        "cnn": ModelEntry(".networks:Cnn", CnnSettings, fused=True, epoch_cost_s=1.7, title="CNN"),
+        "naive_bayes": ModelEntry(
+            ".classical:NaiveBayes", SearchSettings, fused=True, title="naive Bayes"
+        ),
         "decision_tree": ModelEntry(".classical:DecisionTree", SearchSettings, fused=True),
-        "svm": ModelEntry(".classical:Svm", SearchSettings, fused=True),
+        "svm": ModelEntry(".classical:Svm", SearchSettings, fused=True, title="SVM"),
         "bagged_trees": ModelEntry(".classical:BaggedTrees", SearchSettings, fused=True),
         "recommended": FORM,
     }

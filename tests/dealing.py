@@ -1,0 +1,50 @@
+"""Run a finished compare study's tests again, on labels that are dealt at random."""
+
+import numpy as np
+
+from calibration.groups import found_in
+from strideflow._core.grouping import group_by
+from strideflow._prepare.index import by_batch, read_index
+from strideflow._prepare.stored_samples import stored_samples
+from strideflow._studies.compare.analysis import compare
+
+
+def within_runners(recordings, rng):
+    """Each runner's own labels, shuffled."""
+    dealt = {}
+    for names in group_by(recordings, lambda name: recordings[name]["runner"]).values():
+        labels = rng.permutation([recordings[name]["label"] for name in names]).tolist()
+        dealt |= dict(zip(names, labels, strict=True))
+    return dealt
+
+
+def between_runners(recordings, rng):
+    runners = rng.permutation(sorted({each["runner"] for each in recordings.values()})).tolist()
+    return {name: "ab"[runners.index(each["runner"]) % 2] for name, each in recordings.items()}
+
+
+def to_recordings(recordings, rng):
+    """Mostly a mixed design."""
+    labels = rng.permutation(["ab"[at % 2] for at in range(len(recordings))]).tolist()
+    return dict(zip(recordings, labels, strict=True))
+
+
+DEALS = (within_runners, between_runners, to_recordings)
+
+
+def false_findings(project, deal, count):
+    """In how many of `count` deals any measure or waveform differs."""
+    index = read_index(project / "results/compare/work/samples.json")
+    bouts = stored_samples(index, by_batch(list(project.glob("results/compare/windows/*.h5"))))
+    found = 0
+    for seed in range(count):
+        labels = deal(index["recordings"], np.random.default_rng(seed))
+        recordings = {
+            name: each | {"label": labels[name]} for name, each in index["recordings"].items()
+        }
+        dealt = bouts.labelled(np.array([labels[name] for name in bouts.table["recording"]]))
+        outcome = compare(recordings, dealt, 0.05)
+        found += any(row["significant"] for row in outcome["measures"]) or found_in(
+            outcome["waveforms"]
+        )
+    return found

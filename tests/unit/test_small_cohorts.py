@@ -1,0 +1,89 @@
+"""Defaults give way to a small cohort, and what cannot work is said while planning."""
+
+import numpy as np
+import pytest
+
+from parts import study_of
+from strideflow._core.files import write_csv
+from strideflow._project.project import Project
+
+
+def plan(folder, study, labels, **keys):
+    """`labels` has one string per runner, with a letter per recording."""
+    rows = [
+        {
+            "recording": f"{at}{label}",
+            "runner": f"r{at}",
+            "file": f"{at}{label}.csv",
+            "kind": label,
+            "time": 100 + at,
+        }
+        for at, own in enumerate(labels)
+        for label in own
+    ]
+    write_csv(folder / "recordings.csv", rows)
+    if study not in ("identification", "force"):
+        keys["label"] = "time" if study == "performance" else "kind"
+    config = {
+        "recordings": "recordings.csv",
+        "on_bad_recording": "exclude",
+        "studies": {study: keys},
+    }
+    return Project(config, folder).plans[study]
+
+
+@pytest.mark.parametrize("study", ["style", "pronation", "performance"])
+def test_default_folds_shrink_to_the_runners(tmp_path, study):
+    found = plan(tmp_path, study, ["ab"] * 3)
+    assert (found.settings["folds"], found.headline_protocol) == (3, "unseen_runner")
+    assert "With 3 runners, there are 3 folds" in found.notices[-1]
+    assert plan(tmp_path, study, ["ab"] * 5).notices == []
+
+
+@pytest.mark.parametrize("study", ["style", "pronation"])
+@pytest.mark.parametrize("labels", [["ab"], ["a", "b"], ["a", "a", "b"]])
+def test_known_runners_stand_in_where_none_can_be_left_out(tmp_path, study, labels):
+    found = plan(tmp_path, study, labels)
+    assert found.headline_protocol == "known_runner"
+    assert "unseen runners needs" in found.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("study", "labels", "keys", "said"),
+    [
+        ("style", ["ab"] * 3, {"folds": 5}, "need 5 runners, and the study has 3"),
+        ("style", ["ab"], {"protocols": ["unseen_runner"]}, "unseen_runner needs 2 runners"),
+        ("style", ["ab", "ab", "abc"], {}, "only one runner has the class c"),
+        ("performance", ["a"] * 2, {}, "needs 3 runners"),
+        ("experience", ["a", "a", "b"], {}, "two runners in each class"),
+        ("identification", ["ab"], {}, "two runners to tell apart"),
+        ("force", ["a"] * 4, {}, "no recording has a `mass_kg`"),
+        ("compare", ["abcdefghi"] * 3, {}, "9 different values"),
+    ],
+)
+def test_what_cannot_work_is_known_from_the_sheets(tmp_path, study, labels, keys, said):
+    assert said in plan(tmp_path, study, labels, **keys).obstacle
+
+
+@pytest.mark.parametrize("runners", range(4, 9))
+def test_fast_versus_slow_always_has_both_to_train_on(runners):
+    names = np.arange(runners).astype(str)
+    table = {"runner": names, "recording": names, "label": 100.0 + np.arange(runners)}
+    settings = {"folds": min(5, runners), "scored_folds": 5}
+    for seed in range(20):
+        folds = study_of("performance", settings, seed).checked_folds(
+            table, ["unseen_runner_fast_slow"]
+        )
+        assert len(folds) == settings["folds"]
+
+
+def test_three_runners_leave_only_the_regression(tmp_path):
+    assert list(plan(tmp_path, "performance", "aaa").protocols) == ["unseen_runner"]
+
+
+def test_experience_may_still_be_given_more_folds_than_runners(tmp_path):
+    assert plan(tmp_path, "experience", "aabb", folds=10).notices == []
+
+
+def test_compare_says_beforehand_what_it_cannot_test(tmp_path):
+    assert "only described for a against b" in plan(tmp_path, "compare", ["ab"] * 2).notices[0]

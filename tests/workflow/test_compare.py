@@ -1,0 +1,87 @@
+"""The compare study from files to its page."""
+
+import pandas as pd
+import pytest
+from scipy import stats
+
+import strideflow
+from browsing import assert_in_words, assert_nothing_clipped
+from dealing import DEALS, false_findings
+from strideflow._simulate.files import write_sensors
+from support import FEET, command, public_data, snakemake, table, trial, write_project
+
+COLUMNS = (
+    "measure group_a group_b design runners difference ci_low ci_high effect_size p p_adjusted"
+)
+
+
+@pytest.fixture(scope="module")
+def rbds(tmp_path_factory):
+    folder, data = tmp_path_factory.mktemp("rbds"), public_data("rbds")
+    rows = pd.read_csv(data / "recordings.csv", dtype=str).query("file.str.startswith('imu')")
+    rows = rows.assign(file=[str(data / file) for file in rows.file]).to_dict("records")
+    snakemake(write_project(folder, rows, {"compare": {"label": "speed_m_s", "sites": list(FEET)}}))
+    return folder
+
+
+def test_real_runners_have_shorter_contacts_at_higher_speed(rbds):
+    found = table(rbds, "compare/measures.csv")
+    assert list(found)[:11] == COLUMNS.split()
+    assert set(found.design) == {"paired"}
+    by_foot = (
+        table(rbds, "strides/strides.csv").groupby(["recording", "side"]).contact_time_s.median()
+    )
+    recordings = table(rbds, "strides/recordings.csv").set_index("recording")
+    recordings["contact_time_s"] = by_foot.groupby("recording").mean()
+    medians = recordings.pivot(index="runner", columns="speed_m_s")
+    contacts = found[found.measure == "contact_time_s"]
+    assert len(contacts) == 3
+    for row in contacts.itertuples():
+        slow, fast = (medians["contact_time_s", speed] for speed in (row.group_a, row.group_b))
+        assert row.difference == pytest.approx((fast - slow).mean())
+        assert row.p == pytest.approx(stats.ttest_rel(fast, slow).pvalue)
+        assert (row.ci_high < 0, row.p_adjusted < 0.001, row.runners) == (True, True, 20)
+    assert table(rbds, "compare/spm.csv").significant.any()
+    assert "confounded with speed" not in (rbds / "results/report.html").read_text()
+
+
+@pytest.mark.parametrize("deal", DEALS)
+def test_labels_dealt_at_random_to_real_runners_rarely_find_anything(rbds, deal):
+    """`make validate` deals them 400 times."""
+    assert false_findings(rbds, deal, 20) <= 3
+
+
+def shoes(folder, cases):
+    """Each case is a runner, a shoe, a speed and the sheet's further cells."""
+    rows = []
+    for at, (runner, shoe, speed, cells) in enumerate(cases):
+        write_sensors(folder / f"{at}.csv", trial(runner, 8, speed_m_s=speed, visit=at), FEET, 100)
+        rows.append({"recording": at, "runner": runner, "file": f"{at}.csv", "shoe": shoe, **cells})
+    return write_project(folder, rows, {"compare": {"label": "shoe"}})
+
+
+def test_a_mixed_design_with_faster_runs_in_one_shoe_and_names_in_japanese(tmp_path, open_page):
+    old, new = "<i>旧</i>", "=新しい靴" + "W" * 60
+    cases = [(f"走者{at}", old, 3, {"order": 1}) for at in range(6)]
+    cases += [(f"走者{at}", new, 3.6, {"order": 2}) for at in range(1, 7)]
+    output = command("run", shoes(tmp_path, cases), "--cores", "2")
+    assert "In a mixed comparison of 5 of 7 runners" in output
+    assert "confounded with speed" in output
+    assert "confounded with `order`" in output
+    found = table(tmp_path, "compare/measures.csv")
+    assert (set(found.design), set(found.runners)) == ({"mixed"}, {5})
+    assert found.group_b[0] == f"'{new}"
+    assert "新しい靴" in (tmp_path / "results/compare/figures/each_runner.svg").read_text()
+    page = open_page(tmp_path / "results/report.html")
+    assert old in page.locator("#compare").inner_text()
+    assert_nothing_clipped(page)
+    with pytest.raises(strideflow.StrideflowError, match="fits no model"):
+        strideflow.results(tmp_path).metrics("compare")
+    assert "No rule makes" in snakemake(tmp_path, "results/compare/metrics.csv", ok=False)
+
+
+def test_one_runner_is_described_and_nothing_is_claimed(tmp_path, open_page):
+    output = command("run", shoes(tmp_path, [("a", "old", 3, {}), ("a", "new", 3, {})]))
+    assert "of 1 runner by shoe, nothing could be tested" in output
+    assert table(tmp_path, "compare/measures.csv").p.isna().all()
+    assert_in_words(open_page(tmp_path / "results/report.html"))

@@ -1,0 +1,118 @@
+"""The `strideflow` command's arguments and help."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import strideflow
+
+_RUN_HELP = """targets:
+  all (the default)  every configured study, and the report
+  STUDY              one study under `studies` in config.yaml, with a report of its own
+  prepare            read and check the files, and cut them into samples
+  strides            contacts and stride measures, as tables
+  report             the report of all studies
+
+other options go to Snakemake, such as:
+  --cores N          use at most N cores; all, if not given
+  --dry-run          list the jobs, and run none
+  --keep-going       go on with the other jobs when one fails
+  --profile DIR      run on a cluster: envs/slurm, envs/cluster-generic or your own
+
+Ctrl-C stops a run, and the same command resumes it."""
+_RUN_FILES = "the run: one file, or several recorded together"
+
+
+def _add_init(commands: Any) -> None:
+    init = commands.add_parser("init", help="write a commented config.yaml and draft sheets")
+    init.add_argument("project", metavar="DIR", type=Path)
+    init.add_argument(
+        "--from",
+        dest="source",
+        metavar="FOLDER",
+        type=Path,
+        help="draft the sheets from these files",
+    )
+    init.add_argument(
+        "--pattern",
+        help='what the paths under FOLDER mean, as in "{runner}/{shoe}_{site}.csv"; * skips a part',
+    )
+
+
+def _add_run(commands: Any) -> None:
+    purpose = "run the workflow on DIR/config.yaml, into DIR/results"
+    run = commands.add_parser(
+        "run",
+        help=purpose,
+        description=purpose,
+        usage="%(prog)s DIR [TARGET ...] [--verbose] [Snakemake's options]",
+        epilog=_RUN_HELP,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    run.add_argument("project", metavar="DIR", type=Path, help="the project's folder")
+    run.add_argument("--verbose", action="store_true", help="show Snakemake's own output")
+    run.add_argument("options", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
+
+
+def _add_file_hints(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--site",
+        dest="sites",
+        metavar="SITE",
+        action="append",
+        default=[],
+        help="where a file's sensor was worn, such as left_foot; once per file",
+    )
+    command.add_argument("--rate-hz", type=float, help="for files that hold no rate")
+
+
+def _add_model_commands(commands: Any) -> list[argparse.ArgumentParser]:
+    predict = commands.add_parser("predict", help="apply the project's trained models to a new run")
+    predict.add_argument("project", metavar="DIR")
+    predict.add_argument("files", metavar="FILE", nargs="+", help=_RUN_FILES)
+    predict.add_argument("--mass-kg", type=float, help="for force models that use it")
+    predict.add_argument("--speed-m-s", type=float, help="for force models that use it")
+    verify = commands.add_parser("verify", help="is this the same runner?")
+    verify.add_argument("project", metavar="DIR")
+    verify.add_argument(
+        "--reference", dest="references", metavar="FILE", nargs="+", action="extend", required=True
+    )
+    verify.add_argument("--claim", metavar="FILE", nargs="+", required=True)
+    for command in (predict, verify):
+        _add_file_hints(command)
+        command.add_argument("--format", help="a name under `formats` in the project's config")
+        command.add_argument("--overground", action="store_true", help="keep only the steady legs")
+    return [predict, verify]
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="strideflow", description="From running sensor files to models and a report."
+    )
+    parser.add_argument("--version", action="version", version=strideflow.__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    strides = commands.add_parser("strides", help="measure one run's strides, without a project")
+    strides.add_argument("files", metavar="FILE", nargs="+", help=_RUN_FILES)
+    _add_file_hints(strides)
+    strides.add_argument(
+        "--out", metavar="DIR", type=Path, help="write strides.csv and report.html here"
+    )
+    inspect = commands.add_parser("inspect", help="show how a file is understood")
+    inspect.add_argument("file", metavar="FILE")
+    _add_init(commands)
+    _add_run(commands)
+    for command in (strides, inspect, *_add_model_commands(commands)):
+        command.add_argument("--json", action="store_true", help="print JSON")
+    return parser
+
+
+def parsed(argv: list[str] | None) -> dict[str, Any]:
+    """`run` keeps its own options wherever they stand among Snakemake's."""
+    parser = _parser()
+    arguments = vars(parser.parse_args(argv))
+    options = arguments.get("options", [])
+    if not {"-h", "--help"}.isdisjoint(options):
+        parser.parse_args(["run", "--help"])
+    if "--verbose" in options:
+        arguments |= {"verbose": True, "options": [word for word in options if word != "--verbose"]}
+    return arguments

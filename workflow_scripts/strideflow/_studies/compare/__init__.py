@@ -1,0 +1,1 @@
+"""Whether conditions or groups differ in their stride measures and mean waveforms."""

@@ -1,0 +1,64 @@
+"""The compare study, as the project plans it."""
+
+from typing_extensions import override
+
+from strideflow._core.errors import UnfitCohort
+from strideflow._prepare.settings import PlannedRecording
+from strideflow._studies.compare.design import FEWEST_RUNNERS, memberships
+from strideflow._studies.compare.settings import BoutSettings, CompareSettings, RiskSettings
+from strideflow._studies.entries import AnalysisEntry
+from strideflow._studies.spec import Context, StudySpec
+
+#: More are rather an amount, such as each runner's own speed, than conditions.
+_MOST_GROUPS = 8
+
+
+class Spec(StudySpec[CompareSettings]):
+    title = "Conditions compared"
+    settings_type = CompareSettings
+    cut_settings = BoutSettings
+    analysis = AnalysisEntry(
+        ".analysis:compare_conditions",
+        {
+            "measures": "measures.csv",
+            "per_runner": "per_runner.csv",
+            "spm": "spm.csv",
+            "outcome": "work/outcome.json",
+        },
+        "windows",
+        RiskSettings,
+    )
+    cutter = ".bouts:cut_bouts"
+    needs_every_site = False
+    windows_keep_time = False
+
+    @override
+    def settled(self, settings: CompareSettings, context: Context) -> CompareSettings:
+        return {**settings, "stride_site": settings["stride_site"] or context.stride_site}
+
+    @override
+    def stride_site(self, settings: CompareSettings) -> str | None:
+        return settings["stride_site"]
+
+    @override
+    def checked_cohort(
+        self, recordings: list[PlannedRecording], settings: CompareSettings
+    ) -> list[str]:
+        groups = len({recording["label"] for recording in recordings})
+        if groups > _MOST_GROUPS:
+            raise UnfitCohort(
+                f"compare: column `{settings['label']}` has {groups} different values, and at most "
+                f"{_MOST_GROUPS} can be compared. Add a column that groups them, or choose some with "
+                "`select`."
+            )
+        untested = [
+            f"{a} against {b}"
+            for (a, b), members in memberships(recordings).items()
+            if not members.tested().size
+        ]
+        if not untested:
+            return []
+        return [
+            f"A test needs {FEWEST_RUNNERS} runners in both groups, or in each. So the differences are "
+            f"only described for {'; '.join(untested)}."
+        ]
