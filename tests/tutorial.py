@@ -1,0 +1,25 @@
+"""Follow docs/tutorial.md to the letter."""
+
+import os
+import re
+import shlex
+import shutil
+import sys
+
+from support import ROOT, run
+
+PAGE = ROOT / "docs/tutorial.md"
+
+
+def follow(folder):
+    """Runs its commands and writes its files, in order. Gives all that the commands printed."""
+    shutil.copytree(ROOT / "docs/examples", folder / "docs/examples")
+    programs = {"python": [sys.executable], "strideflow": [sys.executable, "-m", "strideflow"]}
+    environment, printed = os.environ | {"PYTHONPATH": str(ROOT / "workflow_scripts")}, ""
+    for language, text in re.findall(r"^```(sh|yaml)\n(.*?)^```", PAGE.read_text(), re.M | re.S):
+        if language == "yaml":
+            (folder / text.splitlines()[0].removeprefix("# ")).write_text(text)
+            continue
+        for program, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
+            printed += run([*programs[program], *words], cwd=folder, env=environment)
+    return printed
