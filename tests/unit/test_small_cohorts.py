@@ -34,9 +34,9 @@ def plan(folder, study, labels, **keys):
 
 @pytest.mark.parametrize("study", ["style", "pronation", "performance"])
 def test_default_folds_shrink_to_the_runners(tmp_path, study):
-    found = plan(tmp_path, study, ["ab"] * 3)
-    assert (found.settings["folds"], found.headline_protocol) == (3, "unseen_runner")
-    assert "With 3 runners, there are 3 folds" in found.notices[-1]
+    found = plan(tmp_path, study, ["ab"] * 4)
+    assert (found.settings["folds"], found.headline_protocol) == (4, "unseen_runner")
+    assert "With 4 runners, there are 4 folds" in found.notices[0]
     assert plan(tmp_path, study, ["ab"] * 5).notices == []
 
 
@@ -54,7 +54,7 @@ def test_known_runners_stand_in_where_none_can_be_left_out(tmp_path, study, labe
         ("style", ["ab"] * 3, {"folds": 5}, "need 5 runners, and the study has 3"),
         ("style", ["ab"], {"protocols": ["unseen_runner"]}, "unseen_runner needs 2 runners"),
         ("style", ["ab", "ab", "abc"], {}, "only one runner has the class c"),
-        ("performance", ["a"] * 2, {}, "needs 3 runners"),
+        ("performance", ["a"] * 3, {}, "needs 4 runners"),
         ("experience", ["a", "a", "b"], {}, "two runners in each class"),
         ("identification", ["ab"], {}, "two runners to tell apart"),
         ("force", ["a"] * 4, {}, "no recording has a `mass_kg`"),
@@ -75,10 +75,6 @@ def test_fast_versus_slow_always_has_both_to_train_on(runners):
             table, ["unseen_runner_fast_slow"]
         )
         assert len(folds) == settings["folds"]
-
-
-def test_three_runners_leave_only_the_regression(tmp_path):
-    assert list(plan(tmp_path, "performance", "aaa").protocols) == ["unseen_runner"]
 
 
 def test_experience_may_still_be_given_more_folds_than_runners(tmp_path):

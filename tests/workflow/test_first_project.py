@@ -5,7 +5,7 @@ import pytest
 
 from file_writing import frame
 from strideflow._cli.commands import main
-from support import FEET, command, snakemake, table, trial, write_project
+from support import FEET, SMALL, command, small_project, snakemake, table, trial, write_project
 
 
 @pytest.mark.parametrize("runners", [1, 3])
@@ -23,6 +23,15 @@ def test_a_drafted_config_runs_as_it_is(tmp_path, runners):
     assert quality.sites.tolist() == ["sensor_1; sensor_2"] * runners
     assert quality.notes.str.endswith("Ignored: battery.").all()
     assert (tmp_path / "study/results/identification/model.h5").exists() == (runners > 1)
+
+
+def test_the_fewest_runners_that_performance_allows_reach_a_finding(tmp_path):
+    rows = [
+        row | {"race_time_s": 2000 + 50 * (at // 2)}
+        for at, row in enumerate(small_project(tmp_path, {}, 4))
+    ]
+    output = command("run", write_project(tmp_path, rows, {"performance": SMALL}), "performance")
+    assert "4 test runners are too few for any claim" in output
 
 
 def test_a_config_in_a_code_page_runs_without_a_home_folder(tmp_path):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from strideflow._core.errors import UnfitCohort, listed, nearest, refuse
 from strideflow._core.words import counted
 from strideflow._prepare.settings import PlannedRecording
-from strideflow._studies.entries import UNSEEN_RUNNERS, ProtocolEntry
+from strideflow._studies.entries import ProtocolEntry
 from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec, lone_classes, runner_count
 
@@ -39,10 +39,10 @@ class ProtocolChooser:
             raise UnfitCohort(
                 f"{spec.name}: {reason}. Add runners, or take the study out of the config."
             )
-        notice = f"The cohort is small: {reason}, and is left out."
-        if UNSEEN_RUNNERS.name not in possible:
-            notice += " No figure here tells what to expect for a new runner."
-        self.notices.append(notice)
+        self.notices.append(
+            f"The cohort is small: {reason}, and is left out. No figure here tells what to expect "
+            "for a new runner."
+        )
         return spec.default_protocols(possible)
 
     def _refuse_lone_classes(self) -> None:

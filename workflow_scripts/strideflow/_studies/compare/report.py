@@ -165,6 +165,7 @@ class Report(SectionWriter[CompareSettings]):
         )
         section.gauge = finding.gauge(outcome)
         self._tables()
+        self._warn_of_losses()
         section.figure(
             "each_runner",
             "Each runner's value in each group, joined by a line. A star marks a measure that differs, "
@@ -180,6 +181,5 @@ class Report(SectionWriter[CompareSettings]):
         section.fold = METHODS
         section.text(self._methods(), METHODS)
         self._check_confounds()
-        self._warn_of_losses()
         self.list_exceptions()
         return section

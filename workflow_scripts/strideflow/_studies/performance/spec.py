@@ -7,10 +7,10 @@ from typing_extensions import override
 from strideflow._core.cells import number_or_duration
 from strideflow._core.errors import StrideflowError, refuse
 from strideflow._core.types import Label
-from strideflow._prepare.settings import PlannedRecording, SpectrogramSettings
+from strideflow._prepare.settings import SpectrogramSettings
 from strideflow._studies.entries import FORM, RESNETS, UNSEEN_RUNNERS, ModelEntry, ProtocolEntry
 from strideflow._studies.performance.settings import PerformanceSettings, PerformanceSplits
-from strideflow._studies.spec import Context, runner_count
+from strideflow._studies.spec import Context
 from strideflow._studies.window_spec import WindowStudySpec, check_segments, with_weights_found
 
 _FAST_SLOW = ProtocolEntry(
@@ -22,8 +22,6 @@ _FAST_SLOW = ProtocolEntry(
 )
 #: Race times that differ by more than this factor mix hours and minutes up.
 _WIDEST_RATIO = 10
-#: Training needs a fast runner and a slow one.
-_FEWEST_FOR_FAST_SLOW = 4
 
 
 def _refuse_mixed_clocks(cells: Iterable[str], column: str) -> None:
@@ -48,8 +46,8 @@ class Spec(WindowStudySpec[PerformanceSettings]):
     }
     protocols = (UNSEEN_RUNNERS, _FAST_SLOW)
     baseline = "training_mean"
-    # One each to train, to validate and to test on.
-    fewest_runners = 3
+    # Two to learn a difference from, one to validate on, and one to test on.
+    fewest_runners = 4
     cutter = "strideflow._prepare.windows:cut_spectrograms"
     study_class = ".study:Performance"
 
@@ -86,17 +84,6 @@ class Spec(WindowStudySpec[PerformanceSettings]):
         _refuse_mixed_clocks(cells.values(), column)
         self.need_two_labels(amounts.values(), column)
         return amounts
-
-    @override
-    def shortfall(
-        self,
-        protocol: ProtocolEntry,
-        settings: PerformanceSettings,
-        recordings: list[PlannedRecording],
-    ) -> str | None:
-        if protocol == _FAST_SLOW and runner_count(recordings) < _FEWEST_FOR_FAST_SLOW:
-            return f"needs {_FEWEST_FOR_FAST_SLOW} runners"
-        return super().shortfall(protocol, settings, recordings)
 
     @override
     def predicts_amount(self, protocol: str) -> bool:
