@@ -188,15 +188,27 @@ def test_the_csv_engine_keeps_to_a_jobs_threads(monkeypatch):
     )
 
 
-def test_parsing_imports_nothing_heavy_and_only_networks_import_torch():
-    code = (
-        "import sys, strideflow._project.launch, strideflow._project.resources\n"
-        "from strideflow._project.jobs import evaluating, preparing, reporting\n"
-        "print(sorted({'numpy', 'h5py', 'polars'} & set(sys.modules)))\n"
-        "import strideflow._apply.verification, strideflow._models.form\n"
-        "import strideflow._studies.force.study, strideflow._models.own.adapter\n"
-        "print(sorted({'torch', 'sklearn', 'snakemake'} & set(sys.modules)))"
-    )
-    assert subprocess.check_output(
-        [sys.executable, "-c", code], cwd=ROOT / "workflow_scripts"
-    ).split() == [b"[]", b"[]"]
+def imported_by(modules):
+    """The packages that a fresh Python holds after importing these modules of the library."""
+    names = ", ".join(f"strideflow.{module}" for module in modules)
+    words = [sys.executable, "-c", f"import sys, {names}; print(*sys.modules)"]
+    return set(subprocess.check_output(words, cwd=ROOT / "workflow_scripts", text=True).split())
+
+
+def test_parsing_imports_nothing_heavy():
+    modules = [
+        "launch",
+        "following",
+        "resources",
+        "jobs.evaluating",
+        "jobs.preparing",
+        "jobs.reporting",
+    ]
+    found = imported_by(f"_project.{module}" for module in modules)
+    assert not found & {"numpy", "h5py", "polars", "torch", "sklearn"}
+
+
+def test_only_networks_import_torch_and_only_the_snakefile_snakemake():
+    modules = ["_apply.verification", "_models.form", "_studies.force.study", "_models.own.adapter"]
+    found = imported_by([*modules, "_cli.one_run"])
+    assert not found & {"torch", "sklearn", "snakemake"}
