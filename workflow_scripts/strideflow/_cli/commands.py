@@ -4,9 +4,8 @@ import json
 import sys
 
 import strideflow
-from strideflow._cli import printing
 from strideflow._cli.arguments import parsed
-from strideflow._core.console import INTERRUPTED, survive_any_encoding
+from strideflow._core.console import INTERRUPTED, say, survive_any_encoding
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Json
 
@@ -30,6 +29,8 @@ def _answer(command: str, arguments: Json) -> str:
     result = _result(command, arguments)
     if as_json:
         return json.dumps(result, indent=2, allow_nan=False)
+    from strideflow._cli import printing
+
     return "\n".join(getattr(printing, command)(result))
 
 
@@ -44,7 +45,7 @@ def main(argv: list[str] | None = None) -> int:
             return run(**arguments)
         print(_answer(command, arguments))
     except (StrideflowError, OSError) as error:
-        print(f"strideflow: {error}", file=sys.stderr)
+        say(str(error))
         return 1
     except KeyboardInterrupt:
         print("Stopped. Run the same command to start again.", file=sys.stderr)

@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 from strideflow._cli.watching import watched
+from strideflow._core.console import say
 from strideflow._core.files import write_text
 from strideflow._core.paths import WORKFLOW
 from strideflow._core.text import legacy_notice, small_text
@@ -16,17 +17,13 @@ _PROFILES = ("slurm", "cluster-generic")
 _UTF8_COPY = ".config-utf8.yaml"
 
 
-def _say(notice: str) -> None:
-    print(f"strideflow: {notice}", file=sys.stderr, flush=True)
-
-
 def _for_snakemake(config: Path) -> Path:
     """Snakemake reads only UTF-8. A copy stands beside the config, as paths are relative to it."""
     try:
         config.read_text(encoding="utf-8")
     except UnicodeError:
         if notice := legacy_notice(config):
-            _say(notice)
+            say(notice)
         write_text(config.with_name(_UTF8_COPY), small_text(config))
         return config.with_name(_UTF8_COPY)
     return config
@@ -40,7 +37,7 @@ def _ensure_cache(project: Path) -> None:
         tempfile.TemporaryFile(dir=cache).close()
     except OSError:
         os.environ["XDG_CACHE_HOME"] = str(project.absolute() / ".snakemake" / "cache")
-        _say(f"{cache} cannot be written to, so caches go to the project's .snakemake folder.")
+        say(f"{cache} cannot be written to, so caches go to the project's .snakemake folder.")
 
 
 def _snakemake_command(project: Path, options: list[str]) -> list[str]:

@@ -13,7 +13,7 @@ from queue import Empty, Queue
 
 from strideflow._cli.displays import PlainDisplay, display_for
 from strideflow._cli.progress import Progress
-from strideflow._core.console import INTERRUPTED
+from strideflow._core.console import INTERRUPTED, say
 from strideflow._core.job import ERROR_MARK
 from strideflow._core.types import Json
 from strideflow._project import events
@@ -66,9 +66,9 @@ class _Watch:
     def say_notices(self) -> None:
         """Before the jobs start. The report repeats them."""
         for notice in self.notices[:_MOST_NOTICES] if self.display else self.notices:
-            print(f"strideflow: {notice}", file=sys.stderr)
+            say(notice)
         if self.display and (rest := self.notices[_MOST_NOTICES:]):
-            print(f"strideflow: `--verbose` shows {len(rest)} more.", file=sys.stderr)
+            say(f"`--verbose` shows {len(rest)} more.")
         self.notices = []
 
     def _begin(self, jobs: list[events.PlannedJob]) -> None:

@@ -34,3 +34,7 @@ def survive_any_encoding() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_HANDLER)
+
+
+def say(notice: str) -> None:
+    print(f"strideflow: {notice}", file=sys.stderr, flush=True)

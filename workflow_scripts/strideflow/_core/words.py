@@ -34,8 +34,8 @@ _IRREGULAR = {
 QUANTITIES = {"acc": ("acceleration", "m/s²"), "gyr": ("rotation", "°/s")}
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {plural or noun + 's'}"
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def spoken(name: str) -> str:

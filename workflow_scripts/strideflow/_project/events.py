@@ -6,6 +6,7 @@ import sys
 
 from typing_extensions import TypedDict
 
+from strideflow._core.console import say
 from strideflow._core.types import Json
 
 #: Set by `strideflow run`, which then does the talking.
@@ -47,4 +48,4 @@ def notify(text: str) -> None:
     if is_heard():
         send(NOTICE, text=text)
     else:
-        print(f"strideflow: {text}", file=sys.stderr)
+        say(text)

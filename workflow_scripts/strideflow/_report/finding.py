@@ -55,9 +55,13 @@ def _verdict(head: Headline) -> str:
     return f"{verdict}: {runners} test runners are too few for any claim in this design"
 
 
+def lead_of(opening: str, simulated: bool) -> str:
+    return f"In simulation, {opening}" if simulated else capitalised(opening)
+
+
 def sentence(head: Headline, opening: str, deed: str, simulated: bool, column: str = "") -> str:
     """`opening` says how a model was tested, and `deed` which did what. `column` gives an error its unit."""
-    lead = f"In simulation, {opening}" if simulated else capitalised(opening)
+    lead = lead_of(opening, simulated)
     kind = _FIGURES.get(head["metric"], "an error (RMSE)")
     figure = f"{kind} of {_amount(head['value'], head['metric'], column)}"
     return f"{lead}, {deed} with {figure}{_context(head, column)}{_verdict(head)}."

@@ -12,6 +12,7 @@ from strideflow import __version__
 from strideflow._core.files import write_text
 from strideflow._core.grouping import group_by
 from strideflow._core.types import Json
+from strideflow._report.section import TABLE_WIDTHS
 from strideflow._report.settings import PageAbout
 
 _PACKAGES = (
@@ -41,6 +42,7 @@ def _write(path: str | Path, template: str, **content: object) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals["table_widths"] = TABLE_WIDTHS
     environment.filters["by_fold"] = _by_fold
     write_text(path, environment.get_template(template).render(versions=_versions(), **content))
 

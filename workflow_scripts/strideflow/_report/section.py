@@ -9,7 +9,7 @@ from typing import NamedTuple
 from strideflow._core.types import Json, Span
 
 #: The widths, in characters, below which page.css can turn a table's rows into lists.
-_TABLE_WIDTHS = (30, 45, 60, 80, 100, 120, 140)
+TABLE_WIDTHS = (30, 45, 60, 80, 100, 120, 140)
 #: page.css lets a longer word break anywhere.
 _LONGEST_WORD = 18
 _CELL_PADDING = 1.5
@@ -53,7 +53,7 @@ def _layout(header: Sequence[str], rows: list[list[str]]) -> Json:
     longest = [_longest_word(column) for column in zip(header, *rows, strict=True)]
     needed = sum(min(length, _LONGEST_WORD) + _CELL_PADDING for length in longest)
     return {
-        "needs": next((width for width in _TABLE_WIDTHS if needed <= width), "more"),
+        "needs": next((width for width in TABLE_WIDTHS if needed <= width), "more"),
         "breaks_words": [length > _LONGEST_WORD for length in longest],
     }
 

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from strideflow._core.grouping import group_by
-from strideflow._core.types import SheetCells
 from strideflow._evaluation.confounds import find_confounds
 from strideflow._report.illustrated import IllustratedSection
 from strideflow._report.results import SampledResults
@@ -27,10 +26,10 @@ class SectionWriter(ABC, Generic[SettingsT]):
     def written(self) -> Section:
         """The whole section."""
 
-    def check_confounds(self, column: str, facts: dict[str, SheetCells], risk: str) -> None:
+    def check_confounds(self, column: str, risk: str) -> None:
         """`risk` ends each warning, with `{other}` for the other column."""
-        recordings, seed = self.results.index["recordings"], self.results.about["seed"]
-        confounds = find_confounds(recordings, facts, column, seed, risk)
+        recordings, about = self.results.index["recordings"], self.results.about
+        confounds = find_confounds(recordings, about["facts"], column, about["seed"], risk)
         self.section.warnings += confounds.warnings
         if confounds.unchecked:
             self.section.text(f"Not checked for confounding: {'; '.join(confounds.unchecked)}.")

@@ -63,7 +63,7 @@ class StudyReport(SectionWriter[SettingsT]):
     def _check_labels(self, column: str) -> None:
         """Warn of whatever else could explain a model's success."""
         about, recordings = self.results.about, self.results.recordings
-        self.check_confounds(column, about["facts"], MODEL_RISK)
+        self.check_confounds(column, MODEL_RISK)
         cases = {(recording["runner"], recording["label"]) for recording in recordings}
         runners = {runner for runner, _ in cases}
         lenient = [

@@ -19,6 +19,11 @@ SHADING = (
 )
 
 
+def differing(tests: list["ChannelTest"]) -> int:
+    """How many have a significant phase, after adjusting for the number of tests."""
+    return sum(any(phase["significant"] for phase in test["phases"]) for test in tests)
+
+
 def _shades(test: "ChannelTest", stride: list[float]) -> list[str]:
     """For each point: `adjusted`, `unadjusted`, or nothing."""
     shades = [""] * len(stride)

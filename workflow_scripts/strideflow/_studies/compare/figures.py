@@ -29,7 +29,9 @@ def _group_means(rows: list[RunnerValue]) -> dict[str, float]:
     }
 
 
-def _draw_runners(axis: Axes, rows: list[RunnerValue], groups: list[str]) -> None:
+def _draw_runners(
+    axis: Axes, rows: list[RunnerValue], groups: list[str], means: dict[str, float]
+) -> None:
     by_runner = group_by(rows, lambda row: row["runner"])
     shifts = np.linspace(-_SPREAD, _SPREAD, len(by_runner) + 2)[1:-1]
     for shift, own in zip(shifts, by_runner.values(), strict=True):
@@ -37,7 +39,7 @@ def _draw_runners(axis: Axes, rows: list[RunnerValue], groups: list[str]) -> Non
             sorted((groups.index(row["group"]), row["value"]) for row in own)
         ).T
         axis.plot(places + shift, values, "o-", ms=2.2, lw=0.6, alpha=0.55, color=plots.COLOURS[0])
-    for group, mean in _group_means(rows).items():
+    for group, mean in means.items():
         place = groups.index(group)
         axis.plot([place - 0.22, place + 0.22], [mean, mean], color="black", lw=1.5)
 
@@ -52,8 +54,8 @@ def each_runner(values: list[RunnerValue], changed: set[str]) -> plots.Plot:
     figure, axes = plots.panels(len(by_measure), height=1.45)
     drawn: list[Record] = []
     for axis, (measure, rows) in zip(axes, by_measure.items(), strict=True):
-        _draw_runners(axis, rows, groups)
         means = _group_means(rows)
+        _draw_runners(axis, rows, groups, means)
         drawn += [{**row, "group_mean": means.get(row["group"])} for row in rows]
         axis.set_xticks(range(len(groups)), names, **slant)
         axis.set(title=heading_of(measure) + (" *" if measure in changed else ""))

@@ -3,8 +3,10 @@
 import math
 
 from strideflow._core.errors import listed
-from strideflow._core.words import capitalised, counted, with_unit, words_of
+from strideflow._core.words import counted, with_unit, words_of
+from strideflow._report.finding import lead_of
 from strideflow._report.section import Gauge, p_is, shown
+from strideflow._report.waveforms import differing
 from strideflow._studies.compare.design import INDEPENDENT, MIXED, PAIRED
 from strideflow._studies.compare.measures import MeasureRow
 from strideflow._studies.compare.outcome import Outcome
@@ -38,26 +40,19 @@ def _clearest(row: MeasureRow, label: str) -> str:
     )
 
 
-def _differing_waveforms(outcome: Outcome) -> int:
-    return sum(
-        any(phase["significant"] for phase in test["phases"]) for test in outcome["waveforms"]
-    )
-
-
 def sentence(outcome: Outcome, label: str, runners: str, simulated: bool) -> str:
     designs = {row["design"] for row in outcome["measures"]}
     design = _DESIGNS[designs.pop() if len(designs) == 1 else MIXED]
-    lead = f"in {design} comparison of {runners} by {words_of(label)}"
-    lead = f"In simulation, {lead}" if simulated else capitalised(lead)
+    lead = lead_of(f"in {design} comparison of {runners} by {words_of(label)}", simulated)
     tested = _tested(outcome)
     if not tested:
         return f"{lead}, nothing could be tested: the runners are too few for any claim."
     count = counted(len({row["measure"] for row in tested}), "stride measure")
     changed = list(dict.fromkeys(words_of(row["measure"]) for row in tested if row["significant"]))
     waveforms = ""
-    if differing := _differing_waveforms(outcome):
+    if found := differing(outcome["waveforms"]):
         tests = counted(len(outcome["waveforms"]), "test")
-        waveforms = f" The mean waveforms differ in {differing} of {tests}."
+        waveforms = f" The mean waveforms differ in {found} of {tests}."
     if not changed:
         caveat = "which does not show that they are the same"
         return f"{lead}, none of {count} clearly differs, {caveat}.{waveforms}"

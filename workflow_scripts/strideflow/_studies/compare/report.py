@@ -22,6 +22,7 @@ from strideflow._studies.compare.measures import MeasureRow, runners_on_other_fe
 from strideflow._studies.compare.outcome import Outcome
 from strideflow._studies.compare.settings import CompareSettings
 from strideflow._studies.compare.speed import is_speed, speed_warnings
+from strideflow._studies.spec import runner_count
 
 _TESTS = {
     PAIRED: "a paired t-test where the groups had the same runners",
@@ -66,7 +67,7 @@ class Report(SectionWriter[CompareSettings]):
         recordings, cells = self.results.index["recordings"], self.results.about["facts"]
         if not is_speed(self._label):
             self.section.warnings += speed_warnings(recordings, cells)
-        self.check_confounds(self._label, cells, "a difference may be due to `{other}`")
+        self.check_confounds(self._label, "a difference may be due to `{other}`")
         rates = [float(recording["facts"][facts.RATE]) for recording in recordings.values()]
         if max(rates) > _SAME_RATE * min(rates):
             self.section.warnings.append(
@@ -134,7 +135,7 @@ class Report(SectionWriter[CompareSettings]):
             for part in members.tested()
             for runner in part
         }
-        everybody = len({recording["runner"] for recording in recordings})
+        everybody = runner_count(recordings)
         among = f"{len(used)} of " if 0 < len(used) < everybody else ""
         return among + counted(everybody, "runner")
 

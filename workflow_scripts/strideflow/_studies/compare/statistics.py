@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from strideflow._core.types import Array
+from strideflow._evaluation.intervals import TAIL
 from strideflow._studies.compare.design import Membership
 
-_UPPER_TAIL = 0.975
 #: Of the values' size. A smaller standard error is rounding: the values do not vary.
 _NO_VARIATION = 1e-9
 _UNEQUAL_RATIO = 1.3
@@ -96,7 +96,7 @@ def difference(a: dict[str, float], b: dict[str, float]) -> Difference:
         return _described(a, b, members)
     value, variance, freedom, tail_freedom = _combined(parts)
     error = np.sqrt(variance)
-    reach = special.stdtrit(freedom, _UPPER_TAIL) * error
+    reach = special.stdtrit(freedom, 1 - TAIL) * error
     mean_a, mean_b = _weights(parts) @ np.array([(x.mean(), y.mean()) for x, y in samples])
     variances = [np.concatenate(side).var(ddof=1) for side in zip(*samples, strict=True)]
     p, tail_p = 2 * special.stdtr([freedom, tail_freedom], -abs(value) / error)

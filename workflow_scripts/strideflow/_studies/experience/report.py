@@ -200,7 +200,7 @@ class Report(StudyReport[ExperienceSettings]):
             self.section.text(needs, heading)
             return
         unadjusted = sum(bool(test["phases"]) for test in tests)
-        significant = sum(any(phase["significant"] for phase in test["phases"]) for test in tests)
+        significant = waveforms.differing(tests)
         designs = " and ".join(sorted({test["design"] for test in tests}))
         self.section.text(
             f"{significant} of {counted(len(tests), 'SPM test')} ({designs}) found a significant phase, "
