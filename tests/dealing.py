@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calibration.groups import found_in
+from calibration.conditions import finds_anything
 from strideflow._core.grouping import group_by
 from strideflow._prepare.index import by_batch, read_index
 from strideflow._prepare.stored_samples import stored_samples
@@ -43,8 +43,5 @@ def false_findings(project, deal, count):
             name: each | {"label": labels[name]} for name, each in index["recordings"].items()
         }
         dealt = bouts.labelled(np.array([labels[name] for name in bouts.table["recording"]]))
-        outcome = compare(recordings, dealt, 0.05)
-        found += any(row["significant"] for row in outcome["measures"]) or found_in(
-            outcome["waveforms"]
-        )
+        found += finds_anything(compare(recordings, dealt, 0.05))
     return found

@@ -162,9 +162,13 @@ def command_words(*words):
     return [sys.executable, "-m", "strideflow", *map(str, words)]
 
 
+def checkout_environment(**variables):
+    return os.environ | {"PYTHONPATH": str(ROOT / "workflow_scripts")} | variables
+
+
 def command(*words, ok=True, **variables):
     """The checkout's `strideflow`, with further environment variables."""
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "workflow_scripts")} | variables
+    environment = checkout_environment(**variables)
     environment.pop("XDG_CACHE_HOME", None)
     return run(command_words(*words), ok, env=environment)
 

@@ -1,12 +1,11 @@
 """Follow docs/tutorial.md to the letter."""
 
-import os
 import re
 import shlex
 import shutil
 import sys
 
-from support import ROOT, run
+from support import ROOT, checkout_environment, command_words, run
 
 PAGE = ROOT / "docs/tutorial.md"
 
@@ -14,8 +13,8 @@ PAGE = ROOT / "docs/tutorial.md"
 def follow(folder):
     """Runs its commands and writes its files, in order. Gives all that the commands printed."""
     shutil.copytree(ROOT / "docs/examples", folder / "docs/examples")
-    programs = {"python": [sys.executable], "strideflow": [sys.executable, "-m", "strideflow"]}
-    environment, printed = os.environ | {"PYTHONPATH": str(ROOT / "workflow_scripts")}, ""
+    programs = {"python": [sys.executable], "strideflow": command_words()}
+    environment, printed = checkout_environment(), ""
     for language, text in re.findall(r"^```(sh|yaml)\n(.*?)^```", PAGE.read_text(), re.M | re.S):
         if language == "yaml":
             (folder / text.splitlines()[0].removeprefix("# ")).write_text(text)

@@ -16,8 +16,8 @@ from strideflow._core.files import read_json
 from support import assert_sound_intervals, snakemake_words, table
 
 FEET = "left_foot+right_foot"
-#: Name: the project, its targets, and what changes in its identification section.
 DEALINGS = 400
+#: Name: the project, its targets, and what changes in its identification section.
 RUNS = {
     "rbds": (
         "rbds",

@@ -74,6 +74,11 @@ def cohort(cases, rng, effect, is_skewed):
     return recordings, Samples.of(curves[:, : len(CHANNELS)], CHANNELS, 0, table)
 
 
+def finds_anything(outcome):
+    is_changed = any(row["significant"] for row in outcome["measures"])
+    return is_changed or groups.found_in(outcome["waveforms"])
+
+
 def conditions(sizes, rng, design, effect, is_skewed=False):
     recordings, bouts = cohort(DESIGNS[design](sizes), rng, effect, is_skewed)
     with mock.patch("strideflow._evaluation.spm._critical_t"):
@@ -84,8 +89,7 @@ def conditions(sizes, rng, design, effect, is_skewed=False):
         yield power(f"compare, {name}", changed["significant"])
         return
     yield Interval.of(f"compare's difference, {name}", changed, 0, "difference")
-    found = any(row["significant"] for row in outcome["measures"])
-    found = found or groups.found_in(outcome["waveforms"])
+    found = finds_anything(outcome)
     yield false_claim(f"compare, any measure or waveform, {name}", TWO_SIDED, found)
 
 

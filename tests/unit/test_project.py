@@ -195,20 +195,18 @@ def imported_by(modules):
     return set(subprocess.check_output(words, cwd=ROOT / "workflow_scripts", text=True).split())
 
 
+JOB_MODULES = [
+    f"_project.{module}"
+    for module in ("resources", "jobs.evaluating", "jobs.preparing", "jobs.reporting")
+]
+
+
 def test_parsing_imports_nothing_heavy():
-    modules = [
-        "launch",
-        "following",
-        "resources",
-        "jobs.evaluating",
-        "jobs.preparing",
-        "jobs.reporting",
-    ]
-    found = imported_by(f"_project.{module}" for module in modules)
+    found = imported_by([*JOB_MODULES, "_project.launch", "_project.following", "_cli.commands"])
     assert not found & {"numpy", "h5py", "polars", "torch", "sklearn"}
 
 
 def test_only_networks_import_torch_and_only_the_snakefile_snakemake():
     modules = ["_apply.verification", "_models.form", "_studies.force.study", "_models.own.adapter"]
-    found = imported_by([*modules, "_cli.one_run"])
+    found = imported_by([*modules, *JOB_MODULES, "_cli.one_run"])
     assert not found & {"torch", "sklearn", "snakemake"}

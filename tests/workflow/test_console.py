@@ -10,7 +10,15 @@ from contextlib import suppress
 
 import pytest
 
-from support import ROOT, SMALL, command, command_words, small_project, snakemake, write_project
+from support import (
+    SMALL,
+    checkout_environment,
+    command,
+    command_words,
+    small_project,
+    snakemake,
+    write_project,
+)
 
 STYLE = SMALL | {"protocols": ["unseen_runner"]}
 ENDLESS = {
@@ -114,13 +122,11 @@ def read_until(terminal, pattern):
 def test_a_terminal_shows_the_epoch_and_ctrl_c_says_how_to_resume(tmp_path):
     rows = small_project(tmp_path, {"style": STYLE | ENDLESS}, runners=3)
     terminal, device = os.openpty()
-    variables = {"PYTHONPATH": str(ROOT / "workflow_scripts"), "PYTHONIOENCODING": "ascii"}
-    variables |= {"TERM": "xterm", "COLUMNS": "100"}
     process = subprocess.Popen(
         command_words("run", tmp_path, "style", "--cores", "2"),
         stdout=device,
         stderr=device,
-        env=os.environ | variables,
+        env=checkout_environment(PYTHONIOENCODING="ascii", TERM="xterm", COLUMNS="100"),
         start_new_session=True,
         # A shell's background jobs would ignore Ctrl-C.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
