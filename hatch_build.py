@@ -13,5 +13,5 @@ class WorkflowFiles(BuildHookInterface):
         scripts = [
             f"workflow_scripts/{p.name}" for p in Path(self.root).glob("workflow_scripts/*.py")
         ]
-        for name in ("Snakefile", "rules", "config", "envs", *scripts):
+        for name in ("Snakefile", "rules", "config", "envs", "profiles", *scripts):
             build_data["force_include"][name] = f"strideflow/_workflow/{name}"

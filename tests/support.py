@@ -125,7 +125,7 @@ def small_project(folder, studies, runners=6, **config):
 
 def copy_workflow(folder, *further):
     """A copy of the checkout's code, which a test may edit."""
-    for name in ("rules", "workflow_scripts", "config", "envs", *further):
+    for name in ("rules", "workflow_scripts", "config", "envs", "profiles", *further):
         shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("Snakefile", "pyproject.toml"):
         shutil.copy(ROOT / name, folder)

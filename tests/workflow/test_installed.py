@@ -35,6 +35,7 @@ def source(tmp_path_factory):
         "workflow_scripts",
         "config",
         "envs",
+        "profiles",
         "Snakefile",
         "pyproject.toml",
         "hatch_build.py",
@@ -64,6 +65,7 @@ def command(request, source, tmp_path_factory):
     (site,) = venv.glob("lib/*/site-packages")
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     assert (site / "strideflow/_workflow/envs/slurm/config.yaml").is_file()
+    assert (site / "strideflow/_workflow/profiles/default/config.yaml").is_file()
     assert (site / "strideflow/py.typed").is_file()
     return venv / "bin/strideflow"
 

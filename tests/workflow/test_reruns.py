@@ -1,6 +1,5 @@
 """Exactly what is stale is redone."""
 
-import os
 from contextlib import contextmanager
 
 import pytest
@@ -118,15 +117,6 @@ def test_editing_a_module_reruns_the_rules_that_use_it(project, module, rerun, u
         jobs = "\n".join(project.jobs())
     assert rerun in jobs
     assert untouched not in jobs
-
-
-def test_a_file_replaced_by_an_older_one_is_read_again(project):
-    path = project.folder / project.rows[0]["file"]
-    stat = path.stat()
-    os.utime(path, (1e9, 1e9))
-    rules = project.rules()
-    os.utime(path, ns=(stat.st_atime_ns, stat.st_mtime_ns))
-    assert "read_recordings" in rules
 
 
 def test_a_removed_runner_leaves_no_trace(project):

@@ -1,5 +1,8 @@
 """Where each result goes. docs/results.md describes the files outside `work` folders."""
 
+RESULTS = "results"
+RECEIPT = "results/work/receipts/{job}.json"
+
 RECORDINGS = "results/recordings/{batch}.h5"
 QUALITY = "results/work/quality.json"
 QUALITY_TABLE = "results/quality.csv"

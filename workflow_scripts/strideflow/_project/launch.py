@@ -1,6 +1,5 @@
 """The start and the end of a Snakemake run."""
 
-import logging
 import os
 import shlex
 import sys
@@ -8,9 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-
-from snakemake.logging import logger
-from typing_extensions import override
 
 from strideflow._core import layout
 from strideflow._core.console import survive_any_encoding
@@ -25,6 +21,7 @@ from strideflow._project.events import notify
 from strideflow._project.own_models import tried
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
+from strideflow._project.staleness import follow_content
 from strideflow._project.targets import needs_results, target_problems
 
 
@@ -97,33 +94,29 @@ def _ending_plainly() -> Iterator[None]:
         sys.exit(f"{ERROR_MARK}{error}")
 
 
-class _TargetCheck(logging.Filter):
-    """Refuses targets that cannot work, and gives the notices for the others.
+def _check_targets(project: Project, workflow: Any) -> None:
+    """Refuse those that cannot work, and give the notices for the others."""
+    targets = {Path(target).as_posix() for target in workflow.dag_settings.targets}
+    refuse(target_problems(targets, project, list(workflow.rules)))
+    needed = (plan for study, plan in project.plans.items() if needs_results(targets, study))
+    if obstacles := [plan.obstacle for plan in needed if plan.obstacle]:
+        refuse(obstacles + project.missing_files())
+    for notice in _notices(project, targets):
+        notify(notice)
 
-    Snakemake takes in its targets only after parsing the Snakefile, and offers no hook between that
-    and planning the jobs. But it does log a line there.
-    """
 
-    def __init__(self, project: Project, workflow: Any) -> None:
-        super().__init__()
-        self._project, self._workflow = project, workflow
+def _before_planning(project: Project, workflow: Any) -> None:
+    """Snakemake takes in its targets only after parsing the Snakefile, and has no hook there."""
+    prepare_dag = workflow._prepare_dag
 
-    def _check(self, targets: set[str]) -> None:
-        project = self._project
-        refuse(target_problems(targets, project, list(self._workflow.rules)))
-        needed = (plan for study, plan in project.plans.items() if needs_results(targets, study))
-        if obstacles := [plan.obstacle for plan in needed if plan.obstacle]:
-            refuse(obstacles + project.missing_files())
-        for notice in _notices(project, targets):
-            notify(notice)
-
-    @override
-    def filter(self, record: logging.LogRecord) -> bool:
-        if self._workflow.dag_settings:
-            logger.removeFilter(self)
+    def prepare(*arguments: Any, **options: Any) -> None:
+        if workflow.is_main_process:
             with _ending_plainly():
-                self._check({Path(each).as_posix() for each in self._workflow.dag_settings.targets})
-        return True
+                _check_targets(project, workflow)
+        prepare_dag(*arguments, **options)
+        follow_content(workflow, project.folder)
+
+    workflow._prepare_dag = prepare
 
 
 def launch(config: Json, workflow: Any) -> Project:
@@ -138,7 +131,7 @@ def launch(config: Json, workflow: Any) -> Project:
             # A real run lists missing files together with every other bad recording.
             refuse(project.missing_files() if workflow.output_settings.dryrun else [])
             try_own_models(project)
-            logger.addFilter(_TargetCheck(project, workflow))
+    _before_planning(project, workflow)
     return project
 
 

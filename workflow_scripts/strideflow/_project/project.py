@@ -36,6 +36,7 @@ class Project:
     def __init__(self, config: Json, folder: Path, is_demo: bool = False) -> None:
         """`folder` is the config's, which its paths are relative to."""
         self.config, self.is_demo = resolved(config), is_demo
+        self.folder = folder
         self.cohort = load_cohort(
             folder / self.config["recordings"],
             folder / self.config["runners"] if "runners" in self.config else None,

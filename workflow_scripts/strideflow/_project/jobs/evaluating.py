@@ -46,17 +46,16 @@ class Evaluating:
 
     def _model_input(self, plan: Plan, model: str) -> ModelInput:
         pattern = layout.FEATURES if plan.models[model].reads == "features" else layout.WINDOWS
-        network = cast(Json, plan.network(model) or {})
         return {
             "batches": self.project.batch_files(pattern, plan.name),
             "samples": layout.SAMPLES.format(study=plan.name),
-            "weights": list(network.get("weights", {}).values()),
         }
 
     def _model_params(self, script: str, plan: Plan, model: str, *paths: str) -> ModelParams:
         study, recipe = self._study(plan), plan.recipe(model)
         code = code_digest(script, study["path"], recipe["path"], *paths)
-        return {"study": study, "model": recipe, "code": code}
+        weights = cast(Json, plan.network(model) or {}).get("weights", {})
+        return {"study": study, "model": recipe, "sources": list(weights.values()), "code": code}
 
     def split_params(self, wildcards: Wildcards) -> SplitParams:
         """Every view is split whichever models run, so that adding a model splits nothing anew."""

@@ -29,6 +29,11 @@ class Params(TypedDict):
     code: str
 
 
+class SourcedParams(Params):
+    #: The user's files that the job reads. Their contents count for reruns, and their folders do not.
+    sources: list[str]
+
+
 # Preparation
 
 
@@ -37,10 +42,8 @@ class SimulateParams(Params):
     seed: int
 
 
-class ReadParams(Params):
+class ReadParams(SourcedParams):
     files: dict[str, list[FileRow]]
-    #: Each file's size and time, because Snakemake misses one that is replaced by an older one.
-    stamps: list[tuple[int, int]]
     reading: ReadingSettings
     align_plate: bool
 
@@ -115,15 +118,13 @@ class SplitParams(Params):
 class ModelInput(TypedDict):
     batches: list[str]
     samples: str
-    #: Files that a network starts from.
-    weights: list[str]
 
 
 class FoldsInput(ModelInput):
     folds: str
 
 
-class ModelParams(Params):
+class ModelParams(SourcedParams):
     study: StudyRecipe
     model: Recipe
 

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from strideflow._core import layout
@@ -32,10 +33,23 @@ class Preparing:
     def _every_batch(self, pattern: str) -> list[str]:
         return [pattern.format(batch=batch) for batch in self.project.batches]
 
+    @cached_property
+    def _home(self) -> str:
+        """The start of the project's paths, if jobs run in its folder."""
+        folder = self.project.folder
+        return os.path.join(folder, "") if folder.samefile(os.curdir) else ""
+
+    def _movable(self, path: str) -> str:
+        """Results quote the path of a bad file, and must still be right once the project has moved."""
+        return path.removeprefix(self._home)
+
     def _files(self, batch: str) -> dict[str, list[FileRow]]:
         """Sorted, so that reordering the sheet rereads nothing."""
         recordings = self.project.cohort.recordings
-        return {name: recordings[name].files for name in sorted(self.project.batches[batch])}
+        return {
+            name: [{**row, "file": self._movable(row["file"])} for row in recordings[name].files]
+            for name in sorted(self.project.batches[batch])
+        }
 
     def _paths(self, batch: str) -> list[str]:
         return list(
@@ -72,11 +86,11 @@ class Preparing:
         used = {row.get("format") for rows in files.values() for row in rows}
         formats = {name: entry for name, entry in reading["formats"].items() if name in used}
         listed = [] if self.project.is_demo else self._paths(wildcards.batch)
-        paths = [Path(path) for path in listed if os.path.isfile(path)]
-        paths += [companion for path in paths for companion in companions(path)]
+        signals = [path for path in listed if os.path.isfile(path)]
+        sidecars = [str(companion) for path in signals for companion in companions(Path(path))]
         return {
             "files": files,
-            "stamps": [(stat.st_size, stat.st_mtime_ns) for stat in map(os.stat, paths)],
+            "sources": [*signals, *sidecars],
             "reading": {**reading, "formats": formats},
             "align_plate": self.project.config["align_plate"],
             "code": code_digest("read_recordings"),

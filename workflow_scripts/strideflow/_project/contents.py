@@ -1,0 +1,84 @@
+"""Digests of files' contents. Each is remembered for as long as its file is provably untouched."""
+
+import hashlib
+import os
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+from strideflow._core import layout
+from strideflow._core.errors import StrideflowError
+from strideflow._core.files import read_json, write_json
+
+#: None for a file that is missing or cannot be read, and for a folder.
+Digests = dict[str, str | None]
+_MEMORY = ".snakemake/strideflow-digests.json"
+#: FAT and exFAT count time in such steps, and keep no time of change.
+_COARSE_TICK_NS = 10_000_000
+_READERS = 4
+
+
+def is_result(path: str) -> bool:
+    return path.startswith(f"{layout.RESULTS}/")
+
+
+def shows_every_change(stat: os.stat_result) -> bool:
+    """A program can set a file's date back, but not its time of change. Windows reports none."""
+    return os.name == "posix" and stat.st_ctime_ns % _COARSE_TICK_NS != 0
+
+
+def _state(path: str) -> list[int] | None:
+    """What an edit would change, or None if an edit could go unseen."""
+    try:
+        stat = os.stat(path)
+    except OSError:
+        return None
+    if is_result(path) or shows_every_change(stat):
+        return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
+    return None
+
+
+def _digest(path: str) -> str | None:
+    try:
+        with open(path, "rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()[:32]
+    except OSError:
+        return None
+
+
+class Contents:
+    def __init__(self) -> None:
+        #: By path: its state, and its digest in that state.
+        self._known: dict[str, tuple[list[int], str]] = {}
+        self._has_news = False
+        # Snakemake leaves the project's folder before it ends.
+        self._memory = Path(_MEMORY).absolute()
+        with suppress(OSError, StrideflowError):
+            self._known = read_json(self._memory)
+
+    def of(self, paths: Iterable[str]) -> Digests:
+        states = {path: _state(path) for path in paths}
+        digests: Digests = dict.fromkeys(states)
+        for path, state in states.items():
+            if path in self._known and self._known[path][0] == state:
+                digests[path] = self._known[path][1]
+        if unknown := [path for path, digest in digests.items() if digest is None]:
+            with ThreadPoolExecutor(_READERS) as pool:
+                digests.update(zip(unknown, pool.map(_digest, unknown), strict=True))
+        for path in unknown:
+            if (state := states[path]) and (digest := digests[path]):
+                self._known[path] = state, digest
+                self._has_news = True
+        return digests
+
+    def forget(self, paths: Iterable[str]) -> None:
+        for path in paths:
+            self._known.pop(path, None)
+
+    def remember(self) -> None:
+        """For the next run. It only saves time, so failing to is no error."""
+        if self._has_news:
+            self._has_news = False
+            with suppress(OSError):
+                write_json(self._memory, self._known)
