@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,6 +18,7 @@ from strideflow._core.types import Array, Record
 
 FORMAT_VERSION = 1
 UNITS = {"acc": "m/s2", "gyr": "deg/s", "force": "N", "sound": "full scale"}
+_READING_ERRORS = (OSError, KeyError, RuntimeError)
 
 
 def key(name: str) -> str:
@@ -80,18 +82,70 @@ def create(
                 raise output.error
 
 
+def _opened(path: str | Path) -> h5py.File:
+    """Without a lock, which fails on some network file systems, and a finished file has no writer.
+
+    But where this process has the file open already, HDF5 insists on that handle's way of locking.
+    """
+    for locking in (False, True):
+        try:
+            return h5py.File(path, "r", locking=locking)
+        except OSError as error:
+            if "locking" not in str(error):
+                raise
+    return h5py.File(path, "r", locking="best-effort")
+
+
+def _read_all(name: str, node: h5py.HLObject) -> None:
+    dict(node.attrs)
+    if isinstance(node, h5py.Dataset) and not node.is_virtual:
+        for part in node.iter_chunks() if node.chunks else [()]:
+            node[part]
+
+
+def _why_unreadable(path: str | Path) -> StrideflowError | None:
+    """Only reading all of a file shows whether the fault lies with it."""
+    try:
+        with _opened(path) as file:
+            dict(file.attrs)
+            file.visititems(_read_all)
+    except _READING_ERRORS as error:
+        if number := getattr(error, "errno", None):
+            return StrideflowError(
+                f"{path} cannot be opened ({os.strerror(number)}). Check that it is there, that you "
+                "may read it, and that its disk is connected."
+            )
+        if "already open" in str(error):
+            return StrideflowError(
+                f"{path} is open for writing in another program, or was when that stopped. Close it "
+                "there. If none has it open, run `h5clear -s` on it."
+            )
+        return damaged(path, error)
+    return None
+
+
 @contextmanager
 def load(path: str | Path, kind: str, newest: int = FORMAT_VERSION) -> Iterator[h5py.File]:
     try:
-        # Locking fails on some network file systems, and a finished file has no writer.
-        with h5py.File(path, "r", locking=False) as file:
+        with _opened(path) as file:
             if file.attrs.get("format") != f"strideflow {kind}":
-                raise damaged(path, f"it is not a strideflow {kind} file")
+                raise StrideflowError(
+                    f"{path} is not a strideflow {kind} file. Move it away, and run the workflow again."
+                )
             if file.attrs["format_version"] > newest:
                 raise StrideflowError(
                     f"{path} has format version {file.attrs['format_version']}, and this "
                     f"strideflow reads up to {newest}. Upgrade strideflow."
                 )
             yield file
-    except (OSError, KeyError, RuntimeError, json.JSONDecodeError) as error:
+    except json.JSONDecodeError as error:
         raise damaged(path, error) from None
+    except _READING_ERRORS as error:
+        if problem := _why_unreadable(path):
+            raise problem from None
+        if isinstance(error, KeyError):
+            raise StrideflowError(
+                f"{path} is intact, but lacks a part ({error.args[0]}). If it was edited, move it "
+                "away and run the workflow again."
+            ) from error
+        raise
