@@ -3,6 +3,7 @@
 import h5py
 import numpy as np
 import pytest
+import tsfel
 from scipy import signal
 
 import parts
@@ -149,6 +150,29 @@ def test_recordings_that_give_no_window_say_why():
         ),
     ):
         assert (words in text, bad) == (True, expected)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(("length", "rate_hz"), [(150, 100), (12, 50), (61, 62.5), (750, 500)])
+def test_the_features_are_tsfels(length, rate_hz):
+    rng, running = np.random.default_rng(0), trial().sensor("right_foot", rate_hz)[:, :length]
+    time = np.arange(length)
+    awkward = [
+        rng.normal(size=length).round(),
+        np.clip(rng.normal(size=length), -0.5, 0.5),
+        9.81 + 1e-3 * rng.normal(size=length),
+        np.where(time == 3, 1, 0) - np.where(time == 7, 1, 0),
+        np.zeros(length),
+        np.full(length, 9.81),
+    ]
+    windows = np.array([running, awkward], "f4")
+    features, names = tsfel_features(windows, rate_hz)
+    for window, found in zip(windows, features, strict=True):
+        table = tsfel.calc_window_features(tsfel.get_features_by_domain(), window.T, rate_hz, 0)
+        assert table.shape[1] == found.size
+        expected = [[table[f"{channel}_{name}"][0] for name in names] for channel in range(6)]
+        expected = np.nan_to_num(np.array(expected, float), nan=0, posinf=0, neginf=0)
+        np.testing.assert_allclose(found, expected, rtol=1e-6, atol=1e-12)
 
 
 def test_tsfel_features_are_filed_under_their_own_channel_and_name():
