@@ -9,23 +9,26 @@ min_version("9.27")
 sys.path.insert(0, str(Path(workflow.basedir, "workflow_scripts")))
 
 from strideflow._core import layout
-from strideflow._project import resources
 from strideflow._project.following import Follower
 from strideflow._project.jobs.evaluating import Evaluating
 from strideflow._project.jobs.preparing import Preparing
 from strideflow._project.jobs.reporting import Reporting
 from strideflow._project.launch import launch, tidy_up
+from strideflow._project.machine import conda_environment
 from strideflow._project.own_models import MODEL_NAME
 from strideflow._project.registry import STUDIES
+from strideflow._project.resources import JobResources, TrainingResources
+from strideflow._project.slurm import follow_slurm_jobs
 
 project = launch(config, workflow)
 preparing = Preparing(project)
 evaluating = Evaluating(project)
 reporting = Reporting(project)
 follower = Follower(project, workflow)
-training = resources.TrainingResources(project)
+resources = JobResources(project)
+training = TrainingResources(project)
 WITH_MODELS = "|".join(name for name, spec in STUDIES.items() if spec.models)
-ENVIRONMENT = str(Path(workflow.basedir, "envs", "environment.yaml"))
+ENVIRONMENT = conda_environment(project.config["gpu"], sys.platform)
 
 
 wildcard_constraints:
@@ -48,6 +51,10 @@ include: "rules/strides.smk"
 include: "rules/evaluate.smk"
 include: "rules/studies.smk"
 include: "rules/report.smk"
+
+
+onstart:
+    follow_slurm_jobs(workflow)
 
 
 onsuccess:

@@ -17,6 +17,7 @@ dependencies:
   - pysoundfile>=0.12
   - python-dateutil>=2.9
   - pytorch>=2.9
+  - pywavelets>=1.6
   - pyyaml>=6
   - scikit-learn>=1.6
   - scipy>=1.14

@@ -56,6 +56,7 @@ rule permute:
     resources:
         mem_mb=training.memory,
         runtime=resources.runtime(0.2),
+        gpu=training.gpus,
     conda:
         ENVIRONMENT
     script:

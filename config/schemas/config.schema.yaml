@@ -129,7 +129,10 @@ properties:
     description: A leg sensor to take [strides](strides.md) from, where there is no foot sensor
   align_plate: {type: boolean, description: 'Move a force plate that is [out of step](studies/force.md#the-plate)
       with the sensors'}
-  gpu: {type: boolean, description: 'On a cluster, ask for one GPU per network job'}
+  gpu:
+    type: [boolean, string]
+    pattern: ^cuda$|^mps$
+    description: 'Train networks on a [GPU](running.md#on-a-gpu): `true` takes `cuda`, or else `mps`'
   batches:
     enum: [2, 4, 8, 16, 32, 64]
     description: Runners are prepared in at least this many jobs, of at most 40 runners each
@@ -319,7 +322,9 @@ properties:
                 type: [integer, 'null']
                 minimum: 1
                 maximum: 100000
-                description: A network that fits its data stops after so many epochs without a gain
+                description: Stop early, after so many epochs without a gain in validation
+              patience_from_fit: {type: number, minimum: 0, maximum: 1, description: Only a network that fits this
+                  share of its training data may stop early}
               stall_epochs: {type: integer, minimum: 1, maximum: 100000, description: 'After this many without a
                   gain, training starts afresh'}
               residual_start:
@@ -432,7 +437,9 @@ properties:
                 type: [integer, 'null']
                 minimum: 1
                 maximum: 100000
-                description: A network that fits its data stops after so many epochs without a gain
+                description: Stop early, after so many epochs without a gain in validation
+              patience_from_fit: {type: number, minimum: 0, maximum: 1, description: Only a network that fits this
+                  share of its training data may stop early}
               stall_epochs: {type: integer, minimum: 1, maximum: 100000, description: 'After this many without a
                   gain, training starts afresh'}
               residual_start:
@@ -565,7 +572,9 @@ properties:
                 type: [integer, 'null']
                 minimum: 1
                 maximum: 100000
-                description: A network that fits its data stops after so many epochs without a gain
+                description: Stop early, after so many epochs without a gain in validation
+              patience_from_fit: {type: number, minimum: 0, maximum: 1, description: Only a network that fits this
+                  share of its training data may stop early}
               initialisation:
                 enum: [keras, torch]
                 description: How the first weights are drawn; `torch` learns sooner

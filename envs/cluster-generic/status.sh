@@ -1,8 +1,19 @@
 #!/bin/sh
 # Prints running, success or failed for a job id. Without it, a job that the scheduler
 # kills would be waited for forever.
-case $(squeue --noheader --states=all --format=%T --jobs="${1%%;*}" 2>&1) in
-  COMPLETED | *"Invalid job id"*) echo success ;; # Snakemake checks the outputs in any case.
-  FAILED | CANCELLED* | TIMEOUT | OUT_OF_MEMORY | NODE_FAIL | BOOT_FAIL | DEADLINE) echo failed ;;
+job=${1%%;*}
+if ! state=$(squeue --noheader --states=all --format=%T --jobs="$job" 2>&1); then
+  case $state in
+    *"Invalid job id"*) state= ;;
+    *) echo running && exit ;; # The controller did not answer, so ask again later.
+  esac
+fi
+if [ -z "$state" ]; then
+  # The queue forgets a job minutes after its end. Accounting, where there is any, does not.
+  state=$(sacct --noheader --allocations --parsable2 --format=State --jobs="$job" 2>/dev/null | tail -n 1)
+fi
+case $state in
+  COMPLETED | "") echo success ;; # Snakemake checks the outputs in any case.
+  BOOT_FAIL | CANCELLED* | DEADLINE | FAILED | NODE_FAIL | OUT_OF_MEMORY | PREEMPTED | TIMEOUT) echo failed ;;
   *) echo running ;;
 esac

@@ -7,9 +7,7 @@ cores: 8
 retries: 2
 latency-wait: 60
 rerun-incomplete: true
-# These two work with and without accounting. If jobs need an account, remove the second
-# and set slurm_account below.
-slurm-status-command: squeue
+# If jobs need an account, remove this and set slurm_account below.
 slurm-no-account: true
 slurm-init-seconds-before-status-checks: 10
 # default-resources:

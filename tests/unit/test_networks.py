@@ -182,8 +182,11 @@ def test_the_last_epoch_is_kept_where_the_paper_chose_none():
     assert (record["kept_epoch"], record["kept_best"]) == (6, False)
 
 
-def test_only_a_network_that_fits_its_data_stops_early():
+def test_a_network_stops_early_once_it_has_the_fit_that_is_asked_for():
     contrary, steady = Data(DATA.load, 1 - DATA.targets), {"schedule": "constant", "epochs": 60}
+    _, plain = recorded(validation=contrary, patience=2, learning_rate=1e-9, **steady)
+    assert len(plain["curve"]) < 60
+    steady["patience_from_fit"] = 0.98
     _, fitted = recorded(validation=contrary, patience=2, **steady)
     assert len(fitted["curve"]) < 60
     assert fitted["fit"] >= 0.98

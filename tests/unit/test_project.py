@@ -1,6 +1,7 @@
 """Configs and sheets, as people write them."""
 
 import datetime
+import re
 import subprocess
 import sys
 
@@ -11,7 +12,7 @@ from strideflow import StrideflowError
 from strideflow._core.cells import number_or_duration
 from strideflow._core.files import read_csv, write_csv
 from strideflow._project.config import departures, resolved
-from strideflow._project.cost import long_run_notice
+from strideflow._project.cost import long_run_notice, study_seconds
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
 from support import ROOT
@@ -171,6 +172,35 @@ def test_only_a_run_of_days_is_announced(tmp_path):
         )
 
 
+def test_the_cost_notice_names_the_change_that_saves_most_with_what_it_leaves(tmp_path):
+    def notice(**settings):
+        project = load(
+            tmp_path, preset="paper", studies={"identification": settings | {"folds": 12}}
+        )
+        return long_run_notice(project, project.plans["identification"])
+
+    key, value, days = re.search(r"leaves: `network\.(\w+): (\w+)` \(([\d.]+)\)", notice()).groups()
+    assert (key, value) == ("epochs", "auto")
+    lighter = {"network": {key: value}, "folds": 12}
+    project = load(tmp_path, preset="paper", studies={"identification": lighter})
+    left = study_seconds(project, project.plans["identification"]) / 86_400
+    assert left == pytest.approx(float(days), rel=0.05)
+    assert "`network.patience`" in notice()
+    assert "`network.patience`" not in notice(network={"patience": 50})
+
+
+@pytest.mark.parametrize("study", ["identification", "performance", "style"])
+def test_patience_under_paper_is_the_one_departure_and_waits_for_no_fit(study):
+    config = {
+        "recordings": "r",
+        "preset": "paper",
+        "studies": {study: {"network": {"patience": 9}}},
+    }
+    settings = resolved(config)["studies"][study]
+    assert departures(STUDIES[study], settings) == [("network.patience", "None", "9")]
+    assert settings["network"]["patience_from_fit"] == 0
+
+
 def test_text_that_a_spreadsheet_would_run_is_defused_and_restored(tmp_path):
     cells = ["=1+1", "@a", "-x", "'=b", "-1.5", 'a,"b"']
     write_csv(tmp_path / "a.csv", [{"id": cell} for cell in cells])
@@ -202,7 +232,15 @@ JOB_MODULES = [
 
 
 def test_parsing_imports_nothing_heavy():
-    found = imported_by([*JOB_MODULES, "_project.launch", "_project.following", "_cli.commands"])
+    found = imported_by(
+        [
+            *JOB_MODULES,
+            "_project.launch",
+            "_project.receipts",
+            "_project.following",
+            "_cli.commands",
+        ]
+    )
     assert not found & {"numpy", "h5py", "polars", "torch", "sklearn"}
 
 

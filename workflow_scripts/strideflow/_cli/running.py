@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -66,4 +67,5 @@ def run(project: Path, options: list[str], verbose: bool) -> int:
     words = _snakemake_command(project, options)
     _ensure_cache(project)
     is_ours = not verbose and not any(word.startswith(("--quiet", "-q")) for word in options)
-    return watched(words, is_ours, shlex.join(["strideflow", "run", str(project), *options]))
+    as_typed = shlex.join if os.name == "posix" else subprocess.list2cmdline
+    return watched(words, is_ours, as_typed(["strideflow", "run", str(project), *options]))

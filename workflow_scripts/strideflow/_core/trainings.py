@@ -27,6 +27,8 @@ class TrainingRecord(TypedDict):
     learning_rate: float
     schedule: str
     bfloat16: bool
+    #: In words, as in "the CPU".
+    device: str
     parameters: int
     validation_samples: int
     #: From 0 for guessing to 1, by balanced accuracy or explained variance on its training data.

@@ -14,7 +14,8 @@ from strideflow._core.loading import loaded
 from strideflow._core.samples import Samples
 from strideflow._core.trainings import TrainingRecord
 from strideflow._core.types import Array, Record, State
-from strideflow._models.settings import Recipe
+from strideflow._models.libraries import require
+from strideflow._models.settings import Gpu, Recipe
 
 SettingsT = TypeVar("SettingsT", covariant=True)
 #: Hyperparameters by name.
@@ -39,13 +40,14 @@ class ModelSpec:
 
 @dataclass(frozen=True)
 class Progress:
-    """Where long training keeps checkpoints, and what it calls itself in the log."""
+    """Where long training runs and keeps checkpoints, and what it calls itself in the log."""
 
     title: str = ""
     folder: Path | None = None
     every_s: float = 120
     #: Changes with the code, so that old checkpoints are not resumed.
     version: str = ""
+    gpu: Gpu = False
 
 
 class Model(ABC, Generic[SettingsT]):
@@ -171,5 +173,6 @@ class Fused(Model[object]):
 
 
 def create_model(recipe: Recipe, spec: ModelSpec, progress: Progress | None = None) -> AnyModel:
+    require(recipe["libraries"], recipe["name"])
     model = loaded(recipe["path"])(spec, progress)
     return Fused(model) if recipe["fused"] else model

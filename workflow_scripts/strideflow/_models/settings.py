@@ -11,6 +11,8 @@ Schedule = Literal["constant", "one_cycle"]
 Initialisation = Annotated[
     Literal["keras", "torch"], "How the first weights are drawn; `torch` learns sooner"
 ]
+#: True takes CUDA, or else MPS.
+Gpu = bool | Literal["cuda", "mps"]
 OwnInput = Literal["features", "windows", "spectrograms"]
 Dataset = Literal["windows", "spectrograms", "features"]
 
@@ -53,7 +55,12 @@ class StartedSettings(TypedDict):
 class ValidatedTraining(NetworkSettings, BatchedTraining):
     keep: Annotated[Literal["best", "last"], "The epoch to keep; `best` is by validation"]
     patience: Annotated[
-        Count | None, "A network that fits its data stops after so many epochs without a gain"
+        Count | None, "Stop early, after so many epochs without a gain in validation"
+    ]
+    patience_from_fit: Annotated[
+        NotNegative,
+        Limit(maximum=1),
+        "Only a network that fits this share of its training data may stop early",
     ]
 
 
@@ -135,3 +142,5 @@ class Recipe(TypedDict):
     #: One model per site, with their probabilities averaged.
     fused: bool
     is_own: bool
+    #: Those that it needs, and other models do not.
+    libraries: list[str]

@@ -84,7 +84,8 @@ def reached(
 
 
 def _digest(files: Iterable[Path]) -> str:
-    contents = sorted(file.read_bytes() for file in files)
+    """A checkout on Windows may have other line endings."""
+    contents = sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
     return hashlib.sha256(b"\0".join(contents)).hexdigest()[:16]
 
 

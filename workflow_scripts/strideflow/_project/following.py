@@ -42,7 +42,7 @@ class Follower(logging.Handler):
         seconds, task = 0.0, spoken(rule.removesuffix(f"_{study}"))
         if plan and rule in _TASKS:
             model = wildcards.get("model", plan.final_model)
-            folds = plan.training_sets(model) / plan.parts(model) if "model" in wildcards else 1
+            folds = plan.folds_per_part(model) if "model" in wildcards else 1
             seconds = folds * fit_seconds(self._project, plan, model) / job.threads
             task = _TASKS[rule].format(model=plan.model_title(model))
         return {

@@ -18,10 +18,10 @@ from strideflow._core.yaml_files import read_config
 from strideflow._project.config import merged
 from strideflow._project.cost import long_run_notice
 from strideflow._project.events import notify
+from strideflow._project.machine import prepare_machine
 from strideflow._project.own_models import tried
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
-from strideflow._project.staleness import follow_content
 from strideflow._project.targets import needs_results, target_problems
 
 
@@ -35,7 +35,8 @@ def _load(config: Json, files: list[Path]) -> Project:
 
 def _make_interpreter_safe() -> None:
     """Snakemake puts the interpreter's path into commands unquoted, so find it through PATH instead."""
-    if shlex.quote(sys.executable) != sys.executable:
+    as_used = Path(sys.executable).as_posix()
+    if shlex.quote(as_used) != as_used:
         folder, sys.executable = os.path.split(sys.executable)
         os.environ["PATH"] = os.pathsep.join([folder, os.environ.get("PATH", os.defpath)])
 
@@ -105,18 +106,24 @@ def _check_targets(project: Project, workflow: Any) -> None:
         notify(notice)
 
 
-def _before_planning(project: Project, workflow: Any) -> None:
-    """Snakemake takes in its targets only after parsing the Snakefile, and has no hook there."""
-    prepare_dag = workflow._prepare_dag
+def _around_planning(project: Project, workflow: Any) -> None:
+    """Snakemake takes in its targets and plans its jobs after parsing, and has no hooks there."""
+    # Snakemake's DAG can be imported only once Snakemake itself is running.
+    from strideflow._project.staleness import follow_content
 
-    def prepare(*arguments: Any, **options: Any) -> None:
-        if workflow.is_main_process:
-            with _ending_plainly():
-                _check_targets(project, workflow)
-        prepare_dag(*arguments, **options)
+    build_dag = workflow._build_dag
+
+    def build() -> None:
         follow_content(workflow, project.folder)
+        if not workflow.is_main_process:
+            return build_dag()
+        with _ending_plainly():
+            _check_targets(project, workflow)
+            build_dag()
+            if workflow.executor_plugin and not (workflow.dryrun or workflow.touch):
+                prepare_machine(project, workflow)
 
-    workflow._prepare_dag = prepare
+    workflow._build_dag = build
 
 
 def launch(config: Json, workflow: Any) -> Project:
@@ -131,7 +138,7 @@ def launch(config: Json, workflow: Any) -> Project:
             # A real run lists missing files together with every other bad recording.
             refuse(project.missing_files() if workflow.output_settings.dryrun else [])
             try_own_models(project)
-    _before_planning(project, workflow)
+    _around_planning(project, workflow)
     return project
 
 

@@ -1,17 +1,14 @@
 """A lab's own models, from their entries in the config to the settings that jobs get."""
 
 import json
-import os
 import re
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.files import read_json, write_json
-from strideflow._core.paths import LIBRARY
+from strideflow._core.processes import last_words, run_module
 from strideflow._core.schema import subset
 from strideflow._core.types import Record
 from strideflow._models.settings import BatchedTraining, LabClass, OwnModelEntry, OwnSettings
@@ -105,22 +102,14 @@ def own_entry(entry: OwnModelEntry) -> ModelEntry:
 
 def tried(requests: list["TrialRequest"]) -> list["TrialFinding"]:
     """Import and build each class in another process, which keeps this one light."""
-    search_path = os.pathsep.join([str(LIBRARY.parent), *filter(None, [os.getenv("PYTHONPATH")])])
     with tempfile.TemporaryDirectory() as folder:
         asked, answered = Path(folder, "requests.json"), Path(folder, "findings.json")
         write_json(asked, requests)
-        done = subprocess.run(
-            [sys.executable, "-P", "-m", "strideflow._models.own.trial", asked, answered],
-            env=os.environ | {"PYTHONPATH": search_path},
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
+        done = run_module("strideflow._models.own.trial", asked, answered)
         if answered.is_file():
             return read_json(answered)
     names = dict.fromkeys(request["settings"]["lab_class"]["name"] for request in requests)
-    last_words = done.stderr.strip().rpartition("\n")[2] or f"exit code {done.returncode}"
     raise StrideflowError(
-        f"Python stopped while trying the own model(s) {listed(names)} ({last_words}). Check that "
-        "each can be imported and built."
+        f"Python stopped while trying the own model(s) {listed(names)} ({last_words(done)}). Check "
+        "that each can be imported and built."
     )

@@ -22,6 +22,7 @@ _MOST_JOBS_PER_MODEL = 30
 
 
 def recipe_of(spec: AnySpec, name: str, entry: ModelEntry, settings: Record) -> Recipe:
+    libraries = ["torch"] if "network" in entry.settings.__annotations__ else []
     return {
         "name": name,
         "path": spec.full_path(entry.path),
@@ -30,6 +31,7 @@ def recipe_of(spec: AnySpec, name: str, entry: ModelEntry, settings: Record) -> 
         "view": entry.view,
         "fused": entry.fused,
         "is_own": name not in spec.models,
+        "libraries": [*libraries, *entry.libraries],
     }
 
 
@@ -107,6 +109,9 @@ class Plan:
             return cast(NetworkSettings, {**self.own_models[model]["training"], "width": 1})
         return cast(NetworkSettings | None, self.recipe(model)["settings"].get("network"))
 
+    def libraries(self, model: str) -> list[str]:
+        return ["torch"] if model in self.own_networks else self.recipe(model)["libraries"]
+
     def families(self, model: str) -> dict[str, str]:
         """The protocols that a model runs, each with the family whose jobs it shares."""
         return {
@@ -128,3 +133,6 @@ class Plan:
             return 1
         jobs = math.ceil(self.training_sets(model) / self.settings["folds_per_job"])
         return min(_MOST_JOBS_PER_MODEL, jobs)
+
+    def folds_per_part(self, model: str) -> float:
+        return self.training_sets(model) / self.parts(model)

@@ -40,7 +40,7 @@ def _takes(schema: Json) -> str:
     for kind in [schema["type"]] if isinstance(schema["type"], str) else schema["type"]:
         words = _KINDS.get(kind, kind)
         if kind == "string" and "pattern" in schema:
-            words = f"`{schema['pattern'].strip('^$')}`"
+            words = ", ".join(f"`{word.strip('^$')}`" for word in schema["pattern"].split("|"))
         options.append(f"{words} {bounds}".strip() if kind in ("number", "integer") else words)
     return ", or ".join(options)
 

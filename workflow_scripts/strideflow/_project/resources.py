@@ -1,12 +1,12 @@
 """Threads, memory and time for jobs. They follow the input, and each retry asks for more."""
 
-import os
 from collections.abc import Callable, Iterable
 
 from strideflow._project.cost import fit_seconds
 from strideflow._project.jobs.job_types import Wildcards
 from strideflow._project.plan import Plan
 from strideflow._project.project import Project
+from strideflow._project.sizes import Sizes
 
 Request = Callable[..., int]
 #: Longer training is resumed from its checkpoint by the next attempt.
@@ -15,30 +15,30 @@ _LONGEST_MINUTES = 48 * 60
 _MOST_SAMPLES_MB = 1200
 
 
-def _sizes_mb(paths: Iterable[str]) -> list[float]:
-    return [os.path.getsize(path) / 2**20 for path in paths if os.path.isfile(path)] or [0]
+class JobResources:
+    def __init__(self, project: Project) -> None:
+        self._sizes = Sizes(project)
 
+    def memory(self, base_mb: int, per_largest_mb: float = 0, per_total_mb: float = 0) -> Request:
+        def request(wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
+            sizes = self._sizes.mb(input)
+            needed = base_mb + per_largest_mb * max(sizes) + per_total_mb * sum(sizes)
+            return attempt * round(needed)
 
-def memory(base_mb: int, per_largest_mb: float = 0, per_total_mb: float = 0) -> Request:
-    def request(wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
-        sizes = _sizes_mb(input)
-        return attempt * round(base_mb + per_largest_mb * max(sizes) + per_total_mb * sum(sizes))
+        return request
 
-    return request
+    def runtime(self, minutes_per_mb: float) -> Request:
+        def request(wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
+            return attempt * round(10 + minutes_per_mb * sum(self._sizes.mb(input)))
 
-
-def runtime(minutes_per_mb: float) -> Request:
-    def request(wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
-        return attempt * round(10 + minutes_per_mb * sum(_sizes_mb(input)))
-
-    return request
+        return request
 
 
 class TrainingResources:
     """For the jobs that fit a model: the one that their wildcards name, or else the final one."""
 
     def __init__(self, project: Project) -> None:
-        self._project = project
+        self._project, self._sizes = project, Sizes(project)
         self._fold_minutes: dict[tuple[str, str], float] = {}
 
     def _model(self, wildcards: Wildcards) -> tuple[Plan, str]:
@@ -54,14 +54,14 @@ class TrainingResources:
 
     def gpus(self, wildcards: Wildcards) -> int:
         plan, model = self._model(wildcards)
-        return int(self._project.config["gpu"] and plan.network(model) is not None)
+        return int(bool(self._project.config["gpu"]) and plan.network(model) is not None)
 
     def memory(self, wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
         """Networks stream what does not fit; the other models hold their features in memory."""
         plan, model = self._model(wildcards)
-        input_mb = sum(_sizes_mb(input))
+        input_mb = sum(self._sizes.mb(input))
         if network := plan.network(model):
-            needed = 1500 + 6000 * network["width"] ** 2 + min(10 * input_mb, _MOST_SAMPLES_MB)
+            needed = 1500 + 8000 * network["width"] ** 2 + min(10 * input_mb, _MOST_SAMPLES_MB)
         else:
             needed = 1000 + min(20 * input_mb, _MOST_SAMPLES_MB) + input_mb
         return attempt * round(needed)
@@ -72,7 +72,7 @@ class TrainingResources:
         plan, model = self._model(wildcards)
         if (plan.name, model) not in self._fold_minutes:
             self._fold_minutes[plan.name, model] = fit_seconds(self._project, plan, model) / 60
-        folds = plan.training_sets(model) / plan.parts(model) if hasattr(wildcards, "part") else 1
+        folds = plan.folds_per_part(model) if hasattr(wildcards, "part") else 1
         fitting = folds * self._fold_minutes[plan.name, model] / threads
-        minutes = 15 + 0.02 * sum(_sizes_mb(input)) + 2 * fitting
+        minutes = 15 + 0.02 * sum(self._sizes.mb(input)) + 2 * fitting
         return min(_LONGEST_MINUTES, attempt * round(minutes))

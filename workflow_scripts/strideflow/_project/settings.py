@@ -4,7 +4,7 @@ from typing import Annotated, Literal, NotRequired, Required
 
 from strideflow._core.schema import Limit, NotNegative, Selector, Text
 from strideflow._evaluation.settings import Statistics
-from strideflow._models.settings import OwnModelEntry
+from strideflow._models.settings import Gpu, OwnModelEntry
 from strideflow._readers.settings import ReadingSettings
 from strideflow._studies.settings import StudySettings
 
@@ -32,7 +32,9 @@ class ProjectSettings(ReadingSettings, Statistics):
         bool,
         "Move a force plate that is [out of step](studies/force.md#the-plate) with the sensors",
     ]
-    gpu: Annotated[bool, "On a cluster, ask for one GPU per network job"]
+    gpu: Annotated[
+        Gpu, "Train networks on a [GPU](running.md#on-a-gpu): `true` takes `cuda`, or else `mps`"
+    ]
     batches: Annotated[
         Literal[2, 4, 8, 16, 32, 64],
         "Runners are prepared in at least this many jobs, of at most 40 runners each",

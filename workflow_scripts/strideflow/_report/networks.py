@@ -30,9 +30,11 @@ def _trained_share(row: TrainingRow) -> float:
 def _how(rows: list[TrainingRow]) -> str:
     first = rows[0]
     epochs = _extent(len(row["curve"]) for row in rows)
+    batch_sizes = _extent(row["batch_size"] for row in rows)
+    devices = " and ".join(dict.fromkeys(row["device"] for row in rows))
     rate = "on a one-cycle schedule peaking at" if first["schedule"] == "one_cycle" else "at"
     text = (
-        f"by Adam for {epochs} epochs in batches of {_extent(row['batch_size'] for row in rows)}, "
+        f"on {devices} by Adam for {epochs} epochs in batches of {batch_sizes}, "
         f"{rate} a learning rate of {first['learning_rate']:g}"
     )
     if any(row["bfloat16"] for row in rows):

@@ -31,6 +31,8 @@ class ModelEntry:
     has_width: bool = True
     #: Its name in the report; else that in the config, with spaces for underscores.
     title: str = ""
+    #: Those that it needs and that may fail to load, apart from a network's torch.
+    libraries: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,7 @@ _TORCHVISION = ModelEntry(
     "spectrograms",
     runs="named",
     has_width=False,
+    libraries=("torchvision",),
 )
 RESNETS = {
     "resnet50v2": ModelEntry(

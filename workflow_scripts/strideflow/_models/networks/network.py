@@ -11,13 +11,17 @@ from typing_extensions import override
 
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
-from strideflow._models.base import Model, SettingsT
+from strideflow._models.base import Model, ModelSpec, Progress, SettingsT
 from strideflow._models.networks import runtime, training
 from strideflow._models.networks.judging import Data
 from strideflow._models.networks.regime import Regime
 
 
 class Network(Model[SettingsT]):
+    def __init__(self, spec: ModelSpec, progress: Progress | None = None) -> None:
+        super().__init__(spec, progress)
+        runtime.use(self.progress.gpu)
+
     @abstractmethod
     def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
         """A fresh network for samples of `shape`."""

@@ -13,9 +13,11 @@ _WARM_UP = 0.15
 class Regime:
     training: Training
     batch_size: int
-    #: Without a gain in validation: epochs until a fresh start, and until a fitted network stops.
+    #: Without a gain in validation: epochs until a fresh start, and until training stops.
     stall_epochs: float = math.inf
     patience: float = math.inf
+    #: Validation often stands still before a network starts to learn. Under this fit, it goes on.
+    patience_from_fit: float = 0
     keeps_best: bool = True
     allows_bfloat16: bool = False
     label_smoothing: float = 0
@@ -37,6 +39,7 @@ class Regime:
         return replace(
             cls.of(settings),
             patience=settings["patience"] or math.inf,
+            patience_from_fit=settings["patience_from_fit"],
             keeps_best=settings["keep"] == "best",
             allows_bfloat16=settings["bfloat16"],
         )

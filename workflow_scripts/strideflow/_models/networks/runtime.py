@@ -1,5 +1,6 @@
 """Run networks as fast as the hardware allows."""
 
+import logging
 import os
 import re
 from collections.abc import Callable
@@ -15,6 +16,11 @@ from typing_extensions import override
 
 from strideflow._core.allocator import keep_freed_memory
 from strideflow._core.types import Array
+from strideflow._models.networks import devices
+from strideflow._models.settings import Gpu
+
+_log = logging.getLogger("strideflow")
+_gpu: Gpu = False
 
 
 class AsWritten(nn.Module):
@@ -31,21 +37,38 @@ class AsWritten(nn.Module):
 
 
 @cache
-def device() -> torch.device:
-    """CUDA when present. The first call also sets the process up for repeatable, fast steps."""
+def _set_up(gpu: Gpu) -> torch.device:
+    """Also sets the process up for repeatable, fast steps."""
     os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
     torch.backends.cudnn.deterministic = True
     keep_freed_memory(of_any_size=True)
-    return torch.device("cuda" if torch.cuda.is_available() else "cpu")
+    found = devices.chosen(gpu)
+    _log.info("Networks run on %s.", devices.in_words(found))
+    return found
+
+
+def use(gpu: Gpu) -> None:
+    """For the rest of this process. It stops at once if there is no such device."""
+    global _gpu
+    _set_up(gpu)
+    _gpu = gpu
+
+
+def device() -> torch.device:
+    return _set_up(_gpu)
 
 
 @cache
+def _cpu_has_bfloat16() -> bool:
+    cpu = Path("/proc/cpuinfo")
+    return cpu.exists() and bool(re.search(r"\b(avx512_bf16|amx_bf16)\b", cpu.read_text()))
+
+
 def has_bfloat16() -> bool:
     """Only native support counts: emulated bfloat16 is slower than float32."""
     if device().type == "cuda":
         return torch.cuda.is_bf16_supported(including_emulation=False)
-    cpu = Path("/proc/cpuinfo")
-    return cpu.exists() and bool(re.search(r"\b(avx512_bf16|amx_bf16)\b", cpu.read_text()))
+    return device().type == "cpu" and _cpu_has_bfloat16()
 
 
 def gains_by_bfloat16(network: nn.Module) -> bool:
@@ -59,15 +82,20 @@ def precision(network: nn.Module, allows_bfloat16: bool) -> AbstractContextManag
     return torch.autocast(device().type, torch.bfloat16, enabled=enabled)
 
 
+def _layout() -> torch.memory_format:
+    """Channels-last is faster on CPUs and CUDA. MPS supports it only in part."""
+    return torch.contiguous_format if device().type == "mps" else torch.channels_last
+
+
 def placed(network: nn.Module) -> nn.Module:
     if isinstance(network, AsWritten):
         return network.to(device())
-    return network.to(device(), memory_format=torch.channels_last)  # type: ignore[call-overload]
+    return network.to(device(), memory_format=_layout())  # type: ignore[call-overload]
 
 
 def tensor(values: Array) -> Tensor:
     result = torch.from_numpy(values).to(device())
-    return result.contiguous(memory_format=torch.channels_last) if result.ndim == 4 else result
+    return result.contiguous(memory_format=_layout()) if result.ndim == 4 else result
 
 
 def outputs(network: nn.Module, load: Callable[[Array], Array], count: int) -> Array:

@@ -17,7 +17,7 @@ from strideflow._core.status import tell
 from strideflow._core.trainings import Epoch, TrainingRecord
 from strideflow._core.types import Array
 from strideflow._models.base import Progress
-from strideflow._models.networks import runtime
+from strideflow._models.networks import devices, runtime
 from strideflow._models.networks.adam import Adam
 from strideflow._models.networks.checkpoints import Checkpoint
 from strideflow._models.networks.judging import Data, fit_of, loss_of, score_of
@@ -26,8 +26,6 @@ from strideflow._models.networks.regime import Regime
 _log = logging.getLogger("strideflow")
 _REPORT_EVERY_S = 10
 _WORST = [-math.inf, -math.inf]
-#: Validation often stands still before a network starts to learn, so only one this far may stop.
-_LEARNED = 0.98
 
 
 class _Standing(TypedDict):
@@ -117,6 +115,12 @@ def _validate(run: _Standing, network: nn.Module, validation: Data, keeps_best: 
     run["leader"] = max(found, run["leader"])
 
 
+def _stops_early(run: _Standing, network: nn.Module, data: Data, regime: Regime) -> bool:
+    if run["stalled"] < regime.patience:
+        return False
+    return not regime.patience_from_fit or fit_of(network, data) >= regime.patience_from_fit
+
+
 def _status(epoch: Epoch) -> str:
     status = f"loss {epoch['loss']:.3g}"
     if "validation_loss" in epoch:
@@ -148,6 +152,7 @@ def _record(
         "learning_rate": regime.training["learning_rate"],
         "schedule": regime.training["schedule"],
         "bfloat16": regime.allows_bfloat16 and runtime.gains_by_bfloat16(network),
+        "device": devices.in_words(runtime.device()),
         "parameters": sum(weight.numel() for weight in network.parameters()),
         "validation_samples": len(validation.targets) if validation else 0,
         "fit": round(float(np.fmax(last_fit, kept_fit)), 3),
@@ -169,7 +174,8 @@ def train(
     Each epoch's order has its own seed, so a resumed run repeats a whole one.
     """
     network, optimiser = fresh_start(build, seed)
-    identity = _identity(network, [data, validation], [regime, seed, progress.version, described])
+    conditions = [regime, seed, progress.version, runtime.device().type, described]
+    identity = _identity(network, [data, validation], conditions)
     checkpoint = Checkpoint(progress.folder, progress.every_s, identity)
     run: _Standing = {
         "curve": [],
@@ -194,8 +200,7 @@ def train(
         tell.doing(f"epoch {done} of {epochs}")
         if validation:
             _validate(run, network, validation, regime.keeps_best)
-        is_idle = run["stalled"] >= regime.patience
-        run["is_finished"] = done == epochs or (is_idle and fit_of(network, data) >= _LEARNED)
+        run["is_finished"] = done == epochs or _stops_early(run, network, data, regime)
         if run["stalled"] > regime.stall_epochs and not run["is_finished"]:
             network, optimiser = fresh_start(build, seed + done)
             run["leader"], run["stalled"], run["restarts"] = _WORST, 0, run["restarts"] + 1

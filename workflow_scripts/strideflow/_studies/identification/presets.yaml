@@ -21,6 +21,7 @@ paper:
     steps: 1500
     keep: best
     patience: null
+    patience_from_fit: 0
     bfloat16: false
     batch_size: 32
     learning_rate: 1.0e-5
@@ -42,6 +43,7 @@ quick:
   network:
     epochs: auto
     patience: 15
+    patience_from_fit: 0.98
     bfloat16: true
     learning_rate: 8.0e-3
     schedule: one_cycle

@@ -17,6 +17,7 @@ paper:
     steps: 300
     keep: best
     patience: null
+    patience_from_fit: 0
     bfloat16: false
     batch_size: 32
     learning_rate: 1.0e-5
@@ -37,6 +38,7 @@ quick:
   network:
     epochs: auto
     patience: 3
+    patience_from_fit: 0.98
     bfloat16: true
     learning_rate: 3.0e-3
     schedule: one_cycle

@@ -68,7 +68,13 @@ class Spec(WindowStudySpec[PronationSettings]):
     cut_settings = PronationWindows
     models = {
         "svm": ModelEntry(".classical:Svm", SvmSettings, "features", title="SVM"),
-        "xgboost": ModelEntry(".classical:XgBoost", XgBoostSettings, "features", title="XGBoost"),
+        "xgboost": ModelEntry(
+            ".classical:XgBoost",
+            XgBoostSettings,
+            "features",
+            title="XGBoost",
+            libraries=("xgboost",),
+        ),
         "random_forest": ModelEntry(".classical:RandomForest", ForestSettings, "features"),
         "cnn1d": ModelEntry(
             ".cnn1d:Cnn1d",

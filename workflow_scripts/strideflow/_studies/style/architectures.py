@@ -5,6 +5,7 @@ They are written as two-dimensional layers of height 1, which can run channels-l
 
 from itertools import pairwise
 
+import torch
 from torch import Tensor, nn
 from typing_extensions import override
 
@@ -53,7 +54,9 @@ class CnnLstm(nn.Module):
         parts = x[..., : self.segments * self.length].unflatten(2, (self.segments, self.length))
         features = self.cnn(parts.transpose(1, 2).flatten(0, 1))
         features = features.unflatten(0, (len(x), self.segments))
-        last_states = self.lstm(features)[1][0][-2:]
+        # Under autocast, cuDNN runs an LSTM in float16 even when bfloat16 is asked for.
+        with torch.autocast(x.device.type, enabled=False):
+            last_states = self.lstm(features.float())[1][0][-2:]
         return self.head(last_states.transpose(0, 1).flatten(1))
 
 

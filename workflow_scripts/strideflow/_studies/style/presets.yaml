@@ -18,6 +18,7 @@ paper:
     steps: 750
     keep: last
     patience: null
+    patience_from_fit: 0
     initialisation: keras
     bfloat16: false
     tune_epochs: 50
@@ -38,6 +39,7 @@ quick:
     epochs: auto
     keep: best
     patience: 10
+    patience_from_fit: 0.98
     initialisation: torch
     bfloat16: true
     tune_epochs: 8

@@ -1,0 +1,77 @@
+"""What the profiles make of SLURM's answers, from stand-ins for its commands; and what jobs ask for."""
+
+import os
+import shlex
+
+import pytest
+
+from strideflow._core import layout
+from strideflow._core.yaml_files import read_config
+from strideflow._project.project import Project
+from strideflow._project.resources import JobResources
+from strideflow._project.slurm import FAILURES, FORGOTTEN, JobStates
+from support import ROOT, SMALL, run, small_project
+
+UNKNOWN_ID = ("slurm_load_jobs error: Invalid job id specified", 1)
+NO_ANSWER = ("slurm_load_jobs error: Socket timed out on send/recv operation", 1)
+NO_ACCOUNTING = ("Slurm accounting storage is disabled", 1)
+
+
+@pytest.fixture
+def slurm_says(tmp_path, monkeypatch):
+    """Each answer is its text, or an error's text and its exit code."""
+
+    def answer(**answers):
+        for name, said in answers.items():
+            text, code = said if isinstance(said, tuple) else (said, 0)
+            script = f"#!/bin/sh\nprintf %s {shlex.quote(text)} >&{1 + code}\nexit {code}\n"
+            (tmp_path / name).write_text(script)
+            (tmp_path / name).chmod(0o755)
+
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    return answer
+
+
+@pytest.mark.parametrize(
+    ("squeue", "sacct", "status"),
+    [
+        ("PENDING", "PREEMPTED", "running"),
+        ("COMPLETED", NO_ACCOUNTING, "success"),
+        *((state, NO_ACCOUNTING, "failed") for state in FAILURES),
+        (NO_ANSWER, NO_ACCOUNTING, "running"),
+        ("", NO_ACCOUNTING, "success"),
+        (UNKNOWN_ID, NO_ACCOUNTING, "success"),
+        ("", "CANCELLED by 1000", "failed"),
+        (UNKNOWN_ID, "OUT_OF_MEMORY", "failed"),
+        (UNKNOWN_ID, "PREEMPTED\nCOMPLETED\n", "success"),
+    ],
+)
+def test_the_status_script(slurm_says, squeue, sacct, status):
+    slurm_says(squeue=squeue, sacct=sacct)
+    assert run([ROOT / "envs/cluster-generic/status.sh", "7;cluster"]) == f"{status}\n"
+
+
+def test_accounting_tells_of_the_jobs_that_the_queue_has_forgotten(slurm_says):
+    slurm_says(squeue="1|PENDING\n", sacct="1|PREEMPTED\n2|CANCELLED by 1000\n3|COMPLETED\n")
+    assert JobStates().of(["1", "2", "3"]) == {"1": "PENDING", "2": "CANCELLED", "3": "COMPLETED"}
+
+
+def test_without_accounting_a_forgotten_job_ends_but_a_silent_controller_ends_none(slurm_says):
+    states = JobStates()
+    slurm_says(squeue=NO_ANSWER, sacct=NO_ACCOUNTING)
+    assert [states.of(["1"]) for _ in range(5)] == [{}] * 5
+    slurm_says(squeue="")
+    assert [states.of(["1"]) for _ in range(3)] == [{}, {}, {"1": FORGOTTEN}]
+
+
+def test_a_file_that_a_group_has_yet_to_make_counts_with_its_likely_size(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    small_project(tmp_path, {"style": SMALL | {"folds": 2}}, runners=2)
+    for path in tmp_path.glob("data/*"):
+        os.truncate(path, 100 * 2**20)
+    project = Project(read_config(tmp_path / "config.yaml"), tmp_path)
+    batches = [layout.RECORDINGS.format(batch=batch) for batch in project.batches]
+    assert JobResources(project).memory(700, per_total_mb=2)(None, batches, 1) == 700 + 2 * 400
+    for made in (layout.SAMPLES, layout.SCORES, layout.QUALITY):
+        request = JobResources(project).memory(0, per_total_mb=1000)
+        assert request(None, [made.format(study="style")], 1) > 0

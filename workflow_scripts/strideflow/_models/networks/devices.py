@@ -1,0 +1,50 @@
+"""The device that the config's `gpu` asks for. Another is never taken in its place."""
+
+from collections.abc import Iterator
+
+import torch
+
+from strideflow._core.errors import StrideflowError
+from strideflow._models.settings import Gpu
+
+
+def _absence(kind: str) -> str | None:
+    if kind == "mps":
+        return None if torch.backends.mps.is_available() else "Apple's MPS is not available"
+    if torch.cuda.is_available():
+        return None
+    if not torch.backends.cuda.is_built():
+        return f"torch {torch.__version__} was built without CUDA"
+    return "CUDA finds no card, or its driver is too old for this torch"
+
+
+def _obstacles(kind: str) -> Iterator[str]:
+    """A card can be listed and still fail: busy, or too old for this torch's kernels."""
+    if absence := _absence(kind):
+        yield absence
+        return
+    try:
+        torch.ones(2, device=kind).sum().item()
+    except RuntimeError as error:
+        first_line = str(error).partition("\n")[0]
+        yield f"a trial on {kind.upper()} failed ({first_line})"
+
+
+def chosen(gpu: Gpu) -> torch.device:
+    if gpu is False:
+        return torch.device("cpu")
+    obstacles: list[str] = []
+    for kind in ("cuda", "mps") if gpu is True else (gpu,):
+        if not (found := list(_obstacles(kind))):
+            return torch.device(kind)
+        obstacles += found
+    raise StrideflowError(
+        f"Config: `gpu` is {str(gpu).lower()}, but no such GPU can be used here: "
+        f"{'; '.join(obstacles)}. Set `gpu: false` to train on the CPU, or see docs/installing.md."
+    )
+
+
+def in_words(device: torch.device) -> str:
+    if device.type == "cuda":
+        return f"a CUDA GPU ({torch.cuda.get_device_name(device)})"
+    return "an Apple GPU (MPS)" if device.type == "mps" else "the CPU"
