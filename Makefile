@@ -2,8 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 READY := .venv/.installed
+LOWEST := .venv/lowest
 
-.PHONY: install demo test test-fast test-cluster lint reference bench validate paper calibrate pictures
+.PHONY: install demo test test-fast test-cluster test-lowest check-lock lint reference bench validate paper calibrate pictures
 
 install: $(READY)
 
@@ -26,6 +27,16 @@ test-fast: $(READY)
 # Installs, starts and stops a one-node SLURM; needs Debian and root.
 test-cluster: $(READY)
 	bash tests/cluster/run
+
+# The fast tests on the lowest versions that pyproject.toml allows, in an environment of their own.
+test-lowest: $(READY)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --requirements pyproject.toml
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraints envs/requirements.lock hypothesis pytest pytest-xdist
+	$(LOWEST)/bin/python -m pytest --numprocesses 2 tests/unit
+
+check-lock: $(READY)
+	$(BIN)/python tests/check_lock.py
 
 lint: $(READY)
 	$(BIN)/ruff check
