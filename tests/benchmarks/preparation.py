@@ -6,7 +6,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from measure import measured, show
+from measure import measured, show, side_by_side
 
 from strideflow._simulate.files import write_sensors
 from support import FEET, snakemake_words, trial, write_project
@@ -50,15 +50,15 @@ if __name__ == "__main__":
         with ProcessPoolExecutor() as pool:
             list(pool.map(write, [folder / row["file"] for row in rows], rows))
         small, _ = workflow(folder, 12, "prepare")
-        ours, peak_mb = workflow(folder, 119, "prepare")
-        plain, _ = measured(
-            [sys.executable, Path(__file__).with_name("plain_preparation.py"), folder]
+        plain_script = [sys.executable, Path(__file__).with_name("plain_preparation.py"), folder]
+        (ours, peak_mb), (plain, _) = side_by_side(
+            lambda: workflow(folder, 119, "prepare"), lambda: measured(plain_script)
         )
         show(
             "119 runners x 4 minutes: `prepare` on 2 cores, and a plain script",
             f"{ours:.1f}, {plain:.1f} s",
         )
-        show("  speed against the plain script", f"{plain / ours:.1f} x", "at least 2")
+        show("  speed against the plain script", f"{plain / ours:.1f} x", "aim: 3")
         show("  largest job", f"{peak_mb:.0f} MB", "under 1,000")
         show(f"  time against 12 runners ({small:.1f} s)", f"{ours / small:.1f} x", "at most 12")
         for row in rows_of(1190):

@@ -1,6 +1,7 @@
 """What every rule's script shares: typed files and settings, a log, and errors without tracebacks."""
 
 import errno
+import gc
 import logging
 import os
 import sys
@@ -75,3 +76,5 @@ def run_job(main: Callable[[Job[Any, Any, Any]], None], snakemake: Any) -> None:
         logging.raiseExceptions = False
         log.error("\n%s%s\n", ERROR_MARK, message)
         sys.exit(1)
+    # Else Python's exit searches all of SciPy for garbage, which takes longer than many a job.
+    gc.freeze()

@@ -14,6 +14,7 @@ from strideflow._core.types import Array
 #: Values beyond this stay on disk, or are computed when they are needed.
 MEMORY_BYTES = 2**29
 _REMEMBERED = 6
+_AT_ONCE = 64
 ResultT = TypeVar("ResultT")
 
 
@@ -56,6 +57,8 @@ class SampleSource:
     read: Callable[[Array], Array]
     channels: list[str]
     memory: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict)
+    #: Per kind of work and set of channels: what it gave for each row.
+    by_row: dict[Hashable, dict[int, Any]] = field(default_factory=dict)
 
 
 @dataclass
@@ -135,8 +138,23 @@ class Samples:
             return values
         return values[:, [self.source.channels.index(channel) for channel in self.channels]]
 
+    def parts(self, size: int) -> Iterator["Samples"]:
+        return (self.take(slice(at, at + size)) for at in range(0, len(self), size))
+
     def chunks(self, size: int = 256) -> Iterator[Array]:
-        return (self.load(slice(at, at + size)) for at in range(0, len(self), size))
+        return (part.load() for part in self.parts(size))
+
+    def each(self, key: Hashable, compute: Callable[["Samples"], Array]) -> Array:
+        """Work that reads one sample at a time and no label, done once for all folds.
+
+        `compute` takes some of the samples, and gives a small result for each.
+        """
+        known = self.source.by_row.setdefault((key, tuple(self.channels)), {})
+        rows = self.rows.tolist()
+        new = self.take(np.array([at for at, row in enumerate(rows) if row not in known], int))
+        results = (result for some in new.parts(_AT_ONCE) for result in compute(some))
+        known.update(zip(new.rows.tolist(), results, strict=True))
+        return np.array([known[row] for row in rows])
 
     def remembered(self, key: Hashable, compute: Callable[[], ResultT]) -> ResultT:
         """Reuse label-free work on these very samples, as a permutation test repeats it."""

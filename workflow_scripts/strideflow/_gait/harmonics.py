@@ -7,9 +7,9 @@ holds at any site, so this serves a wrist or a pocket as well as a foot.
 from functools import lru_cache
 
 import numpy as np
+from scipy import fft
 
 from strideflow._core.types import Array, Span
-from strideflow._gait.periodicity import repetition
 
 _STEP_HZ = 0.004
 _RANGE_HZ = (0.6, 2.8)
@@ -39,19 +39,19 @@ def _cosines(length: int, rate_hz: float, range_hz: Span) -> Array:
 def _candidates(windows: Array, rate_hz: float, range_hz: Span) -> tuple[Array, Array]:
     """Frequencies, and per window how much of each channel's power their first harmonics hold."""
     length, hertz = windows.shape[-1], np.arange(*range_hz, _STEP_HZ)
-    spectrum = np.fft.rfft(_tapered(windows), 2 * length)
+    spectrum = fft.rfft(_tapered(windows), 2 * length)
     power = spectrum.real**2 + spectrum.imag**2
     shared = (power / (power.sum(axis=-1, keepdims=True) + 1e-20)).sum(axis=1)
     # The autocorrelation gives the power at any frequency, without a long padded transform.
-    at_harmonics = np.fft.irfft(shared)[:, :length] @ _cosines(length, rate_hz, range_hz)
+    at_harmonics = fft.irfft(shared)[:, :length] @ _cosines(length, rate_hz, range_hz)
     heights = np.sqrt(np.abs(at_harmonics)).reshape(len(windows), -1, len(hertz))
     return hertz, heights.sum(axis=1)
 
 
-def stride_frequency(windows: Array, rate_hz: float) -> Array:
+def stride_frequency(windows: Array, rate_hz: float, repeats_after_s: Array) -> Array:
     """Per window. Harmonics alone would not tell a frequency from its half or its double."""
     hertz, heights = _candidates(windows, rate_hz, _RANGE_HZ)
-    is_near = np.abs(repetition(windows, rate_hz).stride_s[:, None] * hertz - 1) <= _LEEWAY
+    is_near = np.abs(repeats_after_s[:, None] * hertz - 1) <= _LEEWAY
     return hertz[np.where(is_near, heights, -1).argmax(axis=1)]
 
 
@@ -72,11 +72,14 @@ def harmonics(windows: Array, rate_hz: float, frequency: Array) -> Array:
     return series
 
 
+@lru_cache(maxsize=16)
+def _waves(harmonics: int, points: int) -> Array:
+    """(part, point): for each harmonic's real part, and then for its imaginary part."""
+    angles = 2 * np.pi * np.outer(np.arange(harmonics), np.arange(points) / points)
+    return np.stack([np.cos(angles), -np.sin(angles)], axis=1).reshape(-1, points)
+
+
 def waveforms(series: Array, points: int) -> Array:
     """The mean stride at evenly spaced phases."""
-    phases = np.outer(np.arange(series.shape[-1]), np.arange(points) / points)
-    flat = series.reshape(-1, series.shape[-1])
-    values = flat.real.copy() @ np.cos(2 * np.pi * phases) - flat.imag.copy() @ np.sin(
-        2 * np.pi * phases
-    )
-    return values.reshape(*series.shape[:-1], points)
+    parts = np.ascontiguousarray(series, complex).reshape(-1, series.shape[-1]).view(float)
+    return (parts @ _waves(series.shape[-1], points)).reshape(*series.shape[:-1], points)

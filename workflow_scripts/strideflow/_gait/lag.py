@@ -61,13 +61,19 @@ def _matched(marks: Array, plate: Array, shift_s: float) -> tuple[Array, Array]:
     return plate[close], gaps[close]
 
 
+def _off_the_line(times: Array, gaps: Array) -> Array:
+    """The residuals of a straight line. NumPy's fits take ten times as long, for dozens of shifts."""
+    times, gaps = times - times.mean(), gaps - gaps.mean()
+    return gaps - times * (times @ gaps) / (times @ times)
+
+
 def _judged(series: list[Array], marks: Array, plate: Array, shift_s: float) -> _Shift:
     """Each series may have its own bias, and the clocks may drift apart."""
     residuals = [np.zeros(0)]
     for own_marks in series:
         times, gaps = _matched(own_marks, plate, shift_s)
         if len(gaps) > 2:
-            residuals.append(gaps - np.polynomial.Polynomial.fit(times, gaps, 1)(times))
+            residuals.append(_off_the_line(times, gaps))
     sizes, gaps = np.abs(np.concatenate(residuals)), _matched(marks, plate, shift_s)[1]
     spread_s = max(float(sizes.mean()), _LEAST_SPREAD_S) if len(sizes) else np.inf
     return _Shift(float(np.median(gaps)) if len(gaps) else shift_s, len(gaps), spread_s)

@@ -9,6 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+# On float32, it is over twice as fast as NumPy's.
+from scipy import fft
+
 from strideflow._core.types import Array
 
 #: White noise and random walks reach this likeness in about one window of a hundred.
@@ -40,7 +43,7 @@ class Repetition(NamedTuple):
 def _smoothed(windows: Array, rate_hz: float) -> Array:
     """Low-passed, and resampled to `_RATE_HZ`."""
     length = windows.shape[-1]
-    spectra = np.fft.rfft(windows - windows.mean(axis=-1, keepdims=True), 2 * length)
+    spectra = fft.rfft(windows - windows.mean(axis=-1, keepdims=True), 2 * length)
     new_length = round(length * _RATE_HZ / rate_hz)
     hertz = np.fft.rfftfreq(2 * length, 1 / rate_hz)[: new_length + 1]
     damped = spectra[..., : new_length + 1] / (1 + (hertz / _SMOOTHING_HZ) ** 2)

@@ -35,9 +35,23 @@ def _best_rotation(products: Array) -> Array:
 
 
 def _best_match(products: Array) -> Array:
-    """How well `_best_rotation` would match, at a fraction of its cost."""
-    sizes = np.sqrt(np.abs(np.linalg.eigvalsh(products @ products.swapaxes(-1, -2))))
-    return sizes[..., 1:].sum(axis=-1) + np.sign(np.linalg.det(products)) * sizes[..., 0]
+    """How well `_best_rotation` would match: the sum of the singular values, the least one signed.
+
+    Their squares are the roots of a cubic, whose closed form is many times faster than LAPACK.
+    """
+    rows = np.moveaxis(products, (-2, -1), (0, 1))
+    cofactors = np.cross(np.roll(rows, -1, axis=0), np.roll(rows, -2, axis=0), axis=1)
+    determinant = (rows[0] * cofactors[0]).sum(axis=0)
+    mean = np.square(rows).sum(axis=(0, 1)) / 3
+    pair_sum = np.square(cofactors).sum(axis=(0, 1))
+    radius = np.sqrt(np.maximum(mean**2 - pair_sum / 3, 0))
+    offset = mean**3 - mean * pair_sum / 2 + determinant**2 / 2
+    angle = np.arccos(np.clip(offset / (radius**3 + np.finfo(float).tiny), -1, 1)) / 3
+    largest, least, middle = (
+        np.sqrt(np.abs(mean + 2 * radius * np.cos(angle + third * 2 * np.pi / 3)))
+        for third in range(3)
+    )
+    return largest + middle + np.sign(determinant) * least
 
 
 def turned(values: Array, rotations: Array, sites: list[Array]) -> Array:

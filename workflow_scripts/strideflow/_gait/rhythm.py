@@ -1,5 +1,6 @@
 """How often a sensor's movement repeats. It needs only NumPy, so that reading stays light."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ _WINDOW_S, _HOP_S = 3.5, 0.5
 _SMOOTHING_S = 0.06
 #: Two strides match about as well as one, so the shortest lag this close to the best counts.
 _NEARLY_BEST = 0.85
+_FFT_MULTIPLE = 32
 
 
 class Rhythm(NamedTuple):
@@ -32,15 +34,18 @@ def coarse(values: Array, rate_hz: float) -> tuple[Array, float]:
     """Means of blocks of samples at about 50 Hz, and their rate."""
     block = max(1, int(rate_hz // _RATE_HZ))
     whole = values[:, : values.shape[1] // block * block]
-    return whole.reshape(len(values), -1, block).mean(axis=2), rate_hz / block
+    sums = np.einsum("asb->as", whole.reshape(len(values), -1, block))
+    return sums / block, rate_hz / block
 
 
-def _likeness(windows: Array) -> Array:
+def _likeness(windows: Array, lags: int) -> Array:
     """(window, lag): the autocorrelation, summed over the axes so that mounting does not matter."""
     length = windows.shape[-1]
-    spectra = np.fft.rfft(windows - windows.mean(axis=-1, keepdims=True), 2 * length)
-    products = np.fft.irfft((np.abs(spectra) ** 2).sum(axis=0))[:, :length]
-    return products / (length - np.arange(length))
+    # Padded just enough for these lags, and to a size that transforms fast.
+    points = _FFT_MULTIPLE * math.ceil((length + lags) / _FFT_MULTIPLE)
+    spectra = np.fft.rfft(windows - windows.mean(axis=-1, keepdims=True), points)
+    power = (spectra.real**2 + spectra.imag**2).sum(axis=0)
+    return np.fft.irfft(power)[:, :lags] / (length - np.arange(lags))
 
 
 def rhythm(values: Array, rate_hz: float) -> Rhythm:
@@ -55,7 +60,7 @@ def rhythm(values: Array, rate_hz: float) -> Rhythm:
     lags = np.arange(max(1, int(SHORTEST_STRIDE_S * rate_hz)), longest)
     if not len(lags):
         return Rhythm(time_s, np.full(len(time_s), _LONGEST_STRIDE_S))
-    likeness = _likeness(windows)
+    likeness = _likeness(windows, longest + 1)
     before, at, after = (likeness[:, lags + step] for step in (-1, 0, 1))
     peaks = np.where((at > before) & (at >= after), at, 0)
     repeats = (peaks > 0) & (peaks >= _NEARLY_BEST * peaks.max(axis=1, keepdims=True))

@@ -13,25 +13,30 @@ from strideflow._core.types import Array
 from strideflow._gait.grid import RATE_HZ, unit
 
 
+def _running_product(turns: Array) -> Array:
+    """By that of neighbouring pairs, so that each step works on many matrices at once."""
+    if len(turns) < 2:
+        return turns
+    products = turns.copy()
+    products[1::2] = _running_product(turns[:-1:2] @ turns[1::2])
+    products[2::2] = products[1:-1:2] @ turns[2::2]
+    return products
+
+
 def _attitudes(gyr: Array) -> Array:
     """(sample, 3, 3): what turns each sample's axes into those before the first."""
-    turns = Rotation.from_rotvec(gyr.T.astype(float) / RATE_HZ, degrees=True).as_matrix()
-    # A running product, in as many passes as it takes to double up to the length.
-    reach = 1
-    while reach < len(turns):
-        turns[reach:] = turns[:-reach] @ turns[reach:]
-        reach *= 2
-    return turns
+    turns = Rotation.from_rotvec(gyr.T.astype(float) / RATE_HZ, degrees=True)
+    return _running_product(turns.as_matrix())
 
 
-def in_fixed_axes(acc: Array, gyr: Array, block: int = 2**12) -> Array:
-    """The acceleration in the axes that the sensor had at first. Short blocks take fewer passes."""
+def in_fixed_axes(acc: Array, gyr: Array, block: int = 2**14) -> Array:
+    """The acceleration in the axes that the sensor had at first. Blocks keep the memory small."""
     fixed, attitude = np.empty(acc.shape), np.eye(3)
     for start in range(0, acc.shape[1], block):
         part = slice(start, start + block)
-        attitudes = attitude @ _attitudes(gyr[:, part])
-        fixed[:, part] = np.einsum("sij,js->is", attitudes, acc[:, part])
-        attitude = attitudes[-1]
+        in_block = _attitudes(gyr[:, part])
+        fixed[:, part] = attitude @ np.einsum("sij,js->is", in_block, acc[:, part])
+        attitude = attitude @ in_block[-1]
     return fixed
 
 

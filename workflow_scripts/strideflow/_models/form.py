@@ -82,10 +82,12 @@ class Form(Model[NoSettings]):
     def _solve(self, template: Array, ridges: list[ridge.Ridge], labels: Array) -> None:
         if self.spec.classes is None:
             targets, weight = labels[:, None], np.ones(len(labels))
+            solved = [regression.solve(targets) for regression in ridges]
         else:
             targets = np.eye(self.class_count)[labels]
             weight = 1 / np.bincount(labels)[labels]
-        fits, held_out = zip(*(regression.solve(targets) for regression in ridges), strict=True)
+            solved = [regression.solve_classes(targets) for regression in ridges]
+        fits, held_out = zip(*solved, strict=True)
         # Scores count from their mean with all classes weighted alike, so a rare class is not lost.
         offsets = np.average(held_out, axis=1, weights=weight)
         blend = self._blend(np.array(held_out) - offsets[:, None], targets, weight)

@@ -1,6 +1,6 @@
 """What the `recommended` models start from: each window's registered mean stride."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +10,13 @@ from strideflow._core.samples import Samples
 from strideflow._core.types import Array
 from strideflow._gait import registration
 from strideflow._gait.harmonics import format_1_stride_frequency, harmonics, stride_frequency
-from strideflow._gait.periodicity import repetition
+from strideflow._gait.periodicity import Repetition, repetition
+from strideflow._models.base import MODEL_FORMAT
 
 #: Cadence drifts, so a long window is described piece by piece and the results averaged.
 _PIECE_S = 4
 _TEMPLATE_SAMPLES = 120
+_WINDOWS_AT_ONCE = 64
 
 
 @dataclass
@@ -47,26 +49,55 @@ def _sites(samples: Samples) -> list[Array]:
     return [np.flatnonzero(owners == site) for site in samples.sites]
 
 
-def _pieces(windows: Array, rate_hz: float) -> Array:
-    count = max(1, round(windows.shape[-1] / rate_hz / _PIECE_S))
+def _pieces(samples: Samples) -> Array:
+    """All windows' first pieces, then all second ones, and so on."""
+    windows = samples.load()
+    count = max(1, round(windows.shape[-1] / samples.rate_hz / _PIECE_S))
     even = windows[..., : windows.shape[-1] // count * count]
-    return np.concatenate(np.split(even, count, axis=-1))
+    return np.concatenate(np.split(even, count, axis=-1)) if count > 1 else windows
+
+
+def _of_pieces(samples: Samples, key: Hashable, compute: Callable[[Samples], Array]) -> Array:
+    """`compute` gives one result for each of `_pieces`, and sees each window once over all folds."""
+
+    def by_window(some: Samples) -> Array:
+        results = compute(some)
+        return results.reshape(-1, len(some), *results.shape[1:]).swapaxes(0, 1)
+
+    return np.concatenate(samples.each(key, by_window).swapaxes(0, 1))
+
+
+def _repetition(samples: Samples) -> Repetition:
+    def compute(some: Samples) -> Array:
+        return np.column_stack(repetition(_pieces(some), some.rate_hz))
+
+    return Repetition(*_of_pieces(samples, "repetition", compute).T)
+
+
+def _frequency(samples: Samples, format_version: int) -> Array:
+    def compute(some: Samples) -> Array:
+        if format_version == 1:
+            return format_1_stride_frequency(_pieces(some), some.rate_hz)
+        return stride_frequency(_pieces(some), some.rate_hz, _repetition(some).stride_s)
+
+    return _of_pieces(samples, ("frequency", format_version), compute)
+
+
+def _series(samples: Samples, format_version: int) -> Array:
+    def compute(some: Samples) -> Array:
+        return harmonics(_pieces(some), some.rate_hz, _frequency(some, format_version))
+
+    return _of_pieces(samples, ("series", format_version), compute)
 
 
 def fit_template(train: Samples) -> Array:
-    some = train.load(slice(None, None, 1 + len(train) // _TEMPLATE_SAMPLES))
-    pieces = _pieces(some, train.rate_hz)
-    series = harmonics(pieces, train.rate_hz, stride_frequency(pieces, train.rate_hz))
-    return registration.fit_template(series, _sites(train))
+    some = train.take(slice(None, None, 1 + len(train) // _TEMPLATE_SAMPLES))
+    return registration.fit_template(_series(some, MODEL_FORMAT), _sites(train))
 
 
 def periodicity(samples: Samples) -> Array:
     """How closely each sample repeats itself from one stride to the next."""
-    chunks = []
-    for windows in samples.chunks(64):
-        likeness = repetition(_pieces(windows, samples.rate_hz), samples.rate_hz).likeness
-        chunks.append(likeness.reshape(-1, len(windows)).mean(axis=0))
-    return np.concatenate(chunks)
+    return _repetition(samples).likeness.reshape(-1, len(samples)).mean(axis=0)
 
 
 def describe(
@@ -77,15 +108,12 @@ def describe(
 ) -> list[Array]:
     """Each of the feature sets as (sample, feature)."""
     sites, chunks = _sites(samples), []
-    frequency_of = format_1_stride_frequency if format_version == 1 else stride_frequency
-    for windows in samples.chunks(64):
-        pieces = _pieces(windows, samples.rate_hz)
-        frequency = frequency_of(pieces, samples.rate_hz)
-        series = harmonics(pieces, samples.rate_hz, frequency)
-        series, rotations = registration.register(series, template, sites)
-        pieces = registration.turned(pieces, rotations, sites)
+    for some in samples.parts(_WINDOWS_AT_ONCE):
+        frequency = _frequency(some, format_version)
+        series, rotations = registration.register(_series(some, format_version), template, sites)
+        pieces = registration.turned(_pieces(some), rotations, sites)
         series = registration.turned(series, rotations, sites)
         sets = features(Strides(pieces, samples.rate_hz, frequency, series))
-        by_piece = (len(pieces) // len(windows), len(windows), -1)
+        by_piece = (len(pieces) // len(some), len(some), -1)
         chunks.append([values.reshape(by_piece).mean(axis=0) for values in sets])
     return [np.concatenate(parts) for parts in zip(*chunks, strict=True)]

@@ -18,7 +18,9 @@ def held_out_groups(table: SampleTable) -> list[Array]:
 
 
 def apply(features: Array, fitted: State) -> Array:
-    return scaled(features, fitted) @ fitted["weights"][:-1] + fitted["weights"][-1]
+    """Scaling the weights is less work than scaling the features."""
+    weights = fitted["weights"][:-1] / fitted["scale"][:, None]
+    return features @ weights + (fitted["weights"][-1] - fitted["mean"] @ weights)
 
 
 def _inverse_gram(z: Array, ridge: float) -> Array:
@@ -65,3 +67,11 @@ class Ridge:
                     inverse @ (self.solver[:, rows] @ residuals[rows])
                 )
         return {**self.scaler, "weights": weights}, targets - residuals
+
+    def solve_classes(self, targets: Array) -> tuple[State, Array]:
+        """As `solve`, where each row sums to 1. The last column then follows from the others."""
+        fitted, held_out = self.solve(targets[:, :-1])
+        last_weights = -fitted["weights"].sum(axis=1)
+        last_weights[-1] += 1
+        fitted["weights"] = np.column_stack([fitted["weights"], last_weights])
+        return fitted, np.column_stack([held_out, 1 - held_out.sum(axis=1)])

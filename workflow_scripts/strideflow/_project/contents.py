@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
+from xxhash import xxh3_128
+
 from strideflow._core import layout
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import read_json, write_json
@@ -40,9 +42,10 @@ def _state(path: str) -> list[int] | None:
 
 
 def _digest(path: str) -> str | None:
+    """SHA-256 would add a fifth to the time of preparation."""
     try:
         with open(path, "rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()[:32]
+            return hashlib.file_digest(stream, xxh3_128).hexdigest()
     except OSError:
         return None
 

@@ -1,5 +1,6 @@
 """The start and the end of a Snakemake run."""
 
+import gc
 import os
 import shlex
 import sys
@@ -129,6 +130,8 @@ def _around_planning(project: Project, workflow: Any) -> None:
 def launch(config: Json, workflow: Any) -> Project:
     """Load the project, or end the run with one plain message."""
     survive_any_encoding()
+    # Snakemake's modules hold no garbage, and searching them for it would delay the exit.
+    gc.freeze()
     _make_interpreter_safe()
     _give_jobs_this_library()
     with _ending_plainly():

@@ -36,6 +36,9 @@ def _libraries(project: Project, jobs: list[Any]) -> dict[str, list[str]]:
 
 def prepare_machine(project: Project, workflow: Any) -> None:
     """For the jobs that are about to run, so that a finished project opens on any machine."""
+    if workflow.local_exec:
+        # The limit spares a cluster's scheduler. Here its timer would only delay the end by a second.
+        workflow.scheduling_settings.max_jobs_per_timespan = None
     gpu = project.config["gpu"] if workflow.local_exec else False
     if gpu and "gpu" not in workflow.global_resources:
         # Jobs would otherwise share the card, one for each core, until its memory ran out.

@@ -6,7 +6,7 @@ import numpy as np
 
 from strideflow._core.recording import GRAVITY, Stream
 from strideflow._core.types import Array
-from strideflow._readers.units import is_vigorous, mean_length, norms
+from strideflow._readers.units import is_vigorous, length_percentile, mean_length
 
 #: The smallest full scale that sensors are sold with, less a margin.
 _SMALLEST_RANGE = {"acc": 1.9 * GRAVITY, "gyr": 240.0}
@@ -58,7 +58,7 @@ def _at_pile(values: Array, extreme: float, quantity: str) -> Array | None:
     if not ends:
         return None
     shares = values[values > 0.8 * ends[-1]] / ends[-1]
-    counts = np.histogram(shares, 26, (0.8, 1.06))[0]
+    counts = np.bincount((100 * shares).astype(int).clip(80) - 80, minlength=26)[:26]
     piles = np.convolve(counts, np.ones(_PILE_PERCENT), "valid")
     start = 14 + int(piles[14:].argmax())
     below = counts[start - 2 - 3 * _PILE_PERCENT : start - 2].sum() / 3
@@ -127,7 +127,7 @@ def examine(streams: list[Stream]) -> Findings:
 
 
 def _check_gravity(stream: Stream, values: Array, site: str, found: Findings) -> None:
-    median = float(np.median(norms(values)))
+    median = float(length_percentile(values, 50))
     measured = f"{site} acc has a median magnitude of {median:.3g} m/s², where gravity gives 9.8"
     if stream.gravity_free or (mean_length(values) < 3 and median >= 4.5):
         found.missing_gravity.append(stream.site)
@@ -140,7 +140,7 @@ def _check_gravity(stream: Stream, values: Array, site: str, found: Findings) ->
 
 
 def _check_rotation(values: Array, acc: Array | None, site: str, found: Findings) -> None:
-    high = float(np.percentile(norms(values), 95))
+    high = float(length_percentile(values, 95))
     measured = f"{site} gyr reaches {high:.4g} deg/s"
     if high > 4000:
         found.problems.append(

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -25,6 +26,7 @@ _NUMBER = re.compile(r"[+\-−]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+\-−]?\d{1,3}([,.' \u00a0\u202f]\d{3})+[.,]\d+")
 _COMMENT = re.compile(r"//|#(?!N/A|DIV/0|VALUE|REF|NUM|NAME|NULL|###)")
 _MISSING = ["", "-", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"]
+_MISSING_MARKS = ["-", "n/a", "NA"]
 
 
 #: Gives a table's text in blocks of whole lines, of about so many characters.
@@ -232,16 +234,21 @@ def _parse_regular(
         return None
     numeric = set(order) - as_text
     schema = {f"c{c}": pl.Float64 if c in numeric else pl.String for c in range(table.width)}
-    try:
-        frame = pl.read_csv(
-            data,
-            has_header=False,
-            separator=table.delimiter,
-            schema=schema,
-            decimal_comma=table.decimal_comma,
-            null_values=["-", "n/a", "NA"],
-        )[:, order]
-    except pl.exceptions.PolarsError:
+    parse = partial(
+        pl.read_csv,
+        data,
+        has_header=False,
+        separator=table.delimiter,
+        schema=schema,
+        decimal_comma=table.decimal_comma,
+    )
+    frame = None
+    # Looking for the marks of missing numbers takes a fifth of the time, and most files have none.
+    for marks in (_MISSING_MARKS,) if as_text else (None, _MISSING_MARKS):
+        with suppress(pl.exceptions.PolarsError):
+            frame = parse(null_values=marks)[:, order]
+            break
+    if frame is None:
         return None
     gappy = any(series.null_count() for series in frame)
     blank = gappy and frame.select(pl.all_horizontal(pl.all().is_null()).any()).item()

@@ -2,19 +2,17 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from strideflow._core.recording import Stream
 from strideflow._core.types import Json
 from strideflow._readers.checks import examine, joined
 from strideflow._readers.file import read_file
-from strideflow._readers.units import norms
+from strideflow._readers.units import length_percentile
 
 
 def _magnitude(stream: Stream | None, percentile: int) -> float | None:
     if stream is None:
         return None
-    return round(float(np.percentile(norms(joined(stream)), percentile)), 4)
+    return round(float(length_percentile(joined(stream), percentile)), 4)
 
 
 def _sensor(site: str, streams: dict[str, Stream]) -> Json:

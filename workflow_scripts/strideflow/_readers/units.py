@@ -40,10 +40,14 @@ def unit_named(text: str) -> str | None:
     return _SPELLINGS.get(re.sub(r"[^a-z0-9]", "", plain))
 
 
-def norms(values: Array) -> Array:
-    """Vector lengths, on at most about 100,000 samples spread over the signal."""
+def length_percentile(values: Array, percent: float | list[float]) -> Array:
+    """Of the vectors' lengths, on at most about 100,000 samples spread over the signal."""
     some = values[:, :: 1 + values.shape[1] // 100_000]
-    return np.sqrt(np.einsum("ij,ij->j", some, some, dtype=float))
+    # Sorting is three times as fast as `np.percentile`, which gives the same.
+    lengths = np.sort(np.sqrt(np.einsum("ij,ij->j", some, some, dtype=float)))
+    return np.interp(
+        np.multiply(percent, (len(lengths) - 1) / 100), np.arange(len(lengths)), lengths
+    )
 
 
 def mean_length(values: Array) -> float:
@@ -53,13 +57,13 @@ def mean_length(values: Array) -> float:
 
 def is_vigorous(acc_m_s2: Array) -> bool:
     """Whether the wearer moves hard for a good part of the time."""
-    low, high = np.percentile(norms(acc_m_s2), [15, 85])
+    low, high = length_percentile(acc_m_s2, [15, 85])
     return bool(high - low > 8)
 
 
 def evident_acc_unit(values: Array) -> str | None:
     """The unit if gravity shows it. A running foot averages up to about 4 g."""
-    mean, median = mean_length(values), float(np.median(norms(values)))
+    mean, median = mean_length(values), float(length_percentile(values, 50))
     if 0.5 <= mean <= 4.2 and 0.6 <= median <= min(5.5, 3 * mean):
         return "g"
     return "m/s2" if 5.5 <= mean <= 42 and 6.5 <= median <= 60 else None
@@ -67,7 +71,7 @@ def evident_acc_unit(values: Array) -> str | None:
 
 def evident_gyr_unit(values: Array, acc_m_s2: Array | None) -> str | None:
     """The unit if only one fits: 40 rad/s is beyond any limb, and 25 deg/s is not running."""
-    high = np.percentile(norms(values), 95)
+    high = length_percentile(values, 95)
     if 40 < high < 2500:
         return "deg/s"
     return "rad/s" if high < 25 and acc_m_s2 is not None and is_vigorous(acc_m_s2) else None

@@ -1,5 +1,7 @@
 """Zero-lag Butterworth filters along the last axis."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from strideflow._core.types import Array
@@ -16,10 +18,18 @@ def highpass(values: Array, rate_hz: float, cutoff_hz: float, order: int) -> Arr
     return _filtered(values, rate_hz, cutoff_hz, order, "highpass")
 
 
+@lru_cache(maxsize=64)
+def _sections(rate_hz: float, cutoff_hz: float, order: int, kind: str) -> Array:
+    """Designing a filter takes longer than running it over a short recording."""
+    from scipy import signal
+
+    return signal.butter(order, cutoff_hz, kind, fs=rate_hz, output="sos")
+
+
 def _filtered(values: Array, rate_hz: float, cutoff_hz: float, order: int, kind: str) -> Array:
     from scipy import signal
 
-    sections = signal.butter(order, cutoff_hz, kind, fs=rate_hz, output="sos")
+    sections = _sections(rate_hz, cutoff_hz, order, kind)
     padding = min(values.shape[-1] - 1, round(3 * rate_hz / cutoff_hz))
     return signal.sosfiltfilt(sections, values, padtype="even", padlen=padding)
 

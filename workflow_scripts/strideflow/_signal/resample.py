@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,13 +12,12 @@ from strideflow._core.types import Array, Span
 _ON_GRID = 1e-3
 
 
-def _anti_aliased(values: Array, ratio: float) -> Array:
+@lru_cache(maxsize=8)
+def _anti_aliasing_taps(ratio: float) -> Array:
     """Zero-phase low-pass: flat to 0.4 of the new rate, 70 dB down from its Nyquist rate."""
-    from scipy import ndimage
-
     half = math.ceil(22 / ratio)
     taps = np.sinc(0.9 * ratio * np.arange(-half, half + 1)) * np.kaiser(2 * half + 1, 7.0)
-    return ndimage.convolve1d(values, taps / taps.sum(), mode="mirror")
+    return taps / taps.sum()
 
 
 def sampled(piece: Piece, rate_hz: float, start_s: float, new_hz: float, count: int) -> Array:
@@ -31,8 +31,9 @@ def sampled(piece: Piece, rate_hz: float, start_s: float, new_hz: float, count: 
     positions = (first + step * np.arange(count))[None]
     result = np.empty((len(piece.values), count), np.float32)
     for axis, out in zip(piece.values, result, strict=True):
-        smooth = _anti_aliased(axis, 1 / step) if step > 1.02 else axis
-        ndimage.map_coordinates(smooth, positions, out, order=5, mode="mirror")
+        if step > 1.02:
+            axis = ndimage.convolve1d(axis, _anti_aliasing_taps(1 / step), mode="mirror")
+        ndimage.map_coordinates(axis, positions, out, order=5, mode="mirror")
     return result
 
 
