@@ -37,6 +37,7 @@ def slurm_says(tmp_path, monkeypatch):
     [
         ("PENDING", "PREEMPTED", "running"),
         ("COMPLETED", NO_ACCOUNTING, "success"),
+        ("CLUSTER: cluster\nFAILED", NO_ACCOUNTING, "failed"),
         *((state, NO_ACCOUNTING, "failed") for state in FAILURES),
         (NO_ANSWER, NO_ACCOUNTING, "running"),
         ("", NO_ACCOUNTING, "success"),

@@ -1,12 +1,14 @@
 """The time that a run has left, on a clock that the test turns."""
 
 import io
+import sys
 
 import pytest
 from rich.console import Console
 
 from strideflow._cli.displays import LiveDisplay
 from strideflow._cli.progress import Progress
+from strideflow._cli.watching import watched
 from strideflow._core.status import tell
 
 
@@ -56,3 +58,9 @@ def test_a_running_job_tells_its_share_and_its_epoch(tmp_path, monkeypatch):
     display.close()
     assert "0 of 2 jobs done in 50 s, about 6 min left" in screen.getvalue()
     assert "Running style: training [b]CNN, epoch 3 of 9" in screen.getvalue()
+
+
+def test_a_command_keeps_its_spaces_and_its_exit_code(tmp_path):
+    code = "import pathlib, sys; pathlib.Path(sys.argv[1]).touch(); sys.exit(7)"
+    assert watched([sys.executable, "-c", code, str(tmp_path / "a b")], False, "") == 7
+    assert (tmp_path / "a b").exists()

@@ -73,7 +73,8 @@ def test_xgboost_without_openmp_is_refused_before_any_job(tmp_path):
 )
 def test_a_missing_gpu_stops_only_a_run_that_has_a_network_to_train(tmp_path):
     rows = small_project(tmp_path, {"style": NETWORK}, runners=4, gpu=True)
-    assert "no such GPU can be used here" in command("run", tmp_path, ok=False)
+    (line,) = command("run", tmp_path, ok=False).splitlines()
+    assert "no such GPU can be used here" in line
     assert not (tmp_path / "results/recordings").exists()
     write_project(tmp_path, rows, {"style": NETWORK})
     command("run", tmp_path, "style")

@@ -136,3 +136,13 @@ def test_snakemakes_option_to_overlook_settings_still_works(project):
     write_project(project, rows, {"style": STYLE | {"window_s": 3}}, **CONFIG)
     assert "cut_samples" in rules(planned(project))
     assert planned(project, "--rerun-triggers", "mtime") == []
+
+
+def test_old_results_do_not_pass_for_those_of_a_cluster_job_that_never_ran(project):
+    pytest.importorskip("snakemake_executor_plugin_cluster_generic")
+    change_one_sample(project / "data/0.csv")
+    options = ["--executor", "cluster-generic", "--jobs", "2", "--latency-wait", "1"]
+    options += ["--cluster-generic-submit-cmd", "echo", "--seconds-between-status-checks", "1"]
+    options += ["--cluster-generic-status-cmd", "echo success #"]
+    assert "Missing" in snakemake(project, "prepare", *options, ok=False)
+    assert "read_recordings" in rules(planned(project))

@@ -147,6 +147,9 @@ def _failure(watch: _Watch) -> list[str]:
     if reasons and not logs:
         return reasons
     lines = [line.rstrip("\n") for line in watch.output]
+    refusals = [at for at, line in enumerate(lines) if line.startswith(ERROR_MARK)]
+    if refusals and not watch.display:
+        return lines[refusals[0] :]
     advice = "A job failed unexpectedly, or was killed. `--verbose` shows more, and so may its log:"
     return [*lines, *([f"{ERROR_MARK}{advice}", *logs] if logs else []), *reasons]
 

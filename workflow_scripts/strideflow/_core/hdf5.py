@@ -31,7 +31,10 @@ def set_json(node: h5py.HLObject, name: str, value: object) -> None:
 
 
 def get_json(node: h5py.HLObject, name: str) -> Any:
-    return json.loads(node.attrs[name])
+    try:
+        return json.loads(node.attrs[name])
+    except json.JSONDecodeError as error:
+        raise damaged(node.file.filename, error) from None
 
 
 def store(group: h5py.Group, name: str, values: Array) -> h5py.Dataset:
@@ -120,6 +123,10 @@ def _why_unreadable(path: str | Path) -> StrideflowError | None:
                 f"{path} is open for writing in another program, or was when that stopped. Close it "
                 "there. If none has it open, run `h5clear -s` on it."
             )
+        if os.path.getsize(path) and not h5py.is_hdf5(path):
+            return StrideflowError(
+                f"{path} is damaged, or never was an HDF5 file. Move it away, and run the workflow again."
+            )
         return damaged(path, error)
     return None
 
@@ -138,8 +145,6 @@ def load(path: str | Path, kind: str, newest: int = FORMAT_VERSION) -> Iterator[
                     f"strideflow reads up to {newest}. Upgrade strideflow."
                 )
             yield file
-    except json.JSONDecodeError as error:
-        raise damaged(path, error) from None
     except _READING_ERRORS as error:
         if problem := _why_unreadable(path):
             raise problem from None

@@ -98,6 +98,8 @@ def _messages(error: Any) -> Iterator[str]:
     else:
         where = f" at `{place}`" if place else ""
         cause = textwrap.shorten(error.message, _LONGEST_CAUSE)
+        if error.validator == "pattern":
+            cause = f"the text {error.instance!r} is not among its values"
         if error.validator in _SIZE_LIMITS:
             cause = (
                 f"it is past the limit of {error.validator_value:,}{_SIZE_LIMITS[error.validator]}"

@@ -6,6 +6,7 @@ import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -112,19 +113,29 @@ def _around_planning(project: Project, workflow: Any) -> None:
     # Snakemake's DAG can be imported only once Snakemake itself is running.
     from strideflow._project.staleness import follow_content
 
-    build_dag = workflow._build_dag
+    execute, build_dag = workflow.execute, workflow._build_dag
 
-    def build() -> None:
+    @cache
+    def check_targets_once() -> None:
+        if workflow.is_main_process:
+            with _ending_plainly():
+                _check_targets(project, workflow)
+
+    def checked_execute(*arguments: Any, **options: Any) -> Any:
+        """A wrong target is told before Snakemake's long greeting."""
+        check_targets_once()
+        return execute(*arguments, **options)
+
+    def build_by_content() -> None:
+        check_targets_once()
         follow_content(workflow, project.folder)
-        if not workflow.is_main_process:
-            return build_dag()
-        with _ending_plainly():
-            _check_targets(project, workflow)
-            build_dag()
-            if workflow.executor_plugin and not (workflow.dryrun or workflow.touch):
+        build_dag()
+        will_run = workflow.executor_plugin and not (workflow.dryrun or workflow.touch)
+        if workflow.is_main_process and will_run:
+            with _ending_plainly():
                 prepare_machine(project, workflow)
 
-    workflow._build_dag = build
+    workflow.execute, workflow._build_dag = checked_execute, build_by_content
 
 
 def launch(config: Json, workflow: Any) -> Project:

@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -46,13 +47,13 @@ class Cause(Enum):
     FILES = auto()
 
 
-def _renamed(value: object, names: dict[str, str]) -> object:
+def _renamed(value: object, rename: Callable[[str], str]) -> object:
     """A mapping becomes its pairs, as their order counts."""
     if isinstance(value, dict):
-        return [[key, _renamed(item, names)] for key, item in value.items()]
+        return [[key, _renamed(item, rename)] for key, item in value.items()]
     if isinstance(value, list | tuple):
-        return [_renamed(item, names) for item in value]
-    return names.get(value, value) if isinstance(value, str) else value
+        return [_renamed(item, rename) for item in value]
+    return rename(value) if isinstance(value, str) else value
 
 
 class Receipts:
@@ -69,7 +70,12 @@ class Receipts:
         """Without the places of the project and its files."""
         names = {path: f"{at}/{os.path.basename(path)}" for at, path in enumerate(work.sources)}
         names[str(self._folder)] = "<project>"
-        return digest(_renamed(work.params, names))
+        home = os.path.join(self._folder, "")
+
+        def rename(text: str) -> str:
+            return names.get(text) or text.replace(home, "<project>/")
+
+        return digest(_renamed(work.params, rename))
 
     def _sources(self, work: Work) -> list[str | None]:
         return list(self._contents.of(work.sources).values())
@@ -109,11 +115,11 @@ class Receipts:
         return None
 
     def start(self, work: Work) -> None:
-        """The user's files are digested before the job reads them, so an edit meanwhile is seen."""
+        """Files are digested before the job reads them, so that an edit meanwhile is seen."""
         receipt = self._running[work.name] = {
             "params": self._params(work),
             "sources": self._sources(work),
-            "inputs": {},
+            "inputs": self._contents.of(work.inputs),
             "outputs": {},
             "finished_at": None,
         }
@@ -122,7 +128,9 @@ class Receipts:
     def finish(self, work: Work) -> None:
         receipt = self._running.pop(work.name)
         self._contents.forget(work.outputs)
-        receipt["inputs"] = self._inputs(work)
+        # In a group of jobs, some were not there at the start.
+        now = self._inputs(work)
+        receipt["inputs"] = {path: then or now[path] for path, then in receipt["inputs"].items()}
         receipt["outputs"] = self._contents.of(work.outputs)
         receipt["finished_at"] = time.time()
         self._write(work, receipt)

@@ -17,7 +17,7 @@ FAILURES = (
     *("BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED"),
     *("NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"),
 )
-_QUEUE = ["squeue", "--me", "--array", "--noheader", "--states=all", "--format=%i|%T"]
+_QUEUE = ["squeue", "--me", "--all", "--array", "--noheader", "--states=all", "--format=%i|%T"]
 _ACCOUNTING = [
     *("sacct", "--clusters=all", "--allocations", "--noheader", "--parsable2"),
     "--format=JobID,State",

@@ -55,6 +55,13 @@ def _give_reason(reason: Any, job: Any, cause: Cause) -> None:
         reason.input_changed = True
 
 
+def _remove_old_outputs(starting: list[Work]) -> None:
+    """On a cluster only the job itself does so. Those of one that never ran would pass for new."""
+    for path in (Path(path) for work in starting for path in work.outputs):
+        if path.is_file():
+            path.unlink()
+
+
 class _ContentDag(DAG):
     #: Only the main process keeps them. On a cluster, a job's own process runs what it is told to.
     receipts: Receipts | None
@@ -106,8 +113,11 @@ class _ContentDag(DAG):
     @override
     def register_running(self, jobs: set[Any]) -> None:
         if self.receipts and not self.workflow.dryrun:
-            for job in _producing(jobs):
-                self.receipts.start(_work(job))
+            starting = [_work(job) for job in _producing(jobs)]
+            if not self.workflow.touch:
+                _remove_old_outputs(starting)
+            for work in starting:
+                self.receipts.start(work)
         super().register_running(jobs)
 
     @override

@@ -78,7 +78,7 @@ class Preparing:
         """A missing file is the reader's to report, and Snakemake takes braces for wildcards."""
         paths = self._paths(wildcards.batch)
         if self.project.is_demo:
-            return paths
+            return [Path(path).as_posix() for path in paths]
         return [path for path in paths if os.path.isfile(path) and not {"{", "}"} & set(path)]
 
     def read_params(self, wildcards: Wildcards) -> ReadParams:
