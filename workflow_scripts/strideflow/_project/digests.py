@@ -13,7 +13,7 @@ from strideflow._core.paths import LIBRARY, SCRIPTS
 from strideflow._models.own.location import is_installed, locate, module_sources
 from strideflow._models.settings import LabClass
 
-#: These only declare types. The values reach jobs as parameters, which Snakemake tracks itself.
+#: These only declare types. The values reach jobs as parameters, which their receipts record.
 DECLARATIONS = ("settings.py", "job_types.py")
 #: Following all of scikit-learn's imports would take seconds at each start.
 _MOST_INSTALLED_FILES = 40
