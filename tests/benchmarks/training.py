@@ -45,9 +45,8 @@ def plain_epoch(network, optimiser, train, regime, seed, epoch):
     network.train()
     batches = np.random.default_rng([seed, epoch]).permutation(len(train.targets)).reshape(-1, 32)
     for step, at in enumerate(batches):
-        optimiser.param_groups[0]["lr"] = training.learning_rate(
-            regime, (epoch + (step + 0.5) / len(batches)) / regime.epochs
-        )
+        done = (epoch + (step + 0.5) / len(batches)) / regime.epochs(len(train.targets))
+        optimiser.param_groups[0]["lr"] = regime.learning_rate(done)
         optimiser.zero_grad()
         nn.functional.cross_entropy(
             network(torch.from_numpy(train.load(at))), torch.from_numpy(train.targets[at])
