@@ -79,7 +79,7 @@ def test_a_missing_gpu_stops_only_a_run_that_has_a_network_to_train(tmp_path):
     write_project(tmp_path, rows, {"style": NETWORK})
     command("run", tmp_path, "style")
     assert "run on the CPU" in (tmp_path / "results/logs/style/train/cnn.0.log").read_text()
-    assert "trained on the CPU" in (tmp_path / "results/style/report.html").read_text()
+    assert ", on the CPU" in (tmp_path / "results/style/report.html").read_text()
     write_project(tmp_path, rows, {"style": NETWORK}, gpu=True)
     assert planned(tmp_path, "style") == []
     command("run", tmp_path)

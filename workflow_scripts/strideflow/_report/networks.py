@@ -34,8 +34,8 @@ def _how(rows: list[TrainingRow]) -> str:
     devices = " and ".join(dict.fromkeys(row["device"] for row in rows))
     rate = "on a one-cycle schedule peaking at" if first["schedule"] == "one_cycle" else "at"
     text = (
-        f"on {devices} by Adam for {epochs} epochs in batches of {batch_sizes}, "
-        f"{rate} a learning rate of {first['learning_rate']:g}"
+        f"by Adam for {epochs} epochs in batches of {batch_sizes}, "
+        f"{rate} a learning rate of {first['learning_rate']:g}, on {devices}"
     )
     if any(row["bfloat16"] for row in rows):
         text += ", in bfloat16"
