@@ -20,7 +20,7 @@ dependencies:
   - pywavelets>=1.6
   - pyyaml>=6
   - scikit-learn>=1.6
-  - scipy>=1.15
+  - scipy>=1.15.3
   - skops>=0.13
   - torchvision>=0.24
   - typing_extensions>=4.12
