@@ -58,7 +58,7 @@ if __name__ == "__main__":
             "119 runners x 4 minutes: `prepare` on 2 cores, and a plain script",
             f"{ours:.1f}, {plain:.1f} s",
         )
-        show("  speed against the plain script", f"{plain / ours:.1f} x", "aim: 3")
+        show("  speed against the plain script", f"{plain / ours:.1f} x", "at least 2; aim: 3")
         show("  largest job", f"{peak_mb:.0f} MB", "under 1,000")
         show(f"  time against 12 runners ({small:.1f} s)", f"{ours / small:.1f} x", "at most 12")
         for row in rows_of(1190):

@@ -25,7 +25,7 @@ def is_result(path: str) -> bool:
     return path.startswith(f"{layout.RESULTS}/")
 
 
-def shows_every_change(stat: os.stat_result) -> bool:
+def _shows_every_change(stat: os.stat_result) -> bool:
     """A program can set a file's date back, but not its time of change. Windows reports none."""
     return os.name == "posix" and stat.st_ctime_ns % _COARSE_TICK_NS != 0
 
@@ -36,13 +36,13 @@ def _state(path: str) -> list[int] | None:
         stat = os.stat(path)
     except OSError:
         return None
-    if is_result(path) or shows_every_change(stat):
+    if is_result(path) or _shows_every_change(stat):
         return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
     return None
 
 
 def _digest(path: str) -> str | None:
-    """SHA-256 would add a fifth to the time of preparation."""
+    """Jobs wait for this, and SHA-256 takes over ten times as long."""
     try:
         with open(path, "rb") as stream:
             return hashlib.file_digest(stream, xxh3_128).hexdigest()
@@ -82,6 +82,5 @@ class Contents:
     def remember(self) -> None:
         """For the next run. It only saves time, so failing to is no error."""
         if self._has_news:
-            self._has_news = False
             with suppress(OSError):
                 write_json(self._memory, self._known)

@@ -96,7 +96,7 @@ class Receipts:
         self.edited += changed
         return False
 
-    def cause_to_run(self, work: Work, minds_params: bool = True) -> Cause | None:
+    def cause_to_run(self, work: Work, minds_params: bool) -> Cause | None:
         """Ask about a job after those whose outputs it reads."""
         try:
             receipt: _Receipt = read_json(layout.RECEIPT.format(job=work.name))

@@ -1,7 +1,5 @@
 """The device that the config's `gpu` asks for. Another is never taken in its place."""
 
-from collections.abc import Iterator
-
 import torch
 
 from strideflow._core.errors import StrideflowError
@@ -18,16 +16,16 @@ def _absence(kind: str) -> str | None:
     return "CUDA finds no card, or its driver is too old for this torch"
 
 
-def _obstacles(kind: str) -> Iterator[str]:
+def _obstacle(kind: str) -> str | None:
     """A card can be listed and still fail: busy, or too old for this torch's kernels."""
     if absence := _absence(kind):
-        yield absence
-        return
+        return absence
     try:
         torch.ones(2, device=kind).sum().item()
     except RuntimeError as error:
         first_line = str(error).partition("\n")[0]
-        yield f"a trial on {kind.upper()} failed ({first_line})"
+        return f"a trial on {kind.upper()} failed ({first_line})"
+    return None
 
 
 def chosen(gpu: Gpu) -> torch.device:
@@ -35,9 +33,10 @@ def chosen(gpu: Gpu) -> torch.device:
         return torch.device("cpu")
     obstacles: list[str] = []
     for kind in ("cuda", "mps") if gpu is True else (gpu,):
-        if not (found := list(_obstacles(kind))):
+        obstacle = _obstacle(kind)
+        if obstacle is None:
             return torch.device(kind)
-        obstacles += found
+        obstacles.append(obstacle)
     raise StrideflowError(
         f"Config: `gpu` is {str(gpu).lower()}, but no such GPU can be used here: "
         f"{'; '.join(obstacles)}. Set `gpu: false` to train on the CPU, or see docs/installing.md."
