@@ -2,13 +2,14 @@
 
 import os
 import shlex
+from types import SimpleNamespace
 
 import pytest
 
 from strideflow._core import layout
 from strideflow._core.yaml_files import read_config
 from strideflow._project.project import Project
-from strideflow._project.resources import JobResources
+from strideflow._project.resources import JobResources, TrainingResources
 from strideflow._project.slurm import FAILURES, FORGOTTEN, JobStates
 from support import ROOT, SMALL, run, small_project
 
@@ -76,3 +77,16 @@ def test_a_file_that_a_group_has_yet_to_make_counts_with_its_likely_size(tmp_pat
     for made in (layout.SAMPLES, layout.SCORES, layout.QUALITY):
         request = JobResources(project).memory(0, per_total_mb=1000)
         assert request(None, [made.format(study="style")], 1) > 0
+
+
+def test_a_training_job_asks_for_time_by_its_folds_and_the_final_fit_for_one(tmp_path):
+    style = {"models": ["cnn"], "protocols": ["unseen_runner"], "folds": 3, "folds_per_job": 3}
+    small_project(tmp_path, {"style": style | {"network": {"epochs": 500}}}, runners=3)
+    training = TrainingResources(Project(read_config(tmp_path / "config.yaml"), tmp_path))
+    three_folds, final = (
+        training.runtime(SimpleNamespace(study="style", **wildcards), [], threads=1, attempt=1)
+        for wildcards in ({"model": "cnn", "part": "0"}, {})
+    )
+    start_up = 15
+    assert final > 2 * start_up
+    assert three_folds - start_up == pytest.approx(3 * (final - start_up), abs=2)

@@ -13,7 +13,7 @@ from typing_extensions import override
 
 from strideflow._core.words import spoken
 from strideflow._project import ending, events
-from strideflow._project.cost import fit_seconds
+from strideflow._project.fitting import FITTING_RULES, Fittings
 from strideflow._project.project import Project
 
 _SHARED = "Recordings and report"
@@ -21,17 +21,13 @@ _SHARED = "Recordings and report"
 _SMALL_JOB_S = 3
 #: Snakemake has no event for these words.
 _CANCELLING = "Terminating processes on user request"
-_TASKS = {
-    "fit_final": "fitting the final model",
-    "permute": "testing {model} against shuffled labels",
-    "train": "training {model}",
-}
 
 
 class Follower(logging.Handler):
     def __init__(self, project: Project, workflow: Any) -> None:
         super().__init__()
         self._project, self._workflow = project, workflow
+        self._fittings = Fittings(project)
         if workflow.is_main_process and not workflow.output_settings.dryrun:
             logger.addHandler(self)
 
@@ -40,18 +36,17 @@ class Follower(logging.Handler):
         study = wildcards.get("study", rule.removeprefix("analyse_"))
         plan = self._project.plans.get(study)
         seconds, task = 0.0, spoken(rule.removesuffix(f"_{study}"))
-        if plan and rule in _TASKS:
-            model = wildcards.get("model", plan.final_model)
-            folds = plan.folds_per_part(model) if "model" in wildcards else 1
-            seconds = folds * fit_seconds(self._project, plan, model) / job.threads
-            task = _TASKS[rule].format(model=plan.model_title(model))
+        if rule in FITTING_RULES:
+            fitting = self._fittings.of(job.wildcards)
+            seconds = self._fittings.core_seconds(fitting) / job.threads
+            task = FITTING_RULES[rule].format(model=fitting.plan.model_title(fitting.model))
         return {
             "id": self._workflow.dag.jobid(job),
             "part": plan.spec.title if plan else _SHARED,
             "task": task,
             "log": str(Path(job.log[0]).absolute()),
             "seconds": _SMALL_JOB_S + seconds,
-            "fits_model": rule in _TASKS,
+            "fits_model": rule in FITTING_RULES,
         }
 
     def _pass_on(self, record: Any) -> None:

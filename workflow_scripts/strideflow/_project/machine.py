@@ -7,10 +7,10 @@ from snakemake.settings.types import DeploymentMethod
 
 from strideflow._core.paths import WORKFLOW
 from strideflow._models.settings import Gpu
+from strideflow._project.fitting import FITTING_RULES, Fittings
 from strideflow._project.project import Project
 from strideflow._project.readiness import check_machine
 
-_FITTING_RULES = ("train", "permute", "fit_final")
 #: The newest CUDA for which conda may pick a build. Those for CUDA 12 run on any driver since 525.
 _CONDA_CUDA = "12.9"
 
@@ -25,11 +25,10 @@ def conda_environment(gpu: Gpu, platform: str) -> str:
 
 def _libraries(project: Project, jobs: list[Any]) -> dict[str, list[str]]:
     """By model, for those that need any."""
-    needed = {}
+    needed, fittings = {}, Fittings(project)
     for job in jobs:
-        if job.rule.name in _FITTING_RULES:
-            plan = project.plans[job.wildcards.study]
-            model = job.wildcards.get("model", plan.final_model)
+        if job.rule.name in FITTING_RULES:
+            plan, model, _ = fittings.of(job.wildcards)
             needed[model] = plan.libraries(model)
     return {model: libraries for model, libraries in needed.items() if libraries}
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterable
 
-from strideflow._project.cost import fit_seconds
+from strideflow._project.fitting import Fittings
 from strideflow._project.jobs.job_types import Wildcards
-from strideflow._project.plan import Plan
 from strideflow._project.project import Project
 from strideflow._project.sizes import Sizes
 
@@ -35,30 +34,26 @@ class JobResources:
 
 
 class TrainingResources:
-    """For the jobs that fit a model: the one that their wildcards name, or else the final one."""
+    """For the jobs that fit a model."""
 
     def __init__(self, project: Project) -> None:
         self._project, self._sizes = project, Sizes(project)
-        self._fold_minutes: dict[tuple[str, str], float] = {}
-
-    def _model(self, wildcards: Wildcards) -> tuple[Plan, str]:
-        plan = self._project.plans[wildcards.study]
-        return plan, getattr(wildcards, "model", plan.final_model)
+        self._fittings = Fittings(project)
 
     def threads(self, wildcards: Wildcards) -> int:
-        plan, model = self._model(wildcards)
+        plan, model, _ = self._fittings.of(wildcards)
         if model in plan.own_models:
             return self._project.config["own_models"][model].get("threads", 1)
         network = plan.network(model)
         return network["threads"] if network else 1
 
     def gpus(self, wildcards: Wildcards) -> int:
-        plan, model = self._model(wildcards)
+        plan, model, _ = self._fittings.of(wildcards)
         return int(bool(self._project.config["gpu"]) and plan.network(model) is not None)
 
     def memory(self, wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
         """Networks stream what does not fit; the other models hold their features in memory."""
-        plan, model = self._model(wildcards)
+        plan, model, _ = self._fittings.of(wildcards)
         input_mb = sum(self._sizes.mb(input))
         if network := plan.network(model):
             needed = 1500 + 8000 * network["width"] ** 2 + min(10 * input_mb, _MOST_SAMPLES_MB)
@@ -69,10 +64,6 @@ class TrainingResources:
     def runtime(
         self, wildcards: Wildcards, input: Iterable[str], threads: int, attempt: int
     ) -> int:
-        plan, model = self._model(wildcards)
-        if (plan.name, model) not in self._fold_minutes:
-            self._fold_minutes[plan.name, model] = fit_seconds(self._project, plan, model) / 60
-        folds = plan.folds_per_part(model) if hasattr(wildcards, "part") else 1
-        fitting = folds * self._fold_minutes[plan.name, model] / threads
-        minutes = 15 + 0.02 * sum(self._sizes.mb(input)) + 2 * fitting
+        fitting_minutes = self._fittings.core_seconds(self._fittings.of(wildcards)) / 60 / threads
+        minutes = 15 + 0.02 * sum(self._sizes.mb(input)) + 2 * fitting_minutes
         return min(_LONGEST_MINUTES, attempt * round(minutes))

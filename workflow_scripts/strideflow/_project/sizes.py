@@ -14,7 +14,11 @@ from strideflow._project.project import Project
 
 _MB = 2**20
 #: Of a stored recording to its file, at most. Text shrinks, and what is packed or 16-bit grows.
-_GROWTH = {".gz": 4, ".flac": 6, ".wav": 2, ".c3d": 2, ".mat": 2, ".xlsx": 2}
+_GROWTH = {
+    ".flac": 6,
+    **dict.fromkeys((".gz", ".parquet", ".pq"), 4),
+    **dict.fromkeys((".wav", ".c3d", ".xlsx", ".xlsm"), 2),
+}
 #: In a study's index, and in the summary of quality.
 _BYTES_PER_SAMPLE = 25
 _BYTES_PER_RECORDING = 2000
@@ -48,8 +52,7 @@ class Sizes:
             layout.QUALITY: _BYTES_PER_RECORDING * len(project.cohort.recordings)
         }
         for study, plan in project.plans.items():
-            views = {"", *(entry.view for entry in plan.spec.models.values())}
-            samples = sum(sample_count(project, plan, view) for view in views)
+            samples = sum(sample_count(project, plan, view) for view in plan.spec.views)
             index = _BYTES_PER_SAMPLE * samples + _BYTES_PER_RECORDING * len(plan.recordings)
             scores = _BYTES_OF_SCORES_PER_RUNNER * plan.runner_count
             expected[layout.SAMPLES.format(study=study)] = index

@@ -104,6 +104,11 @@ class StudySpec(Generic[SettingsT]):
         """`paper`, and what `quick` changes in it."""
         return packaged(Path(inspect.getfile(type(self))).with_name("presets.yaml"))
 
+    @property
+    def views(self) -> list[str]:
+        """The sets of samples that any of its models reads. The main one has no name."""
+        return sorted({"", *(entry.view for entry in self.models.values())})
+
     def full_path(self, path: str) -> str:
         return self.package + path if path.startswith(".") else path
 

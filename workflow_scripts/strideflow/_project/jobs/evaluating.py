@@ -64,7 +64,7 @@ class Evaluating:
         return {
             "study": study,
             "protocols": list(plan.protocols),
-            "views": sorted({"", *(entry.view for entry in plan.spec.models.values())}),
+            "views": plan.spec.views,
             "code": code_digest("split", study["path"]),
         }
 
