@@ -101,6 +101,18 @@ def test_a_study_that_cannot_work_stops_before_any_job_and_spares_other_targets(
     )
 
 
+def test_an_answer_that_nobody_reads_ends_without_a_word(project):
+    """As when it is piped to `head`."""
+    read_end, write_end = os.pipe()
+    os.close(read_end)
+    words = command_words("inspect", next(project[0].glob("data/*")))
+    done = subprocess.run(
+        words, stdout=write_end, stderr=subprocess.PIPE, env=checkout_environment()
+    )
+    os.close(write_end)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
 def test_a_failed_job_ends_with_its_own_message_alone(tmp_path):
     small_project(tmp_path, {"style": STYLE}, runners=3)
     (tmp_path / "data/0.csv").write_text("")

@@ -1,11 +1,12 @@
 """The `strideflow` command. Each subcommand imports only what it needs."""
 
 import json
+import os
 import sys
 
 import strideflow
 from strideflow._cli.arguments import parsed
-from strideflow._core.console import INTERRUPTED, say, survive_any_encoding
+from strideflow._core.console import INTERRUPTED, UNREAD, say, survive_any_encoding
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Json
 
@@ -43,7 +44,11 @@ def main(argv: list[str] | None = None) -> int:
             from strideflow._cli.running import run
 
             return run(**arguments)
-        print(_answer(command, arguments))
+        print(_answer(command, arguments), flush=True)
+    except BrokenPipeError:
+        # Python flushes the output again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return UNREAD
     except (StrideflowError, OSError) as error:
         say(str(error))
         return 1

@@ -16,8 +16,8 @@ _PLAINER = {
     "−": "-",
     "…": "...",
 }
-#: The exit code that a shell reports for a command that Ctrl-C ended.
-INTERRUPTED = 130
+#: The exit codes that a shell reports for a command that Ctrl-C ended, or whose reader left.
+INTERRUPTED, UNREAD = 130, 141
 _HANDLER = "strideflow"
 
 
