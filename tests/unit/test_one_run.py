@@ -145,8 +145,8 @@ def test_a_signal_that_ends_in_stance_gives_no_false_toe_off():
 
 def test_a_charts_paths_and_ticks_share_one_scale():
     chart = Chart("", "", (10, 30), (0, 4))
-    chart.line(np.array([10, 15, 20, 30.0]), np.array([0, 1, np.nan, 4]), "left")
+    chart.line(np.array([10, 15, 20, 30.0]), np.array([0, 1, 1, 4]), "left")
     drawn = chart.plain()
-    assert drawn["marks"] == [("line left", "M0 1000l250-250M1000 0l0 0")]
+    assert drawn["marks"] == [("line left", "M0 1000l250-250 250 0 500-750")]
     assert (25, "15") in drawn["x_ticks"]
     assert (25, "1") in drawn["y_ticks"]

@@ -8,8 +8,8 @@ import pytest
 import torch
 
 from support import (
-    ROOT,
     SMALL,
+    checkout_environment,
     command,
     planned,
     run,
@@ -27,7 +27,9 @@ def with_module(folder, name, code):
     """An environment in which that module comes first."""
     (folder / "modules").mkdir()
     (folder / "modules" / f"{name}.py").write_text(code)
-    return os.environ | {"PYTHONPATH": f"{ROOT / 'workflow_scripts'}{os.pathsep}{folder}/modules"}
+    environment = checkout_environment()
+    environment["PYTHONPATH"] += f"{os.pathsep}{folder / 'modules'}"
+    return environment
 
 
 def test_plain_snakemake_needs_no_solver(tmp_path):

@@ -42,7 +42,7 @@ def findings(studies: Collection[str], outputs: Collection[str]) -> list[str]:
         pages = [layout.STUDY_REPORT.format(study=study) for study in made]
     lines = [line for section in sections for line in _of_section(section)]
     places = [f"Report: {Path(page).absolute()}" for page in pages]
-    return lines + (places or [f"Results: {Path('results').absolute()}"])
+    return lines + (places or [f"Results: {Path(layout.RESULTS).absolute()}"])
 
 
 def job_errors() -> list[str]:

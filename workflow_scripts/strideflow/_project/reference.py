@@ -30,12 +30,20 @@ _KINDS = {
 _ABSENT = object()
 
 
+def _bounds(schema: Json) -> str:
+    """An exclusive maximum replaces the wider one of the key's type."""
+    keys = [key for key in _BOUNDS if key in schema]
+    if "exclusiveMaximum" in keys and "maximum" in keys:
+        keys.remove("maximum")
+    return ", ".join(f"{_BOUNDS[key]} {schema[key]:,}" for key in keys)
+
+
 def _takes(schema: Json) -> str:
     if "enum" in schema:
         return " or ".join(f"`{option}`" for option in schema["enum"])
     if schema["type"] == "array":
         return f"list: {_takes(schema['items'])}"
-    bounds = ", ".join(f"{sign} {schema[key]:,}" for key, sign in _BOUNDS.items() if key in schema)
+    bounds = _bounds(schema)
     options = []
     for kind in [schema["type"]] if isinstance(schema["type"], str) else schema["type"]:
         words = _KINDS.get(kind, kind)

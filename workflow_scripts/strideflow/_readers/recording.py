@@ -15,6 +15,7 @@ from strideflow._readers.sums import join_forces, restore_gravity
 from strideflow._readers.timing import NO_RATE
 
 UNNAMED_SITE = "sensor"
+_SET_OFFSETS = "If they did not, give their offsets in a project's sheet."
 _ONLY_A_SIDE = re.compile(r"(left|right)(_sensor|_imu)?")
 
 
@@ -86,7 +87,7 @@ def _offsets(recording: Recording, rows: list[FileRow], files: list[SignalFile])
     if apart and len({row["file"] for row in rows}) > 1 and not all("offset_s" in r for r in rows):
         recording.warnings.append(
             "A file's header says that its clock is not synchronised, so the files were taken to "
-            "start together. If they did not, give their offsets in the sheet."
+            f"start together. {_SET_OFFSETS}"
         )
     for absolute in (True, False):
         clocks = {
@@ -105,7 +106,7 @@ def _offsets(recording: Recording, rows: list[FileRow], files: list[SignalFile])
                 offsets[i] = start - min(starts)
             recording.warnings.append(
                 f"The files were aligned by their own clocks, which start up to "
-                f"{max(starts) - min(starts):.3f} s apart. An offset in the sheet overrides that."
+                f"{max(starts) - min(starts):.3f} s apart. An offset in a project's sheet overrides that."
             )
         elif absolute:
             raise StrideflowError(
@@ -115,8 +116,7 @@ def _offsets(recording: Recording, rows: list[FileRow], files: list[SignalFile])
             )
         else:
             recording.warnings.append(
-                "The files' clocks are unrelated, so they were taken to start together. "
-                "If they did not, give their offsets in the sheet."
+                f"The files' clocks are unrelated, so they were taken to start together. {_SET_OFFSETS}"
             )
     return offsets
 

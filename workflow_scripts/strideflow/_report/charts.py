@@ -6,7 +6,6 @@ times as large.
 
 import math
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 
@@ -62,10 +61,7 @@ class Chart:
             self.marks.append((style, "".join(paths)))
 
     def line(self, x: Array, y: Array, style: str) -> None:
-        """It breaks where `y` is NaN."""
-        edges = np.flatnonzero(np.diff(np.isfinite(y), prepend=False, append=False))
-        parts = (slice(*ends) for ends in list(pairwise(edges))[::2])
-        self._add(f"line {style}", [_path(self._points(x[part], y[part])) for part in parts])
+        self._add(f"line {style}", [_path(self._points(x, y))])
 
     def dots(self, x: Array, y: Array, style: str) -> None:
         known = np.isfinite(y)

@@ -84,11 +84,12 @@ def per_runner_figure(section: IllustratedSection, results: AnyResults, head: He
         for key, rows in by_key(results.scores["runners"]).items()
         if _is_like_headline(key, results, head)
     }
-    label = _metric_name(results, head["metric"]) if head["metric"] in ERRORS else "Accuracy"
+    are_shares = head["metric"] not in ERRORS
+    label = "Accuracy" if are_shares else _metric_name(results, head["metric"])
     section.figure(
         "per_runner",
         f"{label} of each test runner, with the median: {results.tested_on(head['protocol'])}.",
-        plots.per_runner(series, label),
+        plots.per_runner(series, label, are_shares),
     )
 
 

@@ -102,7 +102,7 @@ def confusion_matrix(rows: list[PredictionRow]) -> Plot:
     return Plot(figure, rows_of(truth=true, prediction=classes, samples=counts, share=shares))
 
 
-def per_runner(series: dict[str, dict[str, float]], label: str) -> Plot:
+def per_runner(series: dict[str, dict[str, float]], label: str, are_shares: bool) -> Plot:
     """One dot per model and runner."""
     figure, (axis,) = panels(height=0.5 + 0.26 * len(series), is_wide=True)
     rows = []
@@ -114,9 +114,7 @@ def per_runner(series: dict[str, dict[str, float]], label: str) -> Plot:
         axis.plot(median, [row - 0.35, row + 0.35], color="black", lw=1.5, clip_on=False)
         rows += rows_of(model=model, runner=list(by_runner), value=values)
     axis.set_yticks(range(len(series)), map(short, series))
-    axis.set(
-        xlabel=label, ylim=(len(series) - 0.5, -0.5), xlim=(0, 1.02 if "ccuracy" in label else None)
-    )
+    axis.set(xlabel=label, ylim=(len(series) - 0.5, -0.5), xlim=(0, 1.02 if are_shares else None))
     return Plot(figure, rows)
 
 

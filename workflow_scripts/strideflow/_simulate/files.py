@@ -6,6 +6,7 @@ import numpy as np
 import soundfile
 
 from strideflow._core.files import atomic
+from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array, SheetCells
 from strideflow._readers.settings import FileRow
 from strideflow._simulate.trial import Trial
@@ -48,7 +49,7 @@ def write_insoles(path: Path, trial: Trial, rate_hz: float = INSOLE_HZ) -> None:
     ]
     values = np.concatenate([trial.sensor(f"{side}_foot", rate_hz) for side in ("left", "right")])
     _write(
-        path, trial.times(rate_hz), names, values / np.tile(np.repeat([9.80665, 1], 3), 2)[:, None]
+        path, trial.times(rate_hz), names, values / np.tile(np.repeat([GRAVITY, 1], 3), 2)[:, None]
     )
 
 
