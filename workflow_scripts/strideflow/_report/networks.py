@@ -64,7 +64,9 @@ def _validations(results: AnyResults, rows: list[TrainingRow]) -> Iterator[str]:
         protocols = list(dict.fromkeys(row["requested_as"] for row in alike))
         of_protocols = [row for row in rows if row["requested_as"] in protocols]
         some = "some trainings for " if len(of_protocols) > len(alike) else ""
-        yield f"For {some}{' and '.join(map(results.tested_on, protocols))}, {_validation(alike)}."
+        titles = [results.tested_on(protocol) for protocol in protocols]
+        joint = "; " if any("," in title for title in titles) else " and "
+        yield f"For {some}{joint.join(titles)}, {_validation(alike)}."
 
 
 def sentences(results: AnyResults) -> Iterator[str]:
