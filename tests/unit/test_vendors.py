@@ -9,12 +9,12 @@ from file_writing import lines, xyz
 from strideflow import StrideflowError, inspect_file
 from strideflow._readers.file import read_file
 from strideflow._readers.recording import read_recording
+from strideflow._readers.run import NO_PROJECT
 from support import public_data, trial
 
 G, RATE = 9.80665, 200
 SIGNAL = trial(duration_s=3).sensor("right_foot", RATE)
 ACC, GYR, TIME = SIGNAL[:3], SIGNAL[3:], np.arange(SIGNAL.shape[1]) / RATE
-READING = {"formats": {}, "site_names": {}, "max_gap_s": 0.03}
 ZEROS = np.zeros(len(TIME))
 
 
@@ -163,7 +163,7 @@ def test_one_file_per_quantity_is_aligned_by_its_clock(name, tmp_path):
     for file, header, columns in SEPARATE[name]:
         (tmp_path / file).write_text(f"{header}\n{lines(*columns)}")
     rows = [{"file": str(tmp_path / file), "site": "hip"} for file, _, _ in SEPARATE[name]]
-    recording = read_recording("run", rows, READING)
+    recording = read_recording("run", rows, NO_PROJECT)
     acc, gyr = (recording.find("hip", quantity).pieces[0] for quantity in ("acc", "gyr"))
     assert (acc.start_s, gyr.start_s) == pytest.approx((0, 0.5), abs=1e-3)
     np.testing.assert_allclose(np.vstack([acc.values, gyr.values]), SIGNAL, atol=1e-3)
@@ -213,7 +213,7 @@ def test_a_missing_rate_is_null_and_stops_a_run(tmp_path):
     assert result["sensors"][0]["rate_hz"] is None
     assert "rate_hz" in result["warnings"][0]
     with pytest.raises(StrideflowError, match="Add `rate_hz`"):
-        read_recording("run", [{"file": str(tmp_path / "a.csv")}], READING)
+        read_recording("run", [{"file": str(tmp_path / "a.csv")}], NO_PROJECT)
 
 
 def test_real_exports_agree_with_their_known_figures():
