@@ -9,16 +9,16 @@ min_version("9.27")
 sys.path.insert(0, str(Path(workflow.basedir, "workflow_scripts")))
 
 from strideflow._core import layout
-from strideflow._project.following import Follower
+from strideflow._snakemake.following import Follower
 from strideflow._project.jobs.evaluating import Evaluating
 from strideflow._project.jobs.preparing import Preparing
 from strideflow._project.jobs.reporting import Reporting
-from strideflow._project.launch import launch, tidy_up
-from strideflow._project.machine import conda_environment
-from strideflow._project.own_models import MODEL_NAME
+from strideflow._snakemake.launch import launch, tidy_up
+from strideflow._snakemake.machine import conda_environment
+from strideflow._project.planning.own_models import MODEL_NAME
 from strideflow._project.registry import STUDIES
-from strideflow._project.resources import JobResources, TrainingResources
-from strideflow._project.slurm import follow_slurm_jobs
+from strideflow._project.jobs.resources import JobResources, TrainingResources
+from strideflow._snakemake.slurm import follow_slurm_jobs
 
 project = launch(config, workflow)
 preparing = Preparing(project)

@@ -74,7 +74,7 @@ rule check_quality:
 rule cut_samples:
     """Cut one batch into a study's windows and spectrograms, strides or steps."""
     input:
-        layout.RECORDINGS,
+        unpack(preparing.cut_input),
     output:
         layout.WINDOWS,
     params:

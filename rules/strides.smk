@@ -12,7 +12,7 @@ rule find_strides:
         layout.RECORDINGS,
     output:
         strides=layout.BATCH_STRIDES,
-        glances=layout.GLANCES,
+        previews=layout.PREVIEWS,
     params:
         job=preparing.stride_params,
     log:
@@ -23,6 +23,7 @@ rule find_strides:
         runtime=resources.runtime(0.05),
     group:
         "prepare"
+    priority: 50
     conda:
         ENVIRONMENT
     script:

@@ -8,8 +8,8 @@ from scipy import signal
 from scipy.spatial.transform import Rotation
 
 from strideflow._core.recording import GRAVITY, Piece, Stream
-from strideflow._gait.measures import stride_rows
-from strideflow._gait.summary import summary_row
+from strideflow._gait.measures.strides import stride_rows
+from strideflow._gait.measures.summary import summary_row
 from support import FEET, as_recording, public_data
 
 RBDS_HZ, RBDS_S = 150, 30

@@ -5,7 +5,7 @@ from strideflow._core.loading import loaded
 from strideflow._models.base import ModelSpec, create_model
 from strideflow._models.storage import read_model
 from strideflow._project.config import preset_of
-from strideflow._project.plan import recipe_of
+from strideflow._project.planning.plan import recipe_of
 from strideflow._project.registry import STUDIES
 from strideflow._studies.study import Task
 

@@ -6,7 +6,7 @@ from strideflow._core.predictions import Predictions
 from strideflow._models.storage import save_model
 from strideflow._prepare.index import by_batch, read_index
 from strideflow._project.jobs.job_types import FinalInput, FinalParams
-from strideflow._project.tasks import study_task
+from strideflow._project.jobs.tasks import study_task
 from strideflow._studies.final import Evidence, fit_final
 
 

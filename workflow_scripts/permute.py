@@ -5,7 +5,7 @@ from strideflow._core.job import Job, run_job
 from strideflow._core.loading import loaded
 from strideflow._evaluation.fold_file import read_folds
 from strideflow._project.jobs.job_types import FoldsInput, PermuteParams
-from strideflow._project.tasks import study_task
+from strideflow._project.jobs.tasks import study_task
 
 
 def main(job: Job[FoldsInput, PermuteParams, str]) -> None:

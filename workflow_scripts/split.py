@@ -4,7 +4,7 @@ from strideflow._core.job import Job, run_job
 from strideflow._evaluation.fold_file import write_folds
 from strideflow._prepare.index import read_index, sample_table
 from strideflow._project.jobs.job_types import SplitParams
-from strideflow._project.tasks import load_study
+from strideflow._project.jobs.tasks import load_study
 
 
 def main(job: Job[str, SplitParams, str]) -> None:

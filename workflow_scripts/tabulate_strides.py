@@ -2,7 +2,7 @@
 
 from strideflow._core.files import read_json
 from strideflow._core.job import Job, run_job
-from strideflow._gait.columns import RecordingStrides
+from strideflow._gait.measures.columns import RecordingStrides
 from strideflow._prepare.quality import read_quality, refuse_bad
 from strideflow._prepare.stride_tables import StrideTables, write_stride_tables
 from strideflow._project.jobs.job_types import BatchesInput, StrideTableParams

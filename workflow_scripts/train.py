@@ -5,7 +5,7 @@ from strideflow._core.predictions import Predictions
 from strideflow._core.status import tell
 from strideflow._evaluation.fold_file import read_folds
 from strideflow._project.jobs.job_types import FoldsInput, TrainParams
-from strideflow._project.tasks import share_of, study_task
+from strideflow._project.jobs.tasks import share_of, study_task
 
 
 def main(job: Job[FoldsInput, TrainParams, str]) -> None:

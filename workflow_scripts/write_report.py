@@ -21,7 +21,7 @@ def main(job: Job[ReportInput, ReportParams, ReportOutput]) -> None:
     if strides := read_csv(job.input["strides"]):
         sections.append(strides_section(strides, about["simulated"]).plain())
     sections.append(cohort_section(quality, indexes, about, Path(job.output["figures"])).plain())
-    views = recording_views(quality, job.input["glances"], about["simulated"])
+    views = recording_views(quality, job.input["previews"], about["simulated"])
     write_page(job.output["page"], sections, about, views)
     write_json(job.output["findings"], [section | {"blocks": []} for section in sections])
 

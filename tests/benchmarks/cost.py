@@ -14,7 +14,7 @@ from strideflow._models.networks import training
 from strideflow._models.networks.judging import Data
 from strideflow._models.networks.regime import Regime
 from strideflow._models.networks.resnet50v2 import ResNet50V2
-from strideflow._project.cost import study_seconds
+from strideflow._project.planning.cost import study_seconds
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
 from strideflow._studies.pronation.architecture import pronation_cnn

@@ -10,9 +10,9 @@ import pandas as pd
 
 import gait_truth as truth
 from gait_truth import ASYMMETRY, clipping, disturbed, slowed
-from strideflow._gait import foot
-from strideflow._gait.measures import stride_rows
-from strideflow._gait.summary import summary_row
+from strideflow._gait.events import foot
+from strideflow._gait.measures.strides import stride_rows
+from strideflow._gait.measures.summary import summary_row
 from support import as_recording, trial
 
 #: The shares in foot.py, each with the values that it is chosen from.

@@ -7,7 +7,7 @@ import numpy as np
 from calibration import groups
 from calibration.harness import TWO_SIDED, Interval, experiments, false_claim, power
 from strideflow._core.samples import Samples
-from strideflow._gait.columns import MEASURES
+from strideflow._gait.measures.columns import MEASURES
 from strideflow._studies.compare import facts
 from strideflow._studies.compare.analysis import compare
 from strideflow._studies.compare.speed import speed_warnings

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from parts import PAPER
-from strideflow._gait.activity import activity
+from strideflow._gait.activity.gaits import activity
 from strideflow._prepare.cut import CutRequest, Unusable
 from strideflow._prepare.windows import cut_windows
 from support import as_recording, mixed_trial

@@ -8,9 +8,9 @@ import pytest
 
 from strideflow._core import layout
 from strideflow._core.yaml_files import read_config
+from strideflow._project.jobs.resources import JobResources, TrainingResources
 from strideflow._project.project import Project
-from strideflow._project.resources import JobResources, TrainingResources
-from strideflow._project.slurm import FAILURES, FORGOTTEN, JobStates
+from strideflow._snakemake.slurm import FAILURES, FORGOTTEN, JobStates
 from support import ROOT, SMALL, run, small_project
 
 UNKNOWN_ID = ("slurm_load_jobs error: Invalid job id specified", 1)

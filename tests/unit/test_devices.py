@@ -6,7 +6,7 @@ import yaml
 
 from strideflow import StrideflowError
 from strideflow._models.networks import devices
-from strideflow._project.machine import conda_environment
+from strideflow._snakemake.machine import conda_environment
 from strideflow._studies.style.architectures import CnnLstm
 
 

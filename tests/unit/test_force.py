@@ -6,8 +6,8 @@ import pytest
 from parts import PAPER, model_of, stored_model
 from strideflow._core.recording import Piece, Stream
 from strideflow._core.samples import Samples
-from strideflow._gait.force_measures import force_measures, strike_from_angle
-from strideflow._gait.plate import flight_threshold, stances
+from strideflow._gait.plate.force_measures import force_measures, strike_from_angle
+from strideflow._gait.plate.stances import flight_threshold, stances
 from strideflow._models.storage import save_model
 from strideflow._readers.checks import microphone_fault
 from strideflow._signal.resample import Stretch

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from gait_truth import event_errors, rotated
-from strideflow._gait.events import cycles, detect
-from strideflow._gait.measures import stride_rows
-from strideflow._gait.summary import summary_row
+from strideflow._gait.events.detection import cycles, detect
+from strideflow._gait.measures.strides import stride_rows
+from strideflow._gait.measures.summary import summary_row
 from support import FEET, as_recording, trial
 
 

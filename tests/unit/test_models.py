@@ -164,7 +164,7 @@ def test_test_data_changes_nothing_fitted_and_reloading_changes_no_prediction(
     if name == "performance":
         styles = styles.labelled(np.unique(styles.table["runner"], return_inverse=True)[1] * 100.0)
     for file, spoil in (("spoiled.h5", fold.test), ("clean.h5", None)):
-        model, samples = study.posed(
+        model, samples = study.new_model(
             task_of(name, model_name, settings, as_read_by(entry, styles, spoil)),
             fold,
             styles.sites,

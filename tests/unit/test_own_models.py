@@ -18,10 +18,10 @@ from strideflow._models.base import ModelSpec, create_model
 from strideflow._models.own.persistence import packed
 from strideflow._models.storage import save_model
 from strideflow._prepare.cut import Unusable
-from strideflow._project import digests
-from strideflow._project.launch import try_own_models
 from strideflow._project.project import Project
+from strideflow._project.reruns import digests
 from strideflow._signal.features import eight_features
+from strideflow._snakemake.launch import try_own_models
 
 LDA = "sklearn.discriminant_analysis:LinearDiscriminantAnalysis"
 CLASSES = ["a", "b", "c"]

@@ -11,7 +11,7 @@ from parts import PAPER, study_of
 from strideflow._core.folds import Fold, no_samples
 from strideflow._evaluation.splits import clear_of
 from strideflow._evaluation.validation import with_validation
-from strideflow._readers.cohort import Cohort, SheetRecording
+from strideflow._readers.sheets.cohort import Cohort, SheetRecording
 from strideflow._studies.experience.speeds import condition_of
 
 SPEEDS = ("2.5", "3.0", "3.5")

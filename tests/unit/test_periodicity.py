@@ -5,8 +5,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from parts import model_of
-from strideflow._gait.harmonics import stride_frequency
-from strideflow._gait.periodicity import aperiodic_warning, repetition
+from strideflow._gait.activity.periodicity import aperiodic_warning, repetition
+from strideflow._gait.mean_stride.harmonics import stride_frequency
 from support import simulated_windows, trial
 
 

@@ -9,8 +9,8 @@ import pytest
 from gait_truth import with_plate
 from parts import PAPER
 from strideflow._core.recording import Piece, Stream
-from strideflow._gait.lag import estimate_lag
-from strideflow._gait.plate import baseline
+from strideflow._gait.plate.lag import estimate_lag
+from strideflow._gait.plate.stances import baseline
 from strideflow._prepare.cut import CutRequest, Unusable
 from strideflow._prepare.synchrony import synchronise
 from strideflow._readers.file import read_file

@@ -10,7 +10,7 @@ import parts
 from strideflow import StrideflowError
 from strideflow._core import hdf5
 from strideflow._core.recording import Piece
-from strideflow._gait.steady import slow_part
+from strideflow._gait.activity.steady import slow_part
 from strideflow._prepare.cut import CutRequest, Unusable, running_spans
 from strideflow._prepare.features import tsfel_features
 from strideflow._prepare.sample_file import read_records, write_samples

@@ -12,7 +12,7 @@ from strideflow import StrideflowError
 from strideflow._core.cells import number_or_duration
 from strideflow._core.files import read_csv, write_csv
 from strideflow._project.config import departures, resolved
-from strideflow._project.cost import long_run_notice, study_seconds
+from strideflow._project.planning.cost import long_run_notice, study_seconds
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
 from support import ROOT
@@ -235,9 +235,9 @@ def test_parsing_imports_nothing_heavy():
     found = imported_by(
         [
             *JOB_MODULES,
-            "_project.launch",
-            "_project.receipts",
-            "_project.following",
+            "_snakemake.launch",
+            "_project.reruns.receipts",
+            "_snakemake.following",
             "_cli.commands",
         ]
     )

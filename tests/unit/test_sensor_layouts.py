@@ -22,8 +22,8 @@ from file_writing import (
     xyz,
 )
 from strideflow import StrideflowError, inspect_file
-from strideflow._readers.companions import companions
 from strideflow._readers.file import read_file
+from strideflow._readers.formats.companions import companions
 
 NAMES = ",".join(ACC_NAMES + GYR_NAMES)
 BOTH = lines(TIME, *LEFT, *RIGHT)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from strideflow import StrideflowError
 from strideflow._core.yaml_files import read_config
 from strideflow._project.config import config_schema
-from strideflow._project.cost import long_run_notice
+from strideflow._project.planning.cost import long_run_notice
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
 

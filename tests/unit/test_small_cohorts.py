@@ -62,7 +62,7 @@ def test_known_runners_stand_in_where_none_can_be_left_out(tmp_path, study, labe
     ],
 )
 def test_what_cannot_work_is_known_from_the_sheets(tmp_path, study, labels, keys, said):
-    assert said in plan(tmp_path, study, labels, **keys).obstacle
+    assert said in plan(tmp_path, study, labels, **keys).refusal
 
 
 @pytest.mark.parametrize("runners", range(4, 9))

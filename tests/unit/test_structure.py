@@ -11,8 +11,8 @@ from strideflow._core.loading import loaded
 from strideflow._core.paths import LIBRARY
 from strideflow._models.base import Model
 from strideflow._project import reference
-from strideflow._project.digests import DECLARATIONS, library_files, reached
 from strideflow._project.registry import STUDIES
+from strideflow._project.reruns.digests import DECLARATIONS, library_files, reached
 from strideflow._report.section_writer import SectionWriter
 from strideflow._report.study_report import StudyReport
 from strideflow._studies.answers import Answers

@@ -7,9 +7,9 @@ import pytest
 import strideflow
 from gait_truth import clipping, disturbed, only_accelerometer, slowed
 from strideflow._core.recording import GRAVITY
-from strideflow._gait.columns import MEASURES, withheld_reasons
-from strideflow._gait.measures import stride_rows
-from strideflow._gait.summary import summary_row
+from strideflow._gait.measures.columns import MEASURES, withheld_reasons
+from strideflow._gait.measures.strides import stride_rows
+from strideflow._gait.measures.summary import summary_row
 from strideflow._readers.checks import clipped
 from support import as_recording, trial
 

@@ -91,7 +91,7 @@ def test_network_jobs_take_turns_on_a_local_gpu(tmp_path):
     """The CPU stands in for the card. Each job notes when it holds it."""
     code = f"""
 import atexit, os, sys, time
-if "train.py" in sys.orig_argv[-1] or "strideflow._project.readiness" in sys.orig_argv:
+if "train.py" in sys.orig_argv[-1] or "strideflow._project.running.readiness" in sys.orig_argv:
     import torch
     from strideflow._models.networks import devices
     devices.chosen = lambda gpu: torch.device("cpu")

@@ -14,7 +14,7 @@ from strideflow._core.recording import side_of
 from strideflow._core.yaml_files import read_config
 from strideflow._project.project import Project
 from strideflow._readers.file import read_file
-from strideflow._readers.sheets import read_sheet
+from strideflow._readers.sheets.files import read_sheet
 from support import public_data
 
 FIGURES = ["rate_hz", "samples", "duration_s", "median_acc_norm_m_s2", "p95_gyr_norm_deg_s"]

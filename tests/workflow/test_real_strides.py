@@ -10,9 +10,9 @@ import gait_truth as truth
 from gait_truth import ASYMMETRY
 from parts import PAPER
 from strideflow._core.yaml_files import read_config
-from strideflow._gait.activity import activity, idle_spans
-from strideflow._gait.measures import stride_rows
-from strideflow._gait.summary import summary_row
+from strideflow._gait.activity.gaits import activity, idle_spans
+from strideflow._gait.measures.strides import stride_rows
+from strideflow._gait.measures.summary import summary_row
 from strideflow._prepare.cut import CutRequest
 from strideflow._prepare.synchrony import synchronise
 from strideflow._project.project import Project

@@ -105,7 +105,7 @@ def test_adding_a_runner_prepares_one_batch(project):
 @pytest.mark.parametrize(
     ("module", "rerun", "untouched"),
     [
-        ("_readers/clock.py", "read_recordings", "nothing"),
+        ("_readers/time/clock.py", "read_recordings", "nothing"),
         ("_signal/spectrograms.py", "cut_samples", "read_recordings"),
         ("_studies/identification/identity.py", "train study=identification", "study=style"),
         ("_evaluation/scoring.py", "score", "train"),

@@ -10,8 +10,8 @@ from typing_extensions import override
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Recording, Stream, channels_of
 from strideflow._core.types import Array, Span
-from strideflow._gait.columns import MEASURES, STRIDE_COLUMNS
-from strideflow._gait.measures import stride_rows, stride_sites
+from strideflow._gait.measures.columns import MEASURES, STRIDE_COLUMNS
+from strideflow._gait.measures.strides import stride_rows, stride_sites
 from strideflow._readers.run import PathLike, RunHints, as_paths, check_rate, read_alone
 from strideflow._signal.resample import sampled
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from strideflow._apply.stored import as_trained, model_paths, opened
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Json
-from strideflow._gait.activity import activity, idle_spans
-from strideflow._gait.measures import stride_rows
-from strideflow._gait.summary import summary_row
+from strideflow._gait.activity.gaits import activity, idle_spans
+from strideflow._gait.measures.strides import stride_rows
+from strideflow._gait.measures.summary import summary_row
 from strideflow._models.storage import read_model
 from strideflow._prepare.cut import Unusable
 from strideflow._readers.run import PathLike, RunHints, as_paths, read_run

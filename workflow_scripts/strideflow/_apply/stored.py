@@ -16,10 +16,10 @@ from strideflow._models.settings import OwnSettings
 from strideflow._models.storage import ModelAbout, ModelFile
 from strideflow._prepare.cut import Unusable
 from strideflow._project.config import resolved
-from strideflow._project.digests import lab_digest
-from strideflow._project.own_models import OWN_MODEL, lab_class_of
-from strideflow._project.plan import recipe_of
+from strideflow._project.planning.own_models import OWN_MODEL, lab_class_of
+from strideflow._project.planning.plan import recipe_of
 from strideflow._project.registry import STUDIES
+from strideflow._project.reruns.digests import lab_digest
 from strideflow._readers.run import PathLike
 from strideflow._studies.answers import Answers, NewRun
 from strideflow._studies.entries import ModelEntry

@@ -8,10 +8,10 @@ from strideflow._core.files import marked, write_csv
 from strideflow._core.grouping import group_by
 from strideflow._core.recording import Recording, is_foot, side_of
 from strideflow._core.types import Json
-from strideflow._gait.columns import STRIDE_COLUMNS, withheld_reasons
-from strideflow._gait.glance import IN_FULL, glance
-from strideflow._gait.measures import rows_at
-from strideflow._gait.summary import summary_row
+from strideflow._gait.measures.columns import STRIDE_COLUMNS, withheld_reasons
+from strideflow._gait.measures.preview import IN_FULL, preview
+from strideflow._gait.measures.strides import rows_at
+from strideflow._gait.measures.summary import summary_row
 from strideflow._readers.recording import UNNAMED_SITE
 from strideflow._readers.run import RunHints, read_alone
 from strideflow._report.page import write_run_page
@@ -68,7 +68,7 @@ def one_run(
     if rows and (idle := set(stride_sites) - {row["site"] for row in rows}):
         recording.warnings.append(f"No running strides were found at {listed(sorted(idle))}.")
     summary = summary_row(rows)
-    seen = glance(recording, rows, summary, IN_FULL)
+    seen = preview(recording, rows, summary, IN_FULL)
     if out:
         write_csv(out / _TABLE, marked(rows, simulated=False), (*STRIDE_COLUMNS, "simulated"))
         title = " and ".join(Path(file).name for file in files)

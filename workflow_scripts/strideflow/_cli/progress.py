@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from strideflow._core.status import Status, read_status
-from strideflow._project.events import PlannedJob
+from strideflow._project.running.events import PlannedJob
 
 #: A running job's share says too little before this.
 _TELLING_SHARE = 0.05

@@ -16,7 +16,7 @@ from strideflow._cli.progress import Progress
 from strideflow._core.console import INTERRUPTED, say
 from strideflow._core.job import ERROR_MARK
 from strideflow._core.types import Json
-from strideflow._project import events
+from strideflow._project.running import events
 
 _REFRESH_S = 0.25
 #: Ctrl-C reaches Snakemake by itself. If that shows no sign of it by then, it is passed on.

@@ -11,7 +11,7 @@ COHORT_FIGURES = "results/figures"
 FINDINGS = "results/work/findings.json"
 
 BATCH_STRIDES = "results/strides/work/{batch}.json"
-GLANCES = "results/work/glances/{batch}.json"
+PREVIEWS = "results/work/previews/{batch}.json"
 EVENTS = "results/strides/events.csv"
 STRIDES = "results/strides/strides.csv"
 STRIDE_SUMMARIES = "results/strides/recordings.csv"

@@ -12,7 +12,7 @@ from typing_extensions import override
 
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
-from strideflow._gait.harmonics import waveforms
+from strideflow._gait.mean_stride.harmonics import waveforms
 from strideflow._models import mean_strides, ridge
 from strideflow._models.base import Model
 from strideflow._models.settings import NoSettings

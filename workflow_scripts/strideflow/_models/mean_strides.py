@@ -8,9 +8,13 @@ import numpy as np
 from strideflow._core.recording import site_of
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
-from strideflow._gait import registration
-from strideflow._gait.harmonics import format_1_stride_frequency, harmonics, stride_frequency
-from strideflow._gait.periodicity import Repetition, repetition
+from strideflow._gait.activity.periodicity import Repetition, repetition
+from strideflow._gait.mean_stride import registration
+from strideflow._gait.mean_stride.harmonics import (
+    format_1_stride_frequency,
+    harmonics,
+    stride_frequency,
+)
 from strideflow._models.base import MODEL_FORMAT
 
 #: Cadence drifts, so a long window is described piece by piece and the results averaged.

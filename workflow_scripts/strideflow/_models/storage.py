@@ -11,7 +11,7 @@ from strideflow._core import hdf5
 from strideflow._core.types import State
 from strideflow._evaluation.rows import Headline
 from strideflow._evaluation.settings import Statistics
-from strideflow._gait.novelty import RunProfile
+from strideflow._gait.placement.novelty import RunProfile
 from strideflow._models.base import MODEL_FORMAT, AnyModel, ModelSpec
 from strideflow._models.migration import from_format_1
 from strideflow._readers.settings import FileHints, ReadingSettings

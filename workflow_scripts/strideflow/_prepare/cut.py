@@ -7,7 +7,7 @@ from typing import Any
 from strideflow._core.errors import listed
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array, Span
-from strideflow._gait.steady import steady_legs
+from strideflow._gait.activity.steady import steady_legs
 from strideflow._prepare.settings import CutSettings
 from strideflow._readers.checks import clipped_percent, joined
 from strideflow._signal.resample import Stretch, common_spans, overlap, stretches

@@ -15,7 +15,7 @@ from strideflow._core.grouping import group_by
 from strideflow._core.recording import quantity_of, site_of
 from strideflow._core.samples import SampleTable, columns_of
 from strideflow._core.types import Array, Span
-from strideflow._gait.activity import idle_spans
+from strideflow._gait.activity.gaits import idle_spans
 from strideflow._prepare.cut import MAIN_VIEW
 from strideflow._prepare.quality import Quality, refuse_bad
 from strideflow._prepare.sample_file import CutRecord, Refusal, read_records

@@ -6,7 +6,12 @@ from typing_extensions import TypedDict
 
 from strideflow._core.files import marked, write_csv
 from strideflow._core.types import Record, SheetCells
-from strideflow._gait.columns import EVENT_COLUMNS, MEASURES, STRIDE_COLUMNS, RecordingStrides
+from strideflow._gait.measures.columns import (
+    EVENT_COLUMNS,
+    MEASURES,
+    STRIDE_COLUMNS,
+    RecordingStrides,
+)
 from strideflow._prepare.quality import Quality
 
 

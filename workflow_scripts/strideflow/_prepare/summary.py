@@ -9,8 +9,8 @@ from typing_extensions import TypedDict
 
 from strideflow._core.recording import Recording, is_foot
 from strideflow._core.types import Array, Span
-from strideflow._gait import limits
-from strideflow._gait.activity import Activity, activity
+from strideflow._gait.activity.gaits import Activity, activity
+from strideflow._gait.measures import limits
 from strideflow._readers.checks import examine, joined
 from strideflow._signal.resample import common_spans
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from strideflow._core.recording import PLATE, Recording
-from strideflow._gait.lag import REACH_S, Lag
-from strideflow._gait.plate import plate_pieces
-from strideflow._gait.step_marks import sound_lag, worn_lag
+from strideflow._gait.plate.lag import REACH_S, Lag
+from strideflow._gait.plate.stances import plate_pieces
+from strideflow._gait.plate.step_marks import sound_lag, worn_lag
 from strideflow._readers.checks import microphone_fault
 
 #: The estimate's own error stays below this.

@@ -9,7 +9,7 @@ import numpy as np
 from strideflow._core.recording import Recording, Stream, channels_of
 from strideflow._core.types import Span
 from strideflow._core.words import counted
-from strideflow._gait.activity import activity, idle_spans
+from strideflow._gait.activity.gaits import activity, idle_spans
 from strideflow._prepare.cut import (
     MAIN_VIEW,
     Cut,

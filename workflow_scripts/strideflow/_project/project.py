@@ -12,13 +12,13 @@ from strideflow._core.schema import subset
 from strideflow._core.types import Json, SheetCells
 from strideflow._evaluation.settings import Statistics
 from strideflow._project.config import resolved
-from strideflow._project.plan import Plan
-from strideflow._project.planning import make_plan
+from strideflow._project.planning.plan import Plan
+from strideflow._project.planning.planner import make_plan
 from strideflow._project.registry import STUDIES
 from strideflow._project.settings import ProjectSettings
-from strideflow._readers.cohort import Cohort
-from strideflow._readers.cohort_sheets import load_cohort
 from strideflow._readers.settings import ReadingSettings
+from strideflow._readers.sheets.cohort import Cohort
+from strideflow._readers.sheets.joining import load_cohort
 from strideflow._studies.spec import Context
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from strideflow._core.recording import GRAVITY, Stream
 from strideflow._core.types import Array
-from strideflow._readers.units import is_vigorous, length_percentile, mean_length
+from strideflow._readers.columns.units import is_vigorous, length_percentile, mean_length
 
 #: The smallest full scale that sensors are sold with, less a margin.
 _SMALLEST_RANGE = {"acc": 1.9 * GRAVITY, "gyr": 240.0}

@@ -8,13 +8,13 @@ import numpy as np
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import PLATE, Piece, SignalFile, Stream
 from strideflow._core.text import check_file
-from strideflow._readers.containers import open_tables
-from strideflow._readers.described import described
-from strideflow._readers.layout import NoSignals, recognised
-from strideflow._readers.names import words_of
+from strideflow._readers.columns.described import described
+from strideflow._readers.columns.layout import NoSignals, recognised
+from strideflow._readers.columns.names import words_of
+from strideflow._readers.formats.containers import open_tables
 from strideflow._readers.settings import FormatSettings
 from strideflow._readers.table_reading import on_one_clock, read_table
-from strideflow._readers.timing import Timed, TimingRules
+from strideflow._readers.time.timing import Timed, TimingRules
 
 DEFAULT_MAX_GAP_S = 0.03
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from strideflow._core.recording import Stream
 from strideflow._core.types import Json
 from strideflow._readers.checks import examine, joined
+from strideflow._readers.columns.units import length_percentile
 from strideflow._readers.file import read_file
-from strideflow._readers.units import length_percentile
 
 
 def _magnitude(stream: Stream | None, percentile: int) -> float | None:

@@ -5,8 +5,8 @@ import numpy as np
 from strideflow._core.errors import StrideflowError
 from strideflow._core.recording import MOTION, Stream
 from strideflow._core.types import Array
-from strideflow._readers.groups import DESCRIBE
-from strideflow._readers.units import is_vigorous
+from strideflow._readers.columns.groups import DESCRIBE
+from strideflow._readers.columns.units import is_vigorous
 
 LOWEST_RATE_HZ = 5
 _HIGHEST_RATE_HZ = {"motion": 8500, "force": 50_000}

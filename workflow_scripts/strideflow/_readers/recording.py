@@ -9,10 +9,10 @@ import numpy as np
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import MOTION, PLATE, Piece, Recording, SignalFile, Stream, side_of
 from strideflow._readers.file import read_file
-from strideflow._readers.row_times import EPOCH_S
 from strideflow._readers.settings import FileRow, ReadingSettings
-from strideflow._readers.sums import join_forces, restore_gravity
-from strideflow._readers.timing import NO_RATE
+from strideflow._readers.time.row_times import EPOCH_S
+from strideflow._readers.time.sums import join_forces, restore_gravity
+from strideflow._readers.time.timing import NO_RATE
 
 UNNAMED_SITE = "sensor"
 _SET_OFFSETS = "If they did not, give their offsets in a project's sheet."

@@ -7,17 +7,17 @@ from contextlib import contextmanager
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.grouping import group_by
 from strideflow._core.recording import PLATE, SignalFile, Stream
-from strideflow._readers.apple import reversal_note
-from strideflow._readers.conversion import Unreadable, motion_signal
-from strideflow._readers.force import force_signals
-from strideflow._readers.groups import DESCRIBE, Account, Layout, Signal
-from strideflow._readers.long_tables import Part, parts_of
-from strideflow._readers.names import looks_like_a_signal
-from strideflow._readers.row_labels import label_candidates
-from strideflow._readers.sums import summed
-from strideflow._readers.table import Table, Wanted
-from strideflow._readers.timing import Timed, TimingRules, clock_key, timed
-from strideflow._readers.vendors import header_text
+from strideflow._readers.columns.conversion import Unreadable, motion_signal
+from strideflow._readers.columns.force import force_signals
+from strideflow._readers.columns.groups import DESCRIBE, Account, Layout, Signal
+from strideflow._readers.columns.long_tables import Part, parts_of
+from strideflow._readers.columns.names import looks_like_a_signal
+from strideflow._readers.columns.row_labels import label_candidates
+from strideflow._readers.formats.apple import reversal_note
+from strideflow._readers.formats.table import Table, Wanted
+from strideflow._readers.formats.vendors import header_text
+from strideflow._readers.time.sums import summed
+from strideflow._readers.time.timing import Timed, TimingRules, clock_key, timed
 
 _UNSYNCHRONISED = re.compile(
     r"\b(un-?|not )sync(ed|hroni[sz]ed)|\bsync\w*( status)?[:=| ]+(false|no|off)\b"

@@ -9,7 +9,7 @@ from strideflow._core.errors import listed
 from strideflow._core.files import read_json
 from strideflow._core.types import Json, Record, Span
 from strideflow._core.words import clock, counted
-from strideflow._gait.glance import Glance
+from strideflow._gait.measures.preview import Preview
 from strideflow._prepare.cut import MAIN_VIEW
 from strideflow._prepare.index import SampleIndex, idle_share
 from strideflow._prepare.quality import Quality, QualityRow, quality_rows
@@ -144,16 +144,16 @@ def cohort_section(
 
 
 def recording_views(quality: Quality, paths: list[str], simulated: bool) -> list[Json]:
-    """One for each recording that is not bad. `paths` hold the batches' glances."""
-    glances: dict[str, Glance] = {}
+    """One for each recording that is not bad. `paths` hold the batches' previews."""
+    previews: dict[str, Preview] = {}
     for path in paths:
-        glances |= read_json(path)
+        previews |= read_json(path)
     views = []
     for at, row in enumerate(quality_rows(quality)):
         if row["status"] != "bad":
             title = f"Recording {row['recording']}, of runner {row['runner']}"
             view = Section(_view_name(at), title, simulated)
             view.warnings += filter(None, [row["notes"]])
-            describe_recording(view, glances[row["recording"]])
+            describe_recording(view, previews[row["recording"]])
             views.append(view.plain())
     return views

@@ -5,7 +5,12 @@ from typing import NamedTuple
 
 from strideflow._core.grouping import group_by
 from strideflow._core.words import capitalised, with_unit, words_of
-from strideflow._gait.columns import MEASURES, StrideSummary, asymmetry_column, withheld_reasons
+from strideflow._gait.measures.columns import (
+    MEASURES,
+    StrideSummary,
+    asymmetry_column,
+    withheld_reasons,
+)
 from strideflow._report.section import shown
 
 

@@ -6,7 +6,7 @@ from strideflow._core.grouping import group_by
 from strideflow._core.recording import PLATE
 from strideflow._core.types import Json
 from strideflow._core.words import QUANTITIES, capitalised, clock, counted, heading_of, spoken
-from strideflow._gait.glance import Foot, Glance, Trace
+from strideflow._gait.measures.preview import Foot, Preview, Trace
 from strideflow._report.charts import Chart, padded
 from strideflow._report.measures import measure_lines, withheld_lines
 from strideflow._report.section import Section
@@ -18,7 +18,7 @@ _IN_MINUTES_FROM_S = 300
 _LEAST_RANGE = 0.1
 
 
-def overview(seen: Glance) -> str:
+def overview(seen: Preview) -> str:
     spans = {"running": seen["running"], "walking": seen["walking"], "standing": seen["standing"]}
     parts = [
         f"{clock(duration(each))} {name}" for name, each in spans.items() if duration(each) >= 1
@@ -35,7 +35,7 @@ def overview(seen: Glance) -> str:
     return f"{text} {counted(int(seen['summary']['contacts'] or 0), 'running contact')} at {sites}."
 
 
-def _time_axis(seen: Glance) -> tuple[float, str, tuple[float, float]]:
+def _time_axis(seen: Preview) -> tuple[float, str, tuple[float, float]]:
     """Seconds per unit, the label and the range."""
     spans = [*seen["recorded"], *(bout for foot in seen["feet"] for bout in foot["bouts"])]
     start, end = float(np.min(spans)), float(np.max(spans))
@@ -43,7 +43,7 @@ def _time_axis(seen: Glance) -> tuple[float, str, tuple[float, float]]:
     return unit_s, label, (start / unit_s, end / unit_s)
 
 
-def _timeline(seen: Glance) -> Json:
+def _timeline(seen: Preview) -> Json:
     unit_s, label, extent = _time_axis(seen)
     chart = Chart("", label, extent)
     lanes = np.linspace(0.5, 1, len(seen["feet"]) + 1)
@@ -56,7 +56,7 @@ def _timeline(seen: Glance) -> Json:
     return chart.plain()
 
 
-def _signal(seen: Glance, pieces: list[Trace]) -> Json:
+def _signal(seen: Preview, pieces: list[Trace]) -> Json:
     site, quantity = pieces[0]["site"], pieces[0]["quantity"]
     title = "Vertical force (N)"
     if quantity != PLATE:
@@ -86,7 +86,7 @@ def _mean_stride(feet: list[Foot], quantity: str) -> Json:
     return chart.plain()
 
 
-def _over_time(seen: Glance, measure: str) -> Json:
+def _over_time(seen: Preview, measure: str) -> Json:
     unit_s, label, extent = _time_axis(seen)
     values = [np.array(foot["over_time"][measure]) for foot in seen["feet"]]
     chart = Chart(heading_of(measure), label, extent, padded(np.concatenate(values), _LEAST_RANGE))
@@ -95,7 +95,7 @@ def _over_time(seen: Glance, measure: str) -> Json:
     return chart.plain()
 
 
-def _strides(section: Section, seen: Glance, sides: dict[str, str]) -> None:
+def _strides(section: Section, seen: Preview, sides: dict[str, str]) -> None:
     feet, summary = seen["feet"], seen["summary"] or {}
     having = {name: [foot for foot in feet if name in foot["mean_stride"]] for name in QUANTITIES}
     section.charts(
@@ -113,7 +113,7 @@ def _strides(section: Section, seen: Glance, sides: dict[str, str]) -> None:
     )
 
 
-def describe_recording(section: Section, seen: Glance) -> None:
+def describe_recording(section: Section, seen: Preview) -> None:
     section.sentence = overview(seen)
     if summary := seen["summary"]:
         lines = measure_lines(summary)

@@ -4,7 +4,7 @@ import numpy as np
 
 from strideflow._core.errors import listed
 from strideflow._core.words import counted, heading_of
-from strideflow._gait.columns import MEASURES, withheld_reasons
+from strideflow._gait.measures.columns import MEASURES, withheld_reasons
 from strideflow._report.measures import measure_words, withheld_lines
 from strideflow._report.section import Section
 

@@ -10,7 +10,7 @@ from strideflow._core.predictions import PERIODICITY, column, key_of
 from strideflow._core.types import Record
 from strideflow._evaluation.confounds import MODEL_RISK
 from strideflow._evaluation.rows import Headline
-from strideflow._gait.periodicity import aperiodic_warning
+from strideflow._gait.activity.periodicity import aperiodic_warning
 from strideflow._prepare.index import idle_share
 from strideflow._report import examples, finding, methods, networks, overview
 from strideflow._report.published import BESIDE_THE_PAPER, Published, beside

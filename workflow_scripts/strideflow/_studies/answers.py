@@ -15,9 +15,9 @@ from strideflow._core.types import Json, Record
 from strideflow._evaluation import splits
 from strideflow._evaluation.confidence import calibrated
 from strideflow._evaluation.rows import Headline
-from strideflow._gait import novelty
-from strideflow._gait.harmonics import FORMAT_1_CADENCE
-from strideflow._gait.periodicity import aperiodic_warning
+from strideflow._gait.activity.periodicity import aperiodic_warning
+from strideflow._gait.mean_stride.harmonics import FORMAT_1_CADENCE
+from strideflow._gait.placement import novelty
 from strideflow._models.base import AnyModel
 from strideflow._models.settings import Recipe
 from strideflow._models.storage import ModelAbout

@@ -13,8 +13,8 @@ from strideflow._evaluation.headline import headline
 from strideflow._evaluation.rows import Headline, PermutationRow
 from strideflow._evaluation.settings import HeadlineChoice
 from strideflow._evaluation.validation import with_validation
-from strideflow._gait import novelty
-from strideflow._gait.novelty import RunProfile
+from strideflow._gait.placement import novelty
+from strideflow._gait.placement.novelty import RunProfile
 from strideflow._models.base import AnyModel
 from strideflow._models.storage import ModelAbout, Provenance
 from strideflow._studies.study import AnyStudy, Task
@@ -50,12 +50,12 @@ def fit_final(
     models. So adding a model does not fit the final one again.
     """
     fold = Fold("final", 0, np.arange(len(task.samples)), no_samples())
-    model, samples = study.posed(task, fold, task.sites)
+    model, samples = study.new_model(task, fold, task.sites)
     if model.uses_validation:
         fold = with_validation(task.samples.table, fold, _VALIDATION_PERCENT, study.seed)
     train = study.fit(model, samples, fold)
     key = ResultKey(task.model, sensors_name(task.sites), evidence.validated["protocol"])
-    study.equip(model, train, evidence.predictions, key)
+    study.prepare_for_new_runs(model, train, evidence.predictions, key)
     rows = evidence.predictions.rows
 
     def quoted(choice: HeadlineChoice) -> Headline | None:

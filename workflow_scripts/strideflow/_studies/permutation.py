@@ -88,7 +88,7 @@ def refitted(study: AnyStudy, task: Task, labellings: list[Labelling]) -> list[A
     results: list[list[list[Array]]] = [[] for _ in labellings]
     for at, training in fits:
         relabelled = replace(task, samples=task.samples.labelled(labellings[at].labels))
-        model, samples = study.posed(relabelled, training, task.sites)
+        model, samples = study.new_model(relabelled, training, task.sites)
         if study.is_testable(samples, training):
             study.fit(model, samples, training)
             test = samples.complete(training.test)

@@ -13,7 +13,7 @@ from strideflow._core.words import counted
 from strideflow._core.yaml_files import packaged
 from strideflow._models.settings import OwnInput
 from strideflow._prepare.settings import PlannedRecording
-from strideflow._readers.cohort import Cohort, SheetRecording
+from strideflow._readers.sheets.cohort import Cohort, SheetRecording
 from strideflow._studies.entries import HELD_OUT, AnalysisEntry, ModelEntry, ProtocolEntry
 from strideflow._studies.settings import FoldSettings, SampleSettings
 
@@ -176,7 +176,7 @@ class StudySpec(Generic[SettingsT]):
     def protocol(self, name: str) -> ProtocolEntry | None:
         return next((protocol for protocol in self.protocols if protocol.name == name), None)
 
-    def obstacle(
+    def unmet_need(
         self,
         protocol: str,
         settings: SettingsT,

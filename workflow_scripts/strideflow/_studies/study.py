@@ -155,7 +155,7 @@ class Study(Generic[SplitT]):
 
     # Fitting and scoring
 
-    def posed(self, task: Task, fold: Fold, sites: list[str]) -> tuple[AnyModel, Samples]:
+    def new_model(self, task: Task, fold: Fold, sites: list[str]) -> tuple[AnyModel, Samples]:
         """A fresh model, and the samples with the fold's labels as it takes them."""
         labels, classes = self.labels(task.samples.table, fold), None
         if labels.dtype.kind == "U":
@@ -208,7 +208,7 @@ class Study(Generic[SplitT]):
         untuned = (fold for fold in folds if not len(fold.tune))
         plain = next(untuned, replace(folds[0], protocol=splits.UNSEEN_RUNNER, tune=no_samples()))
         for sites, training in product(self.compared(task), self.trainings(task, plain)):
-            model, samples = self.posed(task, training, sites)
+            model, samples = self.new_model(task, training, sites)
             if not self.is_testable(samples, training):
                 continue
             train = self.fit(model, samples, training)
@@ -230,7 +230,7 @@ class Study(Generic[SplitT]):
     ) -> None:
         """Add what explains a fitted model."""
 
-    def equip(
+    def prepare_for_new_runs(
         self, model: AnyModel, train: Samples, held_out: Predictions, validated: ResultKey
     ) -> None:
         """Add to the final model's state what it needs for a new run."""

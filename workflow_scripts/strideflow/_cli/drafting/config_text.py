@@ -35,7 +35,7 @@ def _shared_sites(recordings: list[DraftRecording]) -> list[str]:
     return sorted(set.intersection(*(recording.worn_sites for recording in recordings)))
 
 
-def obstacle(recordings: list[DraftRecording]) -> str | None:
+def why_no_study(recordings: list[DraftRecording]) -> str | None:
     """Why the identification study could not run on these recordings."""
     if len({recording.runner for recording in recordings}) < 2:
         return "there is only one runner"
@@ -47,7 +47,7 @@ def obstacle(recordings: list[DraftRecording]) -> str | None:
 
 
 def _fitted(study: str, recordings: list[DraftRecording], site_names: dict[str, str]) -> str:
-    if obstacle(recordings):
+    if why_no_study(recordings):
         return textwrap.indent(textwrap.dedent(study), "  # ")
     if _shortest_s(recordings) < _UNTRIMMED_S:
         study = study.replace("trim_s: 5 ", "trim_s: 0 ")

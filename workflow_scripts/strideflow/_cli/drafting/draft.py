@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from strideflow._cli.drafting import patterns
-from strideflow._cli.drafting.config_text import config_text, obstacle
+from strideflow._cli.drafting.config_text import config_text, why_no_study
 from strideflow._cli.drafting.rows import DraftRecording, recordings_of
 from strideflow._cli.drafting.structure import guessed
 from strideflow._cli.drafting.survey import signal_paths, surveyed
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.files import write_csv, write_text
 from strideflow._core.types import SheetCells
-from strideflow._readers.companions import BIDS_MOTION
-from strideflow._readers.sheets import read_sheet
+from strideflow._readers.formats.companions import BIDS_MOTION
+from strideflow._readers.sheets.files import read_sheet
 
 _MOST_UNLISTED = 10
 
@@ -95,7 +95,7 @@ def _findings(draft: _Draft) -> Iterator[str]:
         yield "Say where each device was worn, under `site_names` in config.yaml."
     if {"left", "right"} & set(sites):
         yield "The names give only a side. For stride measures, make the sites left_foot and so on."
-    if reason := obstacle(recordings):
+    if reason := why_no_study(recordings):
         yield f"No study is switched on, as {reason}. A run checks the files and measures strides."
     doubt = "Check" if draft.is_sure else "The paths do not show which part is the runner, so check"
     yield f"{doubt} recordings.csv. If it is wrong, draft again with --pattern {patterns.EXAMPLE}."

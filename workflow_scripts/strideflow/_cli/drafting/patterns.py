@@ -7,7 +7,7 @@ from strideflow._cli.drafting import sites
 from strideflow._cli.drafting.fields import RUNNER, speed_field
 from strideflow._cli.drafting.structure import Guess
 from strideflow._core.errors import StrideflowError
-from strideflow._readers.companions import bids_entities
+from strideflow._readers.formats.companions import bids_entities
 
 EXAMPLE = '"{runner}/{shoe}_{site}.csv"'
 _PLACEHOLDER = re.compile(r"\{([^{}]*)\}|(\*)")

@@ -10,9 +10,9 @@ from strideflow._core.errors import StrideflowError
 from strideflow._core.recording import MOTION
 from strideflow._core.types import Span
 from strideflow._readers.checks import examine
-from strideflow._readers.companions import BIDS_MOTION, sensor_logger_file
 from strideflow._readers.file import read_file
-from strideflow._readers.row_times import EPOCH_S
+from strideflow._readers.formats.companions import BIDS_MOTION, sensor_logger_file
+from strideflow._readers.time.row_times import EPOCH_S
 
 _SUFFIXES = re.compile(
     r"\.(csv|tsv|txt|dat|wav|flac|c3d|mot|sto|forces|parquet|pq|xls[xm])(\.gz)?$", re.IGNORECASE

@@ -16,7 +16,7 @@ def _absence(kind: str) -> str | None:
     return "CUDA finds no card, or its driver is too old for this torch"
 
 
-def _obstacle(kind: str) -> str | None:
+def _why_unusable(kind: str) -> str | None:
     """A card can be listed and still fail: busy, or too old for this torch's kernels."""
     if absence := _absence(kind):
         return absence
@@ -31,15 +31,15 @@ def _obstacle(kind: str) -> str | None:
 def chosen(gpu: Gpu) -> torch.device:
     if gpu is False:
         return torch.device("cpu")
-    obstacles: list[str] = []
+    reasons: list[str] = []
     for kind in ("cuda", "mps") if gpu is True else (gpu,):
-        obstacle = _obstacle(kind)
-        if obstacle is None:
+        reason = _why_unusable(kind)
+        if reason is None:
             return torch.device(kind)
-        obstacles.append(obstacle)
+        reasons.append(reason)
     raise StrideflowError(
         f"Config: `gpu` is {str(gpu).lower()}, but no such GPU can be used here: "
-        f"{'; '.join(obstacles)}. Set `gpu: false` to train on the CPU, or see docs/installing.md."
+        f"{'; '.join(reasons)}. Set `gpu: false` to train on the CPU, or see docs/installing.md."
     )
 
 

@@ -6,7 +6,6 @@ from typing import cast
 from strideflow._core import layout
 from strideflow._core.schema import subset
 from strideflow._core.types import Json
-from strideflow._project.digests import code_digest
 from strideflow._project.jobs.job_types import (
     FinalInput,
     FinalParams,
@@ -21,8 +20,9 @@ from strideflow._project.jobs.job_types import (
     TrainParams,
     Wildcards,
 )
-from strideflow._project.plan import Plan
+from strideflow._project.planning.plan import Plan
 from strideflow._project.project import Project
+from strideflow._project.reruns.digests import code_digest
 from strideflow._readers.settings import FileHints, FileRow
 
 

@@ -64,6 +64,10 @@ class QualityOutput(TypedDict):
     table: str
 
 
+class CutInput(TypedDict):
+    recordings: str
+
+
 class CutParams(Params):
     #: The recordings to cut, and whether each is overground.
     overground: dict[str, bool]
@@ -88,7 +92,7 @@ class StrideParams(Params):
 
 class StrideOutput(TypedDict):
     strides: str
-    glances: str
+    previews: str
 
 
 class StrideTableParams(Params):
@@ -214,7 +218,7 @@ class ReportInput(TypedDict):
     sections: list[str]
     samples: list[str]
     strides: str
-    glances: list[str]
+    previews: list[str]
     quality: str
 
 

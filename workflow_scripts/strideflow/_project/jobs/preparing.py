@@ -7,9 +7,9 @@ from pathlib import Path
 
 from strideflow._core import layout
 from strideflow._prepare.settings import IndexSettings
-from strideflow._project.digests import code_digest
 from strideflow._project.jobs.job_types import (
     BatchesInput,
+    CutInput,
     CutParams,
     IndexParams,
     Params,
@@ -22,7 +22,8 @@ from strideflow._project.jobs.job_types import (
     Wildcards,
 )
 from strideflow._project.project import Project
-from strideflow._readers.companions import companions
+from strideflow._project.reruns.digests import code_digest
+from strideflow._readers.formats.companions import companions
 from strideflow._readers.settings import FileRow
 
 
@@ -107,6 +108,9 @@ class Preparing:
             "stop": self.project.config["on_bad_recording"] == "stop",
             "code": code_digest("check_quality"),
         }
+
+    def cut_input(self, wildcards: Wildcards) -> CutInput:
+        return {"recordings": layout.RECORDINGS.format(batch=wildcards.batch)}
 
     def cut_params(self, wildcards: Wildcards) -> CutParams:
         plan = self.project.plans[wildcards.study]

@@ -7,7 +7,6 @@ from typing import cast
 from strideflow._core import layout
 from strideflow._core.schema import subset
 from strideflow._project.config import departures
-from strideflow._project.digests import code_digest
 from strideflow._project.jobs.job_types import (
     AnalysisInput,
     AnalysisParams,
@@ -17,8 +16,9 @@ from strideflow._project.jobs.job_types import (
     ReportParams,
     Wildcards,
 )
-from strideflow._project.plan import Plan
+from strideflow._project.planning.plan import Plan
 from strideflow._project.project import Project
+from strideflow._project.reruns.digests import code_digest
 from strideflow._report.settings import (
     OwnModelAbout,
     PageAbout,
@@ -160,7 +160,7 @@ class Reporting:
             "sections": [layout.SECTION.format(study=study) for study in studies],
             "samples": [layout.SAMPLES.format(study=study) for study in studies],
             "strides": layout.STRIDE_SUMMARIES,
-            "glances": [layout.GLANCES.format(batch=batch) for batch in self.project.batches],
+            "previews": [layout.PREVIEWS.format(batch=batch) for batch in self.project.batches],
             "quality": layout.QUALITY,
         }
 

@@ -9,11 +9,11 @@ from strideflow._core.grouping import group_by
 from strideflow._core.recording import Recording, Stream, side_of
 from strideflow._core.types import Array, Span
 from strideflow._core.words import QUANTITIES, spoken
-from strideflow._gait import limits
-from strideflow._gait.columns import MEASURES, StrideRow
-from strideflow._gait.measures import stride_rows, stride_sites
-from strideflow._gait.summary import summary_row
-from strideflow._gait.waveforms import bouts, over_strides, resultant, whole_strides
+from strideflow._gait.measures import limits
+from strideflow._gait.measures.columns import MEASURES, StrideRow
+from strideflow._gait.measures.strides import stride_rows, stride_sites
+from strideflow._gait.measures.summary import summary_row
+from strideflow._gait.measures.waveforms import bouts, over_strides, resultant, whole_strides
 from strideflow._prepare.cut import (
     MAIN_VIEW,
     Cut,

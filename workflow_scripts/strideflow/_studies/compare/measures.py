@@ -7,7 +7,7 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from strideflow._core.grouping import group_by
-from strideflow._gait.columns import MEASURES
+from strideflow._gait.measures.columns import MEASURES
 from strideflow._prepare.index import IndexedRecording
 from strideflow._studies.compare import facts
 from strideflow._studies.compare.design import PAIRED, memberships

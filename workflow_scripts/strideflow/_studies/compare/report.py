@@ -11,7 +11,7 @@ from strideflow._core.files import read_json
 from strideflow._core.grouping import group_by
 from strideflow._core.recording import quantity_of, site_of
 from strideflow._core.words import QUANTITIES, capitalised, counted, heading_of, spoken, with_unit
-from strideflow._gait.columns import MEASURES
+from strideflow._gait.measures.columns import MEASURES
 from strideflow._report import plots, waveforms
 from strideflow._report.measures import listed_measures
 from strideflow._report.section import Section, p_value

@@ -11,8 +11,8 @@ from scipy import ndimage, signal
 
 from strideflow._core.recording import GRAVITY, Recording, is_foot
 from strideflow._core.types import Array
-from strideflow._gait.grid import RATE_HZ, samples, unit
-from strideflow._gait.swings import jolt, pitch_axis
+from strideflow._gait.events.grid import RATE_HZ, samples, unit
+from strideflow._gait.events.swings import jolt, pitch_axis
 from strideflow._prepare.cut import Cut, CutRequest
 from strideflow._signal.filters import lowpass, moving_mean
 from strideflow._signal.resample import common_spans, stretches

@@ -6,7 +6,7 @@ from typing_extensions import override
 
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Label
-from strideflow._readers.cohort import SheetRecording
+from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import UNSEEN_RUNNERS, AnalysisEntry, ModelEntry
 from strideflow._studies.experience.settings import (
     ExperienceSettings,

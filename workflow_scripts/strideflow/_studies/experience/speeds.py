@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from strideflow._readers.cohort import Cohort
+from strideflow._readers.sheets.cohort import Cohort
 from strideflow._studies.experience.settings import ExperienceSettings
 
 SPEED = "speed_m_s"

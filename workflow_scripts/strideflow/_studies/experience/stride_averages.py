@@ -7,7 +7,7 @@ import numpy as np
 from strideflow._core.errors import listed
 from strideflow._core.recording import Recording, channels_of, is_foot, side_of
 from strideflow._core.types import Array
-from strideflow._gait.events import cycles, detect
+from strideflow._gait.events.detection import cycles, detect
 from strideflow._prepare.cut import (
     MAIN_VIEW,
     Cut,

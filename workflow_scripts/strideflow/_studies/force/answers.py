@@ -7,8 +7,8 @@ from typing_extensions import override
 
 from strideflow._core.recording import channels_of
 from strideflow._core.samples import Samples, table_of
-from strideflow._gait import novelty
-from strideflow._gait.force_measures import FORCE_MEASURES, force_measures
+from strideflow._gait.placement import novelty
+from strideflow._gait.plate.force_measures import FORCE_MEASURES, force_measures
 from strideflow._prepare.cut import Unusable
 from strideflow._signal.resample import common_spans, stretches
 from strideflow._studies.answers import Answer, Answers, NewRun, refuse_missing

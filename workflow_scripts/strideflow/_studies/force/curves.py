@@ -6,7 +6,7 @@ from scipy import stats
 from strideflow._core.predictions import Predictions, ResultKey
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
-from strideflow._gait.force_measures import force_measures
+from strideflow._gait.plate.force_measures import force_measures
 from strideflow._studies.force.model import ForceModel
 from strideflow._studies.force.sensor_cut import SensorCut, false_step_columns
 

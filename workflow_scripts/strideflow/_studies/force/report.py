@@ -13,7 +13,7 @@ from strideflow._core.recording import site_of
 from strideflow._core.words import heading_of, sensors_in_words, spoken
 from strideflow._evaluation import splits
 from strideflow._evaluation.headline import against_chance
-from strideflow._gait.force_measures import FORCE_MEASURES
+from strideflow._gait.plate.force_measures import FORCE_MEASURES
 from strideflow._report import examples
 from strideflow._report.published import Published
 from strideflow._report.section import percent

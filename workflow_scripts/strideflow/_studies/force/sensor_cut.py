@@ -7,7 +7,7 @@ import numpy as np
 from strideflow._core.grouping import groups
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
-from strideflow._gait.lag import nearest
+from strideflow._gait.plate.lag import nearest
 from strideflow._studies.force.step_finder import MATCH_S
 
 

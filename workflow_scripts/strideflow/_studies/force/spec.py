@@ -5,7 +5,7 @@ from typing_extensions import override
 from strideflow._core.cells import number
 from strideflow._core.errors import UnfitCohort
 from strideflow._prepare.settings import PlannedRecording
-from strideflow._readers.cohort import SheetRecording
+from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import UNSEEN_RUNNERS, AnalysisEntry, ModelEntry, ProtocolEntry
 from strideflow._studies.force.columns import FEWEST_RUNNERS, MASS, SPEED
 from strideflow._studies.force.settings import (

@@ -23,7 +23,7 @@ from strideflow._core.predictions import (
 from strideflow._core.text import column_key
 from strideflow._core.types import Array, Record, SheetCells
 from strideflow._evaluation.metrics import runner_means
-from strideflow._gait.force_measures import FORCE_MEASURES, strike_from_angle
+from strideflow._gait.plate.force_measures import FORCE_MEASURES, strike_from_angle
 
 STATISTIC_COLUMNS = (*KEY_COLUMNS, "measure", "test", "statistic", "p", "runners")
 _ERROR_MEASURES = ("rmse_bw", "relative_rmse_percent", "strike_accuracy")

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from strideflow._core.types import Array, State
-from strideflow._gait.lag import nearest
+from strideflow._gait.plate.lag import nearest
 from strideflow._models import ridge
 from strideflow._signal.filters import highpass, lowpass
 from strideflow._signal.resample import Stretch

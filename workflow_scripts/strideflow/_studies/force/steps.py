@@ -10,8 +10,8 @@ from strideflow._core.errors import listed
 from strideflow._core.recording import Piece, Recording, Stream, channels_of
 from strideflow._core.types import Array, Span
 from strideflow._core.words import counted
-from strideflow._gait.plate import PlatePiece, are_whole, outweighs_steps, plate_pieces
-from strideflow._gait.rhythm import rhythm
+from strideflow._gait.activity.rhythm import rhythm
+from strideflow._gait.plate.stances import PlatePiece, are_whole, outweighs_steps, plate_pieces
 from strideflow._prepare.cut import (
     MAIN_VIEW,
     Cut,

@@ -150,7 +150,7 @@ class Force(Study[ForceSplits]):
         """Both protocols have the same folds, and so share one fit."""
         first = folds[0]
         for sites in self.compared(task):
-            model, samples = self.posed(task, first, sites)
+            model, samples = self.new_model(task, first, sites)
             assert isinstance(model, ForceModel)
             train, test = samples.complete(first.train), samples.complete(first.test)
             if len(set(train.table["runner"])) < 2 or not test:
@@ -168,7 +168,7 @@ class Force(Study[ForceSplits]):
                         record_curves(predictions, key, fold.number, model, cut.by_plate, cut)
 
     @override
-    def equip(
+    def prepare_for_new_runs(
         self, model: AnyModel, train: Samples, held_out: Predictions, validated: ResultKey
     ) -> None:
         """A new run's band must also cover the error of cutting its steps without a plate."""

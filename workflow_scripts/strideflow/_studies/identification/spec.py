@@ -7,7 +7,7 @@ from typing_extensions import override
 
 from strideflow._core.text import column_key
 from strideflow._prepare.settings import PlannedRecording, SpectrogramSettings
-from strideflow._readers.cohort import SheetRecording
+from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import (
     HELD_OUT,
     KNOWN_RUNNERS,
@@ -83,7 +83,7 @@ class Spec(WindowStudySpec[IdentificationSettings]):
         return {VISIT: recording.facts.get(column_key(settings["visit_column"]), "")}
 
     @override
-    def obstacle(
+    def unmet_need(
         self,
         protocol: str,
         settings: IdentificationSettings,

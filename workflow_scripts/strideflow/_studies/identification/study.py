@@ -105,7 +105,7 @@ class Identification(Study[IdentificationSplits]):
             super().evaluate(task, folds, predictions)
 
     def _verify(self, task: Task, fold: Fold, predictions: Predictions) -> None:
-        model, samples = self.posed(task, fold, task.samples.sites)
+        model, samples = self.new_model(task, fold, task.samples.sites)
         assert isinstance(model, Identity)
         model.fit_thresholds(self.fit(model, samples, fold))
         if model.thresholds is None:
@@ -137,7 +137,7 @@ class Identification(Study[IdentificationSplits]):
             )
 
     @override
-    def equip(
+    def prepare_for_new_runs(
         self, model: AnyModel, train: Samples, held_out: Predictions, validated: ResultKey
     ) -> None:
         if isinstance(model, Identity):

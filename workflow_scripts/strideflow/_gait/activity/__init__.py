@@ -1,0 +1,1 @@
+"""When a runner runs, walks or stands, and at what rhythm."""

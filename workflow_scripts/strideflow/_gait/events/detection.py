@@ -1,0 +1,107 @@
+"""The running strides at a foot or a leg, however its sensor is mounted.
+
+The sensor's own movement gives its axes: the foot turns mostly about the left-right axis,
+and points its sole at the ground while it is still. So no step depends on x, y and z.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import ndimage
+
+from strideflow._core.recording import Recording, Stream, is_foot
+from strideflow._core.types import Array, Span
+from strideflow._gait.activity.gaits import activity, idle_spans
+from strideflow._gait.activity.rhythm import SHORTEST_STRIDE_S
+from strideflow._gait.events import landings
+from strideflow._gait.events.foot import foot_events
+from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events
+from strideflow._gait.measures import limits
+from strideflow._readers.checks import clipped_percent, joined
+from strideflow._signal.resample import Stretch, common_spans, stretches
+
+#: With a toe-off, the duty factor tells running from walking; without, only cadence can.
+_LONGEST_STRIDE_S = 1.05
+_LONGEST_UNCHECKED_STRIDE_S = 0.9
+_HIGHEST_DUTY_FACTOR = 0.53
+_SHORTEST_STRETCH_S = 2
+
+
+def _running(events: Events, knows_stance: bool, idle: list[Span]) -> Events:
+    """Keep contacts that begin or end a running stride."""
+    stride_s = np.diff(events.contact) / RATE_HZ
+    if knows_stance:
+        duty = (events.toe_off - events.contact)[:-1] / RATE_HZ / np.maximum(stride_s, 0.01)
+        runs = (duty > 0) & (ndimage.median_filter(duty, 3, mode="nearest") < _HIGHEST_DUTY_FACTOR)
+    else:
+        runs = ndimage.median_filter(stride_s, 3, mode="nearest") <= _LONGEST_UNCHECKED_STRIDE_S
+        runs &= np.searchsorted(np.ravel(idle), events.seconds(events.contact[:-1])) % 2 == 0
+    runs &= (stride_s >= SHORTEST_STRIDE_S) & (stride_s <= _LONGEST_STRIDE_S)
+    runs = ndimage.binary_opening(runs, np.ones(2))
+    begins, ends = np.append(runs, False), np.insert(runs, 0, False)
+    following = np.where(begins, np.roll(events.contact, -1), UNKNOWN)
+    keep = begins | ends
+    return Events(
+        events.stretch,
+        events.contact[keep],
+        events.toe_off[keep],
+        events.flat[keep],
+        following[keep],
+        events.path and events.path.take(keep),
+    )
+
+
+def is_foot_imu(streams: list[Stream]) -> bool:
+    has_both = len(streams) == 2 and not streams[0].gravity_free
+    return has_both and is_foot(streams[0].site)
+
+
+def shows_impacts(streams: list[Stream]) -> bool:
+    """Whether a site has an accelerometer that is fast enough, and does not clip heavily."""
+    first = streams[0]
+    if first.quantity != "acc" or not limits.reaches(streams, limits.LOWEST_STANCE_RATE_HZ):
+        return False
+    return clipped_percent(joined(first), "acc") <= limits.HEAVY_CLIPPING_PERCENT
+
+
+def _contacts(stretch: Stretch, streams: list[Stream], shows_shock: bool) -> Array:
+    first = streams[0]
+    if streams[-1].quantity == "gyr":
+        acc = stretch.values[:3] if first.quantity == "acc" else None
+        return landings.leg_contacts(stretch.values[-3:], acc, shows_shock)
+    if is_foot(first.site) and not first.gravity_free:
+        return landings.foot_accelerometer_contacts(stretch.values)
+    return landings.leg_accelerometer_contacts(stretch.values)
+
+
+def detect(recording: Recording, site: str) -> list[Events]:
+    """The running strides at one site, per gap-free stretch."""
+    streams = recording.motion([site])
+    trusts_acc = shows_impacts(streams)
+    spans = [span for span in common_spans(streams) if span[1] - span[0] > _SHORTEST_STRETCH_S]
+    knows_stance = trusts_acc and is_foot_imu(streams)
+    # A walker's leg jolts twice a stride, which passes for running unless rotation shows the swing.
+    has_rotation = streams[-1].quantity == "gyr"
+    idle = [] if has_rotation else idle_spans(activity(Recording(recording.name, streams)))
+    found = []
+    for stretch in stretches(streams, spans, RATE_HZ):
+        if is_foot_imu(streams):
+            events = foot_events(stretch, trusts_acc)
+        else:
+            events = Events.of_contacts(stretch, _contacts(stretch, streams, trusts_acc))
+        if events is not None and len(events.contact) > 1:
+            found.append(_running(events, knows_stance, idle))
+    return [events for events in found if len(events.contact)]
+
+
+def cycles(found: list[Events]) -> Array:
+    """(start, end) in seconds of every whole stride."""
+    rows = [
+        pair
+        for events in found
+        for pair, whole in zip(
+            pairwise(events.seconds(events.contact)), events.next_contact != UNKNOWN, strict=False
+        )
+        if whole
+    ]
+    return np.array(rows).reshape(-1, 2)

@@ -1,0 +1,67 @@
+"""A foot's velocity, by integrating its IMU from one foot-flat to the next.
+
+The foot is at rest at both. So its mean acceleration between them is gravity alone, which needs
+no estimate of the foot's tilt, and takes most of a sensor's bias with it.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from strideflow._core.types import Array
+from strideflow._gait.events.grid import RATE_HZ, unit
+
+
+def _running_product(turns: Array) -> Array:
+    """By that of neighbouring pairs, so that each step works on many matrices at once."""
+    if len(turns) < 2:
+        return turns
+    products = turns.copy()
+    products[1::2] = _running_product(turns[:-1:2] @ turns[1::2])
+    products[2::2] = products[1:-1:2] @ turns[2::2]
+    return products
+
+
+def _attitudes(gyr: Array) -> Array:
+    """(sample, 3, 3): what turns each sample's axes into those before the first."""
+    turns = Rotation.from_rotvec(gyr.T.astype(float) / RATE_HZ, degrees=True)
+    return _running_product(turns.as_matrix())
+
+
+def in_fixed_axes(acc: Array, gyr: Array, block: int = 2**14) -> Array:
+    """The acceleration in the axes that the sensor had at first. Blocks keep the memory small."""
+    fixed, attitude = np.empty(acc.shape), np.eye(3)
+    for start in range(0, acc.shape[1], block):
+        part = slice(start, start + block)
+        in_block = _attitudes(gyr[:, part])
+        fixed[:, part] = attitude @ np.einsum("sij,js->is", in_block, acc[:, part])
+        attitude = attitude @ in_block[-1]
+    return fixed
+
+
+def stride_gravity(fixed: Array, flats: Array) -> Array:
+    """(stride, axis), between each two foot-flats."""
+    return np.array([fixed[:, start:stop].mean(axis=1) for start, stop in pairwise(flats)])
+
+
+def velocity(fixed: Array, gravity: Array) -> Array:
+    """(axis, sample) of a foot that is at rest at the end."""
+    gained = np.cumsum(fixed - gravity[:, None], axis=1) / RATE_HZ
+    return gained - gained[:, -1:]
+
+
+def level_distance(fixed: Array, gravity: Array) -> float:
+    """In metres, from rest to rest."""
+    moved, up = velocity(fixed, gravity).sum(axis=1) / RATE_HZ, unit(gravity)
+    return float(np.linalg.norm(moved - up * (moved @ up)))
+
+
+def drift_deg_s(gravity: Array, flats: Array) -> Array:
+    """How fast gravity seems to turn from each stride to the next. The last repeats its neighbour."""
+    if len(gravity) < 2:
+        return np.zeros(len(gravity))
+    up = gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), 1e-12)
+    angles = np.degrees(np.arccos(np.clip((up[1:] * up[:-1]).sum(axis=1), -1, 1)))
+    rates = angles / ((flats[2:] - flats[:-2]) / (2 * RATE_HZ))
+    return np.append(rates, rates[-1])

@@ -1,0 +1,90 @@
+"""One mark per stride, from which the finer events are searched."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage, signal
+
+from strideflow._core.types import Array
+from strideflow._gait.activity.rhythm import rhythm
+from strideflow._gait.events.grid import RATE_HZ, samples, unit
+from strideflow._signal.filters import lowpass, moving_mean
+
+#: Search windows are stated for a stride of this length, and shrink with a shorter one.
+_USUAL_STRIDE_S = 0.68
+#: Two marks lie at least this far apart, which rules out the other foot's landing.
+_APART_S = 0.45
+#: A mark is judged against the highest within this long.
+_NEARBY_S = 1.2
+_SLOWEST_SWING_DEG_S = 60
+#: From mid-swing to landing.
+_LANDING_AFTER_S = 0.19
+_LONGEST_SWING_END_S = 0.3
+#: Of the swing's peak rate.
+_ENDED_SHARE = 0.25
+
+
+class Marks(NamedTuple):
+    at: Array
+    #: The factor for the search windows about each mark: 1, or less at a high cadence.
+    scale: Array
+
+    def after(self, seconds: float) -> Array:
+        return self.at + np.round(seconds * RATE_HZ * self.scale).astype(int)
+
+    def take(self, keep: Array) -> "Marks":
+        return Marks(self.at[keep], self.scale[keep])
+
+
+def stride_peaks(values: Array, movement: Array, least: float, share: float) -> Marks:
+    """Peaks of `values` above `least` and a `share` of those nearby, one per period of `movement`."""
+    nearby = ndimage.maximum_filter1d(values, samples(_NEARBY_S))
+    peaks = signal.find_peaks(values, height=np.maximum(least, share * nearby))[0]
+    scale = np.minimum(1, rhythm(movement, RATE_HZ).at(peaks / RATE_HZ) / _USUAL_STRIDE_S)
+    keep = np.ones(len(peaks), bool)
+    for number in np.argsort(-values[peaks]):
+        if keep[number]:
+            reach = samples(_APART_S * scale[number])
+            first, stop = np.searchsorted(peaks, [peaks[number] - reach, peaks[number] + reach])
+            keep[first:stop] = False
+            keep[number] = True
+    return Marks(peaks, scale).take(keep)
+
+
+def jolt(acc: Array) -> Array:
+    """The size of the fast part of the acceleration."""
+    return moving_mean(np.linalg.norm(acc - lowpass(acc, RATE_HZ, 7), axis=0), samples(0.02))
+
+
+def _correlation(first: Array, second: Array) -> float:
+    return float(unit(first - first.mean()) @ unit(second - second.mean()))
+
+
+def pitch_axis(gyr: Array, acc: Array | None) -> Array:
+    """The main axis of rotation, signed so that the forward swing is negative.
+
+    Three cues vote: the limb is never still during the swing, the swing is followed by
+    a disturbance of the rotation, and by the jolt of landing.
+    """
+    axis = np.linalg.eigh(gyr @ gyr.T)[1][:, -1]
+    pitch = axis @ gyr
+    scale = min(1.0, float(np.median(rhythm(gyr, RATE_HZ).period_s)) / _USUAL_STRIDE_S)
+    swing = lowpass(pitch, RATE_HZ, 2 / scale)
+    speed = moving_mean(np.linalg.norm(gyr, axis=0), samples(0.05 * scale))
+    stillness = np.exp(-((speed / (0.4 * pitch.std() + 1e-9)) ** 2))
+    disturbance = np.abs(pitch - lowpass(pitch, RATE_HZ, 5 / scale))
+    swing_before = -np.roll(swing, samples(_LANDING_AFTER_S * scale))
+    vote = _correlation(swing, stillness) + _correlation(swing_before, disturbance)
+    if acc is not None:
+        vote += _correlation(swing_before, jolt(acc))
+    return axis if vote > 0 else -axis
+
+
+def swing_ends(pitch: Array) -> Marks:
+    """Where each forward swing has all but ended."""
+    swing = -lowpass(pitch, RATE_HZ, 4)
+    middles = stride_peaks(swing, pitch[None], _SLOWEST_SWING_DEG_S, 0.5)
+    reach = samples(_LONGEST_SWING_END_S)
+    middles = middles.take(middles.at < len(pitch) - reach)
+    ends = [at + np.argmax(-pitch[at : at + reach] < _ENDED_SHARE * swing[at]) for at in middles.at]
+    return Marks(np.array(ends, int), middles.scale)

@@ -1,0 +1,96 @@
+"""Bring mean strides to a common phase and a common sensor orientation.
+
+A template is the typical stride of the training data. Each window is shifted in phase, and
+each of its sensors is turned, to match it best. What remains is how the runner moves.
+"""
+
+import numpy as np
+
+from strideflow._core.types import Array
+from strideflow._gait.mean_stride.harmonics import waveforms
+
+_COARSE_PHASES = 16
+_MATCHED_HARMONICS = 7
+
+
+def _shifted(series: Array, phase: Array) -> Array:
+    return series * np.exp(2j * np.pi * phase[:, None] * np.arange(series.shape[-1]))[:, None, :]
+
+
+def _best_phase(series: Array, template: Array) -> Array:
+    match = np.einsum("nck,ck->nk", series, template.conj())
+    return waveforms(match, 512).argmax(axis=1) / 512
+
+
+def _triples(values: Array, channels: Array) -> Array:
+    """(..., channel, k) as (..., sensor quantity, axis, k)."""
+    return values[..., channels, :].reshape(*values.shape[:-2], -1, 3, values.shape[-1])
+
+
+def _best_rotation(products: Array) -> Array:
+    """Kabsch's method."""
+    left, _, right = np.linalg.svd(products)
+    left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
+    return left @ right
+
+
+def _best_match(products: Array) -> Array:
+    """How well `_best_rotation` would match: the sum of the singular values, the least one signed.
+
+    Their squares are the roots of a cubic, whose closed form is many times faster than LAPACK.
+    """
+    rows = np.moveaxis(products, (-2, -1), (0, 1))
+    cofactors = np.cross(np.roll(rows, -1, axis=0), np.roll(rows, -2, axis=0), axis=1)
+    determinant = (rows[0] * cofactors[0]).sum(axis=0)
+    mean = np.square(rows).sum(axis=(0, 1)) / 3
+    pair_sum = np.square(cofactors).sum(axis=(0, 1))
+    radius = np.sqrt(np.maximum(mean**2 - pair_sum / 3, 0))
+    offset = mean**3 - mean * pair_sum / 2 + determinant**2 / 2
+    angle = np.arccos(np.clip(offset / (radius**3 + np.finfo(float).tiny), -1, 1)) / 3
+    largest, least, middle = (
+        np.sqrt(np.abs(mean + 2 * radius * np.cos(angle + third * 2 * np.pi / 3)))
+        for third in range(3)
+    )
+    return largest + middle + np.sign(determinant) * least
+
+
+def turned(values: Array, rotations: Array, sites: list[Array]) -> Array:
+    """Apply each window's rotations (window, site, 3, 3) to values (window, channel, any)."""
+    result = values.copy()
+    for site, channels in enumerate(sites):
+        rotated = rotations[:, site, None].astype(values.real.dtype) @ _triples(values, channels)
+        result[:, channels] = rotated.reshape(len(values), len(channels), -1)
+    return result
+
+
+def register(series: Array, template: Array, sites: list[Array]) -> tuple[Array, Array]:
+    """The strides shifted in phase, and the rotations that `turned` needs to finish the job."""
+    low, orders = series[..., :_MATCHED_HARMONICS], np.arange(_MATCHED_HARMONICS)
+    products = np.stack(
+        [
+            np.einsum("qik,nqjk->nijk", _triples(template, c).conj(), _triples(low, c))
+            for c in sites
+        ],
+        1,
+    )
+    scores = _best_match(np.moveaxis(waveforms(products, _COARSE_PHASES), -1, 1)).sum(axis=2)
+    phase = scores.argmax(axis=1) / _COARSE_PHASES
+    for _ in range(3):
+        shift = np.exp(2j * np.pi * phase[:, None] * orders)
+        rotations = _best_rotation(np.einsum("nsijk,nk->nsij", products, shift).real)
+        phase = _best_phase(turned(low, rotations, sites), template)
+    return _shifted(series, phase), rotations
+
+
+def fit_template(series: Array, sites: list[Array]) -> Array:
+    """The typical stride, weighted so that every accelerometer and gyroscope counts alike."""
+    some = series[:: 1 + len(series) // 121, :, :_MATCHED_HARMONICS]
+    power = np.mean(np.abs(some) ** 2, axis=0).reshape(-1, 3 * _MATCHED_HARMONICS).sum(axis=1)
+    weight = 1 / (np.repeat(power, 3)[:, None] + 1e-12)
+    mean = some[np.argsort(np.abs(some[..., 1:]).sum(axis=(1, 2)))[len(some) // 2]]
+    for _ in range(4):
+        shifted, rotations = register(some, mean * weight, sites)
+        mean = turned(shifted, rotations, sites).mean(axis=0)
+    # Face the way that the sensors were mounted on average, not the way of the first guess.
+    back = _best_rotation(rotations.mean(axis=0)).transpose(0, 2, 1)
+    return turned(mean[None], back[None], sites)[0] * weight

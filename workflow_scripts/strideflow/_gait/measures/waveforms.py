@@ -1,0 +1,41 @@
+"""A signal's size over each stride. Unlike its axes, that is the same however a sensor is turned."""
+
+import numpy as np
+
+from strideflow._core.recording import Stream
+from strideflow._core.types import Array, Span
+from strideflow._gait.measures.columns import StrideRow
+from strideflow._signal.resample import Stretch
+
+#: Times are rounded, so one stride may end this far from where the next starts.
+_TOUCHING_S = 0.001
+
+
+def whole_strides(rows: list[StrideRow]) -> Array:
+    """(start, end) in seconds, from the rows of one site."""
+    spans = [(row["contact_s"], row["contact_s"] + row["stride_time_s"]) for row in rows]
+    strides = np.reshape(spans, (-1, 2))
+    return strides[np.isfinite(strides[:, 1])]
+
+
+def bouts(strides: Array) -> list[Span]:
+    """The spans in which each stride follows the last."""
+    breaks = np.flatnonzero(strides[1:, 0] - strides[:-1, 1] > _TOUCHING_S) + 1
+    parts = np.split(strides, breaks) if len(strides) else []
+    return [(round(float(part[0, 0]), 4), round(float(part[-1, 1]), 4)) for part in parts]
+
+
+def resultant(stream: Stream) -> list[Stretch]:
+    return [
+        Stretch(piece.start_s, stream.rate, np.linalg.norm(piece.values, axis=0, keepdims=True))
+        for piece in stream.pieces
+    ]
+
+
+def over_strides(parts: list[Stretch], strides: Array, points: int) -> Array:
+    """(stride, point) of one channel, for the strides that lie within a part."""
+    phases, curves = np.linspace(0, 1, points), [np.zeros((0, points))]
+    for part in parts:
+        inside = strides[(strides[:, 0] >= part.start_s) & (strides[:, 1] <= part.end_s)]
+        curves.append(part.at(inside[:, :1] + np.diff(inside) * phases)[:, 0])
+    return np.concatenate(curves)

@@ -1,0 +1,1 @@
+"""How sensors were worn, set against the rest of the cohort or the training runs."""

@@ -1,0 +1,104 @@
+"""Time a recording's steps by its sensors and by its plate, and so find the lag between them."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+from scipy import ndimage, signal
+
+from strideflow._core.recording import Recording, Stream, is_foot, side_of
+from strideflow._core.types import Array
+from strideflow._gait.events.detection import cycles, detect, shows_impacts
+from strideflow._gait.events.grid import unit
+from strideflow._gait.plate.lag import Lag, estimate_lag
+from strideflow._gait.plate.stances import PlatePiece
+from strideflow._signal.filters import lowpass
+from strideflow._signal.resample import Stretch, stretches
+
+_LEG = re.compile("shank|shin|tibia|ankle|calf|thigh|leg")
+_TRUNK = re.compile("sacr|pelvi|lumbar|back|chest|stern|torso|trunk|waist|hip")
+_RATE_HZ = 500
+#: Below this, a trunk's bounce is no longer timed well.
+_LOWEST_TRUNK_RATE_HZ = 40
+#: Leaves one hump per step.
+_BOUNCE_HZ = 5
+_SHORTEST_STEP_S = 0.18
+_NEARBY_S = 1.2
+_SOUND_HZ = 25
+_SOUND_BLOCK_S = 0.002
+
+
+def _peak_times(values: Array, part: Stretch) -> Array:
+    """Of one peak per step."""
+    nearby = ndimage.maximum_filter1d(values, round(_NEARBY_S * part.rate_hz))
+    peaks = signal.find_peaks(values, height=0.5 * nearby, distance=_SHORTEST_STEP_S * part.rate_hz)
+    return part.start_s + peaks[0] / part.rate_hz
+
+
+def _all_times(parts: list[Stretch], times_of: Callable[[Stretch], Array]) -> Array:
+    long_enough = (part for part in parts if part.end_s - part.start_s > _SHORTEST_STEP_S)
+    return np.concatenate([np.zeros(0), *map(times_of, long_enough)])
+
+
+def _bounces(part: Stretch) -> Array:
+    """Of force, or of acceleration along gravity."""
+    upward = unit(part.values.mean(axis=1)) @ part.values
+    return _peak_times(lowpass(upward, part.rate_hz, _BOUNCE_HZ), part)
+
+
+def _onsets(part: Stretch) -> Array:
+    """Where loudness rises fastest."""
+    return _peak_times(np.gradient(lowpass(part.values[0], part.rate_hz, _SOUND_HZ)), part)
+
+
+def _loudness(stream: Stream) -> list[Stretch]:
+    block = max(2, round(_SOUND_BLOCK_S * stream.rate))
+    parts = []
+    for piece in stream.pieces:
+        blocks = piece.values[:, : piece.values.shape[1] // block * block].reshape(1, -1, block)
+        parts.append(Stretch(piece.start_s, stream.rate / block, blocks.std(axis=2)))
+    return parts
+
+
+def _contacts(plate: list[PlatePiece]) -> Array:
+    return np.concatenate([np.zeros(0), *(piece.stances[:, 0] for piece in plate)])
+
+
+def _by_legs(recording: Recording, sites: list[str], plate: list[PlatePiece]) -> Lag | None:
+    """From one sensor a side. With one leg, the other lands about halfway through its stride."""
+    by_side = {side_of(site): site for site in reversed(sites)}
+    strides = [cycles(detect(recording, site)) for site in by_side.values()]
+    strides = [of_site for of_site in strides if len(of_site)]
+    between = strides[0].mean(axis=1) if len(strides) == 1 else None
+    return estimate_lag([np.unique(of_site) for of_site in strides], _contacts(plate), between)
+
+
+def _by_trunk(acc: Stream, plate: list[PlatePiece]) -> Lag | None:
+    """The trunk's upward acceleration mirrors the force."""
+    peaks = _all_times([piece.force for piece in plate], _bounces)
+    stances = np.concatenate([np.zeros((0, 2)), *(piece.stances for piece in plate)])
+    in_stance = np.searchsorted(stances.ravel(), peaks) % 2 == 1
+    bounces = _all_times(stretches([acc], acc.spans, _RATE_HZ), _bounces)
+    return estimate_lag([bounces], peaks[in_stance])
+
+
+def worn_lag(recording: Recording, plate: list[PlatePiece]) -> Lag | None:
+    """By the feet or legs, else by the trunk; None if no sensor can time a step."""
+    accelerometers = [stream for stream in recording.motion() if stream.quantity == "acc"]
+    sharp = [acc.site for acc in accelerometers if shows_impacts(recording.motion([acc.site]))]
+    feet = [site for site in sharp if is_foot(site) and recording.find(site, "gyr")]
+    legs = [site for site in sharp if _LEG.search(site.lower()) and not is_foot(site)]
+    if lag := _by_legs(recording, feet + legs, plate):
+        return lag
+    for acc in accelerometers:
+        if (
+            _TRUNK.search(acc.site.lower())
+            and not acc.gravity_free
+            and acc.rate >= _LOWEST_TRUNK_RATE_HZ
+        ):
+            return _by_trunk(acc, plate)
+    return _by_legs(recording, list(filter(is_foot, sharp)), plate)
+
+
+def sound_lag(microphone: Stream, plate: list[PlatePiece]) -> Lag | None:
+    return estimate_lag([_all_times(_loudness(microphone), _onsets)], _contacts(plate))

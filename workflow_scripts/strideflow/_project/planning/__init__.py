@@ -1,0 +1,1 @@
+"""What each study will do, worked out from the config and the sheets."""

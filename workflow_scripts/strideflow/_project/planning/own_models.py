@@ -1,0 +1,115 @@
+"""A lab's own models, from their entries in the config to the settings that jobs get."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+from strideflow._core.errors import StrideflowError, listed
+from strideflow._core.files import read_json, write_json
+from strideflow._core.processes import last_words, run_module
+from strideflow._core.schema import subset
+from strideflow._core.types import Record
+from strideflow._models.settings import BatchedTraining, LabClass, OwnModelEntry, OwnSettings
+from strideflow._project.reruns.digests import lab_digest
+from strideflow._studies.entries import ModelEntry
+from strideflow._studies.settings import StudySettings
+from strideflow._studies.spec import AnySpec
+
+if TYPE_CHECKING:
+    from strideflow._models.own.trial import TrialFinding, TrialRequest
+
+OWN_MODEL = "strideflow._models.own.adapter:own_model"
+#: It becomes part of file names.
+MODEL_NAME = "[A-Za-z][A-Za-z0-9_-]*"
+#: For a study that has no spectrograms or no networks of its own.
+_SEGMENT_S = 0.5
+_TRAINING: BatchedTraining = {
+    "epochs": 20,
+    "steps": 1000,
+    "learning_rate": 1e-3,
+    "schedule": "constant",
+    "batch_size": 32,
+}
+
+
+def lab_class_of(name: str, entry: OwnModelEntry, folder: Path) -> LabClass:
+    if not re.fullmatch(MODEL_NAME, name):
+        raise StrideflowError(
+            f"Config: `own_models` has the name {name!r}. Start it with a letter, and use only "
+            "letters, digits, `_` and `-`."
+        )
+    arguments = entry.get("settings", {})
+    try:
+        json.dumps(arguments)
+    except TypeError as error:
+        raise StrideflowError(
+            f"Config: `own_models.{name}.settings` can hold only numbers, text, lists and mappings "
+            f"({error}). Put dates in quotes."
+        ) from None
+    return {
+        "name": name,
+        "path": entry["class"],
+        "folder": str(folder),
+        "arguments": arguments,
+        "input": entry.get("input", "features"),
+    }
+
+
+def _check_fit(lab_class: LabClass, spec: AnySpec) -> None:
+    name = lab_class["name"]
+    taken = [
+        *spec.models,
+        *(variant for entry in spec.models.values() for variant in entry.variants),
+    ]
+    if name.lower() in taken:
+        raise StrideflowError(
+            f"Config: `own_models.{name}` has the name of one of the {spec.name} study's models. "
+            "Rename it."
+        )
+    if not spec.own_inputs:
+        raise StrideflowError(
+            f"Config: `studies.{spec.name}.models` lists {name}, but that study takes none of a "
+            "lab's own models. Take it out."
+        )
+    if lab_class["input"] not in spec.own_inputs:
+        raise StrideflowError(
+            f"Config: `own_models.{name}.input` is {lab_class['input']}, which the {spec.name} study "
+            f"does not have. Use one of: {listed(spec.own_inputs)}."
+        )
+
+
+def own_settings(
+    name: str, entry: OwnModelEntry, spec: AnySpec, settings: StudySettings, folder: Path
+) -> OwnSettings:
+    """A torch module is trained as the study's networks are, unless its entry says otherwise."""
+    lab_class = lab_class_of(name, entry, folder)
+    _check_fit(lab_class, spec)
+    offered = {**_TRAINING, **cast(Record, settings.get("network", {})), **entry.get("network", {})}
+    return {
+        "lab_class": lab_class,
+        "code": lab_digest(lab_class),
+        "segment_s": cast(float, settings.get("segment_s", _SEGMENT_S)),
+        "training": cast(BatchedTraining, subset(offered, BatchedTraining)),
+    }
+
+
+def own_entry(entry: OwnModelEntry) -> ModelEntry:
+    on_features = entry.get("input", "features") == "features"
+    return ModelEntry(OWN_MODEL, cheap=entry.get("permute", on_features), has_width=False)
+
+
+def tried(requests: list["TrialRequest"]) -> list["TrialFinding"]:
+    """Import and build each class in another process, which keeps this one light."""
+    with tempfile.TemporaryDirectory() as folder:
+        asked, answered = Path(folder, "requests.json"), Path(folder, "findings.json")
+        write_json(asked, requests)
+        done = run_module("strideflow._models.own.trial", asked, answered)
+        if answered.is_file():
+            return read_json(answered)
+    names = dict.fromkeys(request["settings"]["lab_class"]["name"] for request in requests)
+    raise StrideflowError(
+        f"Python stopped while trying the own model(s) {listed(names)} ({last_words(done)}). Check "
+        "that each can be imported and built."
+    )

@@ -1,0 +1,138 @@
+"""What one study will do: its recordings, models, protocols and jobs."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import cast
+
+from strideflow._core.schema import subset
+from strideflow._core.types import Record
+from strideflow._core.words import spoken
+from strideflow._evaluation.settings import HeadlineChoice
+from strideflow._models.settings import NetworkSettings, OwnSettings, Recipe
+from strideflow._prepare.settings import PlannedRecording
+from strideflow._studies.entries import ModelEntry, ProtocolEntry
+from strideflow._studies.settings import StudySettings
+from strideflow._studies.spec import AnySpec, runner_count
+
+#: Fewer runners have so few relabellings that even a flawless model could not pass.
+_FEWEST_TO_PERMUTE = 8
+#: Every job lists every batch, so more would slow Snakemake down on a large cohort.
+_MOST_JOBS_PER_MODEL = 30
+
+
+def recipe_of(spec: AnySpec, name: str, entry: ModelEntry, settings: Record) -> Recipe:
+    libraries = ["torch"] if "network" in entry.settings.__annotations__ else []
+    return {
+        "name": name,
+        "path": spec.full_path(entry.path),
+        "settings": dict(settings),
+        "reads": entry.reads,
+        "view": entry.view,
+        "fused": entry.fused,
+        "is_own": name not in spec.models,
+        "libraries": [*libraries, *entry.libraries],
+    }
+
+
+@dataclass
+class Plan:
+    spec: AnySpec
+    settings: StudySettings
+    #: The recordings whose samples are cut, and whether each is overground.
+    overground: dict[str, bool]
+    #: Those that have a label, and the others, each with the reason.
+    recordings: dict[str, PlannedRecording]
+    left_out: dict[str, str]
+    label_column: str | None
+    #: How it was fitted to the cohort.
+    notices: list[str] = field(default_factory=list)
+    #: Why it cannot go further than its samples. A run that needs more of it is refused.
+    refusal: str | None = None
+    models: dict[str, ModelEntry] = field(default_factory=dict)
+    #: Those of `models` that are the lab's own.
+    own_models: dict[str, OwnSettings] = field(default_factory=dict)
+    protocols: dict[str, ProtocolEntry] = field(default_factory=dict)
+    #: Those of `own_models` that are torch modules. Only the main process tries them and knows.
+    own_networks: set[str] = field(default_factory=set)
+
+    @property
+    def name(self) -> str:
+        return self.spec.name
+
+    @cached_property
+    def runner_count(self) -> int:
+        return runner_count(self.recordings.values())
+
+    @property
+    def final_model(self) -> str:
+        default = "recommended" if "recommended" in self.models else next(iter(self.models))
+        return self.settings.get("final_model", default)
+
+    @property
+    def headline_protocol(self) -> str:
+        """The most demanding one that runs."""
+        by_demand = [*(protocol.name for protocol in self.spec.protocols), *self.protocols]
+        return next(name for name in by_demand if name in self.protocols)
+
+    @property
+    def is_permutable(self) -> bool:
+        """Whether shuffling runners' labels is a fair test of the headline."""
+        enough = self.runner_count >= _FEWEST_TO_PERMUTE
+        return enough and self.protocols[self.headline_protocol].permutable
+
+    @property
+    def cutting(self) -> dict[str, object]:
+        return subset(self.settings, self.spec.cut_settings)
+
+    def choice(self, protocol: str) -> HeadlineChoice:
+        """The final model under a protocol. A baseline runs only in the first of a family."""
+        entry = self.spec.protocol(protocol)
+        return {
+            "model": self.final_model,
+            "protocol": protocol,
+            "baseline": self.spec.baseline,
+            "baseline_protocol": entry.family if entry else protocol,
+        }
+
+    def model_title(self, model: str) -> str:
+        return model if model in self.own_models else self.models[model].title or spoken(model)
+
+    def recipe(self, model: str) -> Recipe:
+        entry = self.models[model]
+        settings = self.own_models.get(model) or subset(self.settings, entry.settings)
+        return recipe_of(self.spec, model, entry, settings)
+
+    def network(self, model: str) -> NetworkSettings | None:
+        """How a model is trained, if it is a network."""
+        if model in self.own_networks:
+            return cast(NetworkSettings, {**self.own_models[model]["training"], "width": 1})
+        return cast(NetworkSettings | None, self.recipe(model)["settings"].get("network"))
+
+    def libraries(self, model: str) -> list[str]:
+        return ["torch"] if model in self.own_networks else self.recipe(model)["libraries"]
+
+    def families(self, model: str) -> dict[str, str]:
+        """The protocols that a model runs, each with the family whose jobs it shares."""
+        return {
+            name: protocol.family
+            for name, protocol in self.protocols.items()
+            if self.spec.can_run(model, name)
+        }
+
+    def training_sets(self, model: str) -> int:
+        """How many a model has, as far as the sheets tell."""
+        return sum(
+            self.spec.training_sets(family, self.settings, self.runner_count)
+            for family in set(self.families(model).values())
+        )
+
+    def parts(self, model: str) -> int:
+        """The number of jobs that share a model's training sets."""
+        if self.models[model].runs == "always":
+            return 1
+        jobs = math.ceil(self.training_sets(model) / self.settings["folds_per_job"])
+        return min(_MOST_JOBS_PER_MODEL, jobs)
+
+    def folds_per_part(self, model: str) -> float:
+        return self.training_sets(model) / self.parts(model)

@@ -1,0 +1,93 @@
+"""Choose a study's protocols and folds. Defaults give way to a small cohort; the user's keys do not."""
+
+from dataclasses import dataclass, field
+
+from strideflow._core.errors import UnfitCohort, listed, nearest, refuse
+from strideflow._core.words import counted
+from strideflow._prepare.settings import PlannedRecording
+from strideflow._studies.entries import ProtocolEntry
+from strideflow._studies.settings import StudySettings
+from strideflow._studies.spec import AnySpec, lone_classes, runner_count
+
+
+@dataclass
+class ProtocolChooser:
+    spec: AnySpec
+    settings: StudySettings
+    recordings: list[PlannedRecording]
+    models: list[str]
+    #: How the defaults were fitted to the cohort.
+    notices: list[str] = field(default_factory=list)
+
+    def _unmet_need(self, protocol: ProtocolEntry) -> str | None:
+        return self.spec.unmet_need(protocol.name, self.settings, self.recordings, self.models)
+
+    def _shortfall(self, protocol: ProtocolEntry) -> str | None:
+        return self.spec.shortfall(protocol, self.settings, self.recordings)
+
+    def _defaults(self) -> list[str]:
+        spec = self.spec
+        applicable = [protocol for protocol in spec.protocols if not self._unmet_need(protocol)]
+        usual = [protocol for protocol in applicable if not protocol.only_when_named]
+        too_big = [protocol for protocol in usual if self._shortfall(protocol)]
+        if not too_big:
+            return spec.default_protocols([protocol.name for protocol in usual])
+        reason = f"a test on {too_big[0].title} {self._shortfall(too_big[0])}"
+        # The next most demanding protocol stands in, even if it would not run unasked.
+        possible = [protocol.name for protocol in applicable if not self._shortfall(protocol)]
+        if not possible:
+            raise UnfitCohort(
+                f"{spec.name}: {reason}. Add runners, or take the study out of the config."
+            )
+        self.notices.append(
+            f"The cohort is small: {reason}, and is left out. No figure here tells what to expect "
+            "for a new runner."
+        )
+        return spec.default_protocols(possible)
+
+    def _refuse_lone_classes(self) -> None:
+        if lone := lone_classes(self.recordings):
+            raise UnfitCohort(
+                f"{self.spec.name}: only one runner has the class {listed(lone)}, so a test on unseen "
+                "runners has no training sample of it. Add runners, or leave the class out with `select`."
+            )
+
+    def protocols(self) -> dict[str, ProtocolEntry]:
+        place = f"Config: `studies.{self.spec.name}.protocols`"
+        protocols, problems = {}, []
+        for name in self.settings.get("protocols") or self._defaults():
+            if (protocol := self.spec.protocol(name)) is None:
+                known = [protocol.name for protocol in self.spec.protocols]
+                problems.append(f"{place} has no protocol {name!r}. {nearest(name, known)}")
+            elif need := self._unmet_need(protocol):
+                problems.append(f"{place}: {name} {need}. Add that, or remove the protocol.")
+            else:
+                protocols[name] = protocol
+        refuse(problems)
+        for name, protocol in protocols.items():
+            if need := self._shortfall(protocol):
+                raise UnfitCohort(f"{place}: {name} {need}. Add runners, or remove the protocol.")
+        if any(protocol.by_runner for protocol in protocols.values()):
+            self._refuse_lone_classes()
+        return protocols
+
+    def fewer_folds(self, protocols: dict[str, ProtocolEntry], are_given: bool) -> int | None:
+        """One per runner, if the study's folds are more than that."""
+        runners, folds = runner_count(self.recordings), self.settings.get("folds")
+        by_runner = any(protocol.by_runner for protocol in protocols.values())
+        if (
+            not by_runner
+            or self.spec.limits_own_folds
+            or not isinstance(folds, int)
+            or folds <= runners
+        ):
+            return None
+        if are_given:
+            raise UnfitCohort(
+                f"Config: `studies.{self.spec.name}.folds`: {folds} folds of unseen runners need "
+                f"{folds} runners, and the study has {runners}. Lower `folds`, or remove the key."
+            )
+        self.notices.append(
+            f"With {counted(runners, 'runner')}, there are {runners} folds in place of the usual {folds}."
+        )
+        return runners

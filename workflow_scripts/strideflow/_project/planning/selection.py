@@ -1,0 +1,98 @@
+"""Which recordings a study uses, with their labels and their roles."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import cast
+
+from strideflow._core.errors import StrideflowError, listed, refuse
+from strideflow._core.types import Label
+from strideflow._prepare.settings import PlannedRecording
+from strideflow._readers.sheets.cohort import Cohort, spelling_clashes
+from strideflow._studies.settings import HoldoutSettings, StudySettings
+from strideflow._studies.spec import AnySpec, Context
+
+
+def _labels(
+    spec: AnySpec, settings: StudySettings, context: Context, names: list[str], column: str | None
+) -> Mapping[str, Label]:
+    """The label of each recording that has one."""
+    recordings = [context.cohort.recordings[name] for name in names]
+    if column is None:
+        return {recording.name: recording.runner for recording in recordings}
+    cells = {each.name: each.facts[column] for each in recordings if column in each.facts}
+    labels = spec.labels(cells, column, settings, context)
+    refuse(spelling_clashes(set(cells.values()), column, spec.name))
+    return labels
+
+
+def _roles(
+    spec: AnySpec, settings: StudySettings, context: Context, names: list[str]
+) -> dict[str, str]:
+    """`train` or `test` for the holdout protocol. Either defaults to what the other leaves."""
+    selectors, train, test = cast(HoldoutSettings, settings), None, None
+    if "train" in selectors:
+        train = context.cohort.selected(selectors["train"], f"studies.{spec.name}.train", names)
+    if "test" in selectors:
+        test = context.cohort.selected(selectors["test"], f"studies.{spec.name}.test", names)
+    if train is None and test is None and (test := spec.default_test(names, context)) is None:
+        return {}
+    roles = dict.fromkeys(train or [], "train")
+    if both := [name for name in test or [] if name in roles]:
+        raise StrideflowError(
+            f"{spec.name}: `train` and `test` both select {listed(both)}. Make them exclusive."
+        )
+    roles |= dict.fromkeys(test or [], "test")
+    if train is None or test is None:
+        roles = dict.fromkeys(names, "train" if train is None else "test") | roles
+    if len(set(roles.values())) < 2:
+        raise StrideflowError(
+            f"{spec.name}: `{'test' if train is None else 'train'}` selects every recording and "
+            "leaves none for the other role. Narrow it."
+        )
+    return roles
+
+
+def _refuse_untrained(study: str, roles: dict[str, str], cohort: Cohort) -> None:
+    runners = {name: cohort.recordings[name].runner for name in roles}
+    trained = {runners[name] for name, role in roles.items() if role == "train"}
+    if absent := sorted(set(runners.values()) - trained):
+        raise StrideflowError(
+            f"{study}: test runner(s) {listed(absent)} have no training recording, so they cannot "
+            "be identified. Widen `train`, or leave them out with `select`."
+        )
+
+
+@dataclass
+class Selection:
+    #: The recordings whose samples are cut. Filling in a label then reads no signal again.
+    cut: list[str]
+    recordings: dict[str, PlannedRecording]
+    left_out: dict[str, str]
+    label_column: str | None
+
+
+def select(spec: AnySpec, settings: StudySettings, context: Context) -> Selection:
+    cohort, key = context.cohort, f"studies.{spec.name}"
+    names = cohort.selected(settings.get("select", {}), f"{key}.select")
+    left_out = spec.ruled_out(names, context)
+    names = [name for name in names if name not in left_out]
+    given = spec.label_column(settings)
+    column = cohort.column(given, f"{key}.label") if given else None
+    labels = _labels(spec, settings, context, names, column)
+    left_out |= {name: f"Its `{given}` cell is empty." for name in names if name not in labels}
+    roles = _roles(spec, settings, context, list(labels))
+    if spec.tests_known_runners and roles:
+        _refuse_untrained(spec.name, roles, cohort)
+        unselected = (name for name in labels if name not in roles)
+        left_out |= dict.fromkeys(unselected, "Neither `train` nor `test` selects it.")
+    recordings: dict[str, PlannedRecording] = {
+        name: {
+            "runner": cohort.recordings[name].runner,
+            "label": label,
+            "role": roles.get(name, ""),
+            "columns": spec.columns(cohort.recordings[name], settings, context),
+        }
+        for name, label in labels.items()
+        if name not in left_out
+    }
+    return Selection(names, recordings, left_out, column)

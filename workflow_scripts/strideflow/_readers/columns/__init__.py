@@ -1,0 +1,1 @@
+"""Decide which columns and rows hold which signal, and in what unit."""

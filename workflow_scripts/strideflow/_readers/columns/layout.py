@@ -1,0 +1,250 @@
+"""Decide from its header which columns of a table hold which signal."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+
+from strideflow._core.errors import StrideflowError, listed
+from strideflow._core.recording import is_foot
+from strideflow._core.text import column_key
+from strideflow._readers.columns.groups import DESCRIBE, Clock, ColumnGroup, Layout
+from strideflow._readers.columns.headings import RATE, Headings, headings_at, holds_only_units
+from strideflow._readers.columns.names import NO_AXIS, Name, words_of
+from strideflow._readers.columns.units import unit_named
+from strideflow._readers.formats.delimited import is_value
+from strideflow._readers.formats.table import SAMPLE_ROWS, Table
+from strideflow._readers.formats.vendors import AXIVITY, GENERIC, Vendor, header_text, vendor_of
+
+_STATED_RATE = re.compile(
+    rf"(?:(?:sampl\w*|update|output)[ _]?(?:rate|frequency)|\bat)[\s:=|]*{RATE}[\s|]*hz", re.I
+)
+_STATED_FORCE_UNIT = re.compile(r"\bunits?[\s:=|]+(lbf?|lbs|kn|kgf|n)\b")
+#: The row of names is among this many above the samples.
+_HEADING_ROWS = 7
+_VALUE_HEADINGS = (["value"], ["val"], ["reading"], ["measurement"])
+
+
+class NoSignals(StrideflowError):
+    pass
+
+
+def _clocks(table: Table, headings: Headings) -> list[Clock]:
+    found = [
+        Clock(i, name.unit, name.quantity == "counter", column_key(headings.written[i]))
+        for i, name in enumerate(headings.names)
+        if name and name.quantity in ("time", "counter") and (headings.written[i] or i == 0)
+    ]
+    readable = [clock for clock in found if any(map(is_value, table.cells(clock.column)))]
+    # An unreadable time is passed over only if another clock serves; else its error must show.
+    timed = readable or [clock for clock in found if not clock.counts_samples]
+    others = (at for at, name in enumerate(headings.names) if name is None)
+    return timed or [Clock(at, None, True) for at in others if _counts(table.cells(at))][:1]
+
+
+def _counts(cells: list[str]) -> bool:
+    """Whether a column rises as a counter does, whatever its name."""
+    if len(cells) < SAMPLE_ROWS or not all(re.fullmatch(r"[0-9]{1,15}", cell) for cell in cells):
+        return False
+    steps = [int(after) - int(before) for before, after in pairwise(cells)]
+    return min(steps) > 0 and steps.count(1) > len(steps) / 3
+
+
+def _own_clocks(clocks: list[Clock], site: str, first: int, vendor: Vendor) -> list[Clock]:
+    """Where sensors have a time column each, it stands to their left or bears their name."""
+    if vendor.ragged and len(clocks) > 1:
+        return [clock for clock in clocks if clock.column == first - 1]
+    named = [clock for clock in clocks if site and site in "_".join(words_of(clock.name))]
+    latest = {clock.name: clock for clock in reversed(clocks)}
+    latest |= {clock.name: clock for clock in clocks if clock.column < first}
+    return named or sorted(latest.values(), key=lambda clock: clock.column)
+
+
+def _groups(table: Table, vendor: Vendor, headings: Headings) -> list[ColumnGroup]:
+    clocks = _clocks(table, headings)
+    axes_by_name: dict[tuple[Name, int], dict[str, int]] = {}
+    seen: Counter[Name] = Counter()
+    for i, name in enumerate(headings.names):
+        if name and name.axis:
+            name = replace(name, site=headings.sites[i] or vendor.sites.get(name.site, name.site))
+            stream = name if name.axis == NO_AXIS else replace(name, axis="")
+            axes_by_name.setdefault((stream, seen[name]), {})[name.axis] = i
+            seen[name] += 1
+    column_groups = []
+    for (name, repeat), axes in sorted(axes_by_name.items(), key=lambda item: item[0][0].rank):
+        if name.quantity is None and (name.site or vendor.file_names):
+            continue
+        columns = [axes[axis] for axis in sorted(axes)]
+        group = ColumnGroup(
+            site=f"{name.site or 'sensor'}_{repeat + 1}" if repeat else name.site,
+            quantity=name.quantity,
+            columns=columns,
+            unit=name.unit or vendor.units.get(name.quantity or ""),
+            clocks=_own_clocks(clocks, name.site, columns[0], vendor),
+            rate_hz=headings.rates_hz.get(columns[0]),
+            rank=name.rank,
+            axes="".join(sorted(axes)),
+        )
+        column_groups.append(group)
+    return column_groups
+
+
+def _merit(headings: Headings, column_groups: list[ColumnGroup]) -> tuple[float, int, int]:
+    """The more columns a reading of the header explains, and the fewer twice, the better."""
+    whole = [group for group in column_groups if group.quantity == "force" or group.axes == "xyz"]
+    named = [group for group in whole if group.quantity and group.axes != NO_AXIS]
+    explained = sum(len(group.columns) * (1 if group in named else 0.1) for group in whole)
+    return explained, -headings.repeats if explained else 0, bool(column_groups)
+
+
+def _forces(vendor: Vendor, groups: list[ColumnGroup], worn: set[str]) -> list[ColumnGroup]:
+    """A force without an axis is an insole's, or else serves only where none has one."""
+    forces = [group for group in groups if group.quantity == "force"]
+    for group in forces:
+        is_on_foot = group.axes == NO_AXIS and (is_foot(group.site) or group.site in worn)
+        group.is_insole = vendor.is_insole or is_on_foot or "insole" in group.site
+        if vendor.lost_force is not None:
+            group.witness_columns = [group.columns[0] - 1, group.columns[0]]
+    preferences = [(group.is_insole, group.axes == NO_AXIS, max(group.rank, 0)) for group in forces]
+    return [group for group, at in zip(forces, preferences, strict=True) if at == min(preferences)]
+
+
+def best_of_each(groups: list[ColumnGroup]) -> list[ColumnGroup]:
+    """One stream per site and quantity, with its gravity and high-g columns beside it."""
+    chosen: dict[tuple[str, str | None], ColumnGroup] = {}
+    for group in groups:
+        chosen.setdefault((group.site, group.quantity), group)
+    for group in groups:
+        main = chosen.get((group.site, "acc"))
+        if main is None or main is group:
+            continue
+        if (main.clocks, main.rate_hz) != (group.clocks, group.rate_hz):
+            continue
+        if group.quantity == "gravity" and group.unit == main.unit:
+            main.gravity_columns = group.columns
+        elif group.quantity == "acc" and group.name.is_high_g:
+            main.high_g_columns = group.columns
+    named = [group for group in chosen.values() if group.quantity not in (None, "gravity")]
+    return named or list(chosen.values())
+
+
+def _chosen(table: Table, vendor: Vendor, groups: list[ColumnGroup]) -> list[ColumnGroup]:
+    whole = [group for group in groups if group.quantity != "force" and group.axes == "xyz"]
+    has = {(group.site, group.quantity) for group in whole}
+    for group in groups:
+        lacks_axes = group.quantity in ("acc", "gyr") and (group.site, group.quantity) not in has
+        if lacks_axes and not vendor.is_lab_system:
+            raise StrideflowError(
+                f"{table.path}: {group.site or 'the sensor'} has {len(group.columns)} "
+                f"{group.quantity} column(s) of one unit where x, y and z are needed. "
+                f"Restore the missing column, or {DESCRIBE}."
+            )
+    motion = best_of_each(whole)
+    forces = _forces(vendor, groups, {group.site for group in motion} - {""})
+    if forces:
+        motion = [group for group in motion if group.quantity]
+    return sorted(motion + forces, key=lambda group: group.columns[0])
+
+
+def _headerless(table: Table, vendor: Vendor) -> list[ColumnGroup]:
+    """Axivity's absolute time followed by three or six axes, or a known vendor's bare three."""
+    first = table.sample[0]
+    width = max((i + 1 for i, cell in enumerate(first) if cell), default=0)
+    if vendor is not GENERIC:
+        bare = ColumnGroup("", "acc", [0, 1, 2], vendor.units.get("acc"), [])
+        return [bare] if vendor.unnamed_xyz and width == 3 else []
+    epochs = [bool(re.fullmatch(r"\d{10}([.,]\d*)?", cell)) for cell in first[:2]]
+    time = next((i for i, epoch in enumerate(epochs) if epoch or table.has_stamps(i)), width)
+    # Light, temperature and battery may follow instead of a gyroscope; they are positive and slow.
+    extra = list(zip(*(row[time + 4 : time + 7] for row in table.sample), strict=False))
+    is_status = not any("-" in c for cells in extra for c in cells) and any(
+        len(set(cells)) == 1 for cells in extra
+    )
+    return [
+        ColumnGroup("", quantity, [at, at + 1, at + 2], AXIVITY.units[quantity], [Clock(time, "s")])
+        for quantity, at in (("acc", time + 1), ("gyr", time + 4))
+        if at + 3 <= width and not (quantity == "gyr" and is_status)
+    ]
+
+
+def _one_value_a_row(table: Table, headings: Headings) -> list[ColumnGroup]:
+    """In the longest form of table, each row's labels name the axis too."""
+    return [
+        ColumnGroup("", None, [at], None, _clocks(table, headings), axes="")
+        for at, heading in enumerate(headings.written)
+        if words_of(heading) in _VALUE_HEADINGS
+    ][:1]
+
+
+def _stated_rate_hz(table: Table, vendor: Vendor) -> float | None:
+    stated = vendor.rate and re.search(vendor.rate, header_text(table.header), re.MULTILINE)
+    stated = stated or _STATED_RATE.search("\n".join("|".join(cells) for cells in table.header))
+    if table.rate_hz or not stated or not re.fullmatch(RATE, stated[1]):
+        return table.rate_hz
+    return float(stated[1].replace(",", ".")) or None
+
+
+def _check_width(table: Table, layout: Layout) -> None:
+    filled = Counter(
+        max((i + 1 for i, c in enumerate(row) if c), default=0) for row in table.sample
+    )
+    width = filled.most_common(1)[0][0]
+    columns = [column for group in layout.column_groups for column in group.columns]
+    if layout.vendor.ragged:
+        return
+    if min(columns) >= table.width:
+        raise StrideflowError(
+            f"{table.path}, line {table.first_line}: {listed(map(layout.heading, columns))} are "
+            "empty, as the rows end before them. Export the file again."
+        )
+    if width > len(layout.headings) or max(columns) >= table.width:
+        raise StrideflowError(
+            f"{table.path}, line {table.first_line}: the header names {len(layout.headings)} "
+            f"columns and the rows have {width}. Give every column a name; decimal commas need "
+            "semicolons or tabs between cells."
+        )
+
+
+def best_headings(table: Table, vendor: Vendor) -> tuple[Headings, list[ColumnGroup]]:
+    """By the row of the header that explains the most, or else the last."""
+    rows = range(len(table.header))[::-1][:_HEADING_ROWS]
+    readings = [
+        headings
+        for row in rows
+        if not holds_only_units(table.header[row])
+        for headings in headings_at(table, vendor, row)
+    ] or [Headings([], [], [], [])]
+    found = [(headings, _groups(table, vendor, headings)) for headings in readings]
+    return max(found, key=lambda reading: _merit(*reading))
+
+
+def recognised(table: Table) -> Layout:
+    vendor = table.vendor or vendor_of(table.header)
+    if vendor.refusal:
+        raise StrideflowError(f"{table.path}: {vendor.refusal}")
+    headings, groups = best_headings(table, vendor)
+    chosen = _chosen(table, vendor, groups) or _one_value_a_row(table, headings)
+    layout = Layout(vendor.name, chosen, vendor, headings.written, headings.reworded)
+    plates = {"", *(group.site for group in chosen if group.quantity == "force")}
+    for group in groups:
+        is_spare = group.is_insole or group.rank > 0 or group.site in plates
+        if (group.quantity == "force" and is_spare) or (group.quantity and group.axes == "xyz"):
+            layout.understood |= set(group.columns)
+    if chosen:
+        _check_width(table, layout)
+    elif not (table.header and sum(map(bool, table.header[-1])) > 3):
+        name = AXIVITY.name if vendor is GENERIC else vendor.name
+        layout = Layout(name, _headerless(table, vendor), vendor)
+    if not layout.column_groups:
+        names = listed(table.header[-1]) if table.header else "no header"
+        raise NoSignals(
+            f"{table.path}: no accelerometer, gyroscope or force columns were recognised "
+            f"(found: {names}). If they are there, {DESCRIBE}."
+        )
+    stated_hz = _stated_rate_hz(table, vendor)
+    stated_unit = _STATED_FORCE_UNIT.search(header_text(table.header))
+    for group in layout.column_groups:
+        if stated_unit and group.quantity == "force":
+            group.unit = group.unit or unit_named(stated_unit[1])
+        group.rate_hz = group.rate_hz or stated_hz
+    return layout

@@ -1,0 +1,100 @@
+"""Motion-BIDS: a table without a header, and the sidecars that describe its columns."""
+
+import csv
+import json
+import math
+from datetime import UTC, datetime
+from pathlib import Path
+
+from strideflow._core.cells import number
+from strideflow._core.errors import StrideflowError
+from strideflow._core.recording import side_of
+from strideflow._core.text import small_text
+from strideflow._readers.columns.names import words_of
+from strideflow._readers.formats.companions import bids_sidecars
+from strideflow._readers.formats.delimited import sniff
+from strideflow._readers.formats.table import Table
+from strideflow._readers.formats.vendors import BIDS
+
+_QUANTITIES = {"ACCEL": "acc", "GYRO": "gyr", "ANGVEL": "derived gyr"}
+_REQUIRED = ("name", "component", "type", "tracked_point", "units")
+_UNKNOWN = ("", "n/a")
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    lines = small_text(path).splitlines()
+    rows = csv.DictReader(lines, delimiter="\t", restval="", quoting=csv.QUOTE_NONE)
+    try:
+        return [{key.strip(): cell.strip() for key, cell in row.items() if key} for row in rows]
+    except csv.Error as error:
+        raise StrideflowError(f"{path}: not a readable table ({error}). Save it again.") from None
+
+
+def _channels(path: Path) -> list[dict[str, str]]:
+    sidecars = bids_sidecars(path, "channels.tsv")
+    if not sidecars:
+        raise StrideflowError(
+            f"{path}: its `_channels.tsv` is missing, and only that says what the columns hold. "
+            "Keep the data set's files together."
+        )
+    channels = _rows(sidecars[0])
+    if not channels or not set(_REQUIRED) <= set(channels[0]):
+        raise StrideflowError(
+            f"{sidecars[0]}: it needs the tab-separated columns {', '.join(_REQUIRED)}. Add them."
+        )
+    return channels
+
+
+def _heading(channel: dict[str, str]) -> str:
+    """In the words of a native file. Other channels keep their names, and are not read."""
+    kind = channel["type"].upper()
+    if kind == "LATENCY":
+        return "time (s)"
+    if kind not in _QUANTITIES:
+        return f"{channel['name']} (other: {kind})"
+    if channel.get("status") == "bad":
+        return f"{channel['name']} (other: marked bad)"
+    point = "" if channel["tracked_point"] in _UNKNOWN else channel["tracked_point"]
+    if not (side_of("_".join(words_of(point))) or channel.get("placement", "") in _UNKNOWN):
+        point = channel["placement"]
+    unit = "" if channel["units"] in _UNKNOWN else f" ({channel['units']})"
+    return " ".join([*words_of(point), _QUANTITIES[kind], channel["component"]]) + unit
+
+
+def _rate_hz(path: Path) -> float | None:
+    stated: dict[str, object] = {}
+    for sidecar in reversed(bids_sidecars(path, "motion.json")):
+        try:
+            stated |= json.loads(small_text(sidecar))
+        except (ValueError, TypeError, RecursionError) as error:
+            raise StrideflowError(f"{sidecar}: not a JSON object ({error}). Mend it.") from None
+    keys = ("SamplingFrequencyEffective", "SamplingFrequency")
+    rates = (number(str(stated.get(key))) for key in keys)
+    return next((rate for rate in rates if rate and 0 < rate < math.inf), None)
+
+
+def _start_s(path: Path) -> float | None:
+    """When the file began, by which BIDS aligns tracking systems."""
+    for scans in bids_sidecars(path, "scans.tsv"):
+        for row in _rows(scans):
+            if row.get("filename", "").endswith(path.name):
+                try:
+                    start = datetime.fromisoformat(row.get("acq_time", ""))
+                except ValueError:
+                    return None
+                return start.replace(tzinfo=start.tzinfo or UTC).timestamp()
+    return None
+
+
+def open_bids(path: Path) -> list[Table]:
+    channels, table = _channels(path), sniff(path)
+    if len(channels) != table.width:
+        raise StrideflowError(
+            f"{path}: it has {table.width} columns, and its `_channels.tsv` lists {len(channels)}. "
+            "Give each column one row there."
+        )
+    table.header = [[_heading(channel) for channel in channels]]
+    table.vendor, table.rate_hz, table.origin_s = BIDS, _rate_hz(path), _start_s(path)
+    if bad := [channel["name"] for channel in channels if channel.get("status") == "bad"]:
+        table.warnings.append(f"Left out, as they are marked bad: {', '.join(bad)}.")
+    return [table]

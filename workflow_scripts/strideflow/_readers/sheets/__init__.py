@@ -1,0 +1,1 @@
+"""Read the recordings and runners sheets into a cohort."""

@@ -1,0 +1,117 @@
+"""The recordings of a project: their files, their runner and what the sheets say about them."""
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass, field
+
+from strideflow._core.cells import number, spaced
+from strideflow._core.errors import StrideflowError, listed, nearest
+from strideflow._core.schema import Selector
+from strideflow._core.text import column_key, tidy
+from strideflow._core.types import SheetCells
+from strideflow._readers.settings import FileRow
+from strideflow._readers.sheets.headings import measure_of, plain
+
+IDS = ("recording", "runner")
+_MOST_RUNNERS_PER_BATCH = 40
+
+
+@dataclass
+class SheetRecording:
+    """One recording. `files` is all that reading it depends on; `facts` is the rest."""
+
+    name: str
+    runner: str
+    place: str
+    files: list[FileRow] = field(default_factory=list)
+    facts: SheetCells = field(default_factory=dict)
+
+
+@dataclass
+class Cohort:
+    recordings: dict[str, SheetRecording]
+    columns: list[str]
+    notices: list[str]
+    #: Columns with times that a workbook shows as `h:mm`, and that read like `m:ss`.
+    hour_columns: set[str] = field(default_factory=set)
+
+    def column(self, name: str, key: str) -> str:
+        """The sheets' column that the config key `key` names."""
+        wanted = column_key(name)
+        measure = measure_of(wanted)
+        spellings = [wanted, measure.column] if measure and measure.is_same else [wanted]
+        spellings += [column for column in self.columns if plain(column) == plain(wanted)]
+        for spelling in spellings:
+            if spelling in self.columns:
+                return spelling
+        raise StrideflowError(
+            f"Config: `{key}` needs the column {name!r}, which is in neither sheet. "
+            f"Add it, or change `{key}`. {nearest(name, self.columns)}"
+        )
+
+    def selected(self, selector: Selector, key: str, among: list[str] | None = None) -> list[str]:
+        """The recordings that match every column of a selector, in any of its values."""
+        names = list(self.recordings) if among is None else among
+        for given, wanted in selector.items():
+            column = self.column(given, key)
+            cells = {recording.facts.get(column, "") for recording in self.recordings.values()} - {
+                ""
+            }
+            matched: set[str] = set()
+            for value in wanted if isinstance(wanted, list) else [wanted]:
+                matching = {cell for cell in cells if _matches(cell, value, column in IDS)}
+                if not matching:
+                    raise StrideflowError(
+                        f"Config: `{key}` selects no recording with {column} = {value!r} (the "
+                        f"sheets have: {listed(sorted(cells))}). Correct it; put ids in quotes."
+                    )
+                matched |= matching
+            names = [name for name in names if self.recordings[name].facts.get(column) in matched]
+        if not names:
+            raise StrideflowError(
+                f"Config: `{key}` selects no recording; none meets all of {selector}. Loosen it."
+            )
+        return names
+
+    def batches(self, fewest: int) -> dict[str, list[str]]:
+        """Recordings in batches of runners, by hash, so that a new runner disturbs one batch."""
+        bits = {
+            runner: f"{int(hashlib.sha256(runner.encode()).hexdigest()[:16], 16):064b}"
+            for runner in {recording.runner for recording in self.recordings.values()}
+        }
+        depth = dict.fromkeys(bits, (fewest - 1).bit_length())
+        for level in range((fewest - 1).bit_length(), 64):
+            sizes = Counter(code[:level] for runner, code in bits.items() if depth[runner] == level)
+            if max(sizes.values(), default=0) <= _MOST_RUNNERS_PER_BATCH:
+                break
+            for runner, code in bits.items():
+                depth[runner] += sizes[code[:level]] > _MOST_RUNNERS_PER_BATCH
+        batches: dict[str, list[str]] = {}
+        for name, recording in self.recordings.items():
+            prefix = bits[recording.runner][: depth[recording.runner]]
+            batches.setdefault(f"batch_{prefix}", []).append(name)
+        return dict(sorted(batches.items()))
+
+
+def _matches(cell: str, value: object, is_id: bool) -> bool:
+    if is_id:
+        return cell == spaced(tidy(str(value)))
+    if isinstance(value, bool):
+        return cell.lower() in (("true", "yes", "on") if value else ("false", "no", "off"))
+    as_number = number(cell)
+    # Snakemake hands on a date with a time as `2024-03-02 10:00:00`, however it was written.
+    return spaced(tidy(str(value))).lower() in (cell.lower(), cell.replace("T", " ", 1)) or (
+        as_number is not None and as_number == number(str(value))
+    )
+
+
+def spelling_clashes(values: set[str], column: str, place: object) -> list[str]:
+    spellings: dict[str, list[str]] = {}
+    for value in sorted(values):
+        spellings.setdefault(value.casefold(), []).append(value)
+    return [
+        f"{place}: column `{column}` has {' and '.join(map(repr, same))}, which differ only in "
+        "letter case. Spell them alike if they are the same, or clearly apart if not."
+        for same in spellings.values()
+        if len(same) > 1
+    ]

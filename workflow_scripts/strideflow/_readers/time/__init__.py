@@ -1,0 +1,1 @@
+"""Give each row its time, and each signal its rate and its gaps."""

@@ -1,0 +1,87 @@
+"""Follow a run from inside Snakemake's process, by the events that it logs."""
+
+import atexit
+import logging
+import sys
+from pathlib import Path
+from typing import Any
+
+from snakemake.common import NOTHING_TO_BE_DONE_MSG
+from snakemake.logging import logger
+from snakemake.settings.enums import Quietness
+from typing_extensions import override
+
+from strideflow._core.words import spoken
+from strideflow._project.jobs.fitting import FITTING_RULES, Fittings
+from strideflow._project.project import Project
+from strideflow._project.running import ending, events
+
+_SHARED = "Recordings and report"
+#: About what any job takes to start, and a small one to finish.
+_SMALL_JOB_S = 3
+#: Snakemake has no event for these words.
+_CANCELLING = "Terminating processes on user request"
+
+
+class Follower(logging.Handler):
+    def __init__(self, project: Project, workflow: Any) -> None:
+        super().__init__()
+        self._project, self._workflow = project, workflow
+        self._fittings = Fittings(project)
+        if workflow.is_main_process and not workflow.output_settings.dryrun:
+            logger.addHandler(self)
+
+    def _planned(self, job: Any) -> events.PlannedJob:
+        rule, wildcards = job.rule.name, job.wildcards_dict or {}
+        study = wildcards.get("study", rule.removeprefix("analyse_"))
+        plan = self._project.plans.get(study)
+        seconds, task = 0.0, spoken(rule.removesuffix(f"_{study}"))
+        if rule in FITTING_RULES:
+            fitting = self._fittings.of(job.wildcards)
+            seconds = self._fittings.core_seconds(fitting) / job.threads
+            task = FITTING_RULES[rule].format(model=fitting.plan.model_title(fitting.model))
+        return {
+            "id": self._workflow.dag.jobid(job),
+            "part": plan.spec.title if plan else _SHARED,
+            "task": task,
+            "log": str(Path(job.log[0]).absolute()),
+            "seconds": _SMALL_JOB_S + seconds,
+            "fits_model": rule in FITTING_RULES,
+        }
+
+    def _pass_on(self, record: Any) -> None:
+        event = getattr(record, "event", None)
+        if event == "run_info":
+            # A job without a log only gathers others' files.
+            jobs = [self._planned(job) for job in self._workflow.dag.needrun_jobs() if job.log]
+            events.send(events.PLAN, jobs=jobs)
+        elif event == "job_info":
+            events.send(events.STARTED, id=record.jobid)
+        elif event == "job_finished":
+            events.send(events.FINISHED, id=record.job_id)
+        elif event == "job_error":
+            events.send(events.FAILED, id=record.jobid)
+        elif str(record.msg).startswith(_CANCELLING):
+            events.send(events.CANCELLING)
+
+    @override
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.msg == NOTHING_TO_BE_DONE_MSG:
+            self.succeeded()
+        elif events.is_heard():
+            self._pass_on(record)
+
+    def _end_with(self, lines: list[str]) -> None:
+        if events.is_heard():
+            events.send(events.ENDING, lines=lines)
+        elif lines:
+            # Snakemake has more to say after its hooks.
+            atexit.register(print, "", *lines, sep="\n", file=sys.stderr)
+
+    def succeeded(self) -> None:
+        if Quietness.ALL not in (self._workflow.output_settings.quiet or ()):
+            outputs = {str(path) for job in self._workflow.dag.jobs for path in job.output}
+            self._end_with(ending.findings(self._project.plans, outputs))
+
+    def failed(self) -> None:
+        self._end_with(ending.job_errors())
