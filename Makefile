@@ -58,7 +58,7 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks/training.py
 	$(BIN)/python tests/benchmarks/cost.py
 
-# Prints the figures of docs/validation.md and docs/strides.md; needs STRIDEFLOW_DATA.
+# Prints the figures of docs/validation.md, and the sensor tables of docs/appendix.md; needs STRIDEFLOW_DATA.
 validate: $(READY)
 	$(BIN)/python tests/benchmarks/validation.py results/validation
 	$(BIN)/python tests/benchmarks/gait.py
@@ -72,6 +72,6 @@ pictures: demo
 	$(BIN)/python tests/benchmarks/pictures.py results/report.html
 	$(BIN)/snakemake --rulegraph | dot -Tsvg -o docs/rules.svg
 
-# Checks every interval, test and verdict on simulated cohorts; prints docs/statistics.md's table.
+# Checks every interval, test and verdict on simulated cohorts; prints the table of docs/appendix.md.
 calibrate: $(READY)
 	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m calibration results/calibration.csv

@@ -1,4 +1,4 @@
-"""Print the figures of docs/strides.md and of docs/validation.md's gait events. Needs STRIDEFLOW_DATA."""
+"""Print the figures of validation.md's gait events and appendix.md's sensors. Needs STRIDEFLOW_DATA."""
 
 import itertools
 from concurrent.futures import ProcessPoolExecutor

@@ -1,4 +1,4 @@
-"""Write the calibration table, print it as in docs/statistics.md, and fail if a row misses.
+"""Write the calibration table, print it as in docs/appendix.md, and fail if a row misses.
 
 Usage: python -m calibration FILE.csv, with tests/ on the path.
 """
