@@ -1,5 +1,7 @@
 """Run a finished compare study's tests again, on labels that are dealt at random."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from calibration.conditions import finds_anything
@@ -12,15 +14,15 @@ from strideflow._studies.compare.analysis import compare
 def within_runners(recordings, rng):
     """Each runner's own labels, shuffled."""
     dealt = {}
-    for names in group_by(recordings, lambda name: recordings[name]["runner"]).values():
-        labels = rng.permutation([recordings[name]["label"] for name in names]).tolist()
+    for names in group_by(recordings, lambda name: recordings[name].runner).values():
+        labels = rng.permutation([recordings[name].label for name in names]).tolist()
         dealt |= dict(zip(names, labels, strict=True))
     return dealt
 
 
 def between_runners(recordings, rng):
-    runners = rng.permutation(sorted({each["runner"] for each in recordings.values()})).tolist()
-    return {name: "ab"[runners.index(each["runner"]) % 2] for name, each in recordings.items()}
+    runners = rng.permutation(sorted({each.runner for each in recordings.values()})).tolist()
+    return {name: "ab"[runners.index(each.runner) % 2] for name, each in recordings.items()}
 
 
 def to_recordings(recordings, rng):
@@ -38,10 +40,10 @@ def false_findings(project, deal, count):
     bouts = stored_samples(index, by_batch(list(project.glob("results/compare/windows/*.h5"))))
     found = 0
     for seed in range(count):
-        labels = deal(index["recordings"], np.random.default_rng(seed))
+        labels = deal(index.recordings, np.random.default_rng(seed))
         recordings = {
-            name: each | {"label": labels[name]} for name, each in index["recordings"].items()
+            name: replace(each, label=labels[name]) for name, each in index.recordings.items()
         }
-        dealt = bouts.labelled(np.array([labels[name] for name in bouts.table["recording"]]))
+        dealt = bouts.labelled(np.array([labels[name] for name in bouts.table.recording]))
         found += finds_anything(compare(recordings, dealt, 0.05))
     return found

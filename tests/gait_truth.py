@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import signal
 from scipy.spatial.transform import Rotation
 
+from strideflow._core.body import PLATE, Quantity
 from strideflow._core.recording import GRAVITY, Piece, Stream
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._gait.measures.summary import summary_row
@@ -42,7 +43,7 @@ def rbds_steps(name, side):
 
 def with_plate(recording, force, rate_hz, start_s=0.0):
     piece = Piece(start_s, force[None].astype("f4"))
-    recording.streams.append(Stream("force", "force", rate_hz, [piece]))
+    recording.streams.append(Stream(PLATE, Quantity.FORCE, rate_hz, [piece]))
     recording.offsets_s["force"] = start_s
     return recording
 

@@ -12,9 +12,11 @@ import pandas as pd
 import pytest
 import yaml
 
+from strideflow._core.body import Quantity, Site
 from strideflow._core.files import write_csv
 from strideflow._core.recording import Piece, Recording, Stream
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleTable
+from strideflow._prepare.index import IndexedRecording
 from strideflow._simulate.files import write_sensors
 from strideflow._simulate.trial import Trial
 
@@ -49,9 +51,9 @@ def mixed_trial(site, rate_hz=100, seconds=(6, 12, 10, 12), lap=0):
 def as_recording(sensors, rate_hz, name="run"):
     """`sensors` maps each site to its three or six channels."""
     streams = [
-        Stream(site, quantity, rate_hz, [Piece(0.0, values[at : at + 3].astype("f4"))])
+        Stream(Site(site), quantity, rate_hz, [Piece(0.0, values[at : at + 3].astype("f4"))])
         for site, values in sensors.items()
-        for quantity, at in (("acc", 0), ("gyr", 3))
+        for quantity, at in ((Quantity.ACC, 0), (Quantity.GYR, 3))
         if at < len(values)
     ]
     return Recording(name, streams)
@@ -78,11 +80,19 @@ def simulated_windows(labelled_trials, site="right_foot", window_s=4, hop_s=1, r
                 )
             )
     names = ("runner", "recording", "start_s", "end_s", "position", "label", "lacking", "role")
-    table = {
-        name: np.array(cells) for name, cells in zip(names, zip(*rows, strict=True), strict=True)
-    }
+    table = SampleTable(
+        **{
+            name: np.array(cells)
+            for name, cells in zip(names, zip(*rows, strict=True), strict=True)
+        }
+    )
     channels = [f"{site}_{quantity}_{axis}" for quantity in ("acc", "gyr") for axis in "xyz"]
     return Samples.of(np.stack(values), channels, rate_hz, table)
+
+
+def indexed(runner, label, facts=None):
+    """A recording as a study's index lists it, with only what its statistics read."""
+    return IndexedRecording(runner, label, "", {}, "", [], 0, [], facts or {}, {})
 
 
 def add_runner(folder, runner, duration_s=12, sites=FEET):

@@ -18,7 +18,7 @@ def main(job: Job[FinalInput, FinalParams, str]) -> None:
         job.params["verification"],
     )
     index, provenance = read_index(job.input["samples"]), job.params["provenance"]
-    provenance["cutting"] = {**provenance["cutting"], **index.get("shared_facts", {})}
+    provenance["cutting"] = {**provenance["cutting"], **index.shared_facts}
     with study_task(job) as (study, task):
         windows = task.samples
         if task.recipe["reads"] != "windows":

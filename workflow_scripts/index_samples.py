@@ -2,7 +2,8 @@
 
 from strideflow._core.files import write_json
 from strideflow._core.job import Job, run_job
-from strideflow._prepare.index import build_index, by_batch
+from strideflow._prepare.index import by_batch
+from strideflow._prepare.indexing import build_index
 from strideflow._prepare.quality import read_quality
 from strideflow._project.jobs.job_types import BatchesInput, IndexParams
 

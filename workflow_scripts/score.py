@@ -13,7 +13,7 @@ def main(job: Job[ScoreInput, ScoreParams, ScoreFiles]) -> None:
     predictions, index = Predictions.read(job.input["parts"]), read_index(job.input["samples"])
     permutations = [read_json(path) for path in job.input["permutations"]]
     statistics, choice = job.params["statistics"], job.params["headline"]
-    scores = scores_of(predictions.rows, choice, index["sites"], permutations, statistics)
+    scores = scores_of(predictions.rows, choice, index.sites, permutations, statistics)
     split_rows = scored_splits(job.input["folds"], index, job.params["views"], predictions.rows)
     write_tables(predictions, scores, split_rows, statistics["simulated"], job.output)
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from calibration import groups
 from calibration.harness import TWO_SIDED, Interval, experiments, false_claim, power
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._gait.measures.columns import MEASURES
 from strideflow._studies.compare import facts
 from strideflow._studies.compare.analysis import compare
 from strideflow._studies.compare.speed import speed_warnings
+from support import indexed
 
 SITES = ("left_foot", "right_foot")
 CHANNELS = [f"{site}_{quantity}_r" for site in SITES for quantity in ("acc", "gyr")]
@@ -62,15 +63,16 @@ def cohort(cases, rng, effect, is_skewed):
     curves += spread[:, None, None] * groups.smooth_curves(len(runner), rng)
     timers = {facts.timed_by(site): site for site in SITES}
     recordings = {
-        str(at): {
-            "runner": str(who),
-            "label": group,
-            "facts": timers | dict(zip(KEYS, row, strict=True)),
-        }
+        str(at): indexed(str(who), group, timers | dict(zip(KEYS, row, strict=True)))
         for at, ((who, group), row) in enumerate(zip(cases, values.tolist(), strict=True))
     }
-    table = {"runner": runner.astype(str), "label": label, "recording": np.array(list(recordings))}
-    table |= {"start_s": np.zeros(len(runner)), "end_s": np.ones(len(runner))}
+    table = SampleTable(
+        runner=runner.astype(str),
+        label=label,
+        recording=np.array(list(recordings)),
+        start_s=np.zeros(len(runner)),
+        end_s=np.ones(len(runner)),
+    )
     return recordings, Samples.of(curves[:, : len(CHANNELS)], CHANNELS, 0, table)
 
 
@@ -101,7 +103,7 @@ def speeds(sizes, rng):
         recordings, cells = {}, {}
         for runner, group in paired(sizes):
             speed = own[runner] * rng.normal(1 + share * (group == "b"), 0.02)
-            recordings[f"{runner}{group}"] = {"runner": str(runner), "label": group}
+            recordings[f"{runner}{group}"] = indexed(str(runner), group)
             cells[f"{runner}{group}"] = {"speed_m_s": f"{speed:.3f}"}
         return bool(list(speed_warnings(recordings, cells)))
 

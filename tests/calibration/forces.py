@@ -20,7 +20,7 @@ from calibration.pipeline import SETTINGS, names_of
 from calibration.predictions import PLACE, verdict
 from parts import model_of
 from strideflow._core.grouping import groups
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._evaluation.agreement import limits_of_agreement
 from strideflow._evaluation.headline import against_chance
 from strideflow._evaluation.scoring import figures_of
@@ -115,15 +115,15 @@ def _steps(count, rng):
     known = rng.normal(size=(count, 3))[runner] + rng.normal(0, 0.3, (len(runner), 3))
     unknown = rng.normal(size=(count, 3))[runner] + rng.normal(0, 0.5, (len(runner), 3))
     shapes = np.sin(np.pi * np.outer([1, 2, 3], np.linspace(0, 1, 101)))
-    table = {
-        "runner": names_of(count)[runner],
-        "recording": names_of(count)[runner],
-        "mass_kg": 70 + 8 * known[:, 0],
-        "speed_m_s": 3 + 0.3 * known[:, 1],
-        "start_s": np.zeros(len(runner)),
-        "end_s": 0.25 + 0.02 * known[:, 2],
-        "label": 2.5 * shapes[0] + 0.1 * (known + unknown) @ shapes,
-    }
+    table = SampleTable(
+        runner=names_of(count)[runner],
+        recording=names_of(count)[runner],
+        mass_kg=70 + 8 * known[:, 0],
+        speed_m_s=3 + 0.3 * known[:, 1],
+        start_s=np.zeros(len(runner)),
+        end_s=0.25 + 0.02 * known[:, 2],
+        label=2.5 * shapes[0] + 0.1 * (known + unknown) @ shapes,
+    )
     return Samples.of(known[:, None], ["sacrum_acc_z"], 500, table)
 
 
@@ -137,7 +137,7 @@ def bands(sizes, rng):
             inside = np.abs(model.predict(new) - new.labels) <= model.band(new)
             yield Rate(f"coverage: force band, {kind}", COVERAGE, inside.mean())
     middle = new.labels.shape[1] // 2
-    bias, half_width = limits_of_agreement(train.labels[:, middle], groups(train.table["runner"]))
+    bias, half_width = limits_of_agreement(train.labels[:, middle], groups(train.table.runner))
     inside = np.abs(new.labels[:, middle] - bias) <= half_width
     yield Rate("coverage: limits of agreement", COVERAGE, inside.mean())
 

@@ -8,10 +8,11 @@ from scipy import ndimage
 
 from calibration.harness import EQUAL, TWO_SIDED, UNEQUAL, experiments, false_claim, power
 from calibration.pipeline import names_of
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._evaluation.confounds import find_confounds
 from strideflow._evaluation.spm import compare_strides, spm_rows
 from strideflow._studies.experience.participants import participant_rows
+from support import indexed
 
 CHANNELS, NODES = 12, 101
 SMOOTHING_NODES = 4
@@ -56,8 +57,8 @@ def found_in(tests):
 def spm(sizes, rng, design, effect):
     runner, group, curves = DESIGNS[design](sizes, rng)
     curves[group == 1, 0] += effect * BUMP
-    table = {"runner": runner.astype(str), "label": np.array(["a", "b"])[group]}
-    table["condition"] = np.full(len(runner), "")
+    table = SampleTable(runner=runner.astype(str), label=np.array(["a", "b"])[group])
+    table.condition = np.full(len(runner), "")
     channels = [f"site{number}_acc_x" for number in range(CHANNELS)]
     # The printed threshold decides nothing, and finding it takes most of the time.
     with mock.patch("strideflow._evaluation.spm._critical_t"):
@@ -76,7 +77,7 @@ def sheets(group, cells):
     recordings, facts = {}, {}
     for runner, code, row in zip(names_of(len(group)).tolist(), group, cells, strict=True):
         for number, cell in enumerate(row):
-            recordings[f"{runner}_{number}"] = {"runner": runner, "label": "ab"[code]}
+            recordings[f"{runner}_{number}"] = indexed(runner, "ab"[code])
             facts[f"{runner}_{number}"] = {"column": str(cell)}
     return recordings, facts
 

@@ -83,7 +83,7 @@ def _true_rates(model, enrolled, rng):
     unseen = rng.normal(size=(NEW_RUNS, FEATURES))
     references, claims = (recordings_of(unseen, rng, HARD, ("test",)) for _ in range(2))
     runners, scores = model.compare(references, claims)
-    accepted, is_same = scores >= thresholds["verify"], claims.table["runner"][:, None] == runners
+    accepted, is_same = scores >= thresholds["verify"], claims.table.runner[:, None] == runners
     return {
         "false_accept_rate": accepted[~is_same].mean(),
         "false_reject_rate": 1 - accepted[is_same].mean(),

@@ -7,7 +7,7 @@ import numpy as np
 
 from parts import quick, study_of, task_of
 from strideflow._core.predictions import Predictions
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._models import mean_strides
 from strideflow._studies.identification import identity
 
@@ -39,17 +39,17 @@ def samples_of(runners, labels, means, rng, window_sd=0.5, roles=None):
     recording = np.repeat(np.arange(len(runners)), WINDOWS)
     position = np.tile(np.arange(WINDOWS), len(runners))
     blank = np.full(len(recording), "")
-    table = {
-        "runner": np.array(runners)[recording],
-        "recording": recording.astype(str),
-        "label": np.array(labels)[recording],
-        "role": blank if roles is None else np.array(roles)[recording],
-        "position": position,
-        "start_s": 4.0 * position,
-        "end_s": 4.0 * position + 4,
-        "lacking": blank,
-        "condition": blank,
-    }
+    table = SampleTable(
+        runner=np.array(runners)[recording],
+        recording=recording.astype(str),
+        label=np.array(labels)[recording],
+        role=blank if roles is None else np.array(roles)[recording],
+        position=position,
+        start_s=4.0 * position,
+        end_s=4.0 * position + 4,
+        lacking=blank,
+        condition=blank,
+    )
     values = means[recording] + rng.normal(0, window_sd, (len(recording), means.shape[1]))
     return Samples.of(values[:, None], ["foot_acc_x"], 100, table)
 

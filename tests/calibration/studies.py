@@ -32,7 +32,7 @@ def judged(run, model, *baselines, permutations=PERMUTATIONS):
     with cheap_features():
         rows = run.predictions(model, *baselines)
         tests = []
-        if permutations and len(set(run.samples.table["runner"])) >= FEWEST_TO_PERMUTE:
+        if permutations and len(set(run.samples.table.runner)) >= FEWEST_TO_PERMUTE:
             spec = STUDIES[run.study.name]
             permutation_test = loaded(spec.full_path(spec.permutation_test))
             tests = [permutation_test(run.study, run.task(model), run.folds, permutations)]

@@ -14,7 +14,7 @@ from strideflow._studies.compare.figures import each_runner
 from strideflow._studies.compare.measures import measure_rows, runner_values, runners_on_other_feet
 from strideflow._studies.compare.speed import speed_warnings
 from strideflow._studies.compare.statistics import difference, holm
-from support import FEET, as_recording, mixed_trial, trial
+from support import FEET, as_recording, indexed, mixed_trial, trial
 
 SETTINGS = preset_of(STUDIES["compare"], "quick")
 A, B = np.random.default_rng(0).normal([[10], [11]], [[1], [2]], (2, 12))
@@ -76,7 +76,7 @@ def test_holm_counts_further_tests_and_skips_the_untested():
 
 def recording(runner, label, **medians):
     facts = {f"contact_time_s@{site}": value for site, value in medians.items()}
-    return {"runner": runner, "label": label, "facts": facts}
+    return indexed(runner, label, facts)
 
 
 def test_groups_come_in_their_natural_order():
@@ -118,7 +118,7 @@ def test_speed_comes_from_the_sheet_or_else_from_the_feet(sheet, measured, said)
     for runner in "pqr":
         for at, label in enumerate("ab"):
             facts = {"stride_speed_m_s@foot": measured[at]} if measured else {}
-            recordings[runner + label] = {"runner": runner, "label": label, "facts": facts}
+            recordings[runner + label] = indexed(runner, label, facts)
             cells[runner + label] = {"speed_m_s": str(sheet[at])} if sheet else {}
     warnings = list(speed_warnings(recordings, cells))
     assert [said in warning for warning in warnings] == ([True] if said else [])
@@ -129,7 +129,7 @@ def test_runners_in_both_groups_do_not_hide_the_others_speeds():
     cases += [
         (f"{label}{at}", label, speed) for at in range(8) for label, speed in (("a", 3), ("b", 4))
     ]
-    recordings = {runner + label: {"runner": runner, "label": label} for runner, label, _ in cases}
+    recordings = {runner + label: indexed(runner, label) for runner, label, _ in cases}
     cells = {runner + label: {"speed_m_s": str(speed)} for runner, label, speed in cases}
     assert "33\u00a0% faster" in next(speed_warnings(recordings, cells))
 
@@ -171,8 +171,7 @@ def test_a_foot_with_fewer_strides_counts_as_much():
     right[:, 2000:] = mixed_trial("right_foot", 200, (20, 1, 1, 1))[:, :4000]
     halved = cut({"left_foot": left, "right_foot": right})
     cohort = [
-        {"runner": "r", "label": label, "facts": each.facts}
-        for label, each in zip("ab", (whole, halved), strict=True)
+        indexed("r", label, each.facts) for label, each in zip("ab", (whole, halved), strict=True)
     ]
     a, b = (row["value"] for row in runner_values(cohort) if row["measure"] == "strike_angle_deg")
     assert a == pytest.approx(b, abs=1)

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from parts import PAPER, model_of, stored_model
+from strideflow._core.body import Quantity, Site
 from strideflow._core.recording import Piece, Stream
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._gait.plate.force_measures import force_measures, strike_from_angle
 from strideflow._gait.plate.stances import flight_threshold, stances
 from strideflow._models.storage import save_model
-from strideflow._readers.checks import microphone_fault
+from strideflow._signal.faults import microphone_fault
 from strideflow._signal.resample import Stretch
 from strideflow._studies.force import steps
 from strideflow._studies.force.fourier_pca import conditional, fit_gaussian, fourier_basis
@@ -17,7 +18,7 @@ from support import trial
 
 
 def microphone(sound, rate_hz=44_100):
-    return Stream("mic", "sound", rate_hz, [Piece(0.0, np.float32(sound)[None])])
+    return Stream(Site("mic"), Quantity.SOUND, rate_hz, [Piece(0.0, np.float32(sound)[None])])
 
 
 def test_the_envelope_of_a_tone_is_its_rectified_mean():
@@ -89,15 +90,15 @@ def test_the_model_is_the_gaussian_conditional_mean_and_its_band_covers(tmp_path
     curves = (known @ rng.normal(0, 0.02, (31, 29)) + rng.normal(0, 0.01, (count, 29))) @ basis
     # A stance of 0.2 s puts its 101 points on the samples 250 to 350 around mid-stance.
     values = np.pad(known[:, 2:] @ basis, ((0, 0), (250, 250)))[:, None]
-    table = {
-        "mass_kg": known[:, 0],
-        "speed_m_s": known[:, 1],
-        "start_s": np.zeros(count),
-        "end_s": np.full(count, 0.2),
-        "label": curves,
-        "runner": (np.arange(count) // 100).astype(str),
-        "recording": (np.arange(count) // 100).astype(str),
-    }
+    table = SampleTable(
+        mass_kg=known[:, 0],
+        speed_m_s=known[:, 1],
+        start_s=np.zeros(count),
+        end_s=np.full(count, 0.2),
+        label=curves,
+        runner=(np.arange(count) // 100).astype(str),
+        recording=(np.arange(count) // 100).astype(str),
+    )
     samples = Samples.of(values, ["mic_sound"], 500, table)
     model = model_of("force", "fourier_pca", {"fourier_terms": 15, "variance_percent": [100]}, None)
     model.fit(samples.take(slice(2000)))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from gait_truth import event_errors, rotated
+from strideflow._core.body import Site
 from strideflow._gait.events.detection import cycles, detect
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._gait.measures.summary import summary_row
@@ -11,7 +12,7 @@ from support import FEET, as_recording, trial
 
 
 def times(recording, site):
-    parts = detect(recording, site)
+    parts = detect(recording, Site(site))
     found = [part.seconds(np.column_stack([part.contact, part.toe_off])) for part in parts]
     return np.concatenate([np.zeros((0, 2)), *found])
 

@@ -7,21 +7,21 @@ from scipy import stats
 
 from calibration.groups import BUMP, smooth_curves
 from parts import PAPER
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._evaluation.confounds import find_confounds
 from strideflow._evaluation.spm import Contrast, compare_strides, spm_rows, spm_test
 from strideflow._prepare.cut import CutRequest
 from strideflow._simulate.traits import BACK_PUSH_PHASE
 from strideflow._studies.experience.participants import participant_rows
 from strideflow._studies.experience.stride_averages import cut_stride_averages
-from support import as_recording, trial
+from support import as_recording, indexed, trial
 
 GROUPS = ["a"] * 10 + ["b"] * 10
 
 
 def sheets(cells, labels=GROUPS):
     """One recording per runner, with one column."""
-    recordings = {str(at): {"runner": str(at), "label": label} for at, label in enumerate(labels)}
+    recordings = {str(at): indexed(str(at), label) for at, label in enumerate(labels)}
     return recordings, {str(at): {"column": str(cell)} for at, cell in enumerate(cells)}
 
 
@@ -87,7 +87,7 @@ def test_what_cannot_be_checked_is_listed():
 
 def test_participants_get_the_test_that_their_distribution_allows():
     normal, skewed = stats.norm.ppf(np.arange(1, 21) / 21), np.exp(np.arange(20.0))
-    recordings = {str(i): {"runner": str(i), "label": "ab"[i % 2]} for i in range(20)}
+    recordings = {str(i): indexed(str(i), "ab"[i % 2]) for i in range(20)}
     mass, months = participant_rows(
         recordings,
         {
@@ -110,7 +110,7 @@ def test_an_unreadable_cell_costs_the_participant_table_one_runner():
 def test_runners_in_both_groups_are_not_tested_against_themselves():
     recordings, facts = sheets([60 + at % 10 for at in range(20)])
     for at, row in enumerate(recordings.values()):
-        row["runner"] = str(at % 10)
+        row.runner = str(at % 10)
     (row,) = participant_rows(recordings, facts)
     assert (row["n_a"], row["n_b"], "p" in row) == (10, 10, False)
 
@@ -175,8 +175,8 @@ def test_spm_phases_are_where_welchs_t_passes_the_threshold():
 
 
 def strides_of(runners, labels, curves):
-    table = {"runner": np.array(runners), "label": np.array(labels)}
-    table["condition"] = np.full(len(labels), "")
+    table = SampleTable(runner=np.array(runners), label=np.array(labels))
+    table.condition = np.full(len(labels), "")
     return Samples.of(curves, [f"site{at}_acc_x" for at in range(curves.shape[1])], 0, table)
 
 

@@ -162,7 +162,7 @@ def test_test_data_changes_nothing_fitted_and_reloading_changes_no_prediction(
         next(cross_validation(styles.table, "unseen_runner", 3, 0)),
     )
     if name == "performance":
-        styles = styles.labelled(np.unique(styles.table["runner"], return_inverse=True)[1] * 100.0)
+        styles = styles.labelled(np.unique(styles.table.runner, return_inverse=True)[1] * 100.0)
     for file, spoil in (("spoiled.h5", fold.test), ("clean.h5", None)):
         model, samples = study.new_model(
             task_of(name, model_name, settings, as_read_by(entry, styles, spoil)),

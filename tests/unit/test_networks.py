@@ -10,7 +10,7 @@ from torch.overrides import TorchFunctionMode
 
 from parts import PAPER, model_of
 from strideflow import StrideflowError
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._models.base import Fused, Progress
 from strideflow._models.networks import runtime, training
 from strideflow._models.networks.adam import Adam
@@ -83,11 +83,9 @@ def test_one_real_step_under_the_paper_preset(study, name, shape):
         "batch_size": [100],
     }
     settings = PAPER[study] | {"network": PAPER[study]["network"] | {"epochs": 1}, "cnn1d": grid}
-    table = {
-        "label": np.arange(2),
-        "runner": np.array(["a", "b"]),
-        "recording": np.array(["a", "b"]),
-    }
+    table = SampleTable(
+        label=np.arange(2), runner=np.array(["a", "b"]), recording=np.array(["a", "b"])
+    )
     samples = Samples.of(
         np.random.default_rng(0).normal(size=(2, *shape)).astype("f4"),
         [f"foot_acc_{c:x}" for c in range(shape[0])],

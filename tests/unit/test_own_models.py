@@ -13,7 +13,7 @@ from sklearn.svm import SVC
 from parts import stored_model
 from strideflow import StrideflowError
 from strideflow._core.files import write_csv
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._models.base import ModelSpec, create_model
 from strideflow._models.own.persistence import packed
 from strideflow._models.storage import save_model
@@ -27,7 +27,9 @@ LDA = "sklearn.discriminant_analysis:LinearDiscriminantAnalysis"
 CLASSES = ["a", "b", "c"]
 LABELS = np.arange(60) % 3
 WINDOWS = np.random.default_rng(0).normal(LABELS[:, None, None], 1, (60, 3, 200)).astype("f4")
-SAMPLES = Samples.of(WINDOWS, [f"foot_acc_{axis}" for axis in "xyz"], 100, {"label": LABELS})
+SAMPLES = Samples.of(
+    WINDOWS, [f"foot_acc_{axis}" for axis in "xyz"], 100, SampleTable(label=LABELS)
+)
 FEATURES = eight_features(WINDOWS, 100).reshape(60, -1)
 LAB = """
 import threading

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from parts import PAPER, study_of
 from strideflow._core.folds import Fold, no_samples
+from strideflow._core.samples import SampleTable
 from strideflow._evaluation.splits import clear_of
 from strideflow._evaluation.validation import with_validation
 from strideflow._readers.sheets.cohort import Cohort, SheetRecording
@@ -25,17 +26,17 @@ def paper_table(visits, trials=(*SPEEDS, "overground"), windows=16, window_s=20.
         for visit, trial, at in product(range(1, count + 1), trials, range(windows))
     ]
     runner, recording, visit, trial, position = map(np.array, zip(*rows, strict=True))
-    return {
-        "runner": runner,
-        "label": runner,
-        "recording": recording,
-        "visit": visit,
-        "trial": trial,
-        "role": np.where(trial == "overground", "test", "train"),
-        "position": position,
-        "start_s": hop_s * position,
-        "end_s": hop_s * position + window_s,
-    }
+    return SampleTable(
+        runner=runner,
+        label=runner,
+        recording=recording,
+        visit=visit,
+        trial=trial,
+        role=np.where(trial == "overground", "test", "train"),
+        position=position,
+        start_s=hop_s * position,
+        end_s=hop_s * position + window_s,
+    )
 
 
 def folds_of(table, protocol, **changes):
@@ -44,7 +45,7 @@ def folds_of(table, protocol, **changes):
 
 
 def distinct(table, name, rows):
-    return set(table[name][rows])
+    return set(getattr(table, name)[rows])
 
 
 def test_the_visits_table_has_the_papers_cohorts():
@@ -87,17 +88,17 @@ def test_the_runner_curve_has_nested_cohorts_and_trains_on_the_share_that_it_nam
 )
 def test_validation_costs_no_speed_more_than_a_quarter(runners, speeds, windowing, seed):
     table = paper_table([1] * runners, SPEEDS[:speeds], *windowing)
-    everything = np.arange(len(table["runner"]))
+    everything = np.arange(len(table.runner))
     fold = with_validation(table, Fold("holdout", 1, everything, no_samples()), 10, seed)
     assert np.array_equal(clear_of(table, fold.train, fold.validation), fold.train)
     assert fold.set_aside == len(everything) - len(fold.train)
-    assert distinct(table, "runner", fold.train) == set(table["runner"])
+    assert distinct(table, "runner", fold.train) == set(table.runner)
     assert bool(fold.validation_from) == bool(len(fold.validation))
     if speeds > 1:
         assert len(fold.validation) >= 0.045 * len(everything)
     for speed in SPEEDS[:speeds]:
-        kept = np.sum(table["trial"][fold.train] == speed)
-        assert kept >= 0.75 * np.sum(table["trial"] == speed)
+        kept = np.sum(table.trial[fold.train] == speed)
+        assert kept >= 0.75 * np.sum(table.trial == speed)
 
 
 @pytest.mark.parametrize("speeds", [1, 2, 3])
@@ -113,15 +114,15 @@ def test_sixty_second_trials_need_no_test_set(speeds):
 
 def test_fast_and_slow_are_divided_by_runners_who_are_not_tested():
     table = paper_table([1] * 20, SPEEDS, windows=2)
-    times = 2000.0 + 50 * np.unique(table["runner"], return_inverse=True)[1]
+    times = 2000.0 + 50 * np.unique(table.runner, return_inverse=True)[1]
     study = study_of("performance", PAPER["performance"], 0)
-    (fold,) = study.checked_folds(table | {"label": times}, ["unseen_runner_fast_slow"])
+    (fold,) = study.checked_folds(table.replacing(label=times), ["unseen_runner_fast_slow"])
     seen = np.concatenate([fold.train, fold.validation])
-    labels = study.labels(table | {"label": times}, fold)
+    labels = study.labels(table.replacing(label=times), fold)
     assert np.array_equal(labels == "fast", times <= np.median(np.unique(times[seen])))
     assert np.mean(labels[seen] == "fast") == 0.5
     times[fold.test] *= 10
-    assert np.array_equal(study.labels(table | {"label": times}, fold)[seen], labels[seen])
+    assert np.array_equal(study.labels(table.replacing(label=times), fold)[seen], labels[seen])
 
 
 @pytest.mark.parametrize(

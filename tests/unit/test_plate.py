@@ -8,6 +8,7 @@ import pytest
 
 from gait_truth import with_plate
 from parts import PAPER
+from strideflow._core.body import Quantity, Site
 from strideflow._core.recording import Piece, Stream
 from strideflow._gait.plate.lag import estimate_lag
 from strideflow._gait.plate.stances import baseline
@@ -132,7 +133,9 @@ def test_one_step_of_the_foot_without_a_sensor_is_not_out_of_step():
 
 def test_late_sound_gets_its_own_offset():
     recording = recorded(sites=FEET)
-    recording.streams.append(Stream("mic1", "sound", 8000, [Piece(0.12, RUN.sound(8000, 1))]))
+    recording.streams.append(
+        Stream(Site("mic1"), Quantity.SOUND, 8000, [Piece(0.12, RUN.sound(8000, 1))])
+    )
     recording.offsets_s["mic1"] = 0.12
     (note,) = synchronise(recording, False).notes
     assert float(re.search(r"to (\S+) for the file of mic1", note)[1]) == pytest.approx(0, abs=0.03)

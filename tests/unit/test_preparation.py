@@ -9,10 +9,12 @@ from scipy import signal
 import parts
 from strideflow import StrideflowError
 from strideflow._core import hdf5
+from strideflow._core.body import Channel
 from strideflow._core.recording import Piece
 from strideflow._gait.activity.steady import slow_part
 from strideflow._prepare.cut import CutRequest, Unusable, running_spans
 from strideflow._prepare.features import tsfel_features
+from strideflow._prepare.index import IndexedRecording, SampleIndex
 from strideflow._prepare.sample_file import read_records, write_samples
 from strideflow._prepare.stored_samples import stored_samples
 from strideflow._prepare.windows import cut_spectrograms, cut_windows
@@ -84,12 +86,9 @@ def test_spectrograms_match_scipy_with_odd_segments_any_hop_and_a_dead_channel()
 @pytest.mark.parametrize("dataset", ["windows", "spectrograms"])
 def test_streaming_gives_what_memory_does(paper_file, dataset):
     path, name = paper_file
-    sheet = {"runner": "a", "label": "a", "role": "", "batch": "b"}
-    index = {
-        "recordings": {name: read_records(path)[0][name] | sheet},
-        "channels": ["right_foot_gyr_y", "left_foot_acc_x"],
-        "rate_hz": 500,
-    }
+    recording = IndexedRecording("a", "a", "", {}, "b", **read_records(path)[0][name])
+    channels = [Channel("right_foot_gyr_y"), Channel("left_foot_acc_x")]
+    index = SampleIndex({name: recording}, {}, channels, [], 500, {})
     source = (index, {"b": path}, "", dataset)
     streamed = stored_samples(*source, memory_bytes=0)
     with h5py.File(paper_file[0]) as file:

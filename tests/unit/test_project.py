@@ -63,7 +63,7 @@ SAVED = {
 def test_saved_variants_of_both_sheets_give_the_same_cohort(variant, tmp_path):
     clean, other = load(tmp_path), load(tmp_path, save=SAVED[variant])
     assert other.facts("performance") == clean.facts("performance")
-    assert [row["label"] for row in other.plans["performance"].recordings.values()][::2] == [
+    assert [row.label for row in other.plans["performance"].recordings.values()][::2] == [
         2772,
         3660,
         2400.5,
@@ -83,7 +83,7 @@ def test_xlsx_cells_read_as_they_are_shown(tmp_path):
     book.active["A2"].number_format = "000"
     book.save(tmp_path / "runners.xlsx")
     recordings = load(tmp_path, runners="runners.xlsx").plans["performance"].recordings
-    assert {row["runner"]: row["label"] for row in recordings.values()} == {
+    assert {row.runner: row.label for row in recordings.values()} == {
         "007": 2772,
         "Zoë": 3660,
         "7": 2400.5,
@@ -98,7 +98,7 @@ def test_an_ambiguous_race_time_is_refused(cell):
 
 def test_fpi6_scores_become_classes(tmp_path):
     recordings = load(tmp_path, {"pronation": {"label": "fpi"}}).plans["pronation"].recordings
-    assert [row["label"] for row in recordings.values()][::2] == [
+    assert [row.label for row in recordings.values()][::2] == [
         "supinated",
         "neutral",
         "pronated",
@@ -227,7 +227,7 @@ def imported_by(modules):
 
 JOB_MODULES = [
     f"_project.{module}"
-    for module in ("resources", "jobs.evaluating", "jobs.preparing", "jobs.reporting")
+    for module in ("jobs.resources", "jobs.evaluating", "jobs.preparing", "jobs.reporting")
 ]
 
 

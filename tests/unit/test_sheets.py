@@ -104,7 +104,7 @@ def test_hours_and_minutes_are_never_minutes_and_seconds(tmp_path, heading):
     workbook(tmp_path, {"a": [[*HEADINGS, heading], *rows]}, show)
     if "(h" in heading:
         plan = project(tmp_path, studies={"performance": {}}).plans["performance"]
-        assert plan.recordings["r0"]["label"] == 5700
+        assert plan.recordings["r0"].label == 5700
     else:
         with pytest.raises(StrideflowError, match="h:mm:ss"):
             project(tmp_path, studies={"performance": {}})

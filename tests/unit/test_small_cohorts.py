@@ -5,6 +5,7 @@ import pytest
 
 from parts import study_of
 from strideflow._core.files import write_csv
+from strideflow._core.samples import SampleTable
 from strideflow._project.project import Project
 
 
@@ -68,7 +69,7 @@ def test_what_cannot_work_is_known_from_the_sheets(tmp_path, study, labels, keys
 @pytest.mark.parametrize("runners", range(4, 9))
 def test_fast_versus_slow_always_has_both_to_train_on(runners):
     names = np.arange(runners).astype(str)
-    table = {"runner": names, "recording": names, "label": 100.0 + np.arange(runners)}
+    table = SampleTable(runner=names, recording=names, label=100.0 + np.arange(runners))
     settings = {"folds": min(5, runners), "scored_folds": 5}
     for seed in range(20):
         folds = study_of("performance", settings, seed).checked_folds(

@@ -9,6 +9,7 @@ from sklearn import metrics as reference
 
 from parts import PAPER, study_of
 from strideflow import StrideflowError
+from strideflow._core.samples import SampleTable
 from strideflow._evaluation import metrics, scorers
 from strideflow._evaluation.confidence import calibrated, fit_sharpness
 from strideflow._studies.force.statistics import normality, repeated_measures_anova
@@ -23,22 +24,22 @@ def window_table(runners=10, windows=20, hop=1, labels=("a", "b")):
             np.arange(runners).astype(str), labels, np.arange(windows), indexing="ij"
         )
     )
-    return {
-        "runner": runner,
-        "label": label,
-        "recording": runner + label,
-        "position": position,
-        "start_s": hop * position,
-        "end_s": hop * position + 4.0,
-    }
+    return SampleTable(
+        runner=runner,
+        label=label,
+        recording=runner + label,
+        position=position,
+        start_s=hop * position,
+        end_s=hop * position + 4.0,
+    )
 
 
 def overlaps(table, first, second):
-    same = table["recording"][first, None] == table["recording"][second]
+    same = table.recording[first, None] == table.recording[second]
     return np.any(
         same
-        & (table["start_s"][first, None] < table["end_s"][second])
-        & (table["end_s"][first, None] > table["start_s"][second])
+        & (table.start_s[first, None] < table.end_s[second])
+        & (table.end_s[first, None] > table.start_s[second])
     )
 
 
@@ -54,28 +55,24 @@ def test_no_honest_protocol_lets_a_test_instant_into_training(runners, windows, 
         )
         assert not overlaps(table, fold.train, fold.validation)
         if fold.protocol != "known_runner":
-            assert not set(table["runner"][fold.train]) & set(table["runner"][fold.test])
+            assert not set(table.runner[fold.train]) & set(table.runner[fold.test])
         if fold.protocol == "fine_tuned_20":
-            assert len(fold.tune) == len(set(table["runner"][fold.test])) * round(0.4 * windows)
+            assert len(fold.tune) == len(set(table.runner[fold.test])) * round(0.4 * windows)
 
 
 def test_the_papers_splits_have_their_published_proportions():
     table = window_table(120, 2, labels=("train", "test"))
-    table |= {"role": table["label"], "label": table["runner"]}
+    table = table.replacing(role=table.label, label=table.runner)
     (fold,) = study_of("identification", PAPER["identification"], 0).folds(table, "holdout")
-    assert [
-        len(set(table["runner"][rows])) for rows in (fold.train, fold.validation, fold.test)
-    ] == [
+    assert [len(set(table.runner[rows])) for rows in (fold.train, fold.validation, fold.test)] == [
         120,
         96,
         24,
     ]
     (fold,) = study_of("performance", PAPER["performance"], 0).folds(
-        table | {"label": table["runner"].astype(float)}, "unseen_runner"
+        table.replacing(label=table.runner.astype(float)), "unseen_runner"
     )
-    assert [
-        len(set(table["runner"][rows])) for rows in (fold.train, fold.validation, fold.test)
-    ] == [
+    assert [len(set(table.runner[rows])) for rows in (fold.train, fold.validation, fold.test)] == [
         72,
         24,
         24,
@@ -84,12 +81,12 @@ def test_the_papers_splits_have_their_published_proportions():
 
 def test_experience_folds_pair_the_groups_even_if_unequal():
     table = window_table(11, 2, labels=("x",))
-    table["label"] = np.where(table["runner"].astype(int) < 4, "novice", "experienced")
-    table["condition"] = np.full(22, "")
+    table.label = np.where(table.runner.astype(int) < 4, "novice", "experienced")
+    table.condition = np.full(22, "")
     folds = study_of("experience", PAPER["experience"], 0).folds(table, "unseen_runner")
-    assert [
-        sorted(np.unique(table["label"][fold.test], return_counts=True)[1]) for fold in folds
-    ] == [[2, 4]] * 3 + [[2, 2]]
+    assert [sorted(np.unique(table.label[fold.test], return_counts=True)[1]) for fold in folds] == [
+        [2, 4]
+    ] * 3 + [[2, 2]]
 
 
 def test_impossible_folds_are_refused():
@@ -98,7 +95,7 @@ def test_impossible_folds_are_refused():
         study.checked_folds(window_table(3), ["unseen_runner"])
     with pytest.raises(StrideflowError, match="no training sample of class c"):
         study.checked_folds(
-            table | {"label": np.where(table["recording"] == "0a", "c", table["label"])},
+            table.replacing(label=np.where(table.recording == "0a", "c", table.label)),
             ["unseen_runner"],
         )
 
@@ -137,9 +134,9 @@ def test_equal_error_of_two_gaussians_has_its_closed_form():
 
 def test_runners_without_a_test_recording_still_give_a_claim():
     table = window_table(5, 2, labels=("first", "second"))
-    table["role"] = np.where(table["recording"] == "0first", "test", "train")
+    table.role = np.where(table.recording == "0first", "test", "train")
     is_claim, across_recordings = choose_claims(table)
-    assert set(table["recording"][is_claim]) == {"0first", *(f"{n}second" for n in range(1, 5))}
+    assert set(table.recording[is_claim]) == {"0first", *(f"{n}second" for n in range(1, 5))}
     assert across_recordings
 
 

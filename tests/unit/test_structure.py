@@ -27,8 +27,7 @@ MAY_NAME_STUDIES = (LIBRARY / "_project/registry.py", LIBRARY / "_simulate", *FO
 #: Here, "force" is the quantity that a plate measures.
 NAME_THE_QUANTITY = (
     LIBRARY / "_readers",
-    LIBRARY / "_core/recording.py",
-    LIBRARY / "_core/hdf5.py",
+    LIBRARY / "_core/body.py",
 )
 
 

@@ -10,7 +10,7 @@ from strideflow._core.recording import GRAVITY
 from strideflow._gait.measures.columns import MEASURES, withheld_reasons
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._gait.measures.summary import summary_row
-from strideflow._readers.checks import clipped
+from strideflow._signal.faults import clipped
 from support import as_recording, trial
 
 RUN = trial(duration_s=20)

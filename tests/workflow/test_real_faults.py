@@ -10,7 +10,7 @@ import strideflow
 from gait_truth import rbds_force
 from strideflow import StrideflowError
 from strideflow._cli.commands import main
-from strideflow._core.recording import side_of
+from strideflow._core.body import Site
 from strideflow._core.yaml_files import read_config
 from strideflow._project.project import Project
 from strideflow._readers.file import read_file
@@ -36,7 +36,7 @@ def test_each_sensor_file():
         for figure in row.index.intersection(FIGURES):
             assert found[0][figure] == pytest.approx(row[figure], rel=0.03), (name, figure)
         if "sides" in row:
-            assert ", ".join(side_of(sensor["site"]) for sensor in worn) == row.sides, name
+            assert ", ".join(Site(sensor["site"]).side for sensor in worn) == row.sides, name
         if "peak_force_n" in row:
             assert found[-1]["peak_force_n"] == pytest.approx(row.peak_force_n, rel=0.03), name
 

@@ -10,7 +10,6 @@ from strideflow._core import layout
 from strideflow._core.errors import StrideflowError, listed, nearest
 from strideflow._core.files import damaged, restored
 from strideflow._core.predictions import KEY_COLUMNS
-from strideflow._core.samples import study_column
 from strideflow._prepare.index import read_index
 from strideflow._prepare.stored_samples import stored_samples
 from strideflow._project.registry import STUDIES
@@ -125,16 +124,16 @@ class Results:
             raise StrideflowError(
                 f"The {study} study stores no windows. docs/results.md describes the files it has."
             )
-        batches = {recording["batch"] for recording in index["recordings"].values()}
+        batches = {recording.batch for recording in index.recordings.values()}
         paths = {batch: str(self._path(layout.WINDOWS, study, batch)) for batch in batches}
         samples = stored_samples(index, paths)
         names = ["runner", "recording", "start_s", "end_s", "label"]
         if "condition" in samples.table:
             names.append("condition")
-        frame = pd.DataFrame({name: study_column(samples.table, name) for name in names})
+        frame = pd.DataFrame({name: getattr(samples.table, name) for name in names})
         frame["window"] = list(samples.load())
         rate_hz = samples.rate_hz if spec.windows_keep_time else None
-        frame.attrs.update(channels=samples.channels, rate_hz=rate_hz)
+        frame.attrs.update(channels=list(map(str, samples.channels)), rate_hz=rate_hz)
         return frame
 
 

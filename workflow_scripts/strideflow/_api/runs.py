@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from typing_extensions import override
 
+from strideflow._core.body import Quantity
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Recording, Stream, channels_of
 from strideflow._core.types import Array, Span
@@ -52,7 +53,7 @@ class Run:
     @property
     def sites(self) -> list[str]:
         """Where its sensors were worn. A force plate is `force`."""
-        return list(dict.fromkeys(stream.site for stream in self._recording.streams))
+        return list(map(str, self._recording.sites))
 
     @property
     def warnings(self) -> list[str]:
@@ -79,7 +80,7 @@ class Run:
             `force_vertical_n`. Sound is left out. A gap in one sensor is NaN, and a gap in all
             of them has no rows.
         """
-        streams = [stream for stream in self._recording.streams if stream.quantity != "sound"]
+        streams = self._recording.without(Quantity.SOUND).streams
         if not streams:
             raise StrideflowError(
                 "The run holds only sound, which has no column in the native CSV."
@@ -93,7 +94,7 @@ class Run:
             values = np.concatenate(
                 [_on_grid(stream, start_s, count, rate_hz) for stream in streams]
             )
-            part = pd.DataFrame(values.T, columns=channels_of(streams))
+            part = pd.DataFrame(values.T, columns=list(map(str, channels_of(streams))))
             part.insert(0, "time_s", start_s + np.arange(count) / rate_hz)
             parts.append(part[np.isfinite(values).any(axis=0)])
         return pd.concat(parts, ignore_index=True)

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from strideflow._core.body import Gives, Site
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.files import marked, write_csv
 from strideflow._core.grouping import group_by
-from strideflow._core.recording import Recording, is_foot, side_of
+from strideflow._core.recording import Recording
 from strideflow._core.types import Json
 from strideflow._gait.measures.columns import STRIDE_COLUMNS, withheld_reasons
 from strideflow._gait.measures.preview import IN_FULL, preview
@@ -18,18 +19,17 @@ from strideflow._report.page import write_run_page
 from strideflow._report.recording_view import describe_recording, overview
 from strideflow._report.section import Section
 
-#: Lower ones first, as they feel the contact best.
-_LEG_WORDS = ("ankle", "tibia", "shank", "shin", "calf", "leg", "thigh")
 _TABLE, _PAGE = "strides.csv", "report.html"
 
 
-def _stride_sites(recording: Recording, files: Sequence[str]) -> list[str]:
+def _stride_sites(recording: Recording, files: Sequence[str]) -> list[Site]:
     """The feet, or else one sensor of each leg."""
-    sites = list(dict.fromkeys(stream.site for stream in recording.motion()))
-    legs = [site for word in _LEG_WORDS for site in sites if word in site.lower()]
-    chosen = list(filter(is_foot, sites)) or [
-        of_leg[0] for of_leg in group_by(legs, side_of).values()
-    ]
+    sites = recording.worn_sites
+    upwards = sorted(sites, key=lambda site: site.height)
+    legs = group_by(
+        (site for site in upwards if site.gives(Gives.CONTACTS)), lambda site: site.side
+    )
+    chosen = [site for site in sites if site.is_foot] or [of_leg[0] for of_leg in legs.values()]
     if chosen and UNNAMED_SITE not in sites:
         return chosen
     if not sites:

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -48,8 +49,15 @@ def write_text(path: str | Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8")
 
 
+def as_json(value: object) -> str:
+    """Of plain values, dataclasses and NumPy's arrays."""
+    return json.dumps(
+        value, default=lambda part: vars(part) if is_dataclass(part) else part.tolist()
+    )
+
+
 def write_json(path: str | Path, value: object) -> None:
-    write_text(path, json.dumps(value, default=lambda numpy_value: numpy_value.tolist()))
+    write_text(path, as_json(value))
 
 
 def read_json(path: str | Path) -> Any:

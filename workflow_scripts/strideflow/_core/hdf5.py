@@ -3,7 +3,7 @@
 import io
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,19 @@ from urllib.parse import quote
 import h5py
 from typing_extensions import override
 
+from strideflow._core.body import Quantity
 from strideflow._core.errors import StrideflowError
-from strideflow._core.files import atomic, damaged
+from strideflow._core.files import as_json, atomic, damaged
 from strideflow._core.types import Array, Record
 
 FORMAT_VERSION = 1
-UNITS = {"acc": "m/s2", "gyr": "deg/s", "force": "N", "sound": "full scale"}
+RECORDINGS_KIND, SAMPLES_KIND, FEATURES_KIND = "recordings", "samples", "features"
+UNITS = {
+    Quantity.ACC: "m/s2",
+    Quantity.GYR: "deg/s",
+    Quantity.FORCE: "N",
+    Quantity.SOUND: "full scale",
+}
 _READING_ERRORS = (OSError, KeyError, RuntimeError)
 
 
@@ -27,7 +34,12 @@ def key(name: str) -> str:
 
 
 def set_json(node: h5py.HLObject, name: str, value: object) -> None:
-    node.attrs[name] = json.dumps(value, default=lambda numpy_value: numpy_value.tolist())
+    node.attrs[name] = as_json(value)
+
+
+def set_channels(node: h5py.HLObject, channels: Sequence[str]) -> None:
+    """h5py takes only plain text."""
+    node.attrs["channels"] = list(map(str, channels))
 
 
 def get_json(node: h5py.HLObject, name: str) -> Any:

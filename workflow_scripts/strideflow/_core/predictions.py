@@ -116,10 +116,10 @@ class Predictions:
 
     def add(self, key: ResultKey, fold: int, test: SampleTable, columns: dict[str, Array]) -> None:
         """One row per test sample: where it is from, then `columns`."""
-        table = {name: test[name] for name in ("runner", "recording", "start_s", "end_s")}
+        table = {name: getattr(test, name) for name in ("runner", "recording", "start_s", "end_s")}
         table |= columns
         if "condition" in test:
-            table["condition"] = test["condition"]
+            table["condition"] = test.condition
         for cells in zip(*(np.asarray(values).tolist() for values in table.values()), strict=True):
             row = {**key.cells(), "fold": fold, **dict(zip(table, cells, strict=True))}
             self.rows.append(cast(PredictionRow, row))
@@ -128,7 +128,7 @@ class Predictions:
         for setting, value in chosen.items():
             row: ChoiceRow = {**key.cells(), "fold": fold, "setting": setting, "value": value}
             if "condition" in test:
-                row["condition"] = test["condition"][0]
+                row["condition"] = test.condition[0]
             self.choices.append(row)
 
     def add_training(self, key: ResultKey, fold: Fold, record: TrainingRecord) -> None:

@@ -1,13 +1,14 @@
 """Signals in memory: what readers produce and everything else consumes."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from strideflow._core.body import MOTION, PLATE, Channel, Quantity, Site
 from strideflow._core.types import Array, Span
 
 GRAVITY = 9.80665
-MOTION = ("acc", "gyr")
-#: The site and the quantity of a force plate's stream.
-PLATE = "force"
 
 
 @dataclass
@@ -20,10 +21,10 @@ class Piece:
 
 @dataclass
 class Stream:
-    """One quantity (`acc`, `gyr`, `force` or `sound`) at one site, on its own clock."""
+    """One quantity at one site, on its own clock."""
 
-    site: str
-    quantity: str
+    site: Site
+    quantity: Quantity
     rate_hz: float | None
     pieces: list[Piece]
     rows: int = 0
@@ -42,14 +43,19 @@ class Stream:
         return self.rate_hz
 
     @property
-    def channels(self) -> list[str]:
-        if self.quantity in MOTION:
-            return [f"{self.site}_{self.quantity}_{axis}" for axis in "xyz"]
-        return ["force_vertical_n" if self.quantity == PLATE else f"{self.site}_sound"]
+    def channels(self) -> list[Channel]:
+        axes = "xyz" if self.quantity in MOTION else [""]
+        return [Channel.of(self.site, self.quantity, axis) for axis in axes]
 
     @property
     def spans(self) -> list[Span]:
         return [(p.start_s, p.start_s + p.values.shape[1] / self.rate) for p in self.pieces]
+
+    @property
+    def joined(self) -> Array:
+        """(axis, sample) of all pieces, end to end."""
+        parts = [piece.values for piece in self.pieces]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
 
     def piece_at(self, time_s: float) -> Piece:
         """The piece that holds a time within `spans`."""
@@ -84,40 +90,37 @@ class Recording:
     #: The files' columns and other parts that were not used.
     ignored: list[str] = field(default_factory=list)
 
-    def find(self, site: str, quantity: str) -> Stream | None:
+    def find(self, site: str, quantity: Quantity) -> Stream | None:
         return next((s for s in self.streams if (s.site, s.quantity) == (site, quantity)), None)
 
     @property
     def plate(self) -> Stream | None:
-        return self.find(PLATE, PLATE)
+        return self.find(PLATE, Quantity.FORCE)
 
-    def motion(self, sites: list[str] | None = None) -> list[Stream]:
+    @property
+    def sites(self) -> list[Site]:
+        return sites_of(self.streams)
+
+    @property
+    def worn_sites(self) -> list[Site]:
+        return sites_of(self.motion())
+
+    def of(self, quantity: Quantity) -> list[Stream]:
+        return [stream for stream in self.streams if stream.quantity == quantity]
+
+    def without(self, quantity: Quantity) -> "Recording":
+        return replace(self, streams=[each for each in self.streams if each.quantity != quantity])
+
+    def motion(self, sites: Sequence[str] | None = None) -> list[Stream]:
         """Accelerometers and gyroscopes in the order of `sites`, or of the files."""
-        wanted = sites or list(dict.fromkeys(stream.site for stream in self.streams))
+        wanted = sites or self.sites
         return [found for site in wanted for q in MOTION if (found := self.find(site, q))]
 
 
-def channels_of(streams: list[Stream]) -> list[str]:
+def sites_of(signals: Iterable[Stream | Channel]) -> list[Site]:
+    """Each once, in order."""
+    return list(dict.fromkeys(signal.site for signal in signals))
+
+
+def channels_of(streams: list[Stream]) -> list[Channel]:
     return [channel for stream in streams for channel in stream.channels]
-
-
-def site_of(channel: str) -> str:
-    return channel.removesuffix("_sound") if channel.endswith("_sound") else channel[:-6]
-
-
-def quantity_of(channel: str) -> str:
-    return "sound" if channel.endswith("_sound") else channel[-5:-2]
-
-
-def side_of(site: str) -> str | None:
-    words = site.lower().replace("-", "_").replace(" ", "_").split("_")
-    for side in ("left", "right"):
-        if any(
-            w.startswith(side) or w in (side[0], f"{side[0]}t", f"{side[0]}foot") for w in words
-        ):
-            return side
-    return None
-
-
-def is_foot(site: str) -> bool:
-    return any(word in site.lower() for word in ("foot", "shoe", "insole", "dorsum", "heel"))

@@ -1,25 +1,27 @@
 """Samples as models see them: a table of facts, and values in memory or streamed from HDF5."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
-from typing_extensions import TypedDict
 
-from strideflow._core.recording import quantity_of, site_of
+from strideflow._core.body import Channel, Quantity, Site
+from strideflow._core.recording import sites_of
 from strideflow._core.types import Array
 
 #: Values beyond this stay on disk, or are computed when they are needed.
 MEMORY_BYTES = 2**29
+#: The name of the samples that most of a study's models read.
+MAIN_VIEW = ""
 _REMEMBERED = 6
 _AT_ONCE = 64
 ResultT = TypeVar("ResultT")
 
 
-class SampleTable(TypedDict, total=False):
-    """One entry per sample in each column. `study_column` reads those that a study adds."""
+class SampleTable:
+    """Columns with one entry per sample. It has only those that it was given."""
 
     runner: Array
     recording: Array
@@ -29,25 +31,28 @@ class SampleTable(TypedDict, total=False):
     label: Array
     #: `train`, `test` or empty, for the holdout protocol.
     role: Array
-    #: Samples of different conditions are compared apart.
-    condition: Array
     #: The file that holds the sample, and its place among its recording's samples.
     batch: Array
     position: Array
     #: The study's channels that the recording does not have, one per line.
     lacking: Array
+    #: Those of `StudyColumns`.
+    condition: Array
+    visit: Array
+    mass_kg: Array
+    speed_m_s: Array
 
+    def __init__(self, **columns: Array) -> None:
+        vars(self).update(columns)
 
-def columns_of(table: SampleTable) -> dict[str, Array]:
-    return cast(dict[str, Array], table)
+    def __contains__(self, column: str) -> bool:
+        return column in vars(self)
 
+    def take(self, index: Array | slice) -> "SampleTable":
+        return SampleTable(**{name: values[index] for name, values in vars(self).items()})
 
-def table_of(columns: dict[str, Array]) -> SampleTable:
-    return cast(SampleTable, columns)
-
-
-def study_column(table: SampleTable, name: str) -> Array:
-    return columns_of(table)[name]
+    def replacing(self, **columns: Array) -> "SampleTable":
+        return SampleTable(**vars(self) | columns)
 
 
 @dataclass
@@ -55,7 +60,7 @@ class SampleSource:
     """`read(rows)` gives (row, channel, ...); a channel that a recording lacks is NaN."""
 
     read: Callable[[Array], Array]
-    channels: list[str]
+    channels: list[Channel]
     memory: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict)
     #: Per kind of work and set of channels: what it gave for each row.
     by_row: dict[Hashable, dict[int, Any]] = field(default_factory=dict)
@@ -66,22 +71,22 @@ class Samples:
     table: SampleTable
     source: SampleSource
     rows: Array
-    channels: list[str]
+    channels: list[Channel]
     rate_hz: float
 
     @classmethod
     def of(
-        cls, values: Array, channels: list[str], rate_hz: float, table: SampleTable
+        cls, values: Array, channels: Sequence[str], rate_hz: float, table: SampleTable
     ) -> "Samples":
-        source = SampleSource(values.__getitem__, channels)
-        return cls(table, source, np.arange(len(values)), channels, rate_hz)
+        source = SampleSource(values.__getitem__, list(map(Channel, channels)))
+        return cls(table, source, np.arange(len(values)), source.channels, rate_hz)
 
     @classmethod
     def read_by(
         cls,
         read: Callable[[Array], Array],
         count: int,
-        channels: list[str],
+        channels: list[Channel],
         rate_hz: float,
         table: SampleTable,
         memory_bytes: int = MEMORY_BYTES,
@@ -97,38 +102,39 @@ class Samples:
 
     @property
     def labels(self) -> Array:
-        return self.table["label"]
+        return self.table.label
 
     @property
-    def sites(self) -> list[str]:
-        return list(dict.fromkeys(map(site_of, self.channels)))
+    def sites(self) -> list[Site]:
+        return sites_of(self.channels)
 
     def take(self, index: Array | slice) -> "Samples":
-        columns = {name: values[index] for name, values in columns_of(self.table).items()}
-        return replace(self, table=table_of(columns), rows=self.rows[index])
+        return replace(self, table=self.table.take(index), rows=self.rows[index])
 
     def __add__(self, other: "Samples") -> "Samples":
         assert other.source is self.source
         columns = {
-            name: np.concatenate([values, columns_of(other.table)[name]])
-            for name, values in columns_of(self.table).items()
+            name: np.concatenate([values, vars(other.table)[name]])
+            for name, values in vars(self.table).items()
         }
-        return replace(self, table=table_of(columns), rows=np.concatenate([self.rows, other.rows]))
+        return replace(
+            self, table=SampleTable(**columns), rows=np.concatenate([self.rows, other.rows])
+        )
 
     def labelled(self, labels: Array) -> "Samples":
-        return replace(self, table=self.table | {"label": labels})
+        return replace(self, table=self.table.replacing(label=labels))
 
-    def at_sites(self, sites: list[str]) -> "Samples":
-        return replace(self, channels=[c for c in self.channels if site_of(c) in sites])
+    def at_sites(self, sites: Sequence[str]) -> "Samples":
+        return replace(self, channels=[c for c in self.channels if c.site in sites])
 
     def accelerations(self) -> "Samples":
         """Only the accelerometers' channels, if there are any."""
-        channels = [channel for channel in self.channels if quantity_of(channel) == "acc"]
+        channels = [channel for channel in self.channels if channel.quantity == Quantity.ACC]
         return replace(self, channels=channels or self.channels)
 
     def complete(self, index: Array) -> "Samples":
         """The samples at `index` whose recordings have every one of the channels."""
-        lacking, wanted = self.table["lacking"][index], set(self.channels)
+        lacking, wanted = self.table.lacking[index], set(self.channels)
         harmless = [names for names in np.unique(lacking) if not wanted & set(names.split("\n"))]
         return self.take(index[np.isin(lacking, harmless)])
 

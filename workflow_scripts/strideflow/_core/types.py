@@ -1,7 +1,10 @@
-"""Type aliases shared by all layers."""
+"""Types shared by all layers."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
+
+from typing_extensions import TypedDict
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -22,3 +25,24 @@ SheetCells: TypeAlias = dict[str, str]
 State: TypeAlias = dict[str, Any]
 #: What a command prints with `--json`.
 Json: TypeAlias = dict[str, Any]
+
+
+class StudyColumns(TypedDict, total=False):
+    """Facts of a recording that only some studies ask for, so that the others rerun without them."""
+
+    #: Samples of different conditions are compared apart.
+    condition: str
+    visit: str
+    mass_kg: float | None
+    speed_m_s: float | None
+
+
+@dataclass
+class CohortRow:
+    """What the sheets tell a study about one of its recordings."""
+
+    runner: str
+    label: Label
+    #: `train`, `test` or empty, for the holdout protocol.
+    role: str
+    columns: StudyColumns

@@ -30,8 +30,6 @@ _IRREGULAR = {
     "relative_rmse_percent": ("relative RMSE", "%"),
     **{f"loading_rate_{kind}_bw_s": (f"loading rate {kind}", "BW/s") for kind in (1, 2, 3)},
 }
-#: What each kind of sensor measures, and in what.
-QUANTITIES = {"acc": ("acceleration", "m/s²"), "gyr": ("rotation", "°/s")}
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,5 +1,7 @@
 """The paired difference between two models that were tested on the same runners."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import stdtrit
 
@@ -87,7 +89,7 @@ def compared_keys(row: ComparisonRow) -> tuple[ResultKey, ResultKey]:
 
 
 def comparison_rows(
-    predictions: list[PredictionRow], final_model: str, sites: list[str], statistics: Statistics
+    predictions: list[PredictionRow], final_model: str, sites: Sequence[str], statistics: Statistics
 ) -> list[ComparisonRow]:
     """Each model against the final one, with the same sensors and protocol.
 

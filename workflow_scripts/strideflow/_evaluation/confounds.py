@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from strideflow._core.samples import SampleTable
-from strideflow._core.types import Array, SheetCells
+from strideflow._core.types import Array, CohortRow, SheetCells
 from strideflow._core.words import counted
 from strideflow._evaluation.amounts import amount_readings
 from strideflow._evaluation.relabelling import Dealer
-from strideflow._prepare.settings import PlannedRecording
 
 _PERMUTATIONS = 499
 _STRONG = 0.4
@@ -106,26 +105,26 @@ def _column_strengths(
 
 
 def find_confounds(
-    recordings: Mapping[str, PlannedRecording],
+    recordings: Mapping[str, CohortRow],
     facts: dict[str, SheetCells],
     label: str,
     seed: int,
     risk: str = MODEL_RISK,
 ) -> Confounds:
     """`label` is the label's column. The p-values come from dealing labels between runners."""
-    table: SampleTable = {
-        "runner": np.array([row["runner"] for row in recordings.values()]),
-        "label": np.array([row["label"] for row in recordings.values()]),
-        "recording": np.array(list(recordings)),
-    }
+    table = SampleTable(
+        runner=np.array([row.runner for row in recordings.values()]),
+        label=np.array([row.label for row in recordings.values()]),
+        recording=np.array(list(recordings)),
+    )
     dealer, rng = Dealer(table), np.random.default_rng(seed)
-    labellings = np.array([table["label"], *(dealer.deal(rng) for _ in range(_PERMUTATIONS))])
+    labellings = np.array([table.label, *(dealer.deal(rng) for _ in range(_PERMUTATIONS))])
     result = Confounds()
     for name in dict.fromkeys(key for recording in recordings for key in facts[recording]):
         if name in (label, "runner", "recording"):
             continue
         cells = np.array([facts[recording].get(name, "") for recording in recordings])
-        strengths = _column_strengths(name, cells, labellings, table["runner"], result.unchecked)
+        strengths = _column_strengths(name, cells, labellings, table.runner, result.unchecked)
         if not strengths:
             continue
         strength, p = _strongest(np.array(strengths))

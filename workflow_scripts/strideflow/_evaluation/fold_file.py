@@ -32,10 +32,10 @@ def _split_rows(fold: Fold, table: SampleTable, view: str) -> Iterator[Record]:
                 "protocol": fold.protocol,
                 "fold": fold.number,
                 "role": role,
-                "runner": table["runner"].item(at),
-                "recording": table["recording"].item(at),
-                "start_s": table["start_s"].item(at),
-                "end_s": table["end_s"].item(at),
+                "runner": table.runner.item(at),
+                "recording": table.recording.item(at),
+                "start_s": table.start_s.item(at),
+                "end_s": table.end_s.item(at),
                 "samples": view or "main",
             }
 

@@ -42,7 +42,7 @@ def _bounds(estimate: Estimate) -> list[float] | None:
 
 
 def rows_of(
-    predictions: list[PredictionRow], model: str, sites: list[str], protocol: str
+    predictions: list[PredictionRow], model: str, sites: Sequence[str], protocol: str
 ) -> list[PredictionRow]:
     """A model's predictions from those sites, or from none if it reads no sensor."""
     keys = [ResultKey(model, sensors, protocol) for sensors in (sensors_name(sites), NO_SENSORS)]
@@ -52,7 +52,7 @@ def rows_of(
 def headline(
     predictions: list[PredictionRow],
     choice: HeadlineChoice,
-    sites: list[str],
+    sites: Sequence[str],
     permutations: list[PermutationRow],
     resampling: Resampling,
     scored: Sequence[MetricRow] = (),

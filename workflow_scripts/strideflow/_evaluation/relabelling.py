@@ -27,25 +27,25 @@ class Dealer:
     """
 
     def __init__(self, table: SampleTable, folds: Sequence[Fold] = ()) -> None:
-        is_mixed = len(groups(table["runner"], table["label"])) > len(groups(table["runner"]))
+        is_mixed = len(groups(table.runner, table.label)) > len(groups(table.runner))
         # A holder has one label: a runner, or a recording if some runner's recordings differ.
-        holders = table["recording"] if is_mixed else table["runner"]
+        holders = table.recording if is_mixed else table.runner
         _, first_rows, self._holder_of_row = np.unique(
             holders, return_index=True, return_inverse=True
         )
-        self._labels = table["label"][first_rows]
+        self._labels = table.label[first_rows]
         self._kinds = np.zeros(len(first_rows), int)
-        columns = [table[name][first_rows] for name in ("role", "condition") if name in table]
+        columns = [
+            getattr(table, name)[first_rows] for name in ("role", "condition") if name in table
+        ]
         for kind, alike in enumerate(groups(*columns) if is_mixed and columns else []):
             self._kinds[alike] = kind
-        runners = np.unique(table["runner"])
+        runners = np.unique(table.runner)
         places = [
-            np.isin(runners, table["runner"][getattr(fold, role)])
-            for fold in folds
-            for role in ROLES
+            np.isin(runners, table.runner[getattr(fold, role)]) for fold in folds for role in ROLES
         ]
         pools: dict[Hashable, list[Array]] = {}
-        for at, held in enumerate(groups(table["runner"][first_rows])):
+        for at, held in enumerate(groups(table.runner[first_rows])):
             held = held[np.argsort(self._kinds[held])]
             key = tuple(self._kinds[held]), tuple(place[at] for place in places)
             pools.setdefault(key, []).append(held)

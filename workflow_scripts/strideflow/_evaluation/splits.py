@@ -22,14 +22,14 @@ def clear_of(table: SampleTable, candidates: Array, others: Array) -> Array:
     """The candidates that share no instant of a recording with any of `others`."""
     both = np.concatenate([candidates, others])
     keep = np.ones(len(candidates), bool)
-    for members in groups(table["recording"][both]):
+    for members in groups(table.recording[both]):
         asked, rivals = (
             members[members < len(candidates)],
             both[members[members >= len(candidates)]],
         )
-        starts, ends = np.sort(table["start_s"][rivals]), np.sort(table["end_s"][rivals])
-        begun = np.searchsorted(starts, table["end_s"][both[asked]] - _TOUCHING_S)
-        ended = np.searchsorted(ends, table["start_s"][both[asked]] + _TOUCHING_S)
+        starts, ends = np.sort(table.start_s[rivals]), np.sort(table.end_s[rivals])
+        begun = np.searchsorted(starts, table.end_s[both[asked]] - _TOUCHING_S)
+        ended = np.searchsorted(ends, table.start_s[both[asked]] + _TOUCHING_S)
         keep[asked] = begun == ended
     return candidates[keep]
 
@@ -40,17 +40,17 @@ def by_runner(table: SampleTable, count: int, seed: int) -> Array:
     It depends on recordings and not on windows, so all of a study's models share it.
     """
     rng = np.random.default_rng(seed)
-    rows_by_runner, labels = groups(table["runner"]), table["label"]
+    rows_by_runner, labels = groups(table.runner), table.label
     # For each runner, one label per recording.
     labels_by_runner = [
-        labels[rows[np.unique(table["recording"][rows], return_index=True)[1]]]
+        labels[rows[np.unique(table.recording[rows], return_index=True)[1]]]
         for rows in rows_by_runner
     ]
     is_amount = labels.dtype.kind == "f"
     if is_amount:
         profiles = [(amounts.mean(),) for amounts in labels_by_runner]
     else:
-        classes = np.unique(labels) if np.any(labels != table["runner"]) else labels[:0]
+        classes = np.unique(labels) if np.any(labels != table.runner) else labels[:0]
         profiles = [tuple((names[:, None] == classes).mean(axis=0)) for names in labels_by_runner]
     order = sorted(rng.permutation(len(rows_by_runner)), key=lambda runner: profiles[runner])
     folds = np.empty(len(labels), int)
@@ -70,9 +70,9 @@ def dealt_runners(kinds: Sequence[Array], count: int, seed: int) -> list[Array]:
 
 def by_time(table: SampleTable, count: int) -> Array:
     """A fold number per sample: which of its recording's consecutive blocks it is in."""
-    folds = np.empty(len(table["recording"]), int)
-    for rows in groups(table["recording"]):
-        in_order = rows[np.argsort(table["start_s"][rows])]
+    folds = np.empty(len(table.recording), int)
+    for rows in groups(table.recording):
+        in_order = rows[np.argsort(table.start_s[rows])]
         folds[in_order] = np.arange(len(rows)) * count // len(rows)
     return folds
 
@@ -84,15 +84,15 @@ def _known_runner_blocks(table: SampleTable, count: int) -> Array:
     windows that straddle its middle.
     """
     folds = by_time(table, count)
-    for rows in groups(table["runner"], table["label"]):
+    for rows in groups(table.runner, table.label):
         blocks = [rows[members] for members in groups(folds[rows])]
         if all(len(clear_of(table, rows, block)) for block in blocks):
             continue
-        recordings = np.unique(table["recording"][rows], return_inverse=True)[1]
+        recordings = np.unique(table.recording[rows], return_inverse=True)[1]
         if recordings.any():
             folds[rows] = recordings % count
             continue
-        starts, ends = table["start_s"][rows], table["end_s"][rows]
+        starts, ends = table.start_s[rows], table.end_s[rows]
         middle = (starts.min() + ends.max()) / 2
         halves = [ends <= middle + _TOUCHING_S, starts >= middle - _TOUCHING_S]
         if np.any(halves):
@@ -102,8 +102,8 @@ def _known_runner_blocks(table: SampleTable, count: int) -> Array:
 
 def at_random(table: SampleTable, count: int, seed: int) -> Array:
     """A fold number per sample, drawn within each label."""
-    shuffled = np.random.default_rng(seed).permutation(len(table["label"]))
-    by_label = shuffled[np.argsort(table["label"][shuffled], kind="stable")]
+    shuffled = np.random.default_rng(seed).permutation(len(table.label))
+    by_label = shuffled[np.argsort(table.label[shuffled], kind="stable")]
     folds = np.empty(len(shuffled), int)
     folds[by_label] = np.arange(len(shuffled)) % count
     return folds
@@ -127,11 +127,11 @@ def cross_validation(table: SampleTable, protocol: str, count: int, seed: int) -
 def inner_folds(table: SampleTable, protocol: str, count: int, seed: int) -> list[Fold]:
     """Folds within a training set, split the way its test set was; none if it cannot be split."""
     folds = cross_validation(table, protocol, count, seed)
-    return [fold for fold in folds if len(np.unique(table["label"][fold.train])) > 1]
+    return [fold for fold in folds if len(np.unique(table.label[fold.train])) > 1]
 
 
 def holdout(table: SampleTable) -> Fold:
-    train, test = (np.flatnonzero(table["role"] == role) for role in ("train", "test"))
+    train, test = (np.flatnonzero(table.role == role) for role in ("train", "test"))
     return Fold(HOLDOUT, 1, train, test)
 
 
@@ -139,12 +139,12 @@ def with_tuning(table: SampleTable, fold: Fold, percent: int, seed: int) -> Fold
     """Move a share of each test runner's samples to tuning, from the starts of their recordings."""
     tune = []
     rng = np.random.default_rng([seed, fold.number])
-    for members in groups(table["runner"][fold.test]):
+    for members in groups(table.runner[fold.test]):
         rows = fold.test[members]
         rank = np.empty(len(rows))
         # The runner's labels take turns, in random order.
-        for label in groups(table["label"][rows]):
-            in_order = label[np.argsort(table["position"][rows[label]], kind="stable")]
+        for label in groups(table.label[rows]):
+            in_order = label[np.argsort(table.position[rows[label]], kind="stable")]
             rank[in_order] = np.arange(len(label)) + rng.random()
         size = max(1, round(len(rows) * percent / 100))
         tune.append(rows[np.argsort(rank, kind="stable")[:size]])

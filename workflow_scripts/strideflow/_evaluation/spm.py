@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 from scipy.special import stdtrit
 from typing_extensions import TypedDict
 
+from strideflow._core.body import Channel
 from strideflow._core.grouping import groups
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array, Record
@@ -161,17 +162,20 @@ def _contrast(first: dict[str, Array], second: dict[str, Array]) -> Contrast | N
 def mean_curves(samples: Samples, weights: Array | None = None) -> dict[str, dict[str, Array]]:
     """By label and runner, as (channel, node)."""
     means: dict[str, dict[str, Array]] = {}
-    for rows in groups(samples.table["runner"], samples.labels):
+    for rows in groups(samples.table.runner, samples.labels):
         # A sensor may be missing from some of a runner's recordings.
         strides = np.ma.masked_invalid(samples.load(rows).astype(float))
         mean = np.ma.average(strides, axis=0, weights=None if weights is None else weights[rows])
-        runner, label = samples.table["runner"][rows[0]], samples.labels[rows[0]]
+        runner, label = samples.table.runner[rows[0]], samples.labels[rows[0]]
         means.setdefault(str(label), {})[runner] = np.ma.filled(mean, np.nan)
     return means
 
 
 def channel_contrasts(
-    means: dict[str, dict[str, Array]], names: Sequence[str], channels: list[str], condition: str
+    means: dict[str, dict[str, Array]],
+    names: Sequence[str],
+    channels: list[Channel],
+    condition: str,
 ) -> Iterator[ChannelContrast]:
     """Of the two groups that `names` gives, for each channel that enough runners have."""
     for at, channel in enumerate(channels):
@@ -207,11 +211,9 @@ def compare_strides(samples: Samples, alpha: float) -> list[ChannelTest]:
     """One test per condition and channel. `alpha` is the risk of a false finding in any of them."""
     names = np.unique(samples.labels).tolist()
     contrasts: list[ChannelContrast] = []
-    for members in groups(samples.table["condition"]):
-        means, condition = (
-            mean_curves(samples.take(members)),
-            str(samples.table["condition"][members[0]]),
-        )
+    for members in groups(samples.table.condition):
+        means = mean_curves(samples.take(members))
+        condition = str(samples.table.condition[members[0]])
         contrasts += channel_contrasts(means, names, samples.channels, condition)
     return [channel_test(contrast, alpha, len(contrasts)) for contrast in contrasts]
 

@@ -1,6 +1,6 @@
 """Score a study's predictions, and write its tables."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from typing_extensions import TypedDict
 
@@ -45,7 +45,7 @@ class ScoreFiles(TypedDict):
 def scores_of(
     rows: list[PredictionRow],
     choice: HeadlineChoice,
-    sites: list[str],
+    sites: Sequence[str],
     permutations: list[PermutationRow],
     statistics: Statistics,
 ) -> Scores:

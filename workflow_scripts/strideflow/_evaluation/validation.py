@@ -27,13 +27,13 @@ def _in_turns(table: SampleTable, rows: Array, rng: np.random.Generator) -> list
     Runners start at different recordings, so that no speed or visit always comes first.
     """
     ranked, place = [], int(rng.integers(len(rows)))
-    by_label = groups(table["label"][rows])
+    by_label = groups(table.label[rows])
     for label_at in rng.permutation(len(by_label)):
         of_label = rows[by_label[label_at]]
-        by_runner = groups(table["runner"][of_label])
+        by_runner = groups(table.runner[of_label])
         for runner_turn, runner_at in enumerate(rng.permutation(len(by_runner))):
             of_runner = of_label[by_runner[runner_at]]
-            recordings = sorted(groups(table["recording"][of_runner]), key=min)
+            recordings = sorted(groups(table.recording[of_runner]), key=min)
             place += 1
             for turn in range(len(recordings)):
                 members = recordings[(place + turn) % len(recordings)]
@@ -51,7 +51,7 @@ def _ends(table: SampleTable, rows: Array, turns: list[Array], share: float) -> 
     for recording in turns:
         overlapping = len(recording) - 1 - len(clear_of(table, recording, recording[-1:]))
         spare = int(max(_MOST_LOST, share) * len(recording)) - overlapping
-        wanted = max(1, round(share * _alike(rows, recording, table["runner"], table["label"])))
+        wanted = max(1, round(share * _alike(rows, recording, table.runner, table.label)))
         if spare > 0:
             yield recording[-min(spare, wanted) :]
 
@@ -63,7 +63,7 @@ def _whole(table: SampleTable, rows: Array, turns: list[Array], share: float) ->
         with_it = np.concatenate([taken, recording])
         lost_shares = [
             _alike(with_it, recording, *columns) / _alike(rows, recording, *columns)
-            for columns in ([table["label"]], [table["label"], table["runner"]])
+            for columns in ([table.label], [table.label, table.runner])
         ]
         is_affordable = len(with_it) <= max(_MOST_LOST, share) * len(rows)
         if is_affordable and (lost_shares[0] <= _MOST_LOST or lost_shares[1] <= 0.5):
@@ -95,7 +95,7 @@ def with_validation(table: SampleTable, fold: Fold, percent: float, seed: int) -
             validation=validation,
             validation_from=source,
             set_aside=len(fold.train) - len(train),
-            least_left=min(float(is_left[at].mean()) for at in groups(table["label"][fold.train])),
+            least_left=min(float(is_left[at].mean()) for at in groups(table.label[fold.train])),
         )
 
     if fold.protocol == RANDOM_WINDOW:

@@ -10,6 +10,7 @@ from typing import Any, Generic, Self, TypeAlias, TypeVar, cast
 import numpy as np
 from typing_extensions import override
 
+from strideflow._core.body import Site
 from strideflow._core.loading import loaded
 from strideflow._core.samples import Samples
 from strideflow._core.trainings import TrainingRecord
@@ -107,7 +108,7 @@ class Model(ABC, Generic[SettingsT]):
         model.fit(train + tune)
         return model
 
-    def variants(self, train: Samples, all_sites: list[str]) -> Iterator[tuple[str, "AnyModel"]]:
+    def variants(self, train: Samples, all_sites: list[Site]) -> Iterator[tuple[str, "AnyModel"]]:
         """Further fitted models to score beside this one, with their names."""
         return iter(())
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from strideflow._core.recording import site_of
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
 from strideflow._gait.activity.periodicity import Repetition, repetition
@@ -49,7 +48,7 @@ class Strides:
 
 
 def _sites(samples: Samples) -> list[Array]:
-    owners = np.array([site_of(channel) for channel in samples.channels])
+    owners = np.array([channel.site for channel in samples.channels])
     return [np.flatnonzero(owners == site) for site in samples.sites]
 
 

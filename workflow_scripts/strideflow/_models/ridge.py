@@ -13,7 +13,7 @@ from strideflow._models.scaling import Scaler, fit_scaler, scaled
 
 def held_out_groups(table: SampleTable) -> list[Array]:
     """Runners, or blocks of time when there are too few."""
-    runners = groups(table["runner"])
+    runners = groups(table.runner)
     return runners if len(runners) > 2 else groups(by_time(table, 4))
 
 

@@ -1,5 +1,6 @@
 """Model files: arrays and JSON. They name a study and a model, and never any code to import."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import NotRequired
@@ -37,8 +38,8 @@ class Provenance(Statistics):
 class ModelAbout(Provenance):
     """That, and what training and validation found."""
 
-    channels: list[str]
-    sites: list[str]
+    channels: Sequence[str]
+    sites: Sequence[str]
     validated: Headline | None
     verification: NotRequired[Headline | None]
     #: Calibrates class probabilities.
@@ -78,7 +79,7 @@ def _read_state(group: h5py.Group) -> State:
 def save_model(model: AnyModel, path: str | Path, about: ModelAbout) -> None:
     state = model.state_to_store()
     with hdf5.create(path, _KIND, asdict(model.spec), MODEL_FORMAT) as file:
-        file.attrs["channels"] = about["channels"]
+        hdf5.set_channels(file, about["channels"])
         hdf5.set_json(file, "about", about)
         _write_state(file.create_group("state"), state)
 

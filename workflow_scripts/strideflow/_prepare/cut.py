@@ -1,19 +1,17 @@
 """What every way of cutting a recording into samples shares."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
+from strideflow._core.body import Channel, Quantity
 from strideflow._core.errors import listed
 from strideflow._core.recording import Recording, Stream
-from strideflow._core.types import Array, Span
+from strideflow._core.types import Array, Span, StudyColumns
 from strideflow._gait.activity.steady import steady_legs
 from strideflow._prepare.settings import CutSettings
-from strideflow._readers.checks import clipped_percent, joined
+from strideflow._signal.faults import clipped_percent
 from strideflow._signal.resample import Stretch, common_spans, overlap, stretches
-
-#: The name of the samples that most of a study's models read.
-MAIN_VIEW = ""
 
 
 class Unusable(Exception):
@@ -31,7 +29,7 @@ class CutRequest:
     #: A new run has to be long enough only for the samples that its model reads.
     only_view: str | None = None
     #: The study's further columns of the sample table, from the sheets.
-    columns: dict[str, str | float | None] = field(default_factory=dict)
+    columns: StudyColumns = field(default_factory=StudyColumns)
 
 
 @dataclass
@@ -51,7 +49,7 @@ class View:
 class Cut:
     """A recording's samples."""
 
-    channels: list[str]
+    channels: list[Channel]
     rate_hz: float
     views: dict[str, View]
     #: The kept stretches, which sliced views index into end to end.
@@ -73,7 +71,7 @@ def as_used(recording: Recording, settings: CutSettings) -> Recording:
     """Without its gyroscopes, if the study does without. A model file may not have the key."""
     if settings.get("use_gyroscopes", True):
         return recording
-    return replace(recording, streams=[s for s in recording.streams if s.quantity != "gyr"])
+    return recording.without(Quantity.GYR)
 
 
 def motion_streams(
@@ -83,7 +81,7 @@ def motion_streams(
     streams = as_used(recording, settings).motion(settings.get("sites"))
     missing = set(settings.get("sites") or []) - {stream.site for stream in streams}
     if not streams or (missing and every_site):
-        has = listed(dict.fromkeys(stream.site for stream in recording.streams))
+        has = listed(recording.sites)
         raise Unusable(
             f"It has no motion sensor at {listed(sorted(missing)) if missing else 'any site'} "
             f"(it has: {has}). Add the file to the sheet, or change `sites`.",
@@ -97,7 +95,7 @@ def refuse_saturated(streams: list[Stream], limit: float | None) -> None:
     if limit is None:
         return
     for stream in streams:
-        if (share := clipped_percent(joined(stream), stream.quantity)) > limit:
+        if (share := clipped_percent(stream)) > limit:
             raise Unusable(
                 f"Saturated: {stream.site} {stream.quantity} clips in {share:.2g} % of samples, "
                 f"above `max_clipped_percent` ({limit:g}).",
@@ -112,7 +110,7 @@ def running_spans(streams: list[Stream], trim_s: float, overground: bool) -> lis
         raise Unusable("Its sensors never record at the same time. Check `offset_s`.", bad=True)
     if not overground:
         return overlap(spans, [(spans[0][0] + trim_s, spans[-1][1] - trim_s)])
-    acc = [stream for stream in streams if stream.quantity == "acc"]
+    acc = [stream for stream in streams if stream.quantity == Quantity.ACC]
     if not acc:
         raise Unusable(
             "Steady running is found from an accelerometer; add one to `sites`.", bad=True

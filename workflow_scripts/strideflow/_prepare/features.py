@@ -6,10 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from strideflow._core import hdf5
+from strideflow._core.hdf5 import FEATURES_KIND, SAMPLES_KIND
 from strideflow._core.types import Array
-from strideflow._prepare.sample_file import SAMPLES_KIND
 
-FEATURES_KIND = "features"
 _FLAT_SHARE = 1e-6
 _SIGNALS_AT_ONCE = 256
 

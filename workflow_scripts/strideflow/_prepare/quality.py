@@ -11,9 +11,9 @@ from typing_extensions import TypedDict
 from strideflow._core import hdf5
 from strideflow._core.errors import listed, refuse
 from strideflow._core.files import read_json
+from strideflow._core.hdf5 import RECORDINGS_KIND
 from strideflow._core.types import Array, Span
 from strideflow._gait.activity.gaits import idle_spans
-from strideflow._prepare.store import RECORDINGS_KIND
 from strideflow._prepare.summary import RecordingSummary
 from strideflow._signal.resample import duration, overlap
 

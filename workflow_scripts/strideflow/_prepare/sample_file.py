@@ -8,18 +8,20 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from strideflow._core import hdf5
+from strideflow._core.body import Channel
+from strideflow._core.hdf5 import SAMPLES_KIND
+from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Array, Record
-from strideflow._prepare.cut import MAIN_VIEW, Cut, CutRequest, Cutter, Unusable, View
+from strideflow._prepare.cut import Cut, CutRequest, Cutter, Unusable, View
 from strideflow._signal.spectrograms import spectrograms
 
-SAMPLES_KIND = "samples"
 _WINDOWS_AT_ONCE = 32
 
 
 class CutRecord(TypedDict):
     """What the file's `index` attribute says of a recording that gave samples."""
 
-    channels: list[str]
+    channels: list[Channel]
     rate_hz: float
     notes: list[str]
     facts: dict[str, str | float]
@@ -71,7 +73,8 @@ def read_records(path: str | Path) -> tuple[dict[str, CutRecord], dict[str, Refu
 
 
 def _write_cut(group: h5py.Group, cut: Cut) -> None:
-    group.attrs.update(channels=cut.channels, rate_hz=cut.rate_hz)
+    hdf5.set_channels(group, cut.channels)
+    group.attrs["rate_hz"] = cut.rate_hz
     parts = [part.values for part in cut.signal]
     signal = parts[0] if len(parts) == 1 else np.concatenate(parts or [np.zeros((0, 0))], axis=1)
     if parts:

@@ -5,7 +5,7 @@ from typing import Annotated, NotRequired
 from typing_extensions import TypedDict
 
 from strideflow._core.schema import Limit, NotNegative, Positive, Text
-from strideflow._core.types import Label
+from strideflow._core.types import CohortRow
 
 WindowLength = Annotated[float, Limit(minimum=0.5, maximum=3600)]
 Hop = Annotated[float, Limit(minimum=0.01, maximum=3600)]
@@ -43,20 +43,9 @@ class SpectrogramSettings(WindowSettings):
     ]
 
 
-class PlannedRecording(TypedDict):
-    """What the sheets tell a study about one of its recordings."""
-
-    runner: str
-    label: Label
-    #: `train`, `test` or empty, for the holdout protocol.
-    role: str
-    #: Further columns of the sample table.
-    columns: dict[str, str | float | None]
-
-
 class IndexSettings(TypedDict):
     study: str
-    recordings: dict[str, PlannedRecording]
+    recordings: dict[str, CohortRow]
     #: Recordings that the sheets alone rule out, each with the reason.
     left_out: dict[str, str]
     #: Sites that the config names, and that some recording must therefore have.

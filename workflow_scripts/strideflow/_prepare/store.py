@@ -6,9 +6,9 @@ from pathlib import Path
 import h5py
 
 from strideflow._core import hdf5
+from strideflow._core.body import Quantity, Site
+from strideflow._core.hdf5 import RECORDINGS_KIND
 from strideflow._core.recording import Piece, Recording, Stream
-
-RECORDINGS_KIND = "recordings"
 
 
 def write_recording(file: h5py.File, recording: Recording) -> None:
@@ -40,7 +40,11 @@ def _read_recording(group: h5py.Group, name: str) -> Recording:
             Piece(start, group[f"stream{number}_piece{index}"][()])
             for index, start in enumerate(facts["start_s"])
         ]
-        site, quantity, free = facts["site"], facts["quantity"], facts["gravity_free"]
+        site, quantity, free = (
+            Site(facts["site"]),
+            Quantity(facts["quantity"]),
+            facts["gravity_free"],
+        )
         stream = Stream(site, quantity, facts["rate_hz"], pieces, gravity_free=free)
         stream.file_number = facts.get("file_number", 0)
         stream.from_insole = facts.get("from_insole", False)

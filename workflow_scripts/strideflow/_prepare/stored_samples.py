@@ -4,12 +4,10 @@ import h5py
 import numpy as np
 
 from strideflow._core import hdf5
-from strideflow._core.samples import MEMORY_BYTES, Samples
+from strideflow._core.hdf5 import FEATURES_KIND, SAMPLES_KIND
+from strideflow._core.samples import MAIN_VIEW, MEMORY_BYTES, Samples
 from strideflow._core.types import Array
-from strideflow._prepare.cut import MAIN_VIEW
-from strideflow._prepare.features import FEATURES_KIND
 from strideflow._prepare.index import SampleIndex, sample_table
-from strideflow._prepare.sample_file import SAMPLES_KIND
 
 #: One long read beats many short ones, until this many times the wanted samples are read.
 _WORTHWHILE_EXCESS = 4
@@ -37,17 +35,17 @@ def stored_samples(
     memory_bytes: int = MEMORY_BYTES,
 ) -> Samples:
     """`paths` maps each batch to its file. Values stay on disk if they exceed `memory_bytes`."""
-    table, channels = sample_table(index, view), index["channels"]
+    table, channels = sample_table(index, view), index.channels
     kind = FEATURES_KIND if dataset == "features" else SAMPLES_KIND
 
     def read(rows: Array) -> Array:
         result = None
-        batches, recordings = table["batch"][rows], table["recording"][rows]
+        batches, recordings = table.batch[rows], table.recording[rows]
         for batch in np.unique(batches):
             with hdf5.load(paths[batch], kind) as file:
                 for name in np.unique(recordings[batches == batch]):
                     at, group = np.flatnonzero(recordings == name), file[hdf5.key(name)]
-                    values = _read_rows(group, view, dataset, table["position"][rows[at]])
+                    values = _read_rows(group, view, dataset, table.position[rows[at]])
                     if result is None:
                         shape = (len(rows), len(channels), *values.shape[2:])
                         result = np.full(shape, np.nan, "f4")
@@ -57,5 +55,5 @@ def stored_samples(
         assert result is not None
         return result
 
-    count = len(table["recording"])
-    return Samples.read_by(read, count, channels, index["rate_hz"], table, memory_bytes)
+    count = len(table.recording)
+    return Samples.read_by(read, count, channels, index.rate_hz, table, memory_bytes)

@@ -1,17 +1,18 @@
 """What the cohort-wide quality checks need to know of a recording."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NotRequired
 
 import numpy as np
 from typing_extensions import TypedDict
 
-from strideflow._core.recording import Recording, is_foot
+from strideflow._core.body import Quantity
+from strideflow._core.recording import Recording
 from strideflow._core.types import Array, Span
 from strideflow._gait.activity.gaits import Activity, activity
 from strideflow._gait.measures import limits
-from strideflow._readers.checks import examine, joined
+from strideflow._readers.checks import examine
 from strideflow._signal.resample import common_spans
 
 _MIXERS = np.array(
@@ -26,7 +27,7 @@ class RecordingSummary(TypedDict):
     warnings: list[str]
     #: The files' columns and other parts that were not used.
     ignored: NotRequired[list[str]]
-    sites: NotRequired[list[str]]
+    sites: NotRequired[Sequence[str]]
     rate_hz: NotRequired[float]
     spans: NotRequired[list[Span]]
     gaps: NotRequired[int]
@@ -52,7 +53,7 @@ def fingerprints(recording: Recording) -> Array:
     """
     found = [np.zeros(0, np.uint64)]
     for stream in recording.motion():
-        values = joined(stream)
+        values = stream.joined
         rows = sum(axis.view(np.uint32) * m for axis, m in zip(values, _MIXERS, strict=False))
         assert isinstance(rows, np.ndarray)
         rows ^= rows >> np.uint64(29)
@@ -67,8 +68,8 @@ def fingerprints(recording: Recording) -> Array:
 def _signature(recording: Recording, site: str) -> list[float] | None:
     """The direction of gravity, then how the site's channels vary and co-vary."""
     streams = recording.motion([site])
-    parts = [joined(stream)[:, :200_000:3].astype(float) for stream in streams]
-    if streams[0].quantity != "acc" or len({part.shape for part in parts}) > 1:
+    parts = [stream.joined[:, :200_000:3].astype(float) for stream in streams]
+    if streams[0].quantity != Quantity.ACC or len({part.shape for part in parts}) > 1:
         return None
     mean = parts[0].mean(axis=1)
     parts = [part - part.mean(axis=1, keepdims=True) for part in parts]
@@ -79,9 +80,9 @@ def _signature(recording: Recording, site: str) -> list[float] | None:
 
 
 def _slow_feet(recording: Recording) -> Iterator[str]:
-    for site in dict.fromkeys(stream.site for stream in recording.motion()):
+    for site in recording.worn_sites:
         streams = recording.motion([site])
-        if is_foot(site) and not limits.reaches(streams, limits.LOWEST_STANCE_RATE_HZ):
+        if site.is_foot and not limits.reaches(streams, limits.LOWEST_STANCE_RATE_HZ):
             yield (
                 f"{site} has {min(stream.rate for stream in streams):.3g} Hz, which supports cadence "
                 f"but no other stride measure. Those need {limits.LOWEST_STANCE_RATE_HZ} Hz or more."
@@ -94,13 +95,13 @@ def summarise(recording: Recording) -> RecordingSummary:
     timed = motion or recording.streams
     content = hashlib.sha256()
     for stream in timed:
-        content.update(np.ascontiguousarray(joined(stream)[:, :2000]).tobytes())
+        content.update(np.ascontiguousarray(stream.joined[:, :2000]).tobytes())
     sites = dict.fromkeys(stream.site for stream in motion)
     return {
         "problems": found.problems,
         "warnings": [*recording.warnings, *found.warnings, *_slow_feet(recording)],
         "ignored": recording.ignored,
-        "sites": list(dict.fromkeys(stream.site for stream in recording.streams)),
+        "sites": recording.sites,
         "rate_hz": min(stream.rate for stream in timed),
         "spans": common_spans(timed),
         "gaps": max(len(stream.pieces) for stream in recording.streams) - 1,

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from strideflow._core.recording import PLATE, Recording
+from strideflow._core.body import PLATE, Quantity
+from strideflow._core.recording import Recording
 from strideflow._gait.plate.lag import REACH_S, Lag
 from strideflow._gait.plate.stances import plate_pieces
 from strideflow._gait.plate.step_marks import sound_lag, worn_lag
-from strideflow._readers.checks import microphone_fault
+from strideflow._signal.faults import microphone_fault
 
 #: The estimate's own error stays below this.
 _TOLERANCE_S = 0.04
@@ -63,7 +64,7 @@ def synchronise(recording: Recording, align: bool) -> Synchrony:
     """With `align`, the plate's times are changed in place, unless the lag is ambiguous."""
     assert recording.plate is not None
     plate = plate_pieces(recording.plate, _CUTOFF_HZ, "auto")
-    sounds = (stream for stream in recording.streams if stream.quantity == "sound")
+    sounds = (stream for stream in recording.streams if stream.quantity == Quantity.SOUND)
     microphone = next((stream for stream in sounds if not microphone_fault(stream)), None)
     by_worn = worn_lag(recording, plate)
     by_sound = sound_lag(microphone, plate) if microphone else None

@@ -7,18 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from strideflow._core.recording import Recording, Stream, channels_of
+from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Span
 from strideflow._core.words import counted
 from strideflow._gait.activity.gaits import activity, idle_spans
-from strideflow._prepare.cut import (
-    MAIN_VIEW,
-    Cut,
-    CutRequest,
-    Unusable,
-    View,
-    motion_streams,
-    running_spans,
-)
+from strideflow._prepare.cut import Cut, CutRequest, Unusable, View, motion_streams, running_spans
 from strideflow._prepare.settings import SpectrogramSettings, WindowSettings
 from strideflow._signal.resample import Stretch, common_spans, duration, stretches, without
 

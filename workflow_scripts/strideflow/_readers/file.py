@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from strideflow._core.body import Quantity, Site
 from strideflow._core.errors import StrideflowError, listed
-from strideflow._core.recording import PLATE, Piece, SignalFile, Stream
+from strideflow._core.recording import Piece, SignalFile, Stream
 from strideflow._core.text import check_file
 from strideflow._readers.columns.described import described
 from strideflow._readers.columns.layout import NoSignals, recognised
@@ -51,15 +52,15 @@ def _joined_tabs(path: Path, tabs: dict[str, SignalFile]) -> SignalFile:
     if not others:
         return first
     kinds = Counter((s.site, s.quantity) for tab in tabs.values() for s in tab.streams)
-    if kinds["", PLATE] > 1:
+    if kinds[Site(), Quantity.FORCE] > 1:
         raise StrideflowError(f"{path}: several tabs hold force. Save each trial as its own file.")
     file = SignalFile(first.format, [])
     for name, tab in tabs.items():
         file.warnings += [f"Tab {name}: {warning}" for warning in tab.warnings]
         file.ignored += [f"{heading} in {name}" for heading in tab.ignored]
         for stream in tab.streams:
-            if max(kinds.values()) > 1 and stream.quantity != PLATE:
-                stream.site = "_".join(filter(None, [*words_of(name), stream.site]))
+            if max(kinds.values()) > 1 and stream.quantity != Quantity.FORCE:
+                stream.site = Site("_".join(filter(None, [*words_of(name), stream.site])))
     file.warnings.append(f"The tabs {listed(tabs)} were taken to be recorded together.")
     file.streams, file.origin_s = on_one_clock(
         [Timed(t.streams, t.origin_s) for t in tabs.values()]
@@ -80,6 +81,7 @@ def _read_sound(path: Path) -> SignalFile:
     if not sound.size or not np.isfinite(sound).all():
         raise StrideflowError(f"{path}: the sound is empty or damaged. Export it again.")
     streams = [
-        Stream("", "sound", rate, [Piece(0.0, track[None])], len(track)) for track in sound.T
+        Stream(Site(), Quantity.SOUND, rate, [Piece(0.0, track[None])], len(track))
+        for track in sound.T
     ]
     return SignalFile("sound", streams)

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+from strideflow._core.body import PLATE, Quantity
 from strideflow._core.recording import Stream
 from strideflow._core.types import Json
-from strideflow._readers.checks import examine, joined
+from strideflow._readers.checks import examine
 from strideflow._readers.columns.units import length_percentile
 from strideflow._readers.file import read_file
 
@@ -12,20 +13,23 @@ from strideflow._readers.file import read_file
 def _magnitude(stream: Stream | None, percentile: int) -> float | None:
     if stream is None:
         return None
-    return round(float(length_percentile(joined(stream), percentile)), 4)
+    return round(float(length_percentile(stream.joined, percentile)), 4)
 
 
-def _sensor(site: str, streams: dict[str, Stream]) -> Json:
-    main, force = streams.get("acc") or next(iter(streams.values())), streams.get("force")
+def _sensor(site: str, streams: dict[Quantity, Stream]) -> Json:
+    main, force = (
+        streams.get(Quantity.ACC) or next(iter(streams.values())),
+        streams.get(Quantity.FORCE),
+    )
     return {
-        "site": site or None,
+        "site": str(site) or None,
         "rate_hz": main.rate_hz,
         "samples": main.rows,
         "duration_s": main.rate_hz and round(main.spans[-1][1] - main.spans[0][0], 3),
         "gaps": len(main.pieces) - 1,
-        "median_acc_norm_m_s2": _magnitude(streams.get("acc"), 50),
-        "p95_gyr_norm_deg_s": _magnitude(streams.get("gyr"), 95),
-        "peak_force_n": force and round(float(joined(force).max()), 1),
+        "median_acc_norm_m_s2": _magnitude(streams.get(Quantity.ACC), 50),
+        "p95_gyr_norm_deg_s": _magnitude(streams.get(Quantity.GYR), 95),
+        "peak_force_n": force and round(float(force.joined.max()), 1),
     }
 
 
@@ -44,13 +48,15 @@ def inspect_file(path: str | Path) -> Json:
     """
     file = read_file(Path(path))
     found = examine(file.streams)
-    sensors: dict[str, dict[str, Stream]] = {}
+    sensors: dict[str, dict[Quantity, Stream]] = {}
     for number, stream in enumerate(file.streams, 1):
-        site = {"force": "force", "sound": f"mic{number}"}.get(stream.quantity, stream.site)
+        site = {Quantity.FORCE: PLATE, Quantity.SOUND: f"mic{number}"}.get(
+            stream.quantity, stream.site
+        )
         sensors.setdefault(site, {})[stream.quantity] = stream
 
     warnings = file.warnings + found.problems + found.warnings
-    if any(stream.quantity == "gravity" for stream in file.streams):
+    if any(stream.quantity == Quantity.GRAVITY for stream in file.streams):
         warnings.append("Gravity is added to the acceleration that the same recording lists.")
     if any(stream.from_insole for stream in file.streams):
         warnings.append(

@@ -2,20 +2,21 @@
 
 import numpy as np
 
+from strideflow._core.body import MOTION, Quantity
 from strideflow._core.errors import StrideflowError
-from strideflow._core.recording import MOTION, Stream
+from strideflow._core.recording import Stream
 from strideflow._core.types import Array
 from strideflow._readers.columns.groups import DESCRIBE
 from strideflow._readers.columns.units import is_vigorous
 
 LOWEST_RATE_HZ = 5
-_HIGHEST_RATE_HZ = {"motion": 8500, "force": 50_000}
+_HIGHEST_WORN_HZ, _HIGHEST_PLATE_HZ = 8500, 50_000
 _WRONG_UNIT = f"If the time's unit is wrong, correct its heading, or {DESCRIBE}."
 #: Hard movement does not have nearly all its power outside this band.
 _MOVEMENT_HZ, _NEARLY_ALL = (0.4, 40), 0.93
 _FEWEST_SAMPLES, _MOST_SAMPLES = 60, 2**15
 #: In deg/s and N.
-_HARD_SD = {"gyr": 100, "force": 300}
+_HARD_SD = {Quantity.GYR: 100, Quantity.FORCE: 300}
 _FEWEST_FOR_SPECTRUM = 200
 #: Rows of several sensors are this much more like those a few rows on than like the next.
 _ZIGZAG_RATIO, _MOST_SENSORS = 2.0, 4
@@ -37,7 +38,7 @@ def check_slowness(times_s: Array, lines: Array, where: str) -> None:
 
 
 def _is_hard(stream: Stream, values: Array) -> bool:
-    if stream.quantity == "acc":
+    if stream.quantity == Quantity.ACC:
         return is_vigorous(values)
     return bool(values.std(axis=1).max() > _HARD_SD.get(stream.quantity, np.inf))
 
@@ -47,7 +48,7 @@ def _check_speed(stream: Stream, values: Array, where: str) -> None:
     power = np.abs(np.fft.rfft(size - size.mean())) ** 2
     frequencies = np.fft.rfftfreq(len(size), 1 / stream.rate)
     outside = {"slowly": frequencies < _MOVEMENT_HZ[0], "fast": frequencies > _MOVEMENT_HZ[1]}
-    if stream.quantity != "acc":
+    if stream.quantity != Quantity.ACC:
         # Someone may well turn slowly, or stand on a plate.
         del outside["slowly"]
     for manner, band in outside.items():
@@ -70,7 +71,7 @@ def _check_zigzag(values: Array, where: str) -> None:
 
 def check_plausible(stream: Stream, is_rate_confirmed: bool, where: str) -> None:
     """A rate is confirmed if the sheet states it too."""
-    highest_hz = _HIGHEST_RATE_HZ["motion" if stream.quantity in MOTION else "force"]
+    highest_hz = _HIGHEST_WORN_HZ if stream.quantity in MOTION else _HIGHEST_PLATE_HZ
     if stream.rate_hz and stream.rate > highest_hz and not is_rate_confirmed:
         raise StrideflowError(
             f"{where}: its times give {stream.rate:,.0f} Hz, over the {highest_hz:,} Hz that such "
@@ -79,7 +80,9 @@ def check_plausible(stream: Stream, is_rate_confirmed: bool, where: str) -> None
     values = max((piece.values for piece in stream.pieces), key=np.size)[:, :_MOST_SAMPLES]
     if values.shape[1] < _FEWEST_SAMPLES:
         return
-    if stream.quantity == "acc" and (stream.rate_hz is None or stream.rate >= _ZIGZAG_FROM_HZ):
+    if stream.quantity == Quantity.ACC and (
+        stream.rate_hz is None or stream.rate >= _ZIGZAG_FROM_HZ
+    ):
         _check_zigzag(values, where)
     if stream.rate_hz and values.shape[1] >= _FEWEST_FOR_SPECTRUM and _is_hard(stream, values):
         _check_speed(stream, values, where)

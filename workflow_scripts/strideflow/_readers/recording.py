@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from strideflow._core.body import MOTION, PLATE, Quantity, Site
 from strideflow._core.errors import StrideflowError, listed
-from strideflow._core.recording import MOTION, PLATE, Piece, Recording, SignalFile, Stream, side_of
+from strideflow._core.recording import Piece, Recording, SignalFile, Stream, sites_of
 from strideflow._readers.file import read_file
 from strideflow._readers.settings import FileRow, ReadingSettings
 from strideflow._readers.time.row_times import EPOCH_S
@@ -35,7 +36,7 @@ def read_recording(name: str, rows: list[FileRow], reading: ReadingSettings) -> 
                 for piece in stream.pieces:
                     piece.start_s += offset
                 recording.streams.append(stream)
-        if all(stream.quantity in (PLATE, "sound") for stream in file.streams):
+        if all(stream.quantity in (Quantity.FORCE, Quantity.SOUND) for stream in file.streams):
             stated = _offset_to_state(number, rows, files, offsets)
             recording.offsets_s |= {stream.site: stated for stream in file.streams}
     join_forces(recording)
@@ -47,7 +48,7 @@ def _is_new(recording: Recording, stream: Stream, row: FileRow, rows: list[FileR
     """Refuses a second stream of one kind. Plates may be several, if the sheet tells them apart."""
     kind = stream.site, stream.quantity
     for earlier in (each for each in recording.streams if (each.site, each.quantity) == kind):
-        if stream.quantity == PLATE:
+        if stream.quantity == Quantity.FORCE:
             # Each row that picks one of a file's sensors brings its force along.
             if earlier.file_number == stream.file_number:
                 return False
@@ -124,23 +125,23 @@ def _offsets(recording: Recording, rows: list[FileRow], files: list[SignalFile])
 def _with_sites(
     recording: Recording, row: FileRow, file: SignalFile, site_names: dict[str, str]
 ) -> list[Stream]:
-    given = row.get("site")
+    given = Site(row.get("site") or "")
     # A sheet may call a sensor that its file does not name by its address.
     if given and given not in site_names.values() and not any(s.site for s in file.streams):
-        given = site_names.get(given, given)
-    microphones = sum(stream.quantity == "sound" for stream in recording.streams)
+        given = Site(site_names.get(given, given))
+    microphones = len(recording.of(Quantity.SOUND))
     for number, stream in enumerate(file.streams, 1):
-        if stream.quantity == "force":
-            stream.site = "force"
-        elif stream.quantity == "sound" and given:
-            stream.site = given if len(file.streams) == 1 else f"{given}{number}"
-        elif stream.quantity == "sound":
-            stream.site = f"mic{microphones + number}"
+        if stream.quantity == Quantity.FORCE:
+            stream.site = PLATE
+        elif stream.quantity == Quantity.SOUND and given:
+            stream.site = given if len(file.streams) == 1 else Site(f"{given}{number}")
+        elif stream.quantity == Quantity.SOUND:
+            stream.site = Site(f"mic{microphones + number}")
         else:
-            stream.site = site_names.get(stream.site, stream.site) or given or UNNAMED_SITE
-    sites = list(dict.fromkeys(s.site for s in file.streams if s.quantity in MOTION))
+            stream.site = Site(site_names.get(stream.site, stream.site) or given or UNNAMED_SITE)
+    sites = sites_of(stream for stream in file.streams if stream.quantity in MOTION)
     if given and sites and given not in sites:
-        fitting = [site for site in sites if side_of(site) in (None, side_of(given))]
+        fitting = [site for site in sites if site.side in (None, given.side)]
         is_only_a_side = len(fitting) == 1 and _ONLY_A_SIDE.fullmatch(fitting[0])
         if not fitting or (len(sites) > 1 and not is_only_a_side):
             raise StrideflowError(

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from strideflow._core.body import Quantity, Site
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.grouping import group_by
-from strideflow._core.recording import PLATE, SignalFile, Stream
+from strideflow._core.recording import SignalFile, Stream
 from strideflow._readers.columns.conversion import Unreadable, motion_signal
 from strideflow._readers.columns.force import force_signals
 from strideflow._readers.columns.groups import DESCRIBE, Account, Layout, Signal
@@ -45,13 +46,13 @@ def _noted(faults: list[Unreadable], is_optional: bool) -> Iterator[None]:
 def _signals(table: Table, layout: Layout, parts: list[Part], account: Account) -> list[Signal]:
     """A lab system's odd channel, or a force beside worn sensors, is left out if it cannot be read."""
     members = [(group, part.columns) for part in parts for group in part.groups]
-    plates = [member for member in members if member[0].quantity == PLATE]
-    worn = [member for member in members if member[0].quantity != PLATE]
+    plates = [member for member in members if member[0].quantity == Quantity.FORCE]
+    worn = [member for member in members if member[0].quantity != Quantity.FORCE]
     found: list[Signal] = []
     faults: list[Unreadable] = []
-    for group, columns in sorted(worn, key=lambda member: member[0].quantity == "gyr"):
+    for group, columns in sorted(worn, key=lambda member: member[0].quantity == Quantity.GYR):
         by_kind = {(signal.group.site, signal.group.quantity): signal for signal in found}
-        acc = by_kind.get((group.site, "acc"))
+        acc = by_kind.get((group.site, Quantity.ACC))
         with _noted(faults, layout.vendor.is_lab_system):
             found.append(motion_signal(table.path, group, columns, acc, account))
     if plates:
@@ -64,7 +65,9 @@ def _signals(table: Table, layout: Layout, parts: list[Part], account: Account) 
 
 
 def _reverse_apples(table: Table, layout: Layout, signals: list[Signal], account: Account) -> None:
-    accelerations = [signal for signal in signals if signal.group.quantity in ("acc", "gravity")]
+    accelerations = [
+        signal for signal in signals if signal.group.quantity in (Quantity.ACC, Quantity.GRAVITY)
+    ]
     if accelerations and (note := reversal_note(table.path, layout.vendor)):
         account.warnings.append(note)
         for signal in accelerations:
@@ -82,7 +85,7 @@ def on_one_clock(found: list[Timed]) -> Timed:
 
 
 def _with_one_force(table: Table, streams: list[Stream], account: Account) -> list[Stream]:
-    forces = [stream for stream in streams if stream.quantity == PLATE]
+    forces = [stream for stream in streams if stream.quantity == Quantity.FORCE]
     if not forces:
         return streams
     total = summed(forces)
@@ -91,8 +94,8 @@ def _with_one_force(table: Table, streams: list[Stream], account: Account) -> li
             f"{table.path}: its force columns never have values at the same time, and so have no "
             "sum. Write 0 where a plate bears no load."
         )
-    total.site = ""
-    return [*(stream for stream in streams if stream.quantity != PLATE), total]
+    total.site = Site()
+    return [*(stream for stream in streams if stream.quantity != Quantity.FORCE), total]
 
 
 def _unused(table: Table, layout: Layout, account: Account) -> list[str]:

@@ -7,10 +7,10 @@ import numpy as np
 
 from strideflow._core.errors import listed
 from strideflow._core.files import read_json
+from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Json, Record, Span
 from strideflow._core.words import clock, counted
 from strideflow._gait.measures.preview import Preview
-from strideflow._prepare.cut import MAIN_VIEW
 from strideflow._prepare.index import SampleIndex, idle_share
 from strideflow._prepare.quality import Quality, QualityRow, quality_rows
 from strideflow._report import plots
@@ -56,9 +56,9 @@ def _timeline(names: list[str], quality: Quality, indexes: dict[str, SampleIndex
         spans = quality["recordings"][name].get("spans", [])
         axis.broken_barh([(a, b - a) for a, b in spans], (row - 0.42, 0.84), color=_RECORDED)
         drawn += [_bar_row(name, "recorded", start, end) for start, end in spans]
-        users = [study for study, index in indexes.items() if name in index["recordings"]]
+        users = [study for study, index in indexes.items() if name in index.recordings]
         for lane, study in enumerate(users):
-            bars = _joined(*indexes[study]["recordings"][name]["views"][MAIN_VIEW])
+            bars = _joined(*indexes[study].recordings[name].views[MAIN_VIEW])
             height = 0.6 / len(users)
             axis.broken_barh(bars, (row - 0.3 + lane * height, height), color=colours[study])
             drawn += [_bar_row(name, study, start, start + length) for start, length in bars]
@@ -85,8 +85,8 @@ def _drawn(rows: list[QualityRow]) -> list[str]:
 def _tables(section: Section, rows: list[QualityRow], indexes: dict[str, SampleIndex]) -> None:
     studies = []
     for study, index in indexes.items():
-        runners = {recording["runner"] for recording in index["recordings"].values()}
-        counts = len(runners), len(index["recordings"]), len(index["left_out"])
+        runners = {recording.runner for recording in index.recordings.values()}
+        counts = len(runners), len(index.recordings), len(index.left_out)
         studies.append((study, *counts, round(100 * idle_share(index), 1)))
     section.table(
         "Recordings in each study",

@@ -3,11 +3,11 @@
 import numpy as np
 
 from strideflow._core import hdf5
-from strideflow._core.recording import quantity_of, site_of
+from strideflow._core.body import MOTION
+from strideflow._core.hdf5 import SAMPLES_KIND
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array, Record
-from strideflow._core.words import QUANTITIES, capitalised, counted, spoken
-from strideflow._prepare.sample_file import SAMPLES_KIND
+from strideflow._core.words import capitalised, counted, spoken
 from strideflow._prepare.stored_samples import stored_samples
 from strideflow._report import plots
 from strideflow._report.illustrated import IllustratedSection
@@ -22,9 +22,9 @@ FIGURE_NAME = "example"
 def _one_per_label(samples: Samples) -> Samples:
     """The middle sample of each label's first recording."""
     table, chosen = samples.table, []
-    for label in np.unique(table["label"])[:_MOST_EXAMPLES]:
-        first = table["recording"][table["label"] == label][0]
-        rows = np.flatnonzero(table["recording"] == first)
+    for label in np.unique(table.label)[:_MOST_EXAMPLES]:
+        first = table.recording[table.label == label][0]
+        rows = np.flatnonzero(table.recording == first)
         chosen.append(rows[len(rows) // 2])
     return samples.take(np.array(chosen))
 
@@ -32,41 +32,41 @@ def _one_per_label(samples: Samples) -> Samples:
 def _examples(results: SampledResults[object], dataset: str) -> Samples:
     """At the study's first site."""
     samples = stored_samples(results.index, results.windows, dataset=dataset, memory_bytes=0)
-    at_site = samples.at_sites(results.index["sites"][:1])
+    at_site = samples.at_sites(results.index.sites[:1])
     return _one_per_label(at_site.complete(np.arange(len(samples))))
 
 
 def _title(samples: Samples, at: int) -> str:
-    label, runner = samples.labels[at], samples.table["runner"][at]
+    label, runner = samples.labels[at], samples.table.runner[at]
     if label == runner:
         return plots.short(f"Runner {runner}")
     return plots.short(f"{label:g}, {runner}" if isinstance(label, float) else f"{label}, {runner}")
 
 
 def _windows(samples: Samples, x_label: str, x_column: str, x: Array) -> plots.Plot:
-    quantities = list(dict.fromkeys(map(quantity_of, samples.channels)))
+    quantities = list(dict.fromkeys(channel.quantity for channel in samples.channels))
     count = len(samples)
     figure, axes = plots.panels(
         count * len(quantities), count, 1.0, is_wide=True, sharex=True, sharey="row"
     )
     grid, rows = np.reshape(axes, (len(quantities), count)), []
     for at, window in enumerate(samples.load()[..., : len(x)]):
-        recording = samples.table["recording"][at]
+        recording = samples.table.recording[at]
         for channel, values in zip(samples.channels, window, strict=True):
-            axis = grid[quantities.index(quantity_of(channel)), at]
-            axis.plot(x, values, lw=0.6, label=f"{channel[-1]} axis")
+            axis = grid[quantities.index(channel.quantity), at]
+            axis.plot(x, values, lw=0.6, label=f"{channel.axis} axis")
             place: Record = {"recording": recording, "channel": channel, x_column: x.round(4)}
             rows += plots.rows_of(**place, value=values.astype(float).round(3))
         grid[0, at].set(title=_title(samples, at))
         grid[-1, at].set(xlabel=x_label)
     for axis, quantity in zip(grid[:, 0], quantities, strict=True):
-        axis.set(ylabel=capitalised("{}\n({})".format(*QUANTITIES[quantity])))
+        axis.set(ylabel=capitalised(f"{MOTION[quantity].measures}\n({MOTION[quantity].unit})"))
     plots.legend(figure, axes[0])
     return plots.Plot(figure, rows)
 
 
 def _caption(results: SampledResults[object], what: str) -> str:
-    sites = results.index["sites"]
+    sites = results.index.sites
     text = f"What the models saw: {what} from the {spoken(sites[0])}"
     return f"{text}, one of {counted(len(sites), 'sensor')}." if sites[1:] else f"{text}."
 
@@ -87,8 +87,8 @@ def strides_figure(section: IllustratedSection, results: SampledResults[object])
 
 
 def _frequencies_hz(results: SampledResults[object]) -> Array:
-    name, recording = next(iter(results.index["recordings"].items()))
-    with hdf5.load(results.windows[recording["batch"]], SAMPLES_KIND) as file:
+    name, recording = next(iter(results.index.recordings.items()))
+    with hdf5.load(results.windows[recording.batch], SAMPLES_KIND) as file:
         return file[hdf5.key(name)]["spectrograms"].attrs["frequency_hz"]
 
 
@@ -106,7 +106,7 @@ def spectrograms_figure(section: IllustratedSection, results: SampledResults[obj
         image = axis.imshow(values, origin="lower", aspect="auto", extent=extent, **scale)
         axis.set(title=_title(samples, at), xlabel="Time in the window (s)")
         rows += plots.rows_of(
-            recording=samples.table["recording"][at],
+            recording=samples.table.recording[at],
             channel=channel,
             time_s=starts_s.round(4),
             frequency_hz=hertz[:, None],
@@ -114,10 +114,10 @@ def spectrograms_figure(section: IllustratedSection, results: SampledResults[obj
         )
     axes[0].set(ylabel="Frequency (Hz)")
     figure.colorbar(image, ax=axes, label="Power (dB)")
-    quantity = QUANTITIES[quantity_of(channel)][0]
+    quantity = MOTION[channel.quantity].measures
     section.figure(
         "example_spectrograms",
         f"What the models on spectrograms saw: {quantity} of the "
-        f"{spoken(site_of(channel))} on its {channel[-1]} axis.",
+        f"{spoken(channel.site)} on its {channel.axis} axis.",
         plots.Plot(figure, rows),
     )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from strideflow._core.body import MOTION, Quantity
 from strideflow._core.grouping import group_by
-from strideflow._core.recording import PLATE
 from strideflow._core.types import Json
-from strideflow._core.words import QUANTITIES, capitalised, clock, counted, heading_of, spoken
+from strideflow._core.words import capitalised, clock, counted, heading_of, spoken
 from strideflow._gait.measures.preview import Foot, Preview, Trace
 from strideflow._report.charts import Chart, padded
 from strideflow._report.measures import measure_lines, withheld_lines
@@ -56,11 +56,16 @@ def _timeline(seen: Preview) -> Json:
     return chart.plain()
 
 
+def _measured(quantity: str) -> str:
+    sensor = MOTION[Quantity(quantity)]
+    return f"{sensor.measures} ({sensor.unit})"
+
+
 def _signal(seen: Preview, pieces: list[Trace]) -> Json:
     site, quantity = pieces[0]["site"], pieces[0]["quantity"]
     title = "Vertical force (N)"
-    if quantity != PLATE:
-        title = "{}: {} ({})".format(capitalised(spoken(site)), *QUANTITIES[quantity])
+    if quantity != Quantity.FORCE:
+        title = f"{capitalised(spoken(site))}: {_measured(quantity)}"
     highest = max(max(piece["size"]) for piece in pieces) or 1
     chart = Chart(title, "Time (s)", seen["excerpt"], (0, 1.05 * highest))
     foot = next((foot for foot in seen["feet"] if foot["site"] == site), None)
@@ -77,7 +82,7 @@ def _signal(seen: Preview, pieces: list[Trace]) -> Json:
 def _mean_stride(feet: list[Foot], quantity: str) -> Json:
     curves = [(foot["side"], np.array(foot["mean_stride"][quantity])) for foot in feet]
     highest = max(float((mean + spread).max()) for _, (mean, spread) in curves) or 1
-    title = capitalised("{} ({})".format(*QUANTITIES[quantity]))
+    title = capitalised(_measured(quantity))
     chart = Chart(title, "Stride, from the foot's contact (%)", (0, 100), (0, 1.05 * highest))
     for side, (mean, spread) in curves:
         stride = np.linspace(0, 100, len(mean))
@@ -97,7 +102,7 @@ def _over_time(seen: Preview, measure: str) -> Json:
 
 def _strides(section: Section, seen: Preview, sides: dict[str, str]) -> None:
     feet, summary = seen["feet"], seen["summary"] or {}
-    having = {name: [foot for foot in feet if name in foot["mean_stride"]] for name in QUANTITIES}
+    having = {name: [foot for foot in feet if name in foot["mean_stride"]] for name in MOTION}
     section.charts(
         "The mean stride of each foot, ± SD.",
         [_mean_stride(some, quantity) for quantity, some in having.items() if some],

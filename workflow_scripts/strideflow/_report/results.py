@@ -57,17 +57,17 @@ class SampledResults(Generic[SettingsT]):
 
     @property
     def recordings(self) -> list[IndexedRecording]:
-        return list(self.index["recordings"].values())
+        return list(self.index.recordings.values())
 
     @property
     def classes(self) -> list[str]:
-        return sorted({str(recording["label"]) for recording in self.recordings})
+        return sorted({str(recording.label) for recording in self.recordings})
 
     @property
     def cohort(self) -> str:
         """Its recordings and runners, counted in words."""
         kind = "simulated recording" if self.about["simulated"] else "recording"
-        runners = {recording["runner"] for recording in self.recordings}
+        runners = {recording.runner for recording in self.recordings}
         return f"{counted(len(self.recordings), kind)} of {counted(len(runners), 'runner')}"
 
 
@@ -88,7 +88,7 @@ class StudyResults(SampledResults[SettingsT]):
     @property
     def sensors(self) -> str:
         """Those of the headline figure."""
-        return sensors_name(self.index["sites"])
+        return sensors_name(self.index.sites)
 
     @property
     def fold_count(self) -> int:

@@ -28,7 +28,7 @@ class SectionWriter(ABC, Generic[SettingsT]):
 
     def check_confounds(self, column: str, risk: str) -> None:
         """`risk` ends each warning, with `{other}` for the other column."""
-        recordings, about = self.results.index["recordings"], self.results.about
+        recordings, about = self.results.index.recordings, self.results.about
         confounds = find_confounds(recordings, about["facts"], column, about["seed"], risk)
         self.section.warnings += confounds.warnings
         if confounds.unchecked:
@@ -42,7 +42,7 @@ class SectionWriter(ABC, Generic[SettingsT]):
     def list_exceptions(self) -> None:
         index = self.results.index
         self.section.fold = "Recordings left out, and notices"
-        self._list_by_reason("Recordings left out", index["left_out"])
-        recordings = index["recordings"].items()
-        notes = {name: " ".join(row["notes"]) for name, row in recordings if row["notes"]}
+        self._list_by_reason("Recordings left out", index.left_out)
+        recordings = index.recordings.items()
+        notes = {name: " ".join(row.notes) for name, row in recordings if row.notes}
         self._list_by_reason("Notices", notes)

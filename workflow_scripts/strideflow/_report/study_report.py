@@ -64,7 +64,7 @@ class StudyReport(SectionWriter[SettingsT]):
         """Warn of whatever else could explain a model's success."""
         about, recordings = self.results.about, self.results.recordings
         self.check_confounds(column, MODEL_RISK)
-        cases = {(recording["runner"], recording["label"]) for recording in recordings}
+        cases = {(recording.runner, recording.label) for recording in recordings}
         runners = {runner for runner, _ in cases}
         lenient = [
             each["title"] for each in about["protocols"].values() if each["sees_test_runners"]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from strideflow._core.body import Channel
 from strideflow._core.types import Record
 from strideflow._report import plots
 from strideflow._report.section import p_is
@@ -35,7 +36,7 @@ def _shades(test: "ChannelTest", stride: list[float]) -> list[str]:
 
 
 def mean_strides(
-    tests: list["ChannelTest"], title_of: Callable[[str], str], across: int = 3
+    tests: list["ChannelTest"], title_of: Callable[[Channel], str], across: int = 3
 ) -> plots.Plot:
     """`title_of` puts a channel in words."""
     figure, axes = plots.panels(len(tests), across, height=1.6, sharex=True)
@@ -53,7 +54,7 @@ def mean_strides(
             shade = 0.45 if phase["significant"] else 0.15
             span = phase["from_percent"], phase["to_percent"]
             axis.axvspan(*span, color=plots.GREY, alpha=shade, lw=0)
-        title = title_of(test["channel"])
+        title = title_of(Channel(test["channel"]))
         if test["phases"]:
             title += f", {p_is(min(phase['p_adjusted'] for phase in test['phases']))}"
         axis.set(title=title, xlim=(0, 100))

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from strideflow._core.body import MOTION, Side
 from strideflow._core.files import atomic
 from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array, SheetCells
@@ -41,13 +42,8 @@ def _write(path: Path, time_s: Array, names: list[str], values: Array) -> None:
 
 def write_insoles(path: Path, trial: Trial, rate_hz: float = INSOLE_HZ) -> None:
     """The insole layout: acceleration in g, and no units in the header."""
-    names = [
-        f"{side}_{quantity}{axis}"
-        for side in ("left", "right")
-        for quantity in "ag"
-        for axis in "xyz"
-    ]
-    values = np.concatenate([trial.sensor(f"{side}_foot", rate_hz) for side in ("left", "right")])
+    names = [f"{side}_{quantity}{axis}" for side in Side for quantity in "ag" for axis in "xyz"]
+    values = np.concatenate([trial.sensor(f"{side}_foot", rate_hz) for side in Side])
     _write(
         path, trial.times(rate_hz), names, values / np.tile(np.repeat([GRAVITY, 1], 3), 2)[:, None]
     )
@@ -56,12 +52,7 @@ def write_insoles(path: Path, trial: Trial, rate_hz: float = INSOLE_HZ) -> None:
 def write_sensors(
     path: Path, trial: Trial, sites: tuple[str, ...], rate_hz: float = SENSOR_HZ
 ) -> None:
-    names = [
-        f"{site}_{quantity}_{axis}"
-        for site in sites
-        for quantity in ("acc", "gyr")
-        for axis in "xyz"
-    ]
+    names = [f"{site}_{quantity}_{axis}" for site in sites for quantity in MOTION for axis in "xyz"]
     _write(
         path,
         trial.times(rate_hz),

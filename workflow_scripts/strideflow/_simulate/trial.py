@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
-from strideflow._core.recording import GRAVITY, side_of
+from strideflow._core.body import Side, Site
+from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array, SheetCells, Span
 from strideflow._simulate import stride
 from strideflow._simulate.traits import Gait, gait_of, generator
@@ -64,8 +65,8 @@ class Trial:
     def _at(self, values: Array, rate_hz: float) -> Array:
         return np.interp(self.times(rate_hz) * _GRID_HZ, np.arange(len(values)), values)
 
-    def _repeated(self, cycle: Array, rate_hz: float, side: str | None) -> Array:
-        phase = self._at(self.strides, rate_hz) + 0.5 * (side == "left")
+    def _repeated(self, cycle: Array, rate_hz: float, side: Side | None) -> Array:
+        phase = self._at(self.strides, rate_hz) + 0.5 * (side == Side.LEFT)
         return np.interp(phase, stride.PHASE, cycle, period=1)
 
     def _vigour(self, rate_hz: float) -> Array:
@@ -73,15 +74,18 @@ class Trial:
         rng = generator(self.seed, self.facts["recording"], "vigour")
         return self._at(self.effort * (1 + 0.03 * _wander(rng, len(self.effort), 0.3)), rate_hz)
 
-    def events(self, side: str) -> Array:
+    def events(self, side: Side) -> Array:
         """The true (contact, toe-off) times of one foot."""
-        phase, time = self.strides + 0.5 * (side == "left"), np.arange(len(self.strides)) / _GRID_HZ
+        phase, time = (
+            self.strides + 0.5 * (side == Side.LEFT),
+            np.arange(len(self.strides)) / _GRID_HZ,
+        )
         whole = np.arange(np.ceil(phase[0]), phase[-1] - self.gait.duty)
         return np.interp(whole[:, None] + [0, self.gait.duty], phase, time)
 
     def sensor(self, site: str, rate_hz: float) -> Array:
         """(acc x, y, z, gyr x, y, z) in m/s² and deg/s, from a sensor placed anew at each visit."""
-        side, runner = side_of(site), self.facts["runner"]
+        side, runner = Site(site).side, self.facts["runner"]
         kind = site.removeprefix(f"{side}_")
         cycle = stride.sensor_stride(kind, self.gait, generator(self.seed, runner, site))
         # A sensor filters before it samples.
@@ -92,7 +96,7 @@ class Trial:
         sway = [self._at(_wander(rng, len(self.effort), 0.2), rate_hz) for _ in cycle]
         moving = np.stack([self._repeated(axis, rate_hz, side) for axis in cycle - still])
         values = still + moving * self._vigour(rate_hz) * (1 + 0.04 * np.array(sway))
-        values = values * _MIRROR if side == "left" else values
+        values = values * _MIRROR if side == Side.LEFT else values
         values[5] += self._at(self.turning, rate_hz)
         tilt = generator(self.seed, runner, site, self.facts.get("visit", "1")).normal(0, 3, 3)
         mounting = Rotation.from_rotvec(tilt, degrees=True).as_matrix()
@@ -101,7 +105,7 @@ class Trial:
 
     def _both_feet(self, cycle: Array, rate_hz: float) -> Array:
         return (
-            self._repeated(cycle, rate_hz, "left") + self._repeated(cycle, rate_hz, "right")
+            self._repeated(cycle, rate_hz, Side.LEFT) + self._repeated(cycle, rate_hz, Side.RIGHT)
         ) * self._vigour(rate_hz)
 
     def force_n(self, rate_hz: float) -> Array:

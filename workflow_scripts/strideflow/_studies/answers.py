@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from typing_extensions import override
 
+from strideflow._core.body import Channel, Quantity
 from strideflow._core.errors import listed
 from strideflow._core.loading import loaded
 from strideflow._core.recording import Recording
@@ -43,11 +44,11 @@ class Answer:
     warnings: list[str] = field(default_factory=list)
 
 
-def refuse_missing(wanted: list[str], has: list[str]) -> None:
+def refuse_missing(wanted: list[Channel], has: list[Channel]) -> None:
     if missing := [channel for channel in wanted if channel not in has]:
-        sensors = dict.fromkeys(channel.rsplit("_", 1)[0] for channel in missing)
+        sensors = dict.fromkeys(channel.sensor for channel in missing)
         reason = f"The run lacks {listed(sensors)}."
-        if all(sensor.endswith("_gyr") for sensor in sensors):
+        if all(channel.quantity == Quantity.GYR for channel in missing):
             reason += " To do without gyroscopes, run the study with `use_gyroscopes: false`."
         raise Unusable(reason, bad=True)
 
@@ -71,6 +72,10 @@ class Answers(ABC):
     def verify(self, claim: NewRun, references: list[NewRun]) -> Json:
         """For the study whose spec names a `verification_protocol`."""
         raise NotImplementedError
+
+    @property
+    def channels(self) -> list[Channel]:
+        return list(map(Channel, self.about["channels"]))
 
     @property
     def cutting(self) -> Record:
@@ -121,7 +126,7 @@ class LabelAnswers(Answers):
 
     def samples(self, run: NewRun) -> tuple[Samples, list[str]]:
         """The run cut as the training data was, and how it differs from the training runs."""
-        channels, view_name = self.about["channels"], self.recipe["view"]
+        channels, view_name = self.channels, self.recipe["view"]
         request = CutRequest(run.recording, run.overground, only_view=view_name)
         cut: Cut = loaded(self.cutter)(request, self.cutting)
         refuse_missing(channels, cut.channels)
@@ -139,7 +144,7 @@ class LabelAnswers(Answers):
             elif self.recipe["reads"] == "features":
                 values = tsfel_features(values, cut.rate_hz)[0]
         runner = np.full(len(values), "run")
-        table: SampleTable = {"start_s": view.start_s, "end_s": view.end_s, "runner": runner}
+        table = SampleTable(start_s=view.start_s, end_s=view.end_s, runner=runner)
         samples = Samples.of(values, channels, cut.rate_hz, table)
         return samples, novelty.differences(profile, self.about["profiles"])
 

@@ -35,7 +35,7 @@ class Evidence:
 def _profiles(study: AnyStudy, windows: Samples) -> list[RunProfile]:
     rate_hz = windows.rate_hz if study.has_timed_windows else None
     profiles = []
-    for rows in groups(windows.table["recording"]):
+    for rows in groups(windows.table.recording):
         some = windows.load(rows[:: 1 + len(rows) // novelty.PROFILED_SAMPLES])
         profiles.append(novelty.profile(some, windows.channels, rate_hz))
     return profiles

@@ -46,7 +46,7 @@ def _split_anew(
         splitter.seed = int(rng.integers(2**31))
         # The study would have refused such labels, so they are no fair rival to the true ones.
         with suppress(StrideflowError):
-            folds = splitter.checked_folds(table | {"label": labels}, [true.folds[0].protocol])
+            folds = splitter.checked_folds(table.replacing(label=labels), [true.folds[0].protocol])
             return Labelling(labels, folds)
     return true
 
@@ -60,7 +60,7 @@ def _labellings(
     few of those, so its deals are shared among several splits. The true labels take a random
     place among them all, which keeps the test exact.
     """
-    rng, true = np.random.default_rng(study.seed), Labelling(table["label"], folds)
+    rng, true = np.random.default_rng(study.seed), Labelling(table.label, folds)
     log_wanted = math.log(_DEALS_PER_PERMUTATION * count)
     shortfall = math.exp(log_wanted - Dealer(table, folds).log_deals())
     is_chosen_by_user = folds[0].protocol == splits.HOLDOUT
@@ -69,7 +69,7 @@ def _labellings(
     labellings = [true]
     for split in range(split_count):
         start = true if split == true_split else _split_anew(study, table, true, rng)
-        dealer = Dealer(table | {"label": start.labels}, start.folds)
+        dealer = Dealer(table.replacing(label=start.labels), start.folds)
         for _ in range(other_splits.count(split)):
             labellings.append(Labelling(dealer.deal(rng), start.folds))
     return labellings

@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeVar, cast
 
 from strideflow._core.errors import StrideflowError
-from strideflow._core.types import Json, Label
+from strideflow._core.types import CohortRow, Json, Label, StudyColumns
 from strideflow._core.words import counted
 from strideflow._core.yaml_files import packaged
 from strideflow._models.settings import OwnInput
-from strideflow._prepare.settings import PlannedRecording
 from strideflow._readers.sheets.cohort import Cohort, SheetRecording
 from strideflow._studies.entries import HELD_OUT, AnalysisEntry, ModelEntry, ProtocolEntry
 from strideflow._studies.settings import FoldSettings, SampleSettings
@@ -20,15 +19,15 @@ from strideflow._studies.settings import FoldSettings, SampleSettings
 SettingsT = TypeVar("SettingsT", bound=SampleSettings)
 
 
-def runner_count(recordings: Iterable[PlannedRecording]) -> int:
-    return len({recording["runner"] for recording in recordings})
+def runner_count(recordings: Iterable[CohortRow]) -> int:
+    return len({recording.runner for recording in recordings})
 
 
-def lone_classes(recordings: list[PlannedRecording]) -> list[str]:
+def lone_classes(recordings: list[CohortRow]) -> list[str]:
     """The classes that only one runner has. Neither an amount nor a runner's own name is one."""
-    if all(recording["label"] == recording["runner"] for recording in recordings):
+    if all(recording.label == recording.runner for recording in recordings):
         return []
-    cases = {(recording["label"], recording["runner"]) for recording in recordings}
+    cases = {(recording.label, recording.runner) for recording in recordings}
     runners = Counter(label for label, _ in cases if isinstance(label, str))
     return sorted(label for label, count in runners.items() if count == 1)
 
@@ -163,11 +162,11 @@ class StudySpec(Generic[SettingsT]):
 
     def columns(
         self, recording: SheetRecording, settings: SettingsT, context: Context
-    ) -> dict[str, str | float | None]:
+    ) -> StudyColumns:
         """Further columns of the sample table."""
         return {}
 
-    def checked_cohort(self, recordings: list[PlannedRecording], settings: SettingsT) -> list[str]:
+    def checked_cohort(self, recordings: list[CohortRow], settings: SettingsT) -> list[str]:
         """Gives notices, or raises `UnfitCohort`."""
         return []
 
@@ -180,23 +179,23 @@ class StudySpec(Generic[SettingsT]):
         self,
         protocol: str,
         settings: SettingsT,
-        recordings: list[PlannedRecording],
+        recordings: list[CohortRow],
         models: list[str],
     ) -> str | None:
         """Why a protocol does not apply to this project."""
-        if protocol == HELD_OUT.name and not any(recording["role"] for recording in recordings):
+        if protocol == HELD_OUT.name and not any(recording.role for recording in recordings):
             return "needs a `test` selector"
         return None
 
     def shortfall(
-        self, protocol: ProtocolEntry, settings: SettingsT, recordings: list[PlannedRecording]
+        self, protocol: ProtocolEntry, settings: SettingsT, recordings: list[CohortRow]
     ) -> str | None:
         """Why the cohort is too small for a protocol that applies."""
         if not protocol.by_runner:
             return None
         if runner_count(recordings) < self.fewest_runners:
             return f"needs {self.fewest_runners} runners"
-        lone, labels = lone_classes(recordings), {recording["label"] for recording in recordings}
+        lone, labels = lone_classes(recordings), {recording.label for recording in recordings}
         return "needs two runners in each class" if lone and len(labels) - len(lone) < 2 else None
 
     def default_protocols(self, applicable: list[str]) -> list[str]:

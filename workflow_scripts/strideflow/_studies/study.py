@@ -7,6 +7,7 @@ from typing import Generic, TypeAlias, TypeVar, cast
 
 import numpy as np
 
+from strideflow._core.body import Site
 from strideflow._core.errors import StrideflowError, listed, refuse
 from strideflow._core.folds import Fold, no_samples
 from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
@@ -29,7 +30,7 @@ class Task:
     recipe: Recipe
     samples: Samples
     #: Those of the headline figure, and of the model that is kept for new runs.
-    sites: list[str]
+    sites: list[Site]
     progress: Progress = field(default_factory=Progress)
 
     @property
@@ -37,7 +38,7 @@ class Task:
         return self.recipe["name"]
 
 
-def each_and_all(sites: list[str]) -> list[list[str]]:
+def each_and_all(sites: list[Site]) -> list[list[Site]]:
     alone = [[site] for site in sites]
     return [*alone, sites] if len(sites) > 1 else alone
 
@@ -52,7 +53,7 @@ def prediction_columns(output: Array, labels: Array, classes: list[str] | None) 
     return columns
 
 
-def _separate(model: AnyModel, sites: list[str]) -> list[tuple[list[str], AnyModel]]:
+def _separate(model: AnyModel, sites: list[Site]) -> list[tuple[list[Site], AnyModel]]:
     """The models that were fitted apart, each with its sites."""
     if isinstance(model, Fused):
         return [([site], model.member(at)) for at, site in enumerate(sites)]
@@ -60,7 +61,7 @@ def _separate(model: AnyModel, sites: list[str]) -> list[tuple[list[str], AnyMod
 
 
 def _record_trainings(
-    predictions: Predictions, name: str, model: AnyModel, sites: list[str], fold: Fold
+    predictions: Predictions, name: str, model: AnyModel, sites: list[Site], fold: Fold
 ) -> None:
     for its_sites, part in _separate(model, sites):
         if part.training:
@@ -88,7 +89,7 @@ class Study(Generic[SplitT]):
         return list(splits.cross_validation(table, protocol, count, self.seed))
 
     def need_runners(self, table: SampleTable, count: int, remedy: str) -> None:
-        runners = len(np.unique(table["runner"]))
+        runners = len(np.unique(table.runner))
         if runners < count:
             raise StrideflowError(
                 f"{self.name}: its folds of unseen runners need {count} runners, and only {runners} "
@@ -132,7 +133,7 @@ class Study(Generic[SplitT]):
         return True
 
     def labels(self, table: SampleTable, fold: Fold) -> Array:
-        return table["label"]
+        return table.label
 
     def trainings(self, task: Task, fold: Fold) -> Iterator[Fold]:
         """The separate trainings within a fold."""
@@ -145,17 +146,17 @@ class Study(Generic[SplitT]):
     ) -> Samples:
         return stored_samples(index, paths, view, dataset)
 
-    def sensor_sets(self, sites: list[str], recipe: Recipe) -> list[list[str]]:
+    def sensor_sets(self, sites: list[Site], recipe: Recipe) -> list[list[Site]]:
         return [sites]
 
-    def compared(self, task: Task) -> list[list[str]]:
+    def compared(self, task: Task) -> list[list[Site]]:
         """The study's sensor sets, and the headline's if missing sensors made it another."""
         sets = self.sensor_sets(task.samples.sites, task.recipe)
         return sets if task.sites in sets or sets == [[]] else [*sets, task.sites]
 
     # Fitting and scoring
 
-    def new_model(self, task: Task, fold: Fold, sites: list[str]) -> tuple[AnyModel, Samples]:
+    def new_model(self, task: Task, fold: Fold, sites: list[Site]) -> tuple[AnyModel, Samples]:
         """A fresh model, and the samples with the fold's labels as it takes them."""
         labels, classes = self.labels(task.samples.table, fold), None
         if labels.dtype.kind == "U":

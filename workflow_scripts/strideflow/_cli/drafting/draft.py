@@ -10,6 +10,7 @@ from strideflow._cli.drafting.config_text import config_text, why_no_study
 from strideflow._cli.drafting.rows import DraftRecording, recordings_of
 from strideflow._cli.drafting.structure import guessed
 from strideflow._cli.drafting.survey import signal_paths, surveyed
+from strideflow._core.body import Side
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.files import write_csv, write_text
 from strideflow._core.types import SheetCells
@@ -93,7 +94,7 @@ def _findings(draft: _Draft) -> Iterator[str]:
         yield f"Fill in `rate_hz` for the files that hold no sampling rate: {listed(rateless, 3)}."
     if draft.addresses:
         yield "Say where each device was worn, under `site_names` in config.yaml."
-    if {"left", "right"} & set(sites):
+    if set(Side) & set(sites):
         yield "The names give only a side. For stride measures, make the sites left_foot and so on."
     if reason := why_no_study(recordings):
         yield f"No study is switched on, as {reason}. A run checks the files and measures strides."

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from strideflow._cli.drafting.structure import Guess
 from strideflow._cli.drafting.survey import Found
-from strideflow._core.recording import MOTION, side_of
+from strideflow._core.body import MOTION, Quantity, Site
 from strideflow._readers.recording import UNNAMED_SITE
 
 
@@ -34,7 +34,7 @@ class DraftRecording:
 
 def _streams(file: Found, site: str) -> set[tuple[str, str]]:
     # Microphones are numbered as they come.
-    return {(site or own, kind) for own, kind in file.streams if site or kind != "sound"}
+    return {(site or own, kind) for own, kind in file.streams if site or kind != Quantity.SOUND}
 
 
 def _site_cell(file: Found, guess: Guess) -> str:
@@ -42,7 +42,7 @@ def _site_cell(file: Found, guess: Guess) -> str:
     own, *others = file.worn_sites or {""}
     if not own and not others:
         return guess.site or guess.address
-    is_at_odds = side_of(own) not in (None, side_of(guess.site))
+    is_at_odds = Site(own).side not in (None, Site(guess.site).side)
     return "" if others or is_at_odds or guess.site in own else guess.site
 
 

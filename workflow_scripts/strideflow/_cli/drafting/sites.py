@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from strideflow._core.body import Side
+
 _SIDE = "left|right|lt|rt|l|r"
 #: These name nothing but a place for a sensor.
 _SURE = (
@@ -49,7 +51,7 @@ def _last(pattern: str, text: str) -> Place | None:
         return None
     groups = matches[-1].groupdict()
     side, part = (
-        {"l": "left", "r": "right"}.get(groups.get("side", " ")[0], ""),
+        {"l": Side.LEFT, "r": Side.RIGHT}.get(groups.get("side", " ")[0], ""),
         groups.get("part", ""),
     )
     return Place(side, _ABBREVIATIONS.get(part, part), matches[-1].span())

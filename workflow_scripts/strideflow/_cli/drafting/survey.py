@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from strideflow._core.body import MOTION, Quantity
 from strideflow._core.cells import natural
 from strideflow._core.errors import StrideflowError
-from strideflow._core.recording import MOTION
 from strideflow._core.types import Span
 from strideflow._readers.checks import examine
 from strideflow._readers.file import read_file
@@ -38,7 +38,7 @@ class Found:
 
     @property
     def worn_sites(self) -> set[str]:
-        return {site for site, quantity in self.streams if quantity in (*MOTION, "gravity")}
+        return {site for site, quantity in self.streams if quantity in (*MOTION, Quantity.GRAVITY)}
 
 
 def _is_wanted(relative: Path) -> bool:

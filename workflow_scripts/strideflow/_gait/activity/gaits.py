@@ -3,6 +3,7 @@
 import numpy as np
 from typing_extensions import TypedDict
 
+from strideflow._core.body import Quantity
 from strideflow._core.recording import GRAVITY, Piece, Recording, Stream
 from strideflow._core.types import Array, Span
 from strideflow._gait.activity.rhythm import coarse, rhythm
@@ -45,7 +46,7 @@ def _spans(holds: Array, edges_s: Array) -> list[Span]:
 
 
 def _accelerometers(recording: Recording) -> list[Stream]:
-    return [stream for stream in recording.streams if stream.quantity == "acc"]
+    return recording.of(Quantity.ACC)
 
 
 def judged_spans(recording: Recording) -> list[Span]:

@@ -9,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 from scipy import ndimage
 
-from strideflow._core.recording import Recording, Stream, is_foot
+from strideflow._core.body import Quantity
+from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array, Span
 from strideflow._gait.activity.gaits import activity, idle_spans
 from strideflow._gait.activity.rhythm import SHORTEST_STRIDE_S
@@ -17,7 +18,7 @@ from strideflow._gait.events import landings
 from strideflow._gait.events.foot import foot_events
 from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events
 from strideflow._gait.measures import limits
-from strideflow._readers.checks import clipped_percent, joined
+from strideflow._signal.faults import clipped_percent
 from strideflow._signal.resample import Stretch, common_spans, stretches
 
 #: With a toe-off, the duty factor tells running from walking; without, only cadence can.
@@ -53,23 +54,23 @@ def _running(events: Events, knows_stance: bool, idle: list[Span]) -> Events:
 
 def is_foot_imu(streams: list[Stream]) -> bool:
     has_both = len(streams) == 2 and not streams[0].gravity_free
-    return has_both and is_foot(streams[0].site)
+    return has_both and streams[0].site.is_foot
 
 
 def shows_impacts(streams: list[Stream]) -> bool:
     """Whether a site has an accelerometer that is fast enough, and does not clip heavily."""
     first = streams[0]
-    if first.quantity != "acc" or not limits.reaches(streams, limits.LOWEST_STANCE_RATE_HZ):
+    if first.quantity != Quantity.ACC or not limits.reaches(streams, limits.LOWEST_STANCE_RATE_HZ):
         return False
-    return clipped_percent(joined(first), "acc") <= limits.HEAVY_CLIPPING_PERCENT
+    return clipped_percent(first) <= limits.HEAVY_CLIPPING_PERCENT
 
 
 def _contacts(stretch: Stretch, streams: list[Stream], shows_shock: bool) -> Array:
     first = streams[0]
-    if streams[-1].quantity == "gyr":
-        acc = stretch.values[:3] if first.quantity == "acc" else None
+    if streams[-1].quantity == Quantity.GYR:
+        acc = stretch.values[:3] if first.quantity == Quantity.ACC else None
         return landings.leg_contacts(stretch.values[-3:], acc, shows_shock)
-    if is_foot(first.site) and not first.gravity_free:
+    if first.site.is_foot and not first.gravity_free:
         return landings.foot_accelerometer_contacts(stretch.values)
     return landings.leg_accelerometer_contacts(stretch.values)
 
@@ -81,7 +82,7 @@ def detect(recording: Recording, site: str) -> list[Events]:
     spans = [span for span in common_spans(streams) if span[1] - span[0] > _SHORTEST_STRETCH_S]
     knows_stance = trusts_acc and is_foot_imu(streams)
     # A walker's leg jolts twice a stride, which passes for running unless rotation shows the swing.
-    has_rotation = streams[-1].quantity == "gyr"
+    has_rotation = streams[-1].quantity == Quantity.GYR
     idle = [] if has_rotation else idle_spans(activity(Recording(recording.name, streams)))
     found = []
     for stretch in stretches(streams, spans, RATE_HZ):

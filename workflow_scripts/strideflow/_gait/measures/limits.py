@@ -1,5 +1,6 @@
 """What a sensor must give for each measure. docs/strides.md has the errors at these limits."""
 
+from strideflow._core.body import Quantity
 from strideflow._core.recording import Stream
 
 #: For toe-off, and all that needs the foot's movement in stance.
@@ -14,7 +15,7 @@ LIGHT_CLIPPING_PERCENT = 1
 HEAVY_CLIPPING_PERCENT = 5
 
 #: Below 25 Hz, where the foot's movement lies.
-_MOST_NOISE = {"acc": 1.5, "gyr": 15.0}
+_MOST_NOISE = {Quantity.ACC: 1.5, Quantity.GYR: 15.0}
 #: How fast gravity may seem to turn.
 MOST_DRIFT_DEG_S = 15
 #: How far the mean acceleration of a stride may be from 1 g, for sizes and for anything.

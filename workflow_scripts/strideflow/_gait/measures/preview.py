@@ -2,12 +2,13 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from typing_extensions import TypedDict
 
+from strideflow._core.body import Quantity, Site
 from strideflow._core.grouping import group_by
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array, Span
@@ -66,7 +67,7 @@ class Preview(Activity):
     #: By the sensor that recorded longest.
     recorded: list[Span]
     #: The seconds of each site that recorded much less.
-    short_s: dict[str, float]
+    short_s: Mapping[Site, float]
     running: list[Span]
     excerpt: Span
     traces: list[Trace]
@@ -101,7 +102,7 @@ def _traces(stream: Stream, excerpt: Span, points: int) -> Iterator[Trace]:
 
 def _mean_stride(streams: list[Stream], strides: Array) -> dict[str, list[list[float]]]:
     some = strides[:: 1 + len(strides) // _MOST_AVERAGED]
-    found = {}
+    found: dict[str, list[list[float]]] = {}
     for stream in streams:
         curves = over_strides(resultant(stream), some, _STRIDE_POINTS)
         if len(curves):
@@ -138,10 +139,10 @@ def _foot(recording: Recording, rows: list[StrideRow], excerpt: Span, detail: De
 
 
 def _shown(recording: Recording, stride_sites: set[str], detail: Detail) -> list[Stream]:
-    streams = [stream for stream in recording.streams if stream.quantity != "sound"]
+    streams = [stream for stream in recording.streams if stream.quantity != Quantity.SOUND]
     if detail.all_rotations or not stride_sites:
         return streams
-    return [each for each in streams if each.quantity != "gyr" or each.site in stride_sites]
+    return [each for each in streams if each.quantity != Quantity.GYR or each.site in stride_sites]
 
 
 def preview(

@@ -6,7 +6,8 @@ from typing import cast
 
 import numpy as np
 
-from strideflow._core.recording import GRAVITY, Recording, is_foot, side_of
+from strideflow._core.body import Side, Site
+from strideflow._core.recording import GRAVITY, Recording
 from strideflow._core.types import Array
 from strideflow._gait.events.detection import detect
 from strideflow._gait.events.grid import RATE_HZ, Events, FootPath, samples
@@ -27,16 +28,18 @@ _ANGLE_HZ = 30
 _EVERSION_UNTIL_S = 0.04
 
 
-def stride_sites(recording: Recording, stride_site: str | None) -> list[str]:
+def stride_sites(recording: Recording, stride_site: str | None) -> list[Site]:
     """Every foot, or failing that the named leg sensor."""
-    sites = dict.fromkeys(stream.site for stream in recording.motion())
-    return list(filter(is_foot, sites)) or [site for site in sites if site == stride_site]
+    sites = recording.worn_sites
+    return [site for site in sites if site.is_foot] or [
+        site for site in sites if site == stride_site
+    ]
 
 
 def _foot_angles(events: Events, path: FootPath, side: str | None) -> dict[str, Array]:
     """Rotation from contact to foot-flat is the strike angle: positive when the heel leads."""
     roll, pitch, _ = path.axes @ lowpass(events.stretch.values[3:], RATE_HZ, _ANGLE_HZ)
-    eversion = roll if side == "left" else -roll
+    eversion = roll if side == Side.LEFT else -roll
     pitch_angle, eversion_angle = np.cumsum([pitch, eversion], axis=1) / RATE_HZ
     ends = np.maximum(events.flat + samples(_EVERSION_UNTIL_S), events.contact + 1)
     loading = [slice(start, stop) for start, stop in zip(events.contact, ends, strict=True)]
@@ -73,11 +76,11 @@ def _columns(events: Events, side: str | None) -> dict[str, Array]:
     return columns
 
 
-def _site_rows(recording: Recording, site: str) -> Iterator[StrideRow]:
-    found, side = detect(recording, site), side_of(site)
+def _site_rows(recording: Recording, site: Site) -> Iterator[StrideRow]:
+    found, side = detect(recording, site), site.side
     if not found:
         return
-    place = {"recording": recording.name, "side": side or "unknown", "site": site}
+    place = {"recording": recording.name, "side": str(side or "unknown"), "site": str(site)}
     inspector = Inspector(recording.motion([site]))
     for events in found:
         columns = _columns(events, side)
@@ -95,16 +98,16 @@ def stride_rows(recording: Recording, stride_site: str | None) -> list[StrideRow
     return rows_at(recording, stride_sites(recording, stride_site))
 
 
-def rows_at(recording: Recording, sites: list[str]) -> list[StrideRow]:
+def rows_at(recording: Recording, sites: list[Site]) -> list[StrideRow]:
     """One row per contact, in order of time."""
     rows = [row for site in sites for row in _site_rows(recording, site)]
     rows.sort(key=lambda row: row["contact_s"])
-    files = {site: recording.motion([site])[0].file_number for site in sites}
+    files = {str(site): recording.motion([site])[0].file_number for site in sites}
     for row, following in pairwise(rows):
         # Flight is measured across the feet where it can be. Two files whose clocks are only 10 ms
         # apart would give it an asymmetry of 16 %.
         shares_clock = files[row["site"]] == files[following["site"]]
-        changes_foot = {row["side"], following["side"]} == {"left", "right"}
+        changes_foot = {row["side"], following["side"]} == set(Side)
         is_next_step = (
             following["contact_s"] - row["contact_s"] < _LONGEST_STEP_SHARE * row["stride_time_s"]
         )

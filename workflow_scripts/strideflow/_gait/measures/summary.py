@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from strideflow._core.body import Side
 from strideflow._core.grouping import group_by
 from strideflow._core.types import Array
 from strideflow._gait.measures.columns import (
@@ -111,7 +112,7 @@ def summary_row(rows: list[StrideRow]) -> StrideSummary:
         summary[measure] = None if reason else round(float(np.median(values)), 4)
         if reason:
             reasons[measure] = reason
-    feet = [[site for side, site in sites if side == wanted] for wanted in ("left", "right")]
+    feet = [[site for side, site in sites if side == wanted] for wanted in Side]
     for measure in SIDED if all(feet) else ():
         left, right = (_pooled(foot, measure) for foot in feet)
         name = asymmetry_column(measure)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strideflow._core.recording import GRAVITY, Stream, side_of
+from strideflow._core.body import MOTION, Quantity
+from strideflow._core.recording import GRAVITY, Stream
 from strideflow._core.types import Array
 from strideflow._gait.events.detection import is_foot_imu, shows_impacts
 from strideflow._gait.events.grid import Events, FootPath
@@ -19,7 +20,7 @@ from strideflow._gait.measures.columns import (
     STANCE,
     STRIKE,
 )
-from strideflow._readers.checks import clipped, clipped_percent, joined
+from strideflow._signal.faults import clipped, clipped_percent, has_dead_axis, noise
 
 #: About contact, where the peak of acceleration is looked for.
 PEAK_WITHIN_S = (-0.02, 0.08)
@@ -28,10 +29,6 @@ _BEFORE_CONTACT_S, _AFTER_NEXT_S = 0.2, 0.1
 _USUAL_STRIDE_S = 0.7
 _OF_FOOT_IMU = (*STANCE, *STRIKE, *EVERSION, *DISTANCE)
 _ALL_BUT_CADENCE = tuple(name for name in MEASURES if name not in CADENCE)
-_SENSOR = {"acc": "accelerometer", "gyr": "gyroscope"}
-#: A quarter of normal values lie within this many SD of their mean.
-_QUARTILE_SD = 0.319
-_MOVEMENT_HZ = 25
 
 
 class Fault(NamedTuple):
@@ -42,17 +39,10 @@ class Fault(NamedTuple):
     applies: Array | bool = True
 
 
-def noise(stream: Stream) -> float:
-    """The SD of an axis's white noise below 25 Hz, from the calmest quarter of fourth differences."""
-    spread = np.percentile(np.abs(np.diff(joined(stream), 4)), 25) / _QUARTILE_SD
-    # A fourth difference multiplies the variance of white noise by 70.
-    return float(spread * np.sqrt(min(1, 2 * _MOVEMENT_HZ / stream.rate) / 70))
-
-
 def _kind_faults(streams: list[Stream]) -> Iterator[Fault]:
     if streams[0].gravity_free:
         yield Fault(_ALL_BUT_CADENCE, "the accelerometer lacks gravity")
-    if streams[0].quantity != "acc":
+    if streams[0].quantity != Quantity.ACC:
         yield Fault(PEAK, "there is no accelerometer")
     if not is_foot_imu(streams):
         yield Fault(_OF_FOOT_IMU, "there is no foot sensor with accelerometer and gyroscope")
@@ -67,22 +57,22 @@ def _signal_faults(streams: list[Stream]) -> Iterator[Fault]:
         if not limits.reaches(streams, needed):
             yield Fault(measures, f"the rate of {slowest:.3g} Hz is under {needed} Hz")
     for stream in streams:
-        sensor = _SENSOR[stream.quantity]
-        affected = _ALL_BUT_CADENCE if stream.quantity == "acc" else _OF_FOOT_IMU
-        if not np.ptp(joined(stream), axis=1).all():
+        sensor = MOTION[stream.quantity].name
+        affected = _ALL_BUT_CADENCE if stream.quantity == Quantity.ACC else _OF_FOOT_IMU
+        if has_dead_axis(stream):
             yield Fault(affected, f"an axis of the {sensor} is dead")
         if noise(stream) > limits.most_noise(stream):
             yield Fault(affected, f"the {sensor} is too noisy")
     is_fast = limits.reaches(streams, limits.LOWEST_STANCE_RATE_HZ)
-    if is_fast and streams[0].quantity == "acc" and not shows_impacts(streams):
+    if is_fast and streams[0].quantity == Quantity.ACC and not shows_impacts(streams):
         yield Fault(_ALL_BUT_CADENCE, "the accelerometer clips")
-    if side_of(streams[0].site) is None:
+    if streams[0].site.side is None:
         yield Fault(EVERSION, "the site's name gives no side")
 
 
 def _clipped_times(stream: Stream) -> Array:
     times = [p.start_s + np.arange(p.values.shape[1]) / stream.rate for p in stream.pieces]
-    return np.concatenate(times)[clipped(joined(stream), stream.quantity)]
+    return np.concatenate(times)[clipped(stream.joined, stream.quantity)]
 
 
 def _path_faults(path: FootPath) -> Iterator[Fault]:
@@ -103,7 +93,7 @@ class Inspector:
         self._streams = streams
         self._lasting = [*_kind_faults(streams), *_signal_faults(streams)]
         self._clipped_s = [_clipped_times(stream) for stream in streams]
-        self._clipped_percent = [clipped_percent(joined(each), each.quantity) for each in streams]
+        self._clipped_percent = [clipped_percent(each) for each in streams]
 
     def _clipping_faults(self, events: Events) -> Iterator[Fault]:
         contact_s = events.seconds(events.contact)
@@ -111,13 +101,15 @@ class Inspector:
         next_s = np.where(np.isnan(next_s), contact_s + _USUAL_STRIDE_S, next_s)
         start_s, end_s = contact_s - _BEFORE_CONTACT_S, next_s + _AFTER_NEXT_S
         for stream, times in zip(self._streams, self._clipped_s, strict=True):
-            reason = f"the {_SENSOR[stream.quantity]} clips"
+            reason = f"the {MOTION[stream.quantity].name} clips"
             count = np.searchsorted(times, end_s) - np.searchsorted(times, start_s)
             percent = 100 * count / (stream.rate * (end_s - start_s))
             yield Fault(_OF_FOOT_IMU, reason, percent > limits.HEAVY_CLIPPING_PERCENT)
-            integrals = DISTANCE if stream.quantity == "acc" else (*STRIKE, *EVERSION, *DISTANCE)
+            integrals = (
+                DISTANCE if stream.quantity == Quantity.ACC else (*STRIKE, *EVERSION, *DISTANCE)
+            )
             yield Fault(integrals, reason, percent > limits.LIGHT_CLIPPING_PERCENT)
-            if stream.quantity == "acc":
+            if stream.quantity == Quantity.ACC:
                 first, last = (np.searchsorted(times, contact_s + lag) for lag in PEAK_WITHIN_S)
                 yield Fault(PEAK, reason, last > first)
 

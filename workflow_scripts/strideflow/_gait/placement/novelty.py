@@ -3,7 +3,8 @@
 import numpy as np
 from typing_extensions import TypedDict
 
-from strideflow._core.recording import quantity_of
+from strideflow._core.body import Channel, Quantity
+from strideflow._core.grouping import group_by
 from strideflow._core.types import Array
 from strideflow._gait.activity.periodicity import repetition
 
@@ -26,18 +27,14 @@ def cadence(windows: Array, rate_hz: float) -> float:
     return 120 / float(np.median(repetition(some, rate_hz).stride_s))
 
 
-def profile(values: Array, channels: list[str], rate_hz: float | None) -> RunProfile:
+def profile(values: Array, channels: list[Channel], rate_hz: float | None) -> RunProfile:
     """`values` is (sample, channel, point); `rate_hz` is None where points are not evenly timed."""
     some = values[:: 1 + len(values) // PROFILED_SAMPLES]
-    axes_by_sensor: dict[str, list[int]] = {}
-    for at, channel in enumerate(channels):
-        sensor = channel if quantity_of(channel) == "sound" else channel[:-2]
-        axes_by_sensor.setdefault(sensor, []).append(at)
     result: RunProfile = {"levels": {}, "gravity": {}}
-    for sensor, axes in axes_by_sensor.items():
+    for sensor, axes in group_by(range(len(channels)), lambda at: channels[at].sensor).items():
         variance = np.median(some[:, axes].var(axis=-1).sum(axis=1))
         result["levels"][f"{sensor} activity"] = float(np.sqrt(variance))
-        if sensor.endswith("_acc") and len(axes) == 3:
+        if channels[axes[0]].quantity == Quantity.ACC and len(axes) == 3:
             mean = some[:, axes].mean(axis=(0, 2))
             result["gravity"][sensor] = (mean / (np.linalg.norm(mean) + 1e-9)).tolist()
     if rate_hz and some.shape[-1] >= 2 * rate_hz:

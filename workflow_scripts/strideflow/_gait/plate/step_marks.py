@@ -1,12 +1,12 @@
 """Time a recording's steps by its sensors and by its plate, and so find the lag between them."""
 
-import re
 from collections.abc import Callable
 
 import numpy as np
 from scipy import ndimage, signal
 
-from strideflow._core.recording import Recording, Stream, is_foot, side_of
+from strideflow._core.body import Gives, Quantity, Site
+from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array
 from strideflow._gait.events.detection import cycles, detect, shows_impacts
 from strideflow._gait.events.grid import unit
@@ -15,8 +15,6 @@ from strideflow._gait.plate.stances import PlatePiece
 from strideflow._signal.filters import lowpass
 from strideflow._signal.resample import Stretch, stretches
 
-_LEG = re.compile("shank|shin|tibia|ankle|calf|thigh|leg")
-_TRUNK = re.compile("sacr|pelvi|lumbar|back|chest|stern|torso|trunk|waist|hip")
 _RATE_HZ = 500
 #: Below this, a trunk's bounce is no longer timed well.
 _LOWEST_TRUNK_RATE_HZ = 40
@@ -64,9 +62,9 @@ def _contacts(plate: list[PlatePiece]) -> Array:
     return np.concatenate([np.zeros(0), *(piece.stances[:, 0] for piece in plate)])
 
 
-def _by_legs(recording: Recording, sites: list[str], plate: list[PlatePiece]) -> Lag | None:
+def _by_legs(recording: Recording, sites: list[Site], plate: list[PlatePiece]) -> Lag | None:
     """From one sensor a side. With one leg, the other lands about halfway through its stride."""
-    by_side = {side_of(site): site for site in reversed(sites)}
+    by_side = {site.side: site for site in reversed(sites)}
     strides = [cycles(detect(recording, site)) for site in by_side.values()]
     strides = [of_site for of_site in strides if len(of_site)]
     between = strides[0].mean(axis=1) if len(strides) == 1 else None
@@ -84,20 +82,18 @@ def _by_trunk(acc: Stream, plate: list[PlatePiece]) -> Lag | None:
 
 def worn_lag(recording: Recording, plate: list[PlatePiece]) -> Lag | None:
     """By the feet or legs, else by the trunk; None if no sensor can time a step."""
-    accelerometers = [stream for stream in recording.motion() if stream.quantity == "acc"]
-    sharp = [acc.site for acc in accelerometers if shows_impacts(recording.motion([acc.site]))]
-    feet = [site for site in sharp if is_foot(site) and recording.find(site, "gyr")]
-    legs = [site for site in sharp if _LEG.search(site.lower()) and not is_foot(site)]
-    if lag := _by_legs(recording, feet + legs, plate):
+    accelerometers = recording.of(Quantity.ACC)
+    sharp = [site for site in recording.worn_sites if shows_impacts(recording.motion([site]))]
+    feet = [site for site in sharp if site.is_foot]
+    with_rotation = [site for site in feet if recording.find(site, Quantity.GYR)]
+    legs = [site for site in sharp if site.gives(Gives.CONTACTS) and not site.is_foot]
+    if lag := _by_legs(recording, with_rotation + legs, plate):
         return lag
     for acc in accelerometers:
-        if (
-            _TRUNK.search(acc.site.lower())
-            and not acc.gravity_free
-            and acc.rate >= _LOWEST_TRUNK_RATE_HZ
-        ):
+        is_sound = not acc.gravity_free and acc.rate >= _LOWEST_TRUNK_RATE_HZ
+        if acc.site.gives(Gives.BOUNCE) and is_sound:
             return _by_trunk(acc, plate)
-    return _by_legs(recording, list(filter(is_foot, sharp)), plate)
+    return _by_legs(recording, feet, plate)
 
 
 def sound_lag(microphone: Stream, plate: list[PlatePiece]) -> Lag | None:

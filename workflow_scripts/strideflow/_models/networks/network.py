@@ -84,7 +84,7 @@ class Network(Model[SettingsT]):
         def standardised(at: Array) -> Array:
             return (samples.load(at) - self.state["mean"]) / self.state["scale"]
 
-        targets = samples.table.get("label", np.zeros(len(samples)))
+        targets = samples.labels if "label" in samples.table else np.zeros(len(samples))
         if self.spec.classes is None:
             mean, spread = self.state["target"]
             targets = ((targets - mean) / spread).astype("f4")

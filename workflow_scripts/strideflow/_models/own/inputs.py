@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from strideflow._core.body import Channel
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
 from strideflow._models.settings import OwnSettings
@@ -40,5 +41,5 @@ def as_samples(samples: Samples, settings: OwnSettings) -> Samples:
 
     channels = samples.channels
     if kind == "features":
-        channels = [f"feature {at}" for at in range(read(np.arange(1)).shape[1])]
+        channels = [Channel(f"feature {at}") for at in range(read(np.arange(1)).shape[1])]
     return Samples.read_by(read, len(samples), channels, samples.rate_hz, samples.table)

@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 from typing_extensions import TypedDict
 
+from strideflow._core.body import MOTION, Channel
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import read_json, write_json
-from strideflow._core.recording import MOTION
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.types import Array
 from strideflow._models.base import ModelSpec
 from strideflow._models.own.adapter import trial_instance
@@ -48,14 +48,14 @@ def _check_storage(request: TrialRequest) -> None:
     """What an estimator holds shows only once it is fitted, here on noise."""
     settings, rng = request["settings"], np.random.default_rng(0)
     windows = rng.normal(size=(_SAMPLES, _CHANNELS, _LENGTH)).astype("f4")
-    channels = [f"site_{quantity}_{axis}" for quantity in MOTION for axis in "xyz"]
+    channels = [Channel.of("site", quantity, axis) for quantity in MOTION for axis in "xyz"]
     labels: Array = np.arange(_SAMPLES) % 2
     spec = ModelSpec(request["study"], settings["lab_class"]["name"], settings, ["a", "b"])
     if request["predicts_amount"]:
         labels, spec = rng.normal(size=_SAMPLES), replace(spec, classes=None)
     model = OwnEstimator(spec)
     try:
-        model.fit(Samples.of(windows, channels, _RATE_HZ, {"label": labels}))
+        model.fit(Samples.of(windows, channels, _RATE_HZ, SampleTable(label=labels)))
     except StrideflowError:
         # It may need more or other data than this. The study's own jobs will tell.
         return

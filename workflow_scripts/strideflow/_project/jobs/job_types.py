@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from typing_extensions import TypedDict
 
-from strideflow._core.types import SheetCells
+from strideflow._core.types import SheetCells, StudyColumns
 from strideflow._evaluation.settings import HeadlineChoice, Statistics
 from strideflow._models.settings import Recipe
 from strideflow._prepare.settings import IndexSettings
@@ -72,7 +72,7 @@ class CutParams(Params):
     #: The recordings to cut, and whether each is overground.
     overground: dict[str, bool]
     #: By recording, for a cutter that reads them.
-    columns: dict[str, dict[str, str | float | None]]
+    columns: dict[str, StudyColumns]
     cutter: str
     settings: dict[str, object]
 

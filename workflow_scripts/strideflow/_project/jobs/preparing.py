@@ -119,7 +119,7 @@ class Preparing:
         return {
             "overground": {name: plan.overground[name] for name in sorted(names)},
             "columns": {
-                name: plan.recordings[name]["columns"]
+                name: plan.recordings[name].columns
                 for name in sorted(names)
                 if plan.spec.cuts_with_columns and name in plan.recordings
             },

@@ -31,7 +31,7 @@ def study_task(job: Job[ModelInput, ModelParams, str]) -> Iterator[tuple[AnyStud
     version = digest([job.params["code"], job.threads])
     progress = Progress("", folder, every_s, version, job.config.get("gpu", False))
     samples = study.samples(index, paths, recipe["view"], recipe["reads"])
-    yield study, Task(recipe, samples, index["sites"], progress)
+    yield study, Task(recipe, samples, index.sites, progress)
     shutil.rmtree(folder, ignore_errors=True)
 
 

@@ -6,11 +6,10 @@ from functools import cached_property
 from typing import cast
 
 from strideflow._core.schema import subset
-from strideflow._core.types import Record
+from strideflow._core.types import CohortRow, Record
 from strideflow._core.words import spoken
 from strideflow._evaluation.settings import HeadlineChoice
 from strideflow._models.settings import NetworkSettings, OwnSettings, Recipe
-from strideflow._prepare.settings import PlannedRecording
 from strideflow._studies.entries import ModelEntry, ProtocolEntry
 from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec, runner_count
@@ -42,7 +41,7 @@ class Plan:
     #: The recordings whose samples are cut, and whether each is overground.
     overground: dict[str, bool]
     #: Those that have a label, and the others, each with the reason.
-    recordings: dict[str, PlannedRecording]
+    recordings: dict[str, CohortRow]
     left_out: dict[str, str]
     label_column: str | None
     #: How it was fitted to the cohort.

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from strideflow._core.errors import UnfitCohort, listed, nearest, refuse
+from strideflow._core.types import CohortRow
 from strideflow._core.words import counted
-from strideflow._prepare.settings import PlannedRecording
 from strideflow._studies.entries import ProtocolEntry
 from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec, lone_classes, runner_count
@@ -14,7 +14,7 @@ from strideflow._studies.spec import AnySpec, lone_classes, runner_count
 class ProtocolChooser:
     spec: AnySpec
     settings: StudySettings
-    recordings: list[PlannedRecording]
+    recordings: list[CohortRow]
     models: list[str]
     #: How the defaults were fitted to the cohort.
     notices: list[str] = field(default_factory=list)

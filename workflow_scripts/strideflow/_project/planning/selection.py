@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from strideflow._core.errors import StrideflowError, listed, refuse
-from strideflow._core.types import Label
-from strideflow._prepare.settings import PlannedRecording
+from strideflow._core.types import CohortRow, Label
 from strideflow._readers.sheets.cohort import Cohort, spelling_clashes
 from strideflow._studies.settings import HoldoutSettings, StudySettings
 from strideflow._studies.spec import AnySpec, Context
@@ -66,7 +65,7 @@ def _refuse_untrained(study: str, roles: dict[str, str], cohort: Cohort) -> None
 class Selection:
     #: The recordings whose samples are cut. Filling in a label then reads no signal again.
     cut: list[str]
-    recordings: dict[str, PlannedRecording]
+    recordings: dict[str, CohortRow]
     left_out: dict[str, str]
     label_column: str | None
 
@@ -85,13 +84,13 @@ def select(spec: AnySpec, settings: StudySettings, context: Context) -> Selectio
         _refuse_untrained(spec.name, roles, cohort)
         unselected = (name for name in labels if name not in roles)
         left_out |= dict.fromkeys(unselected, "Neither `train` nor `test` selects it.")
-    recordings: dict[str, PlannedRecording] = {
-        name: {
-            "runner": cohort.recordings[name].runner,
-            "label": label,
-            "role": roles.get(name, ""),
-            "columns": spec.columns(cohort.recordings[name], settings, context),
-        }
+    recordings = {
+        name: CohortRow(
+            cohort.recordings[name].runner,
+            label,
+            roles.get(name, ""),
+            spec.columns(cohort.recordings[name], settings, context),
+        )
         for name, label in labels.items()
         if name not in left_out
     }

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from strideflow._core.body import PLATE, Quantity
 from strideflow._core.errors import StrideflowError
 from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array
@@ -46,8 +47,8 @@ def blank(values: Array, rows: Array, kind: str, label: str, account: Account) -
 
 def unit_unsettled(path: Path, group: ColumnGroup) -> Unreadable:
     state = "not known" if group.unit else "not stated"
-    channel = f"{group.site or '<site>'}_{'gyr' if group.quantity == 'gyr' else 'acc'}"
-    key = "force" if group.quantity == "force" else channel
+    sensor = Quantity.GYR if group.quantity == Quantity.GYR else Quantity.ACC
+    key = PLATE if group.quantity == Quantity.FORCE else f"{group.site or '<site>'}_{sensor}"
     return Unreadable(
         path,
         f"the unit of {group.label} is {state}, and its magnitude does not settle it. To set "
@@ -61,7 +62,7 @@ def _complete(values: Array) -> Array:
 
 
 def _evident_unit(group: ColumnGroup, values: Array, acc: Signal | None) -> str | None:
-    if group.quantity == "gyr":
+    if group.quantity == Quantity.GYR:
         return evident_gyr_unit(values, None if acc is None else _complete(acc.values))
     unit = None if group.name.gravity_free else evident_acc_unit(values)
     if group.quantity is None and unit is not None:
@@ -81,9 +82,9 @@ def _add_gravity(values: Array, gravity: Array, group: ColumnGroup) -> None:
 
 
 def _filler_rows(group: ColumnGroup, values: Array, columns: Columns, acc: Signal | None) -> Array:
-    if group.quantity == "gravity":
+    if group.quantity == Quantity.GRAVITY:
         return np.zeros(values.shape[1], bool)
-    if group.quantity != "gyr":
+    if group.quantity != Quantity.GYR:
         return filler.accelerometer_filler(values, not group.name.gravity_free)
     if acc and acc.rows is columns and acc.group.clocks == group.clocks:
         return filler.gyroscope_filler(values, acc.values)
@@ -114,7 +115,7 @@ def motion_signal(
         )
     if unit is None or unit == "?":
         raise unit_unsettled(path, group)
-    group.quantity = group.quantity or UNITS[unit][0]
+    group.quantity = group.quantity or Quantity(UNITS[unit][0])
     values *= UNITS[unit][1]
     if group.high_g_columns:
         high_g = np.stack([columns.values[column] for column in group.high_g_columns])

@@ -1,12 +1,13 @@
 """The layout that an entry under `formats` gives a table."""
 
+from strideflow._core.body import Quantity
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.text import column_key
 from strideflow._readers.columns.groups import Clock, ColumnGroup, Layout
 from strideflow._readers.columns.headings import aligned
 from strideflow._readers.columns.layout import best_headings
 from strideflow._readers.columns.names import parse_name
-from strideflow._readers.columns.units import UNITS, unit_named
+from strideflow._readers.columns.units import UNITS, Dimension, unit_named
 from strideflow._readers.formats.table import Table
 from strideflow._readers.formats.vendors import GENERIC, vendor_of
 from strideflow._readers.settings import ChannelColumns, FormatSettings, TimeColumn
@@ -26,7 +27,7 @@ def _position(table: Table, name: str, column: str | int) -> int:
     )
 
 
-def _unit(key: str, part: TimeColumn | ChannelColumns, quantity: str) -> str | None:
+def _unit(key: str, part: TimeColumn | ChannelColumns, quantity: Dimension) -> str | None:
     unit = unit_named(part["unit"]) if "unit" in part else None
     if "unit" in part and (unit is None or UNITS[unit][0] != quantity):
         known = listed(unit for unit, facts in UNITS.items() if facts[0] == quantity)
@@ -69,7 +70,8 @@ def described(table: Table, name: str, entry: FormatSettings) -> Layout:
         unit = _unit(f"{name}.time", time, "time")
         clocks.append(Clock(_position(table, name, time["column"]), unit))
     for channel, part in entry["channels"].items():
-        site, quantity = ("", "force") if channel == "force" else (channel[:-4], channel[-3:])
+        site, _, kind = channel.rpartition("_")
+        quantity = Quantity(kind)
         columns = [_position(table, name, column) for column in part["columns"]]
         rows = part.get("rows", {})
         for its_columns, axes in _plates(layout, columns) if not site else [(columns, "xyz")]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from strideflow._core.body import Quantity
 from strideflow._core.types import Array
 from strideflow._readers.columns.names import Name
 from strideflow._readers.formats.table import Columns
@@ -23,7 +24,7 @@ class ColumnGroup:
     """The columns of one stream, or of one force plate. `quantity` and `unit` are None if unsaid."""
 
     site: str
-    quantity: str | None
+    quantity: Quantity | None
     columns: list[int]
     unit: str | None
     clocks: list[Clock]

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from strideflow._core.recording import side_of
+from strideflow._core.body import Site
 from strideflow._readers.columns.names import Name, is_other_unit, parse_name, words_of
 from strideflow._readers.columns.units import unit_named
 from strideflow._readers.formats.delimited import is_value
@@ -139,5 +139,5 @@ def headings_at(table: Table, vendor: Vendor, row: int) -> list[Headings]:
     if vendor.has_two_rows:
         return [joined]
     # The first cell may be a title.
-    has_sides = any(side_of(cell) and len(words_of(cell)) <= _SITE_WORDS for cell in above[1:])
+    has_sides = any(Site(cell).side and len(words_of(cell)) <= _SITE_WORDS for cell in above[1:])
     return [joined, alone] if has_sides or joined.repeats < alone.repeats else [alone]

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from strideflow._core.body import Quantity
 from strideflow._core.types import Array
-from strideflow._readers.checks import clipped
+from strideflow._signal.faults import clipped
 
 #: The share of the variance on which the two must agree, where neither clips.
 _LEAST_AGREEMENT = 0.8
@@ -32,7 +33,7 @@ def mend_clipping(acc: Array, high_g: Array, label: str) -> str | None:
     """
     is_present = np.isfinite(acc.sum(axis=0))
     is_clipped = np.zeros(len(is_present), bool)
-    is_clipped[is_present] = clipped(acc[:, is_present], "acc")
+    is_clipped[is_present] = clipped(acc[:, is_present], Quantity.ACC)
     if not is_clipped.any():
         return None
     design = np.vstack([_filled(high_g), np.ones(len(is_present))])

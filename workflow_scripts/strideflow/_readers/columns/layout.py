@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
+from strideflow._core.body import MOTION, Quantity, Site
 from strideflow._core.errors import StrideflowError, listed
-from strideflow._core.recording import is_foot
 from strideflow._core.text import column_key
 from strideflow._readers.columns.groups import DESCRIBE, Clock, ColumnGroup, Layout
 from strideflow._readers.columns.headings import RATE, Headings, headings_at, holds_only_units
@@ -77,9 +77,9 @@ def _groups(table: Table, vendor: Vendor, headings: Headings) -> list[ColumnGrou
         columns = [axes[axis] for axis in sorted(axes)]
         group = ColumnGroup(
             site=f"{name.site or 'sensor'}_{repeat + 1}" if repeat else name.site,
-            quantity=name.quantity,
+            quantity=name.signal,
             columns=columns,
-            unit=name.unit or vendor.units.get(name.quantity or ""),
+            unit=name.unit or (vendor.units.get(name.signal) if name.signal else None),
             clocks=_own_clocks(clocks, name.site, columns[0], vendor),
             rate_hz=headings.rates_hz.get(columns[0]),
             rank=name.rank,
@@ -91,7 +91,9 @@ def _groups(table: Table, vendor: Vendor, headings: Headings) -> list[ColumnGrou
 
 def _merit(headings: Headings, column_groups: list[ColumnGroup]) -> tuple[float, int, int]:
     """The more columns a reading of the header explains, and the fewer twice, the better."""
-    whole = [group for group in column_groups if group.quantity == "force" or group.axes == "xyz"]
+    whole = [
+        group for group in column_groups if group.quantity == Quantity.FORCE or group.axes == "xyz"
+    ]
     named = [group for group in whole if group.quantity and group.axes != NO_AXIS]
     explained = sum(len(group.columns) * (1 if group in named else 0.1) for group in whole)
     return explained, -headings.repeats if explained else 0, bool(column_groups)
@@ -99,9 +101,9 @@ def _merit(headings: Headings, column_groups: list[ColumnGroup]) -> tuple[float,
 
 def _forces(vendor: Vendor, groups: list[ColumnGroup], worn: set[str]) -> list[ColumnGroup]:
     """A force without an axis is an insole's, or else serves only where none has one."""
-    forces = [group for group in groups if group.quantity == "force"]
+    forces = [group for group in groups if group.quantity == Quantity.FORCE]
     for group in forces:
-        is_on_foot = group.axes == NO_AXIS and (is_foot(group.site) or group.site in worn)
+        is_on_foot = group.axes == NO_AXIS and (Site(group.site).is_foot or group.site in worn)
         group.is_insole = vendor.is_insole or is_on_foot or "insole" in group.site
         if vendor.lost_force is not None:
             group.witness_columns = [group.columns[0] - 1, group.columns[0]]
@@ -115,24 +117,24 @@ def best_of_each(groups: list[ColumnGroup]) -> list[ColumnGroup]:
     for group in groups:
         chosen.setdefault((group.site, group.quantity), group)
     for group in groups:
-        main = chosen.get((group.site, "acc"))
+        main = chosen.get((group.site, Quantity.ACC))
         if main is None or main is group:
             continue
         if (main.clocks, main.rate_hz) != (group.clocks, group.rate_hz):
             continue
-        if group.quantity == "gravity" and group.unit == main.unit:
+        if group.quantity == Quantity.GRAVITY and group.unit == main.unit:
             main.gravity_columns = group.columns
-        elif group.quantity == "acc" and group.name.is_high_g:
+        elif group.quantity == Quantity.ACC and group.name.is_high_g:
             main.high_g_columns = group.columns
-    named = [group for group in chosen.values() if group.quantity not in (None, "gravity")]
+    named = [group for group in chosen.values() if group.quantity not in (None, Quantity.GRAVITY)]
     return named or list(chosen.values())
 
 
 def _chosen(table: Table, vendor: Vendor, groups: list[ColumnGroup]) -> list[ColumnGroup]:
-    whole = [group for group in groups if group.quantity != "force" and group.axes == "xyz"]
+    whole = [group for group in groups if group.quantity != Quantity.FORCE and group.axes == "xyz"]
     has = {(group.site, group.quantity) for group in whole}
     for group in groups:
-        lacks_axes = group.quantity in ("acc", "gyr") and (group.site, group.quantity) not in has
+        lacks_axes = group.quantity in MOTION and (group.site, group.quantity) not in has
         if lacks_axes and not vendor.is_lab_system:
             raise StrideflowError(
                 f"{table.path}: {group.site or 'the sensor'} has {len(group.columns)} "
@@ -151,7 +153,7 @@ def _headerless(table: Table, vendor: Vendor) -> list[ColumnGroup]:
     first = table.sample[0]
     width = max((i + 1 for i, cell in enumerate(first) if cell), default=0)
     if vendor is not GENERIC:
-        bare = ColumnGroup("", "acc", [0, 1, 2], vendor.units.get("acc"), [])
+        bare = ColumnGroup("", Quantity.ACC, [0, 1, 2], vendor.units.get(Quantity.ACC), [])
         return [bare] if vendor.unnamed_xyz and width == 3 else []
     epochs = [bool(re.fullmatch(r"\d{10}([.,]\d*)?", cell)) for cell in first[:2]]
     time = next((i for i, epoch in enumerate(epochs) if epoch or table.has_stamps(i)), width)
@@ -162,8 +164,8 @@ def _headerless(table: Table, vendor: Vendor) -> list[ColumnGroup]:
     )
     return [
         ColumnGroup("", quantity, [at, at + 1, at + 2], AXIVITY.units[quantity], [Clock(time, "s")])
-        for quantity, at in (("acc", time + 1), ("gyr", time + 4))
-        if at + 3 <= width and not (quantity == "gyr" and is_status)
+        for quantity, at in ((Quantity.ACC, time + 1), (Quantity.GYR, time + 4))
+        if at + 3 <= width and not (quantity == Quantity.GYR and is_status)
     ]
 
 
@@ -225,10 +227,12 @@ def recognised(table: Table) -> Layout:
     headings, groups = best_headings(table, vendor)
     chosen = _chosen(table, vendor, groups) or _one_value_a_row(table, headings)
     layout = Layout(vendor.name, chosen, vendor, headings.written, headings.reworded)
-    plates = {"", *(group.site for group in chosen if group.quantity == "force")}
+    plates = {"", *(group.site for group in chosen if group.quantity == Quantity.FORCE)}
     for group in groups:
         is_spare = group.is_insole or group.rank > 0 or group.site in plates
-        if (group.quantity == "force" and is_spare) or (group.quantity and group.axes == "xyz"):
+        if (group.quantity == Quantity.FORCE and is_spare) or (
+            group.quantity and group.axes == "xyz"
+        ):
             layout.understood |= set(group.columns)
     if chosen:
         _check_width(table, layout)
@@ -244,7 +248,7 @@ def recognised(table: Table) -> Layout:
     stated_hz = _stated_rate_hz(table, vendor)
     stated_unit = _STATED_FORCE_UNIT.search(header_text(table.header))
     for group in layout.column_groups:
-        if stated_unit and group.quantity == "force":
+        if stated_unit and group.quantity == Quantity.FORCE:
             group.unit = group.unit or unit_named(stated_unit[1])
         group.rate_hz = group.rate_hz or stated_hz
     return layout

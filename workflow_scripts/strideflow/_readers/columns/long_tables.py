@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from strideflow._core.body import Quantity
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.types import Array
 from strideflow._readers.columns.groups import DESCRIBE, Account, ColumnGroup, Layout
@@ -68,7 +69,7 @@ def _as_labelled(group: ColumnGroup, text: str, by_quantity: bool) -> ColumnGrou
         return None
     site = "_".join(filter(None, [name.site, group.site]))
     return replace(
-        group, site=site, quantity=name.quantity, unit=group.unit or name.unit, rank=name.rank
+        group, site=site, quantity=name.signal, unit=group.unit or name.unit, rank=name.rank
     )
 
 
@@ -105,7 +106,7 @@ def _by_axis(
     for name, labels in axes_by_name.items():
         axes = sorted(labels)
         rows = _shared_rows(group, columns, [texts[labels[axis]] for axis in axes])
-        if rows is None or not len(rows[0]) or (name.quantity != "force" and len(axes) < 3):
+        if rows is None or not len(rows[0]) or (name.quantity != Quantity.FORCE and len(axes) < 3):
             raise StrideflowError(
                 f"{table.path}: the rows of {listed(labels.values())} do not make up x, y and z at "
                 "the same times. Export the file with one column per axis."
@@ -115,7 +116,7 @@ def _by_axis(
         places = [table.width + number for number in range(len(axes))]
         for place, axis_rows in zip(places, rows, strict=True):
             taken.values[place] = columns.values[group.columns[0]][axis_rows]
-        named = replace(group, site=name.site, quantity=name.quantity, unit=name.unit)
+        named = replace(group, site=name.site, quantity=name.signal, unit=name.unit)
         named = replace(named, columns=places, axes="".join(axes), rank=name.rank)
         yield list(labels.values()), Part(taken, [named])
 

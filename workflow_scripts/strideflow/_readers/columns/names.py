@@ -3,14 +3,19 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Literal
 
-from strideflow._readers.columns.units import UNITS, unit_named
+from strideflow._core.body import MOTION, Quantity, Side
+from strideflow._readers.columns.units import UNITS, Dimension, unit_named
 
 _QUANTITIES = {
-    "acc": "a acc accl accel acceleration accelerations accelerometer",
-    "gyr": "g w gyr gyro gyros gyroscope angularvelocity angularspeed angularrate rotationrate angvel omega",
-    "gravity": "gravity grav",
-    "force": "f force forces grf vgrf",
+    Quantity.ACC: "a acc accl accel acceleration accelerations accelerometer",
+    Quantity.GYR: (
+        "g w gyr gyro gyros gyroscope angularvelocity angularspeed angularrate rotationrate "
+        "angvel omega"
+    ),
+    Quantity.GRAVITY: "gravity grav",
+    Quantity.FORCE: "f force forces grf vgrf",
 }
 _QUANTITY_OF = {word: name for name, words in _QUANTITIES.items() for word in words.split()}
 _OTHER_SIGNALS = re.compile(
@@ -26,7 +31,7 @@ _HORIZONTAL = {"ap", "ml", "horizontal", "shear", "anterior", "posterior", "medi
 _SIGNAL_WORD = re.compile(r"acc(?!um|ou)|acel|gyr|giro|forc|grf|beschl|kraft|fuerza|load$|fv$")
 _ROTATION = re.compile(r"\b(angular [xyz]\b|rot(ation)? ?(vel|rate)|(roll|pitch|yaw) (rate|vel))")
 _OTHER_UNIT = re.compile(r"[cm]?m|n[ .*·-]?m?m|n/cm.|k?pa|other: .*")
-_SIDES = {"left": "left", "lt": "left", "l": "left", "right": "right", "rt": "right", "r": "right"}
+_SIDES = {word: side for side in Side for word in (side.value, f"{side.value[0]}t", side.value[0])}
 #: In place of the axis of a force that names none.
 NO_AXIS = "-"
 #: Words that tell two accelerometers of one sensor apart. The lowest rank is read.
@@ -64,11 +69,16 @@ _GLUED = re.compile(rf"({'|'.join(_QUANTITY_OF)}|m|q|mag)(\d*)([xyz]?)(\d*)")
 class Name:
     """`quantity` is None for a bare axis. `unit` is `?` when stated but unknown."""
 
-    quantity: str | None
+    quantity: Dimension | Literal["counter"] | None
     unit: str | None = None
     site: str = ""
     axis: str = ""
     rank: int = 0
+
+    @property
+    def signal(self) -> Quantity | None:
+        """The quantity, unless it is a clock's."""
+        return self.quantity if isinstance(self.quantity, Quantity) else None
 
     @property
     def gravity_free(self) -> bool:
@@ -110,7 +120,7 @@ def is_other_signal(text: str) -> bool:
     if _has_other_unit(text):
         return True
     words = words_of(text)
-    if _HORIZONTAL & set(words) and not {"acc", "gyr"} & set(map(_QUANTITY_OF.get, words)):
+    if _HORIZONTAL & set(words) and not any(_QUANTITY_OF.get(word) in MOTION for word in words):
         return True
     return any(_OTHER_SIGNALS.fullmatch(word) or _NO_SIGNAL.fullmatch(word) for word in words)
 
@@ -162,15 +172,17 @@ def parse_name(text: str) -> Name | None:
     return _signal_name(words, unit, measures)
 
 
-def _force_without_axis(words: list[str], unit: str | None, measures: str | None) -> Name | None:
+def _force_without_axis(
+    words: list[str], unit: str | None, measures: Dimension | None
+) -> Name | None:
     named = {"force", "grf", "load"} & set(words)
-    is_force = named and (measures == "force" or "grf" in named)
-    is_plate = measures == "force" and all(map(_PLATE_WORD.fullmatch, words))
+    is_force = named and (measures == Quantity.FORCE or "grf" in named)
+    is_plate = measures == Quantity.FORCE and all(map(_PLATE_WORD.fullmatch, words))
     is_plate &= not all(map(str.isdecimal, words))
     if not (is_force or is_plate) or is_other_signal(" ".join(words)):
         return None
     site = [word for word in words if word not in (*named, "total")]
-    return Name("force", unit, "_".join(site), NO_AXIS, _version(words))
+    return Name(Quantity.FORCE, unit, "_".join(site), NO_AXIS, _version(words))
 
 
 def _version(words: list[str]) -> int:
@@ -186,11 +198,11 @@ def _site(before: list[str], after: list[str]) -> str:
     return "_".join([*side[:1], *before])
 
 
-def _signal_name(words: list[str], unit: str | None, measures: str | None) -> Name | None:
-    if measures == "force" or {"force", "grf", "vgrf"} & set(words):
+def _signal_name(words: list[str], unit: str | None, measures: Dimension | None) -> Name | None:
+    if measures == Quantity.FORCE or {"force", "grf", "vgrf"} & set(words):
         spelled = {"vertical": ["z"], "vgrf": ["grf", "z"]}
         words = [part for word in words for part in spelled.get(word, [word])]
-    if measures == "gyr":
+    if measures == Quantity.GYR:
         words = ["gyr" if word == "angular" else word for word in words]
     axes = [i for i, word in enumerate(words) if word in ("x", "y", "z")]
     if not axes:
@@ -207,12 +219,12 @@ def _signal_name(words: list[str], unit: str | None, measures: str | None) -> Na
     quantity = _QUANTITY_OF[words[named[-1]]] if named else measures
     if (quantity is None and unit == "?") or quantity == "time":
         return None
-    if measures is not None and measures != quantity.replace("gravity", "acc"):  # type: ignore[union-attr]
+    if measures not in (None, Quantity.ACC if quantity == Quantity.GRAVITY else quantity):
         unit = "?"
     plain = [(i, word) for i, word in rest if word not in _VARIANTS and word not in _FILLER]
     before = [word for i, word in plain if i < min(core)]
     site = _site(before, [word for i, word in plain if i > min(core)])
     rank = next((_VARIANTS[word] for _, word in rest if word in _VARIANTS), 0)
-    if quantity == "force":
+    if quantity == Quantity.FORCE:
         rank = _version(words) or rank
     return Name(quantity, unit, site, words[axis], rank)

@@ -1,26 +1,34 @@
 """Unit names, and what magnitudes say about units."""
 
 import re
+from typing import Literal, TypeAlias
 
 import numpy as np
 
+from strideflow._core.body import Quantity
 from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array
 
+#: What a unit measures.
+Dimension: TypeAlias = Quantity | Literal["time"]
 #: Canonical name: (quantity, factor to the project's unit, spellings without punctuation).
-UNITS: dict[str, tuple[str, float, str]] = {
-    "m/s2": ("acc", 1.0, "ms2 mss msec2 mps2 meterss2 metress2"),
-    "g": ("acc", GRAVITY, "g gs"),
-    "mg": ("acc", GRAVITY / 1000, "mg"),
-    "mm/s2": ("acc", 1e-3, "mms2 mmss"),
-    "ft/s2": ("acc", 0.3048, "fts2"),
-    "deg/s": ("gyr", 1.0, "degs degsec dps degreess degreessec degreespersecond degs1 degpersec"),
-    "mdeg/s": ("gyr", 1e-3, "mdps mdegs"),
-    "rad/s": ("gyr", 180 / np.pi, "rads radsec rads1 radianss"),
-    "N": ("force", 1.0, "n newton newtons"),
-    "kN": ("force", 1e3, "kn"),
-    "lbf": ("force", 4.448222, "lbf lb lbs pounds poundforce poundsforce"),
-    "kgf": ("force", GRAVITY, "kgf"),
+UNITS: dict[str, tuple[Dimension, float, str]] = {
+    "m/s2": (Quantity.ACC, 1.0, "ms2 mss msec2 mps2 meterss2 metress2"),
+    "g": (Quantity.ACC, GRAVITY, "g gs"),
+    "mg": (Quantity.ACC, GRAVITY / 1000, "mg"),
+    "mm/s2": (Quantity.ACC, 1e-3, "mms2 mmss"),
+    "ft/s2": (Quantity.ACC, 0.3048, "fts2"),
+    "deg/s": (
+        Quantity.GYR,
+        1.0,
+        "degs degsec dps degreess degreessec degreespersecond degs1 degpersec",
+    ),
+    "mdeg/s": (Quantity.GYR, 1e-3, "mdps mdegs"),
+    "rad/s": (Quantity.GYR, 180 / np.pi, "rads radsec rads1 radianss"),
+    "N": (Quantity.FORCE, 1.0, "n newton newtons"),
+    "kN": (Quantity.FORCE, 1e3, "kn"),
+    "lbf": (Quantity.FORCE, 4.448222, "lbf lb lbs pounds poundforce poundsforce"),
+    "kgf": (Quantity.FORCE, GRAVITY, "kgf"),
     "h": ("time", 3600.0, "h hr hrs hours"),
     "min": ("time", 60.0, "min mins minutes"),
     "s": ("time", 1.0, "s sec secs second seconds"),

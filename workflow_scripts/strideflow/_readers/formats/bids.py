@@ -6,9 +6,9 @@ import math
 from datetime import UTC, datetime
 from pathlib import Path
 
+from strideflow._core.body import Site
 from strideflow._core.cells import number
 from strideflow._core.errors import StrideflowError
-from strideflow._core.recording import side_of
 from strideflow._core.text import small_text
 from strideflow._readers.columns.names import words_of
 from strideflow._readers.formats.companions import bids_sidecars
@@ -55,7 +55,7 @@ def _heading(channel: dict[str, str]) -> str:
     if channel.get("status") == "bad":
         return f"{channel['name']} (other: marked bad)"
     point = "" if channel["tracked_point"] in _UNKNOWN else channel["tracked_point"]
-    if not (side_of("_".join(words_of(point))) or channel.get("placement", "") in _UNKNOWN):
+    if not (Site("_".join(words_of(point))).side or channel.get("placement", "") in _UNKNOWN):
         point = channel["placement"]
     unit = "" if channel["units"] in _UNKNOWN else f" ({channel['units']})"
     return " ".join([*words_of(point), _QUANTITIES[kind], channel["component"]]) + unit

@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Literal
 
+from strideflow._core.body import Quantity
+
 
 @dataclass(frozen=True)
 class Vendor:
@@ -11,7 +13,7 @@ class Vendor:
     #: Searched for in the lower-cased lines above the samples, cells joined by `|`.
     mark: str
     #: Units of columns whose names state none.
-    units: dict[str, str] = field(default_factory=dict)
+    units: dict[Quantity, str] = field(default_factory=dict)
     #: Site names as the file gives them, and as the project calls them.
     sites: dict[str, str] = field(default_factory=dict)
     #: Patterns in headings, each with its replacement in words that `names.py` knows.
@@ -40,11 +42,11 @@ class Vendor:
     refusal: str | None = None
 
 
-_SI = {"acc": "m/s2", "gravity": "m/s2", "gyr": "rad/s"}
-_G = {"acc": "g", "gyr": "deg/s"}
-_APPLE = {"acc": "g", "gravity": "g", "gyr": "rad/s"}
-_NEWTONS = {"force": "N"}
-_NATIVE = {"acc": "m/s2", "gyr": "deg/s", "force": "N"}
+_SI = {Quantity.ACC: "m/s2", Quantity.GRAVITY: "m/s2", Quantity.GYR: "rad/s"}
+_G = {Quantity.ACC: "g", Quantity.GYR: "deg/s"}
+_APPLE = {Quantity.ACC: "g", Quantity.GRAVITY: "g", Quantity.GYR: "rad/s"}
+_NEWTONS = {Quantity.FORCE: "N"}
+_NATIVE = {Quantity.ACC: "m/s2", Quantity.GYR: "deg/s", Quantity.FORCE: "N"}
 _FEET = {"left": "left_foot", "right": "right_foot"}
 
 VENDORS = (

@@ -26,6 +26,14 @@ class SheetRecording:
     files: list[FileRow] = field(default_factory=list)
     facts: SheetCells = field(default_factory=dict)
 
+    @property
+    def mass_kg(self) -> float | None:
+        return number(self.facts.get("mass_kg", ""))
+
+    @property
+    def speed_m_s(self) -> float | None:
+        return number(self.facts.get("speed_m_s", ""))
+
 
 @dataclass
 class Cohort:

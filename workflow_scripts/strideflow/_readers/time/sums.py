@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from strideflow._core.body import Quantity
 from strideflow._core.errors import StrideflowError
-from strideflow._core.recording import PLATE, Piece, Recording, Stream
+from strideflow._core.recording import Piece, Recording, Stream
 from strideflow._core.types import Array
 from strideflow._signal.resample import common_spans
 
@@ -55,7 +56,7 @@ def _replace(recording: Recording, old: list[Stream], addends: list[Stream]) -> 
 
 def join_forces(recording: Recording) -> None:
     """Leave one force: the sum of the plates, or without any, that of the insoles."""
-    forces = [stream for stream in recording.streams if stream.quantity == PLATE]
+    forces = recording.of(Quantity.FORCE)
     plates = [stream for stream in forces if not stream.from_insole]
     if forces:
         _replace(recording, forces, plates or forces)
@@ -69,8 +70,8 @@ def join_forces(recording: Recording) -> None:
 
 def restore_gravity(recording: Recording) -> None:
     """Add gravity that came apart to the acceleration that lacks it."""
-    for gravity in [stream for stream in recording.streams if stream.quantity == "gravity"]:
-        acc = recording.find(gravity.site, "acc")
+    for gravity in recording.of(Quantity.GRAVITY):
+        acc = recording.find(gravity.site, Quantity.ACC)
         if acc is None:
             raise StrideflowError(
                 f"Recording {recording.name!r}: {gravity.site} has gravity but no acceleration. List "

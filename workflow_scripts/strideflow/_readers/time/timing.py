@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from strideflow._core.body import Site
 from strideflow._core.errors import StrideflowError
 from strideflow._core.recording import Piece, Stream
 from strideflow._readers import plausibility
@@ -88,9 +89,10 @@ def timed(signals: list[Signal], rules: TimingRules, account: Account) -> Timed:
     streams, at = [], 0
     for signal in signals:
         group, axes = signal.group, slice(at, at + len(signal.group.columns))
+        assert group.quantity is not None
         stream = Stream(
-            site=group.site,
-            quantity=str(group.quantity),
+            site=Site(group.site),
+            quantity=group.quantity,
             rate_hz=rate_hz,
             pieces=[Piece(piece.start_s, piece.values[axes]) for piece in pieces],
             rows=int(present.sum()) + signal.opens_empty,

@@ -8,7 +8,6 @@ import numpy as np
 
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.files import write_json
-from strideflow._core.recording import site_of
 from strideflow._core.samples import Samples
 from strideflow._core.types import Record
 from strideflow._evaluation import spm
@@ -32,19 +31,17 @@ def _timed_alike(samples: Samples, recordings: dict[str, IndexedRecording]) -> S
     """Strides that start at the other foot are half a stride out of phase, and are left out."""
     values = samples.load().copy()
     for at, channel in enumerate(samples.channels):
-        key = facts.timed_by(site_of(channel))
-        timers = {
-            name: each["facts"][key] for name, each in recordings.items() if key in each["facts"]
-        }
+        key = facts.timed_by(channel.site)
+        timers = {name: each.facts[key] for name, each in recordings.items() if key in each.facts}
         usual = Counter(timers.values()).most_common(1)[0][0]
         others = [name for name, timer in timers.items() if timer != usual]
-        values[np.isin(samples.table["recording"], others), at] = np.nan
+        values[np.isin(samples.table.recording, others), at] = np.nan
     return Samples.of(values, samples.channels, samples.rate_hz, samples.table)
 
 
 def compare(recordings: dict[str, IndexedRecording], bouts: Samples, alpha: float) -> Outcome:
     cohort = list(recordings.values())
-    durations = bouts.table["end_s"] - bouts.table["start_s"]
+    durations = bouts.table.end_s - bouts.table.start_s
     means = spm.mean_curves(_timed_alike(bouts, recordings), durations)
     contrasts = [
         contrast
@@ -66,7 +63,7 @@ def _spm_rows(tests: list[spm.ChannelTest]) -> Iterator[Record]:
 
 
 def compare_conditions(analysis: Analysis[RiskSettings]) -> None:
-    recordings, left_out = analysis.index["recordings"], analysis.index["left_out"]
+    recordings, left_out = analysis.index.recordings, analysis.index.left_out
     if not memberships(recordings.values()):
         reasons = listed((f"{name!r}: {reason}" for name, reason in left_out.items()), 3)
         raise StrideflowError(f"compare: only one group has usable recordings. Left out: {reasons}")

@@ -4,18 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from strideflow._core.body import MOTION, Channel, Side, Site
 from strideflow._core.errors import listed
 from strideflow._core.grouping import group_by
-from strideflow._core.recording import Recording, Stream, side_of
+from strideflow._core.recording import Recording, Stream
+from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Array, Span
-from strideflow._core.words import QUANTITIES, spoken
+from strideflow._core.words import spoken
 from strideflow._gait.measures import limits
 from strideflow._gait.measures.columns import MEASURES, StrideRow
 from strideflow._gait.measures.strides import stride_rows, stride_sites
 from strideflow._gait.measures.summary import summary_row
 from strideflow._gait.measures.waveforms import bouts, over_strides, resultant, whole_strides
 from strideflow._prepare.cut import (
-    MAIN_VIEW,
     Cut,
     CutRequest,
     Unusable,
@@ -24,7 +25,7 @@ from strideflow._prepare.cut import (
     motion_streams,
     running_spans,
 )
-from strideflow._readers.checks import clipped_percent, joined
+from strideflow._signal.faults import clipped_percent, has_dead_axis
 from strideflow._studies.compare import facts
 from strideflow._studies.compare.settings import BoutSettings
 
@@ -39,7 +40,7 @@ def _rows_by_site(
     """The contacts within the trimmed trial, at the study's feet, or else at any."""
     sites = stride_sites(recording, settings["stride_site"])
     if not sites:
-        has = listed(dict.fromkeys(stream.site for stream in recording.streams))
+        has = listed(recording.sites)
         raise Unusable(
             f"It has no {settings['stride_site'] or 'foot'} sensor to find strides with (it has: "
             f"{has}). Set `stride_site` to a leg sensor, or leave it out with `select`.",
@@ -69,18 +70,18 @@ def _medians(by_site: dict[str, list[StrideRow]]) -> Iterator[tuple[str, float]]
                 yield facts.at_site(measure, site), float(median)
 
 
-def _timing_site(site: str, timers: list[str]) -> str:
+def _timing_site(site: Site, timers: list[Site]) -> str:
     """The foot of its own side if there is one, and else the right."""
-    return min(timers, key=lambda foot: (foot != site, side_of(foot) != (side_of(site) or "right")))
+    return min(timers, key=lambda foot: (foot != site, foot.side != (site.side or Side.RIGHT)))
 
 
 def _fault(stream: Stream) -> str | None:
     """Why its waveform would not compare with another recording's."""
     if stream.gravity_free:
         return "it lacks gravity"
-    if not np.ptp(joined(stream), axis=1).all():
+    if has_dead_axis(stream):
         return "an axis is dead"
-    if clipped_percent(joined(stream), stream.quantity) > limits.LIGHT_CLIPPING_PERCENT:
+    if clipped_percent(stream) > limits.LIGHT_CLIPPING_PERCENT:
         return "it clips"
     return None
 
@@ -108,13 +109,15 @@ def cut_bouts(request: CutRequest, settings: BoutSettings) -> Cut:
     noted: dict[str, str | float] = {facts.RATE: rate_hz, **dict(_medians(by_site))}
     waveforms, notes = [], []
     for stream in streams:
-        timer = noted[facts.timed_by(stream.site)] = _timing_site(stream.site, list(strides))
+        timer = noted[facts.timed_by(stream.site)] = _timing_site(
+            stream.site, list(map(Site, strides))
+        )
         waveforms.append(_bout_means(stream, strides[timer], spans))
         if fault := _fault(stream):
             waveforms[-1][:] = np.nan
-            what = f"{spoken(stream.site)}'s {QUANTITIES[stream.quantity][0]}"
+            what = f"{spoken(stream.site)}'s {MOTION[stream.quantity].measures}"
             notes.append(f"The waveform of the {what} was left out: {fault}.")
-    channels = [f"{stream.site}_{stream.quantity}_{facts.RESULTANT}" for stream in streams]
+    channels = [Channel.of(stream.site, stream.quantity, facts.RESULTANT) for stream in streams]
     start_s, end_s = np.array(spans).T
     view = View(start_s, end_s, np.stack(waveforms, axis=1))
     return Cut(channels, rate_hz, {MAIN_VIEW: view}, notes=notes, facts=noted)

@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from strideflow._core.cells import natural
-from strideflow._prepare.settings import PlannedRecording
+from strideflow._core.types import CohortRow
 
 PAIRED, INDEPENDENT, MIXED = "paired", "independent", "mixed"
 #: In both groups, or in each.
@@ -49,10 +49,10 @@ class Membership(NamedTuple):
         return sum(map(len, self))
 
 
-def memberships(recordings: Iterable[PlannedRecording]) -> dict[tuple[str, str], Membership]:
+def memberships(recordings: Iterable[CohortRow]) -> dict[tuple[str, str], Membership]:
     """For each two groups, in their natural order."""
     runners: dict[str, set[str]] = {}
     for recording in recordings:
-        runners.setdefault(str(recording["label"]), set()).add(recording["runner"])
+        runners.setdefault(str(recording.label), set()).add(recording.runner)
     pairs = combinations(sorted(runners, key=natural), 2)
     return {(a, b): Membership.of(runners[a], runners[b]) for a, b in pairs}

@@ -45,12 +45,12 @@ class MeasureRow(TypedDict):
 
 def _having(recordings: list[IndexedRecording], measure: str) -> dict[str, list[IndexedRecording]]:
     """By runner."""
-    having = (each for each in recordings if facts.medians(measure, each["facts"]))
-    return group_by(having, lambda recording: recording["runner"])
+    having = (each for each in recordings if facts.medians(measure, each.facts))
+    return group_by(having, lambda recording: recording.runner)
 
 
 def _shared_feet(own: list[IndexedRecording], measure: str) -> set[str]:
-    return set.intersection(*(set(facts.medians(measure, each["facts"])) for each in own))
+    return set.intersection(*(set(facts.medians(measure, each.facts)) for each in own))
 
 
 def runners_on_other_feet(recordings: list[IndexedRecording]) -> list[str]:
@@ -62,7 +62,7 @@ def runners_on_other_feet(recordings: list[IndexedRecording]) -> list[str]:
 
 
 def _mean_of_feet(recording: IndexedRecording, measure: str, feet: set[str]) -> float:
-    medians = facts.medians(measure, recording["facts"])
+    medians = facts.medians(measure, recording.facts)
     return float(np.mean([medians[foot] for foot in sorted(feet or medians)]))
 
 
@@ -74,7 +74,7 @@ def runner_values(recordings: list[IndexedRecording]) -> Iterator[RunnerValue]:
     for measure in MEASURES:
         for runner, own in _having(recordings, measure).items():
             feet = _shared_feet(own, measure)
-            for group, alike in group_by(own, lambda recording: str(recording["label"])).items():
+            for group, alike in group_by(own, lambda recording: str(recording.label)).items():
                 mean = np.mean([_mean_of_feet(recording, measure, feet) for recording in alike])
                 yield {
                     "measure": measure,

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing_extensions import override
 
 from strideflow import __version__
+from strideflow._core.body import MOTION, Channel
 from strideflow._core.errors import listed
 from strideflow._core.files import read_json
 from strideflow._core.grouping import group_by
-from strideflow._core.recording import quantity_of, site_of
-from strideflow._core.words import QUANTITIES, capitalised, counted, heading_of, spoken, with_unit
+from strideflow._core.words import capitalised, counted, heading_of, spoken, with_unit
 from strideflow._gait.measures.columns import MEASURES
 from strideflow._report import plots, waveforms
 from strideflow._report.measures import listed_measures
@@ -34,9 +34,9 @@ _TESTS = {
 _SAME_RATE = 1.1
 
 
-def _channel_title(channel: str) -> str:
-    quantity, unit = QUANTITIES[quantity_of(channel)]
-    return f"{capitalised(plots.short(spoken(site_of(channel)), 20))}: {quantity} ({unit})"
+def _channel_title(channel: Channel) -> str:
+    _, quantity, unit = MOTION[channel.quantity]
+    return f"{capitalised(plots.short(spoken(channel.site), 20))}: {quantity} ({unit})"
 
 
 def _cells(row: MeasureRow) -> tuple[object, ...]:
@@ -64,11 +64,11 @@ class Report(SectionWriter[CompareSettings]):
         return with_unit(name, self._label)
 
     def _check_confounds(self) -> None:
-        recordings, cells = self.results.index["recordings"], self.results.about["facts"]
+        recordings, cells = self.results.index.recordings, self.results.about["facts"]
         if not is_speed(self._label):
             self.section.warnings += speed_warnings(recordings, cells)
         self.check_confounds(self._label, "a difference may be due to `{other}`")
-        rates = [float(recording["facts"][facts.RATE]) for recording in recordings.values()]
+        rates = [float(recording.facts[facts.RATE]) for recording in recordings.values()]
         if max(rates) > _SAME_RATE * min(rates):
             self.section.warnings.append(
                 f"The sensors' rates range from {min(rates):.0f} to {max(rates):.0f} Hz. A slower sensor "
@@ -76,7 +76,7 @@ class Report(SectionWriter[CompareSettings]):
             )
 
     def _warn_of_losses(self) -> None:
-        if left_out := self.results.index["left_out"]:
+        if left_out := self.results.index.left_out:
             self.section.warnings.append(f"Left out, with the reasons below: {listed(left_out)}.")
         recordings = self.results.recordings
         if runners := runners_on_other_feet(recordings):
@@ -85,7 +85,7 @@ class Report(SectionWriter[CompareSettings]):
                 "difference may be one between the feet, or between the sensors' places."
             )
         having = {
-            name: sum(bool(facts.medians(name, each["facts"])) for each in recordings)
+            name: sum(bool(facts.medians(name, each.facts)) for each in recordings)
             for name in MEASURES
         }
         if partly := [name for name, count in having.items() if 0 < count < len(recordings)]:

@@ -3,7 +3,7 @@
 from typing_extensions import override
 
 from strideflow._core.errors import UnfitCohort
-from strideflow._prepare.settings import PlannedRecording
+from strideflow._core.types import CohortRow
 from strideflow._studies.compare.design import FEWEST_RUNNERS, memberships
 from strideflow._studies.compare.settings import BoutSettings, CompareSettings, RiskSettings
 from strideflow._studies.entries import AnalysisEntry
@@ -41,10 +41,8 @@ class Spec(StudySpec[CompareSettings]):
         return settings["stride_site"]
 
     @override
-    def checked_cohort(
-        self, recordings: list[PlannedRecording], settings: CompareSettings
-    ) -> list[str]:
-        groups = len({recording["label"] for recording in recordings})
+    def checked_cohort(self, recordings: list[CohortRow], settings: CompareSettings) -> list[str]:
+        groups = len({recording.label for recording in recordings})
         if groups > _MOST_GROUPS:
             raise UnfitCohort(
                 f"compare: column `{settings['label']}` has {groups} different values, and at most "

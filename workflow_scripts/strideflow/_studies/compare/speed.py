@@ -30,7 +30,7 @@ def _speeds(
     given = {name: number(facts[name].get(_IN_THE_SHEET, "")) for name in recordings}
     if all(given.values()):
         return {name: speed for name, speed in given.items() if speed}
-    measured = {name: medians(_MEASURED, each["facts"]) for name, each in recordings.items()}
+    measured = {name: medians(_MEASURED, each.facts) for name, each in recordings.items()}
     return {name: float(np.mean([*feet.values()])) for name, feet in measured.items() if feet}
 
 
@@ -56,9 +56,7 @@ def speed_warnings(
 ) -> Iterator[str]:
     speeds = _speeds(recordings, facts)
     by_group: dict[str, dict[str, float]] = {}
-    cases = group_by(
-        speeds, lambda name: (str(recordings[name]["label"]), recordings[name]["runner"])
-    )
+    cases = group_by(speeds, lambda name: (str(recordings[name].label), recordings[name].runner))
     for (group, runner), names in cases.items():
         by_group.setdefault(group, {})[runner] = float(np.mean([speeds[name] for name in names]))
     for a, b in memberships(recordings.values()):

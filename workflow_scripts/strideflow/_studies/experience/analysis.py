@@ -9,7 +9,7 @@ from strideflow._studies.experience.settings import SpmSettings
 
 def compare_groups(analysis: Analysis[SpmSettings]) -> None:
     tests = compare_strides(analysis.samples(), analysis.settings["alpha"])
-    participants = participant_rows(analysis.index["recordings"], analysis.facts)
+    participants = participant_rows(analysis.index.recordings, analysis.facts)
     analysis.write_table("spm", spm_rows(tests), SPM_COLUMNS)
     analysis.write_table("participants", participants, ("measure", "test", "p"))
     write_json(analysis.outputs["groups"], tests)

@@ -2,7 +2,7 @@
 
 from typing_extensions import override
 
-from strideflow._core.recording import is_foot, side_of
+from strideflow._core.body import Side
 from strideflow._core.samples import Samples
 from strideflow._studies.answers import Answer, LabelAnswers, NewRun
 
@@ -19,8 +19,8 @@ class ExperienceAnswers(LabelAnswers):
     @override
     def answer(self, run: NewRun) -> Answer:
         answer = super().answer(run)
-        sides = {side_of(stream.site) for stream in run.recording.motion() if is_foot(stream.site)}
-        if self.cutting["stride_site"] is None and sides == {"left"}:
+        sides = {site.side for site in run.recording.worn_sites if site.is_foot}
+        if self.cutting["stride_site"] is None and sides == {Side.LEFT}:
             answer.warnings.append(
                 "This run was cut at the left foot, and the model file does not say at which foot "
                 "its own runs were. If at the right, the answer is void. Run its study again."

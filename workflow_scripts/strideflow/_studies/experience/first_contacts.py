@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage, signal
 
-from strideflow._core.recording import GRAVITY, Recording, is_foot
+from strideflow._core.body import Quantity, Site
+from strideflow._core.recording import GRAVITY, Recording
 from strideflow._core.types import Array
 from strideflow._gait.events.grid import RATE_HZ, samples, unit
 from strideflow._gait.events.swings import jolt, pitch_axis
@@ -113,15 +114,15 @@ def _running_strides(found: _Found) -> Array:
     return np.column_stack([found.contact[:-1], found.contact[1:]])[runs]
 
 
-def _cycles(recording: Recording, site: str) -> Array:
+def _cycles(recording: Recording, site: Site) -> Array:
     streams = recording.motion([site])
     has = {stream.quantity for stream in streams if not stream.gravity_free}
-    if has == {"acc", "gyr"} and is_foot(site):
+    if has == {Quantity.ACC, Quantity.GYR} and site.is_foot:
         detector = _from_foot
-    elif "gyr" in has:
+    elif Quantity.GYR in has:
         detector = _from_leg
     else:
-        detector = _from_foot_accelerometer if has and is_foot(site) else _from_leg_accelerometer
+        detector = _from_foot_accelerometer if has and site.is_foot else _from_leg_accelerometer
     spans = [(start, end) for start, end in common_spans(streams) if end - start > 2]
     strides = [np.zeros((0, 2))]
     for stretch in stretches(streams, spans, RATE_HZ):

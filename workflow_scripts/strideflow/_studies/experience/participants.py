@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import stats
 
-from strideflow._core.types import Label, Record, SheetCells
+from strideflow._core.types import CohortRow, Label, Record, SheetCells
 from strideflow._evaluation.amounts import numbers
-from strideflow._prepare.settings import PlannedRecording
 
 _FEWEST_RUNNERS = 3
 _NORMAL_ABOVE_P = 0.05
@@ -23,7 +22,7 @@ def _group_test(sides: list[list[float]]) -> dict[str, object]:
 
 
 def _by_runner(
-    recordings: Mapping[str, PlannedRecording], facts: dict[str, SheetCells], measure: str
+    recordings: Mapping[str, CohortRow], facts: dict[str, SheetCells], measure: str
 ) -> dict[str, float]:
     """Each runner's readable value; nothing if the column is text, or varies within a runner."""
     filled = [name for name in recordings if measure in facts[name]]
@@ -31,7 +30,7 @@ def _by_runner(
     if values is None:
         return {}
     pairs = {
-        (recordings[name]["runner"], value)
+        (recordings[name].runner, value)
         for name, value in zip(filled, values.tolist(), strict=True)
         if np.isfinite(value)
     }
@@ -40,12 +39,12 @@ def _by_runner(
 
 
 def participant_rows(
-    recordings: Mapping[str, PlannedRecording], facts: dict[str, SheetCells]
+    recordings: Mapping[str, CohortRow], facts: dict[str, SheetCells]
 ) -> list[Record]:
     """Every numeric column that differs between runners but not within one."""
     members: dict[Label, set[str]] = {}
-    for recording in sorted(recordings.values(), key=lambda row: row["label"]):
-        members.setdefault(recording["label"], set()).add(recording["runner"])
+    for recording in sorted(recordings.values(), key=lambda row: row.label):
+        members.setdefault(recording.label, set()).add(recording.runner)
     # A runner who is in both groups cannot be compared with themselves.
     are_separate = not set.intersection(*members.values())
     rows: list[Record] = []

@@ -6,22 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from typing_extensions import override
 
+from strideflow._core.body import MOTION, Channel
 from strideflow._core.cells import natural, number
 from strideflow._core.files import read_csv, read_json
 from strideflow._core.grouping import group_by
 from strideflow._core.predictions import ResultKey
-from strideflow._core.recording import quantity_of, site_of
 from strideflow._core.text import column_key
 from strideflow._core.types import Record
-from strideflow._core.words import (
-    QUANTITIES,
-    capitalised,
-    counted,
-    heading_of,
-    spoken,
-    with_unit,
-    words_of,
-)
+from strideflow._core.words import capitalised, counted, heading_of, spoken, with_unit, words_of
 from strideflow._evaluation import splits
 from strideflow._report import examples, methods, plots, waveforms
 from strideflow._report.published import Published
@@ -36,9 +28,9 @@ if TYPE_CHECKING:
     from strideflow._evaluation.spm import ChannelTest
 
 
-def _axis_title(channel: str) -> str:
-    quantity, unit = QUANTITIES[quantity_of(channel)]
-    return capitalised(f"{quantity}, {channel[-1]} ({unit})")
+def _axis_title(channel: Channel) -> str:
+    _, quantity, unit = MOTION[channel.quantity]
+    return capitalised(f"{quantity}, {channel.axis} ({unit})")
 
 
 class Report(StudyReport[ExperienceSettings]):
@@ -47,7 +39,7 @@ class Report(StudyReport[ExperienceSettings]):
     @property
     def _pooled_speeds(self) -> bool:
         facts = self.results.about["facts"]
-        speeds = {facts[name].get(SPEED) for name in self.results.index["recordings"]}
+        speeds = {facts[name].get(SPEED) for name in self.results.index.recordings}
         return len(speeds) > 1 and column_key(self.settings["condition"] or "") != SPEED
 
     @override
@@ -80,7 +72,7 @@ class Report(StudyReport[ExperienceSettings]):
     @override
     def method(self) -> Iterator[str]:
         settings, results = self.settings, self.results
-        sites = sorted({str(recording["facts"]["stride_site"]) for recording in results.recordings})
+        sites = sorted({str(recording.facts["stride_site"]) for recording in results.recordings})
         yield (
             f"Signals were low-passed at {settings['lowpass_hz']:g} Hz (fourth order, zero lag) where "
             f"their rate allowed. Strides, found at {' or '.join(map(spoken, sites))}, were resampled to "
@@ -108,7 +100,7 @@ class Report(StudyReport[ExperienceSettings]):
 
     def _participants(self) -> None:
         sizes = {
-            name: len({row["runner"] for row in self.results.recordings if row["label"] == name})
+            name: len({row.runner for row in self.results.recordings if row.label == name})
             for name in self.results.classes
         }
 
@@ -138,7 +130,7 @@ class Report(StudyReport[ExperienceSettings]):
 
     def _accuracies(self) -> dict[str, str]:
         """The metric of each condition, with its heading."""
-        conditions = {str(row["columns"]["condition"]) for row in self.results.recordings}
+        conditions = {str(row.columns["condition"]) for row in self.results.recordings}
         if conditions == {""}:
             return {"accuracy": "Accuracy"}
         return {
@@ -211,7 +203,7 @@ class Report(StudyReport[ExperienceSettings]):
         first = min((test["condition"] for test in tests), key=natural)
         where = f" at {self._condition(first)}" if first else ""
         drawn = [test for test in tests if test["condition"] == first]
-        by_site = group_by(drawn, lambda test: site_of(test["channel"]))
+        by_site = group_by(drawn, lambda test: Channel(test["channel"]).site)
         for count, (site, site_tests) in enumerate(by_site.items(), 1):
             self.section.figure(
                 f"spm_{count}",

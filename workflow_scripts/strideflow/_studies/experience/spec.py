@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing_extensions import override
 
 from strideflow._core.errors import StrideflowError
-from strideflow._core.types import Label
+from strideflow._core.types import Label, StudyColumns
 from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import UNSEEN_RUNNERS, AnalysisEntry, ModelEntry
 from strideflow._studies.experience.settings import (
@@ -70,7 +70,7 @@ class Spec(StudySpec[ExperienceSettings]):
     @override
     def columns(
         self, recording: SheetRecording, settings: ExperienceSettings, context: Context
-    ) -> dict[str, str | float | None]:
+    ) -> StudyColumns:
         if not settings["condition"]:
             return {"condition": ""}
         column = context.cohort.column(settings["condition"], "studies.experience.condition")

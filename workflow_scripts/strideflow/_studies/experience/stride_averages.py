@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from strideflow._core.body import Side, Site
 from strideflow._core.errors import listed
-from strideflow._core.recording import Recording, channels_of, is_foot, side_of
+from strideflow._core.recording import Recording, channels_of
+from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Array
 from strideflow._gait.events.detection import cycles, detect
 from strideflow._prepare.cut import (
-    MAIN_VIEW,
     Cut,
     CutRequest,
     Unusable,
@@ -28,11 +29,13 @@ _RATE_HZ = 500
 _CONTACT_RULES = 2
 
 
-def _stride_site(recording: Recording, wanted: str | None) -> str:
-    sites = list(dict.fromkeys(stream.site for stream in recording.motion()))
-    feet = sorted(filter(is_foot, sites), key=lambda site: side_of(site) != "right")
+def _stride_site(recording: Recording, wanted: str | None) -> Site:
+    sites = recording.worn_sites
+    feet = sorted(
+        (site for site in sites if site.is_foot), key=lambda site: site.side != Side.RIGHT
+    )
     if wanted in sites or (wanted is None and feet):
-        return wanted or feet[0]
+        return Site(wanted or feet[0])
     raise Unusable(
         f"It has no {wanted or 'foot'} sensor to find strides with (it has: {listed(sites)}). "
         "Set `stride_site` to a foot or leg sensor.",
@@ -46,14 +49,14 @@ def _groups(strides: Array, size: int) -> list[Array]:
     return [run[at : at + size] for run in runs for at in range(0, len(run) - size + 1, size)]
 
 
-def _cycles(recording: Recording, site: str) -> Array:
+def _cycles(recording: Recording, site: Site) -> Array:
     return cycles(detect(recording, site))
 
 
 def cut_stride_averages(
     request: CutRequest,
     settings: StrideSettings,
-    find_cycles: Callable[[Recording, str], Array] = _cycles,
+    find_cycles: Callable[[Recording, Site], Array] = _cycles,
 ) -> Cut:
     recording = as_used(request.recording, settings)
     streams = motion_streams(recording, settings, every_site=False)

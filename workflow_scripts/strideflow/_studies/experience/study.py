@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 from typing_extensions import override
 
+from strideflow._core.body import Site
 from strideflow._core.errors import StrideflowError
 from strideflow._core.folds import Fold
 from strideflow._core.samples import SampleTable
@@ -29,8 +30,8 @@ class Experience(Study[FoldSettings]):
         """Each fold tests a runner of each group; the larger group's extra runners are spread out."""
 
         def runners_by_group(among: Array | bool) -> dict[str, int]:
-            names = np.unique(table["label"]).tolist()
-            return {n: len(set(table["runner"][among & (table["label"] == n)])) for n in names}
+            names = np.unique(table.label).tolist()
+            return {n: len(set(table.runner[among & (table.label == n)])) for n in names}
 
         sizes = runners_by_group(True)
         if len(sizes) < 2 or min(sizes.values()) < 2:
@@ -38,8 +39,8 @@ class Experience(Study[FoldSettings]):
                 f"experience: each of two groups needs two runners with usable strides, and there "
                 f"are {sizes}. Add runners, or check `label`."
             )
-        for condition in np.unique(table["condition"]).tolist():
-            runners = list(runners_by_group(table["condition"] == condition).values())
+        for condition in np.unique(table.condition).tolist():
+            runners = list(runners_by_group(table.condition == condition).values())
             if min(runners) < FEWEST_PER_GROUP:
                 raise StrideflowError(
                     f"experience: condition {condition!r} has {runners} runners in the two groups, "
@@ -49,7 +50,7 @@ class Experience(Study[FoldSettings]):
         return list(splits.cross_validation(table, protocol, count, self.seed))
 
     @override
-    def sensor_sets(self, sites: list[str], recipe: Recipe) -> list[list[str]]:
+    def sensor_sets(self, sites: list[Site], recipe: Recipe) -> list[list[Site]]:
         if recipe["name"] != "pca_svm" or len(sites) > _MOST_SITES_COMBINED:
             return each_and_all(sites)
         sizes = range(1, len(sites) + 1)
@@ -57,7 +58,7 @@ class Experience(Study[FoldSettings]):
 
     @override
     def trainings(self, task: Task, fold: Fold) -> Iterator[Fold]:
-        conditions = task.samples.table["condition"]
+        conditions = task.samples.table.condition
         for condition in np.unique(conditions):
             at = conditions == condition
             yield replace(fold, train=fold.train[at[fold.train]], test=fold.test[at[fold.test]])

@@ -24,6 +24,6 @@ def _write_curves(predictions: Predictions, path: str, simulated: bool) -> None:
 def compare_forces(analysis: Analysis[StrikeSettings]) -> None:
     predictions, angle_column = analysis.predictions(), analysis.settings["contact_angle_column"]
     _write_curves(predictions, analysis.outputs["curves"], analysis.simulated)
-    tests = statistic_rows(predictions.rows, microphones_of(analysis.index["channels"]))
+    tests = statistic_rows(predictions.rows, microphones_of(analysis.index.channels))
     analysis.write_table("statistics", tests, STATISTIC_COLUMNS)
     analysis.write_table("strikes", strike_rows(predictions.rows, analysis.facts, angle_column))

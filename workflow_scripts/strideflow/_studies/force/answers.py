@@ -6,14 +6,13 @@ import numpy as np
 from typing_extensions import override
 
 from strideflow._core.recording import channels_of
-from strideflow._core.samples import Samples, table_of
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._gait.placement import novelty
 from strideflow._gait.plate.force_measures import FORCE_MEASURES, force_measures
 from strideflow._prepare.cut import Unusable
 from strideflow._signal.resample import common_spans, stretches
 from strideflow._studies.answers import Answer, Answers, NewRun, refuse_missing
 from strideflow._studies.force import step_finder, steps
-from strideflow._studies.force.columns import MASS, SPEED
 from strideflow._studies.force.model import ForceModel
 from strideflow._studies.force.settings import StepSettings
 from strideflow._studies.force.step_inputs import as_inputs, input_channels, step_samples
@@ -22,7 +21,7 @@ from strideflow._studies.force.step_inputs import as_inputs, input_channels, ste
 class ForceAnswers(Answers):
     def _steps(self, run: NewRun) -> Samples:
         streams, _ = steps.conditioned(run.recording, cast(StepSettings, self.cutting))
-        channels, wanted = channels_of(streams), self.about["channels"]
+        channels, wanted = channels_of(streams), self.channels
         refuse_missing(wanted, input_channels(channels))
         parts = [
             as_inputs(part, channels, wanted)
@@ -32,21 +31,21 @@ class ForceAnswers(Answers):
         stances = step_finder.find_steps(step_finder.Track(parts), every_channel, finder)
         if not len(stances):
             raise Unusable("No running step was found.", bad=True)
-        columns = {
-            "recording": np.full(len(stances), "run"),
-            "start_s": stances[:, 0],
-            "end_s": stances[:, 1],
-            MASS: np.full(len(stances), run.mass_kg or np.nan),
-            SPEED: np.full(len(stances), run.speed_m_s or np.nan),
-        }
-        return step_samples(lambda _: parts, wanted, table_of(columns))
+        table = SampleTable(
+            recording=np.full(len(stances), "run"),
+            start_s=stances[:, 0],
+            end_s=stances[:, 1],
+            mass_kg=np.full(len(stances), run.mass_kg or np.nan),
+            speed_m_s=np.full(len(stances), run.speed_m_s or np.nan),
+        )
+        return step_samples(lambda _: parts, wanted, table)
 
     @override
     def answer(self, run: NewRun) -> Answer:
         assert isinstance(self.model, ForceModel)
         samples = self._steps(run)
         curves = self.model.predict(samples)
-        stances_s = samples.table["end_s"] - samples.table["start_s"]
+        stances_s = samples.table.end_s - samples.table.start_s
         measured = list(map(force_measures, curves, stances_s))
         band = self.model.state.get("cut_band", self.model.band(samples))
         values = {

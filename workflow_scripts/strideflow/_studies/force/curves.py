@@ -15,7 +15,7 @@ TRUE_CURVES, PREDICTED_CURVES, BANDS = "true_bw", "predicted_bw", "band_bw"
 
 
 def _clocks(steps: Samples, points: int) -> Array:
-    return np.linspace(steps.table["start_s"], steps.table["end_s"], points, axis=1)
+    return np.linspace(steps.table.start_s, steps.table.end_s, points, axis=1)
 
 
 def _measures(curves: Array, clocks: Array) -> dict[str, Array]:

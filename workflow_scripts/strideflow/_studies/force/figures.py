@@ -3,13 +3,13 @@
 import numpy as np
 
 from strideflow._core import hdf5
+from strideflow._core.body import Channel, Quantity
 from strideflow._core.grouping import group_by, groups
+from strideflow._core.hdf5 import SAMPLES_KIND
 from strideflow._core.predictions import PredictionRow, Predictions, ResultKey, column
-from strideflow._core.recording import quantity_of, site_of
 from strideflow._core.types import Record
 from strideflow._core.words import capitalised, heading_of, spoken
 from strideflow._evaluation.agreement import limits_of_agreement
-from strideflow._prepare.sample_file import SAMPLES_KIND
 from strideflow._report import plots
 from strideflow._report.results import AnyResults
 from strideflow._studies.force.curves import BANDS, PREDICTED_CURVES, TRUE_CURVES
@@ -30,26 +30,28 @@ _EXAMPLES = 6
 _MOST_INPUTS_SHOWN = 5
 
 
-def _input_title(channel: str) -> str:
-    what = "sound envelope" if quantity_of(channel) == "sound" else "vertical acceleration (m/s²)"
-    return f"{capitalised(plots.short(spoken(site_of(channel))))}:\n{what}"
+def _input_title(channel: Channel) -> str:
+    what = (
+        "sound envelope" if channel.quantity == Quantity.SOUND else "vertical acceleration (m/s²)"
+    )
+    return f"{capitalised(plots.short(spoken(channel.site)))}:\n{what}"
 
 
 def example_step(results: AnyResults) -> plots.Plot:
     """The first recording's middle step."""
-    name, recording = next(iter(results.index["recordings"].items()))
-    with hdf5.load(results.windows[recording["batch"]], SAMPLES_KIND) as file:
+    name, recording = next(iter(results.index.recordings.items()))
+    with hdf5.load(results.windows[recording.batch], SAMPLES_KIND) as file:
         group = file[hdf5.key(name)]
         step = len(group["start_s"]) // 2
         start_s, end_s, force_n = (group[key][step] for key in ("start_s", "end_s", "force_n"))
         parts = stored_parts(group["signal"])
-    channels = list(filter(is_leading, input_channels(recording["channels"])))[:_MOST_INPUTS_SHOWN]
-    inputs = [as_inputs(part, recording["channels"], channels) for part in parts]
+    channels = list(filter(is_leading, input_channels(recording.channels)))[:_MOST_INPUTS_SHOWN]
+    inputs = [as_inputs(part, recording.channels, channels) for part in parts]
     (signals,) = around(inputs, np.array([(start_s + end_s) / 2]))
     stance_s = end_s - start_s
     time_s = stance_s / 2 + np.linspace(-REACH_S, REACH_S, signals.shape[1])
     curves = [
-        (channel, _input_title(channel), time_s, y)
+        (str(channel), _input_title(channel), time_s, y)
         for channel, y in zip(channels, signals, strict=True)
     ]
     curves.append(

@@ -4,13 +4,12 @@ import numpy as np
 from typing_extensions import override
 
 from strideflow._core.grouping import groups
-from strideflow._core.samples import Samples, study_column
+from strideflow._core.samples import Samples
 from strideflow._core.types import Array, State
 from strideflow._evaluation.agreement import prediction_band
 from strideflow._evaluation.splits import by_runner
 from strideflow._models.pca import principal_components
 from strideflow._models.scaling import fit_scaler, scaled
-from strideflow._studies.force.columns import MASS, SPEED
 from strideflow._studies.force.model import ForceModel
 from strideflow._studies.force.settings import FourierSettings
 from strideflow._studies.force.step_inputs import at_phases, is_leading
@@ -59,11 +58,11 @@ class FourierPca(ForceModel[FourierSettings]):
 
     def _entries(self, samples: Samples) -> Array:
         table = samples.table
-        stance = table["end_s"] - table["start_s"]
+        stance = table.end_s - table.start_s
         return np.column_stack(
             [
-                study_column(table, MASS),
-                study_column(table, SPEED),
+                table.mass_kg,
+                table.speed_m_s,
                 stance,
                 self.signal_terms(samples),
             ]
@@ -89,7 +88,7 @@ class FourierPca(ForceModel[FourierSettings]):
         entries = entries[:, used]
         rows = np.column_stack([entries, train.labels @ np.linalg.pinv(self.basis)])
         folds = by_runner(
-            train.table | {"label": train.table["runner"]}, _INNER_FOLDS, self.spec.seed
+            train.table.replacing(label=train.table.runner), _INNER_FOLDS, self.spec.seed
         )
         options = []
         for percent in self.settings["variance_percent"]:
@@ -97,7 +96,7 @@ class FourierPca(ForceModel[FourierSettings]):
             for held in (folds == number for number in np.unique(folds)):
                 curves, spreads[held] = self._curves(entries[held], _fitted(rows[~held], percent))
                 misses[held] = curves - train.labels[held]
-            reaches = prediction_band(misses / spreads, groups(train.table["runner"]))
+            reaches = prediction_band(misses / spreads, groups(train.table.runner))
             options.append((np.mean(misses**2), percent, float(np.sqrt(np.mean(reaches**2)))))
         _, percent, reach = min(options)
         self.state = _fitted(rows, percent) | {"used": used, "band_sds": reach}

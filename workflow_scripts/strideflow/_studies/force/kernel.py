@@ -30,7 +30,7 @@ def _features(samples: Samples) -> Array:
     Mean force in stance is body weight times step time over stance time.
     """
     values = samples.load()
-    stance = samples.table["end_s"] - samples.table["start_s"]
+    stance = samples.table.end_s - samples.table.start_s
     power = np.abs(np.fft.rfft(values - values.mean(axis=-1, keepdims=True), 1280)) ** 2
     lagged = np.fft.irfft((power / (power.sum(axis=-1, keepdims=True) + 1e-20)).sum(axis=1))
     unbiased = lagged[:, _STEP_LAGS] / (values.shape[-1] - _STEP_LAGS)
@@ -58,7 +58,7 @@ class ForceKernel(ForceModel[NoSettings]):
         misses = np.empty_like(weights)
         for rows in ridge.held_out_groups(train.table):
             misses[rows] = np.linalg.solve(inverse[np.ix_(rows, rows)], weights[rows])
-        band = prediction_band(misses, groups(train.table["runner"]))
+        band = prediction_band(misses, groups(train.table.runner))
         self.state = {**scaler, "steps": steps, "weights": weights, "curve": curve, "band": band}
 
     @override

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 from typing_extensions import override
 
+from strideflow._core.body import Site
 from strideflow._core.cells import number
 from strideflow._core.errors import listed
 from strideflow._core.files import read_csv
 from strideflow._core.predictions import KEY_COLUMNS, ResultKey, sensors_name
-from strideflow._core.recording import site_of
+from strideflow._core.recording import sites_of
 from strideflow._core.words import heading_of, sensors_in_words, spoken
 from strideflow._evaluation import splits
 from strideflow._evaluation.headline import against_chance
@@ -51,7 +52,7 @@ class Report(StudyReport[ForceSettings]):
 
     @override
     def departures(self) -> Iterator[Departure]:
-        if len(self._microphones) < len(set(map(site_of, self.results.index["channels"]))):
+        if len(self._microphones) < len(sites_of(self.results.index.channels)):
             both = "sound, and apart from it " if self._microphones else ""
             yield (
                 "Input",
@@ -81,8 +82,8 @@ class Report(StudyReport[ForceSettings]):
         return paper_tables.figures(self.results, self._as_published)
 
     @property
-    def _microphones(self) -> list[str]:
-        return microphones_of(self.results.index["channels"])
+    def _microphones(self) -> list[Site]:
+        return microphones_of(self.results.index.channels)
 
     @override
     def task(self) -> str:
@@ -91,7 +92,7 @@ class Report(StudyReport[ForceSettings]):
     @override
     def method(self) -> Iterator[str]:
         settings, models = self.settings, self.results.models
-        thresholds = [float(row["facts"]["threshold_n"]) for row in self.results.recordings]
+        thresholds = [float(row.facts["threshold_n"]) for row in self.results.recordings]
         extremes = dict.fromkeys((f"{min(thresholds):.0f}", f"{max(thresholds):.0f}"))
         yield (
             f"Force was low-passed at {settings['force_lowpass_hz']:g} Hz, zeroed on the flight phases "
@@ -126,13 +127,13 @@ class Report(StudyReport[ForceSettings]):
                 "strideflow's sound path has been checked on simulated data only, as no public data "
                 "pairs sound with force."
             )
-        recordings = self.results.index["recordings"].items()
-        if estimated := [name for name, row in recordings if row["facts"].get("from_insoles")]:
+        recordings = self.results.index.recordings.items()
+        if estimated := [name for name, row in recordings if row.facts.get("from_insoles")]:
             self.section.warnings.append(
                 f"{listed(estimated)} had no force plate. The insoles' own estimate of force stands in "
                 "for it, so errors there are against that estimate and not against measured force."
             )
-        if out_of_step := [name for name, row in recordings if row.get("out_of_step")]:
+        if out_of_step := [name for name, row in recordings if row.out_of_step]:
             self.section.warnings.append(
                 f"The plate is out of step with the sensors in {listed(out_of_step)}, which makes them "
                 "look worse than they are. quality.csv gives the offsets to set."

@@ -41,12 +41,12 @@ def false_step_columns(cut: SensorCut, rmse_bw: Array) -> dict[str, Array]:
     """
     counts, squares = np.zeros(len(cut.by_plate), int), np.zeros(len(cut.by_plate))
     matched, false = cut.by_plate.table, cut.false.table
-    for steps in groups(false["recording"]):
-        rows = np.flatnonzero(matched["recording"] == false["recording"][steps[0]])
+    for steps in groups(false.recording):
+        rows = np.flatnonzero(matched.recording == false.recording[steps[0]])
         if not len(rows):
-            rows = np.flatnonzero(matched["runner"] == false["runner"][steps[0]])[:1]
+            rows = np.flatnonzero(matched.runner == false.runner[steps[0]])[:1]
         if len(rows):
-            charged = rows[nearest(matched["start_s"][rows], false["start_s"][steps])]
+            charged = rows[nearest(matched.start_s[rows], false.start_s[steps])]
             np.add.at(counts, charged, 1)
             np.add.at(squares, charged, rmse_bw[steps] ** 2)
     return {"false_steps": counts, "false_rmse_bw": np.sqrt(squares / np.maximum(counts, 1))}

@@ -2,12 +2,11 @@
 
 from typing_extensions import override
 
-from strideflow._core.cells import number
 from strideflow._core.errors import UnfitCohort
-from strideflow._prepare.settings import PlannedRecording
+from strideflow._core.types import CohortRow, StudyColumns
 from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import UNSEEN_RUNNERS, AnalysisEntry, ModelEntry, ProtocolEntry
-from strideflow._studies.force.columns import FEWEST_RUNNERS, MASS, SPEED
+from strideflow._studies.force.columns import FEWEST_RUNNERS
 from strideflow._studies.force.settings import (
     ForceSettings,
     ForceSplits,
@@ -66,17 +65,15 @@ class Spec(StudySpec[ForceSettings]):
     @override
     def columns(
         self, recording: SheetRecording, settings: ForceSettings, context: Context
-    ) -> dict[str, str | float | None]:
-        return {name: number(recording.facts.get(name, "")) for name in (MASS, SPEED)}
+    ) -> StudyColumns:
+        return {"mass_kg": recording.mass_kg, "speed_m_s": recording.speed_m_s}
 
     @override
-    def checked_cohort(
-        self, recordings: list[PlannedRecording], settings: ForceSettings
-    ) -> list[str]:
+    def checked_cohort(self, recordings: list[CohortRow], settings: ForceSettings) -> list[str]:
         """A recording without a plate needs no mass, and only its files can tell that."""
-        if all(recording["columns"][MASS] is None for recording in recordings):
+        if all(recording.columns["mass_kg"] is None for recording in recordings):
             raise UnfitCohort(
-                f"force: no recording has a `{MASS}`. Fill it in either sheet: force is modelled in "
+                "force: no recording has a `mass_kg`. Fill it in either sheet: force is modelled in "
                 "body weights."
             )
         return []

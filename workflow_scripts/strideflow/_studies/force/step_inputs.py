@@ -1,11 +1,11 @@
 """What the force models read: the signals around each step, whichever way a sensor is mounted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import h5py
 import numpy as np
 
-from strideflow._core.recording import quantity_of, site_of
+from strideflow._core.body import Channel, Quantity, Site
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.types import Array
 from strideflow._signal.resample import Stretch
@@ -14,36 +14,40 @@ from strideflow._studies.force.steps import RATE_HZ
 #: A step's sample runs this long to either side of mid-stance.
 REACH_S = 0.6
 _OFFSETS_S = np.arange(-round(REACH_S * RATE_HZ), round(REACH_S * RATE_HZ) + 1) / RATE_HZ
+#: Along gravity, across it, and the size over all three axes.
+_VERTICAL, _HORIZONTAL, _NORM = "v", "h", "n"
+_INPUT_AXES = {
+    Quantity.ACC: (_VERTICAL, _HORIZONTAL),
+    Quantity.GYR: (_NORM,),
+    Quantity.SOUND: ("",),
+}
 
 
-def input_channels(channels: list[str]) -> list[str]:
-    """`_acc_v` is along gravity and `_acc_h` across it; `_gyr_n` is the speed of rotation."""
-    kinds = {"acc": "vh", "gyr": "n"}
-    names = []
-    for channel in channels:
-        if quantity_of(channel) == "sound":
-            names.append(channel)
-        else:
-            names += [channel[:-1] + kind for kind in kinds[quantity_of(channel)]]
-    return list(dict.fromkeys(names))
+def input_channels(channels: Iterable[str]) -> list[Channel]:
+    derived = (
+        channel.along(axis)
+        for channel in map(Channel, channels)
+        for axis in _INPUT_AXES[channel.quantity]
+    )
+    return list(dict.fromkeys(derived))
 
 
-def is_leading(channel: str) -> bool:
+def is_leading(channel: Channel) -> bool:
     """Each site's one channel that mirrors force."""
-    return channel.endswith(("_acc_v", "_sound"))
+    return channel.axis == _VERTICAL or channel.quantity == Quantity.SOUND
 
 
-def as_inputs(part: Stretch, channels: list[str], wanted: list[str]) -> Stretch:
+def as_inputs(part: Stretch, channels: list[Channel], wanted: list[Channel]) -> Stretch:
     """The `wanted` input channels of a stretch; NaN for those it lacks."""
     result = np.full((len(wanted), part.values.shape[1]), np.nan, np.float32)
-    for out, name in zip(result, wanted, strict=True):
-        if name in channels and quantity_of(name) == "sound":
-            out[:] = part.values[channels.index(name)]
-        elif (first := name[:-1] + "x") in channels:
+    for out, channel in zip(result, wanted, strict=True):
+        if channel in channels and channel.quantity == Quantity.SOUND:
+            out[:] = part.values[channels.index(channel)]
+        elif (first := channel.along("x")) in channels:
             axes = part.values[channels.index(first) : channels.index(first) + 3]
             up = axes.mean(axis=1) / (np.linalg.norm(axes.mean(axis=1)) + 1e-9)
-            across = axes - np.outer(up, up @ axes) if name.endswith("_h") else axes
-            out[:] = up @ axes if name.endswith("_v") else np.linalg.norm(across, axis=0)
+            across = axes - np.outer(up, up @ axes) if channel.axis == _HORIZONTAL else axes
+            out[:] = up @ axes if channel.axis == _VERTICAL else np.linalg.norm(across, axis=0)
     return Stretch(part.start_s, part.rate_hz, result)
 
 
@@ -66,19 +70,19 @@ def around(parts: list[Stretch], centres: Array, offsets_s: Array = _OFFSETS_S) 
 
 
 def step_samples(
-    parts_of: Callable[[str], list[Stretch]], channels: list[str], table: SampleTable
+    parts_of: Callable[[str], list[Stretch]], channels: list[Channel], table: SampleTable
 ) -> Samples:
     """`table` gives each step's `recording`, and its stance as `start_s` and `end_s`."""
-    values = np.empty((len(table["recording"]), len(channels), len(_OFFSETS_S)), np.float32)
-    for name in np.unique(table["recording"]):
-        rows = table["recording"] == name
-        values[rows] = around(parts_of(name), (table["start_s"][rows] + table["end_s"][rows]) / 2)
+    values = np.empty((len(table.recording), len(channels), len(_OFFSETS_S)), np.float32)
+    for name in np.unique(table.recording):
+        rows = table.recording == name
+        values[rows] = around(parts_of(name), (table.start_s[rows] + table.end_s[rows]) / 2)
     return Samples.of(values, channels, RATE_HZ, table)
 
 
 def at_phases(samples: Samples, values: Array, phases: Array) -> Array:
     """`values` at shares of each step's stance: 0 is contact and 1 toe-off."""
-    stance = samples.table["end_s"] - samples.table["start_s"]
+    stance = samples.table.end_s - samples.table.start_s
     position = np.clip(
         (REACH_S + np.outer(stance, phases - 0.5)) * RATE_HZ, 0, len(_OFFSETS_S) - 1.001
     )[:, None]
@@ -88,5 +92,5 @@ def at_phases(samples: Samples, values: Array, phases: Array) -> Array:
     return left + (right - left) * (position % 1)
 
 
-def microphones_of(channels: list[str]) -> list[str]:
-    return sorted(site_of(channel) for channel in channels if quantity_of(channel) == "sound")
+def microphones_of(channels: list[Channel]) -> list[Site]:
+    return sorted(channel.site for channel in channels if channel.quantity == Quantity.SOUND)

@@ -1,30 +1,22 @@
 """Cut a recording into the force plate's steps, and condition the signals that predict them."""
 
 from collections.abc import Iterator
-from typing import cast
 
 import numpy as np
 from scipy import ndimage, signal
 
+from strideflow._core.body import Quantity
 from strideflow._core.errors import listed
 from strideflow._core.recording import Piece, Recording, Stream, channels_of
+from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Array, Span
 from strideflow._core.words import counted
 from strideflow._gait.activity.rhythm import rhythm
 from strideflow._gait.plate.stances import PlatePiece, are_whole, outweighs_steps, plate_pieces
-from strideflow._prepare.cut import (
-    MAIN_VIEW,
-    Cut,
-    CutRequest,
-    Unusable,
-    View,
-    as_used,
-    refuse_saturated,
-)
-from strideflow._readers.checks import microphone_fault
+from strideflow._prepare.cut import Cut, CutRequest, Unusable, View, as_used, refuse_saturated
+from strideflow._signal.faults import microphone_fault
 from strideflow._signal.filters import highpass, lowpass
 from strideflow._signal.resample import Stretch, common_spans, overlap, stretches, without
-from strideflow._studies.force.columns import MASS
 from strideflow._studies.force.settings import StepSettings
 
 RATE_HZ = 500
@@ -46,7 +38,7 @@ def envelope(stream: Stream, settings: StepSettings) -> Stream:
         smooth = lowpass(rectified, rate, settings["envelope_hz"])
         kept = signal.resample_poly(smooth, RATE_HZ, rate, axis=1, padtype="edge")
         pieces.append(Piece(piece.start_s, kept.astype(np.float32)))
-    return Stream(stream.site, "sound", RATE_HZ, pieces)
+    return Stream(stream.site, Quantity.SOUND, RATE_HZ, pieces)
 
 
 def conditioned(
@@ -56,9 +48,9 @@ def conditioned(
     sites = settings.get("sites")
     streams = as_used(recording, settings).motion(sites)
     refuse_saturated(streams, settings["max_clipped_percent"])
-    faults = {}
-    for stream in recording.streams:
-        if stream.quantity == "sound" and stream.site in (sites or [stream.site]):
+    faults: dict[str, str] = {}
+    for stream in recording.of(Quantity.SOUND):
+        if stream.site in (sites or [stream.site]):
             if fault := microphone_fault(stream):
                 faults[stream.site] = fault
             else:
@@ -109,7 +101,7 @@ def _inside(steps: Array, parts: list[Stretch]) -> Array:
 
 def _step_times_s(streams: list[Stream], steps: Array) -> Array | None:
     """About each step, by the first accelerometer; zero where it shows no running."""
-    acc = next((stream for stream in streams if stream.quantity == "acc"), None)
+    acc = next((stream for stream in streams if stream.quantity == Quantity.ACC), None)
     if acc is None:
         return None
     periods_s = np.zeros(len(steps))
@@ -141,7 +133,7 @@ def cut_steps(request: CutRequest, settings: StepSettings) -> Cut:
             bad=True,
         )
     curves = np.concatenate([over_stance(piece.force, piece.stances)[:, 0] for piece in pieces])
-    mass_kg = cast(float | None, request.columns.get(MASS))
+    mass_kg = request.columns.get("mass_kg")
     whole = are_whole(steps, curves, mass_kg, _step_times_s(streams, steps))
     kept = inside & whole
     if not kept.any():

@@ -1,27 +1,26 @@
 """Vertical force over stance, for steps cut by the plate and for steps cut by the sensors."""
 
-from typing import cast
-
 import numpy as np
 from typing_extensions import override
 
 from strideflow._core import hdf5
+from strideflow._core.body import Site
 from strideflow._core.errors import refuse
 from strideflow._core.folds import Fold
 from strideflow._core.grouping import groups
+from strideflow._core.hdf5 import SAMPLES_KIND
 from strideflow._core.predictions import Predictions, ResultKey, sensors_name
 from strideflow._core.recording import GRAVITY
-from strideflow._core.samples import Samples, SampleTable, study_column
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.types import Array, State
 from strideflow._evaluation import splits
 from strideflow._evaluation.agreement import prediction_band
 from strideflow._models.base import AnyModel
 from strideflow._models.settings import Recipe
 from strideflow._prepare.index import SampleIndex, sample_table
-from strideflow._prepare.sample_file import SAMPLES_KIND
 from strideflow._signal.resample import Stretch
 from strideflow._studies.force import step_finder
-from strideflow._studies.force.columns import FEWEST_RUNNERS, MASS
+from strideflow._studies.force.columns import FEWEST_RUNNERS
 from strideflow._studies.force.curves import PREDICTED_CURVES, TRUE_CURVES, record_curves
 from strideflow._studies.force.model import ForceModel
 from strideflow._studies.force.sensor_cut import SensorCut, matched_steps
@@ -42,7 +41,7 @@ _MEAN_FORCE_BW = (0.8, 2.8)
 
 
 def _stances(steps: Samples) -> Array:
-    return np.column_stack([steps.table["start_s"], steps.table["end_s"]])
+    return np.column_stack([steps.table.start_s, steps.table.end_s])
 
 
 def _positions(samples: Samples) -> list[int]:
@@ -56,17 +55,17 @@ class Force(Study[ForceSplits]):
     #: sites. `samples` sets them.
     tracks: dict[str, step_finder.Track]
     watched_s: dict[str, Array]
-    microphones: list[str]
+    microphones: list[Site]
 
     @override
     def folds(self, table: SampleTable, protocol: str) -> list[Fold]:
-        weightless = table["recording"][np.isnan(study_column(table, MASS))]
+        weightless = table.recording[np.isnan(table.mass_kg)]
         refuse(
             f"force: recording {name!r} has no `mass_kg`. Fill it in either sheet: force is "
             "modelled in body weights."
             for name in weightless.tolist()
         )
-        count = self.settings["folds"] or len(np.unique(table["runner"]))
+        count = self.settings["folds"] or len(np.unique(table.runner))
         self.need_runners(table, max(count, FEWEST_RUNNERS), "lower `folds` if it is above 3")
         return list(splits.cross_validation(table, protocol, count, self.seed))
 
@@ -78,16 +77,16 @@ class Force(Study[ForceSplits]):
     def samples(
         self, index: SampleIndex, paths: dict[str, str], view: str, dataset: str
     ) -> Samples:
-        channels, curves_bw = input_channels(index["channels"]), {}
+        channels, curves_bw = input_channels(index.channels), {}
         self.tracks, self.watched_s = {}, {}
         self.microphones = microphones_of(channels)
-        for name, recording in index["recordings"].items():
-            with hdf5.load(paths[recording["batch"]], SAMPLES_KIND) as file:
+        for name, recording in index.recordings.items():
+            with hdf5.load(paths[recording.batch], SAMPLES_KIND) as file:
                 group = file[hdf5.key(name)]
                 parts, force_n = stored_parts(group["signal"]), group["force_n"][()]
                 self.watched_s[name] = group["watched_s"][()]
-            curves_bw[name] = force_n / (GRAVITY * cast(float, recording["columns"][MASS]))
-            inputs = [as_inputs(part, recording["channels"], channels) for part in parts]
+            curves_bw[name] = force_n / (GRAVITY * (recording.columns["mass_kg"] or np.nan))
+            inputs = [as_inputs(part, recording.channels, channels) for part in parts]
             self.tracks[name] = step_finder.Track(inputs)
         refuse(
             f"force: recording {name!r} averages {curves.mean():.2f} body weights in stance, where "
@@ -96,16 +95,16 @@ class Force(Study[ForceSplits]):
             if not _MEAN_FORCE_BW[0] < curves.mean() < _MEAN_FORCE_BW[1]
         )
         table = sample_table(index)
-        table["label"] = np.concatenate(list(curves_bw.values()))
-        lacking = (input_channels(names.splitlines()) for names in table["lacking"])
-        table["lacking"] = np.array(["\n".join(names) for names in lacking])
+        table.label = np.concatenate(list(curves_bw.values()))
+        lacking = (input_channels(names.splitlines()) for names in table.lacking)
+        table.lacking = np.array(["\n".join(names) for names in lacking])
         return step_samples(self._parts, channels, table)
 
     def _parts(self, recording: str) -> list[Stretch]:
         return self.tracks[recording].parts
 
     @override
-    def sensor_sets(self, sites: list[str], recipe: Recipe) -> list[list[str]]:
+    def sensor_sets(self, sites: list[Site], recipe: Recipe) -> list[list[Site]]:
         if recipe["name"] == "no_sensor":
             return [[]]
         microphones = self.microphones
@@ -118,14 +117,14 @@ class Force(Study[ForceSplits]):
         return sets
 
     def _fit_finder(self, train: Samples) -> State:
-        recordings, stances = train.table["recording"], _stances(train)
+        recordings, stances = train.table.recording, _stances(train)
         runs = [(self.tracks[recordings[rows[0]]], stances[rows]) for rows in groups(recordings)]
         channels = _positions(train)
         leading = [at for at in channels if is_leading(train.source.channels[at])]
         return step_finder.fit_finder(runs, channels, leading, self.seed)
 
     def _cut_by_sensors(self, test: Samples, finder: State) -> SensorCut:
-        recordings, true = test.table["recording"], _stances(test)
+        recordings, true = test.table.recording, _stances(test)
         found, false = np.full(true.shape, np.nan), {}
         for rows in groups(recordings):
             name = recordings[rows[0]]
@@ -133,16 +132,16 @@ class Force(Study[ForceSplits]):
             found[rows], false[name] = matched_steps(stances, true[rows], self.watched_s[name])
         is_found = np.isfinite(found[:, 0])
         by_plate = test.take(is_found)
-        table = by_plate.table | {"start_s": found[is_found, 0], "end_s": found[is_found, 1]}
+        table = by_plate.table.replacing(start_s=found[is_found, 0], end_s=found[is_found, 1])
         by_sensors = step_samples(self._parts, test.source.channels, table).at_sites(test.sites)
         return SensorCut(by_plate, by_sensors, self._false_steps(test, false))
 
     def _false_steps(self, test: Samples, stances: dict[str, Array]) -> Samples:
         """Each has the sheets' facts of its recording."""
-        firsts = [np.argmax(test.table["recording"] == name) for name in stances]
+        firsts = [np.argmax(test.table.recording == name) for name in stances]
         like = test.take(np.repeat(firsts, list(map(len, stances.values()))))
         start_s, end_s = np.concatenate(list(stances.values())).T
-        table = like.table | {"start_s": start_s, "end_s": end_s}
+        table = like.table.replacing(start_s=start_s, end_s=end_s)
         return step_samples(self._parts, test.source.channels, table).at_sites(test.sites)
 
     @override
@@ -153,7 +152,7 @@ class Force(Study[ForceSplits]):
             model, samples = self.new_model(task, first, sites)
             assert isinstance(model, ForceModel)
             train, test = samples.complete(first.train), samples.complete(first.test)
-            if len(set(train.table["runner"])) < 2 or not test:
+            if len(set(train.table.runner)) < 2 or not test:
                 continue
             model.fit(train)
             key = ResultKey(task.model, sensors_name(sites), first.protocol)

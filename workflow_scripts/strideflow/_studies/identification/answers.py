@@ -47,7 +47,7 @@ class IdentityAnswers(LabelAnswers):
             )
         (claimed, *known), differences = zip(*map(self._usable, runs), strict=True)
         values = np.concatenate([samples.load() for samples in known])
-        table: SampleTable = {"runner": np.full(len(values), "reference")}
+        table = SampleTable(runner=np.full(len(values), "reference"))
         pooled = Samples.of(values, about["channels"], claimed.rate_hz, table)
         score = float(model.compare(pooled, claimed)[1].mean())
         threshold, errors = model.thresholds["verify"], strangers.verification_errors(model, about)

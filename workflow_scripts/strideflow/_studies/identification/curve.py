@@ -2,8 +2,6 @@
 
 import re
 
-#: The sample table's column.
-VISIT = "visit"
 MOST_VISITS = 3
 
 

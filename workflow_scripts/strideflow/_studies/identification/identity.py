@@ -104,7 +104,7 @@ class Identity(Model[NoSettings]):
 
     def compare(self, references: Samples, claims: Samples) -> tuple[Array, Array]:
         """The references' runners, and the likeness of each claim to each of them."""
-        runners = references.table["runner"]
+        runners = references.table.runner
         gallery_of = _format_1_gallery if self.spec.format_version == 1 else _gallery
         galleries = [gallery_of(vectors, runners) for vectors in self._embedded(references)]
         return np.unique(runners), self._cosines(claims, galleries)
@@ -115,12 +115,12 @@ class Identity(Model[NoSettings]):
 
     def fit_thresholds(self, train: Samples) -> None:
         """From each part of the runners in turn as strangers to the rest; none if too few."""
-        runners = train.table["runner"]
+        runners = train.table.runner
         is_claim, across_recordings = choose_claims(train.table)
         references = train.take(
             clear_of(train.table, np.flatnonzero(~is_claim), np.flatnonzero(is_claim))
         )
-        is_enrolled = np.isin(runners, references.table["runner"])
+        is_enrolled = np.isin(runners, references.table.runner)
         is_claim = is_claim & is_enrolled
         claimants = np.unique(runners[is_claim])
         count = min(_MOST_PARTS, len(claimants), len(set(runners[is_enrolled])) // 2)
@@ -133,7 +133,7 @@ class Identity(Model[NoSettings]):
             model, claims = self.fresh(), train.take(in_part & is_claim)
             model.fit(train.take(~in_part))
             enrolled, scores = model.compare(references, claims)
-            is_same = claims.table["runner"][:, None] == enrolled
+            is_same = claims.table.runner[:, None] == enrolled
             is_stranger = ~is_same & np.isin(enrolled, members)
             parts.append(Comparisons(claims.table, scores, is_same, is_stranger))
         self.state["thresholds"] = thresholds_of(parts, across_recordings)

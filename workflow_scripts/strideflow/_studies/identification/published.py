@@ -8,7 +8,7 @@ from strideflow._core.words import counted
 from strideflow._evaluation import splits
 from strideflow._report.published import Published
 from strideflow._report.results import AnyResults
-from strideflow._studies.identification.curve import VISIT, curve_point
+from strideflow._studies.identification.curve import curve_point
 
 SOURCE = "119 runners with insoles, trained on a treadmill and tested overground"
 _MODEL = "resnet50v2"
@@ -38,7 +38,7 @@ def _loss_with_less_data(results: AnyResults) -> str:
 
 
 def _has_one_visit_each(results: AnyResults) -> bool:
-    visits = {(row["runner"], row["columns"][VISIT]) for row in results.recordings}
+    visits = {(row.runner, row.columns["visit"]) for row in results.recordings}
     return len(visits) == len({runner for runner, _ in visits})
 
 

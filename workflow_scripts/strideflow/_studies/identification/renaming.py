@@ -11,8 +11,8 @@ from strideflow._studies.study import AnyStudy, Task
 def renaming_test(study: AnyStudy, task: Task, folds: list[Fold], count: int) -> PermutationRow:
     """Renaming the training runners would only rename the predictions, so nothing is refitted."""
     table = task.samples.table
-    ((truth, prediction),) = refitted(study, task, [Labelling(table["label"], folds)])
-    rng, names = np.random.default_rng(study.seed), np.unique(table["runner"])
+    ((truth, prediction),) = refitted(study, task, [Labelling(table.label, folds)])
+    rng, names = np.random.default_rng(study.seed), np.unique(table.runner)
     said = np.searchsorted(names, prediction)
     merits = [merit(truth, prediction)]
     merits += [merit(truth, rng.permutation(names)[said]) for _ in range(count)]

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing_extensions import override
 
 from strideflow._core.text import column_key
-from strideflow._prepare.settings import PlannedRecording, SpectrogramSettings
+from strideflow._core.types import CohortRow, StudyColumns
+from strideflow._prepare.settings import SpectrogramSettings
 from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import (
     HELD_OUT,
@@ -17,7 +18,7 @@ from strideflow._studies.entries import (
     ModelEntry,
     ProtocolEntry,
 )
-from strideflow._studies.identification.curve import MOST_VISITS, VISIT, curve_sizes
+from strideflow._studies.identification.curve import MOST_VISITS, curve_sizes
 from strideflow._studies.identification.settings import IdentificationSettings, IdentificationSplits
 from strideflow._studies.spec import Context, runner_count
 from strideflow._studies.window_spec import WindowStudySpec, check_segments, with_weights_found
@@ -39,9 +40,9 @@ _CURVE = ProtocolEntry(
 )
 
 
-def _runners_with_several_visits(recordings: list[PlannedRecording]) -> int:
-    trained = [recording for recording in recordings if recording["role"] == "train"]
-    visits = {(recording["runner"], recording["columns"][VISIT]) for recording in trained}
+def _runners_with_several_visits(recordings: list[CohortRow]) -> int:
+    trained = [recording for recording in recordings if recording.role == "train"]
+    visits = {(recording.runner, recording.columns["visit"]) for recording in trained}
     return sum(count > 1 for count in Counter(runner for runner, _ in visits).values())
 
 
@@ -79,18 +80,18 @@ class Spec(WindowStudySpec[IdentificationSettings]):
     @override
     def columns(
         self, recording: SheetRecording, settings: IdentificationSettings, context: Context
-    ) -> dict[str, str | float | None]:
-        return {VISIT: recording.facts.get(column_key(settings["visit_column"]), "")}
+    ) -> StudyColumns:
+        return {"visit": recording.facts.get(column_key(settings["visit_column"]), "")}
 
     @override
     def unmet_need(
         self,
         protocol: str,
         settings: IdentificationSettings,
-        recordings: list[PlannedRecording],
+        recordings: list[CohortRow],
         models: list[str],
     ) -> str | None:
-        tested = {recording["runner"] for recording in recordings if recording["role"] == "test"}
+        tested = {recording.runner for recording in recordings if recording.role == "test"}
         if not tested and protocol != KNOWN_RUNNERS.name:
             return "needs a `test` selector or overground recordings"
         if protocol == _VISITS.name and _runners_with_several_visits(recordings) < 2:
@@ -104,12 +105,12 @@ class Spec(WindowStudySpec[IdentificationSettings]):
         self,
         protocol: ProtocolEntry,
         settings: IdentificationSettings,
-        recordings: list[PlannedRecording],
+        recordings: list[CohortRow],
     ) -> str | None:
         if runner_count(recordings) < 2:
             return "needs two runners to tell apart"
         needed = _FEWEST_TO_VERIFY * settings["folds"] // 2
-        tested = [recording for recording in recordings if recording["role"] == "test"]
+        tested = [recording for recording in recordings if recording.role == "test"]
         if protocol.name == _VERIFICATION.name and runner_count(tested) < needed:
             return f"needs at least {needed} runners with test recordings"
         return None

@@ -11,12 +11,12 @@ from strideflow._core.errors import StrideflowError
 from strideflow._core.folds import Fold
 from strideflow._core.grouping import groups
 from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
-from strideflow._core.samples import Samples, SampleTable, study_column
+from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.types import Array
 from strideflow._evaluation import splits
 from strideflow._evaluation.validation import with_validation
 from strideflow._models.base import AnyModel
-from strideflow._studies.identification.curve import MOST_VISITS, VISIT, curve_sizes
+from strideflow._studies.identification.curve import MOST_VISITS, curve_sizes
 from strideflow._studies.identification.identity import Identity
 from strideflow._studies.identification.settings import IdentificationSplits
 from strideflow._studies.study import Study, Task
@@ -47,7 +47,7 @@ class Identification(Study[IdentificationSplits]):
 
     def _with_test_runners(self, table: SampleTable, fold: Fold) -> Fold:
         """The paper's way: four in five runners' test recordings serve for validation."""
-        owners = table["runner"][fold.test]
+        owners = table.runner[fold.test]
         runners = np.random.default_rng(self.seed).permutation(np.unique(owners))
         tested = np.isin(owners, runners[: max(1, round(_TEST_SHARE * len(runners)))])
         return replace(
@@ -60,29 +60,29 @@ class Identification(Study[IdentificationSplits]):
 
     def _visits(self, table: SampleTable) -> Iterator[Fold]:
         """The runners who came at least so often, with that many of their visits."""
-        place, total = np.zeros((2, len(table["runner"])), int)
-        for rows in groups(table["runner"]):
-            visits = study_column(table, VISIT)[rows]
-            trained = sorted(set(visits[table["role"][rows] == "train"]), key=natural)
+        place, total = np.zeros((2, len(table.runner)), int)
+        for rows in groups(table.runner):
+            visits = table.visit[rows]
+            trained = sorted(set(visits[table.role[rows] == "train"]), key=natural)
             place[rows] = [trained.index(visit) if visit in trained else 0 for visit in visits]
             total[rows] = len(trained)
         for count in range(1, MOST_VISITS + 1):
             keep = (total >= count) & (place < count)
             fold = _among(splits.holdout(table), f"holdout_visits_{count}", keep)
-            if len(fold.test) and len(set(table["runner"][fold.train])) > 1:
+            if len(fold.test) and len(set(table.runner[fold.train])) > 1:
                 yield fold
 
     def _curve(self, table: SampleTable) -> Iterator[Fold]:
         """Nested random cohorts, trained on the first part of each training recording."""
         whole, settings = splits.holdout(table), self.settings
-        runners = np.random.default_rng(self.seed).permutation(np.unique(table["runner"]))
-        is_untested = ~np.isin(runners, table["runner"][whole.test])
+        runners = np.random.default_rng(self.seed).permutation(np.unique(table.runner))
+        is_untested = ~np.isin(runners, table.runner[whole.test])
         runners = runners[np.argsort(is_untested, kind="stable")]
         percent_done = splits.by_time(table, 100)
         for size in curve_sizes(len(runners), settings["runner_step"], settings["curve_points"]):
-            in_cohort = np.isin(table["runner"], runners[:size])
+            in_cohort = np.isin(table.runner, runners[:size])
             for percent in settings["curve_data_percent"]:
-                keep = in_cohort & ((percent_done < percent) | (table["role"] == "test"))
+                keep = in_cohort & ((percent_done < percent) | (table.role == "test"))
                 yield _among(whole, f"holdout_runners_{size}_data_{percent}", keep)
 
     def _verification(self, table: SampleTable) -> Iterator[Fold]:
@@ -90,7 +90,7 @@ class Identification(Study[IdentificationSplits]):
         needed = _RUNNERS_PER_FOLD * self.settings["folds"]
         self.need_runners(table, needed, "leave `unseen_runner` out of `protocols`")
         for fold in super().folds(table, splits.UNSEEN_RUNNER):
-            is_claim = table["role"][fold.test] == "test"
+            is_claim = table.role[fold.test] == "test"
             yield replace(fold, tune=fold.test[~is_claim], test=fold.test[is_claim])
 
     @override
@@ -116,7 +116,7 @@ class Identification(Study[IdentificationSplits]):
         claims = samples.take(fold.test)
         runners, scores = model.compare(samples.take(fold.tune), claims)
         columns = {
-            "truth": claims.table["runner"],
+            "truth": claims.table.runner,
             "prediction": runners[scores.argmax(axis=1)],
             "threshold": np.full(len(claims), round(model.thresholds["verify"], 6)),
             PERIODICITY: model.periodicity(claims).round(3),

@@ -34,12 +34,12 @@ def choose_claims(table: SampleTable) -> tuple[Array, bool]:
     They are each runner's `test` recordings, or else their last one if they have several. If too
     few runners have either, they are the second half of every recording.
     """
-    is_claim = table["role"] == "test"
-    for rows in groups(table["runner"]):
-        names = table["recording"][rows]
+    is_claim = table.role == "test"
+    for rows in groups(table.runner):
+        names = table.recording[rows]
         if len(set(names)) > 1 and not is_claim[rows].any():
             is_claim[rows] = names == names[-1]
-    if len(set(table["runner"][is_claim])) >= _FEWEST_WITH_TWO_RECORDINGS:
+    if len(set(table.runner[is_claim])) >= _FEWEST_WITH_TWO_RECORDINGS:
         return is_claim, True
     return by_time(table, 2) == 1, False
 
@@ -72,9 +72,9 @@ def _equal_error_thresholds(parts: list[Comparisons]) -> Thresholds:
 def _errors_by_runner(part: Comparisons, thresholds: Thresholds) -> list[dict[str, float]]:
     """Verification's errors per window; those of "unknown" per run, as `predict` decides."""
     result = []
-    for rows in groups(part.claims["runner"]):
+    for rows in groups(part.claims.runner):
         accepted = part.scores[rows] >= thresholds["verify"]
-        runs = [part.scores[rows[at]].mean(axis=0) for at in groups(part.claims["recording"][rows])]
+        runs = [part.scores[rows[at]].mean(axis=0) for at in groups(part.claims.recording[rows])]
         unenrolled = _best_other(np.array(runs), part.is_same[rows[0]])
         result.append(
             {

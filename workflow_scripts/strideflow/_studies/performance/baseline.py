@@ -17,7 +17,7 @@ class TrainingMean(Model[NoSettings]):
         labels = (
             train.labels if self.spec.classes is None else np.eye(self.class_count)[train.labels]
         )
-        runners = train.table["runner"]
+        runners = train.table.runner
         means = [labels[runners == runner].mean(axis=0) for runner in np.unique(runners)]
         self.state = {"mean": np.asarray(np.mean(means, axis=0))}
 

@@ -15,8 +15,8 @@ from strideflow._studies.study import Study
 
 def _median(table: SampleTable, rows: Array) -> float:
     """Over the runners."""
-    amounts = table["label"][rows]
-    return float(np.median([amounts[own].mean() for own in groups(table["runner"][rows])]))
+    amounts = table.label[rows]
+    return float(np.median([amounts[own].mean() for own in groups(table.runner[rows])]))
 
 
 class Performance(Study[PerformanceSplits]):
@@ -42,7 +42,7 @@ class Performance(Study[PerformanceSplits]):
 
         In a small cohort, validation may hold all on one side of it. Then training alone sets it.
         """
-        amounts = table["label"]
+        amounts = table.label
         if not fold.protocol.endswith("fast_slow"):
             return amounts
         is_fast = amounts <= _median(table, np.concatenate([fold.train, fold.validation]))

@@ -7,8 +7,8 @@ import numpy as np
 from torch import nn
 from typing_extensions import override
 
+from strideflow._core.body import Site
 from strideflow._core.folds import Fold
-from strideflow._core.recording import is_foot
 from strideflow._core.samples import Samples
 from strideflow._evaluation.splits import UNSEEN_RUNNER, inner_folds
 from strideflow._models.base import AnyModel, Choice
@@ -72,10 +72,11 @@ class Cnn1d(PublishedNetwork[Cnn1dSettings]):
         self.state = self._fitted(best, train, stage="").state
 
     @override
-    def variants(self, train: Samples, all_sites: list[str]) -> Iterator[tuple[str, AnyModel]]:
+    def variants(self, train: Samples, all_sites: list[Site]) -> Iterator[tuple[str, AnyModel]]:
         """As in the paper, only one site's model for unseen runners is augmented."""
         augmentation = self.settings["augmentation"]
-        site = augmentation["site"] or next(filter(is_foot, all_sites), all_sites[0])
+        feet = (site for site in all_sites if site.is_foot)
+        site = augmentation["site"] or next(feet, all_sites[0])
         if train.sites == [site] and self.spec.protocol == UNSEEN_RUNNER:
             for name in augmentation["settings"]:
                 yield f"{self.spec.name}_{name}", self._fitted(self.chosen, train, name, name)

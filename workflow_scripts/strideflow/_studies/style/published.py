@@ -36,7 +36,7 @@ _FUSION = {
 
 
 def mean_of_sensors(results: AnyResults, model: str, protocol: str, metric: str) -> str:
-    keys = [ResultKey(model, site, protocol) for site in results.index["sites"]]
+    keys = [ResultKey(model, site, protocol) for site in results.index.sites]
     values = [results.fold_mean(key, metric) for key in keys if key in results.rows]
     if not values:
         return ""

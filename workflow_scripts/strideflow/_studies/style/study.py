@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from typing_extensions import override
 
+from strideflow._core.body import Site
 from strideflow._core.folds import Fold
 from strideflow._core.samples import SampleTable
 from strideflow._evaluation import splits
@@ -30,6 +31,6 @@ class Style(Study[StyleSplits]):
         ]
 
     @override
-    def sensor_sets(self, sites: list[str], recipe: Recipe) -> list[list[str]]:
+    def sensor_sets(self, sites: list[Site], recipe: Recipe) -> list[list[Site]]:
         """A fused model reports each of its sites by itself."""
         return [sites] if recipe["fused"] else each_and_all(sites)
