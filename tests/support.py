@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from strideflow._core.samples import Samples, SampleTable
 from strideflow._prepare.index import IndexedRecording
 from strideflow._simulate.files import write_sensors
 from strideflow._simulate.trial import Trial
+from strideflow._studies.answers import NewRun
 
 ROOT = Path(__file__).resolve().parents[1]
 FEET = ("left_foot", "right_foot")
@@ -57,6 +59,12 @@ def as_recording(sensors, rate_hz, name="run"):
         if at < len(values)
     ]
     return Recording(name, streams)
+
+
+def cut_request(recording, overground=False, settings=None, **columns):
+    """What a cutter with these settings is handed of a recording."""
+    request = NewRun(recording, overground).request(settings or {"use_gyroscopes": True})
+    return replace(request, columns=columns)
 
 
 def simulated_windows(labelled_trials, site="right_foot", window_s=4, hop_s=1, rate_hz=100):

@@ -7,7 +7,7 @@ import numpy as np
 from calibration import groups
 from calibration.harness import TWO_SIDED, Interval, experiments, false_claim, power
 from strideflow._core.samples import Samples, SampleTable
-from strideflow._gait.measures.columns import MEASURES
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._studies.compare import facts
 from strideflow._studies.compare.analysis import compare
 from strideflow._studies.compare.speed import speed_warnings
@@ -58,7 +58,7 @@ def cohort(cases, rng, effect, is_skewed):
     is_independent = len(set(runner)) == len(runner)
     own *= spread[:, None] if is_independent else 1
     values = 100 + own + spread[:, None] * noise(own.shape, rng, is_skewed)
-    values[label == "b", MEASURES.index(CHANGED)] += effect
+    values[label == "b", list(MEASURES).index(CHANGED)] += effect
     curves = BETWEEN_RUNNERS * groups.smooth_curves(runner.max() + 1, rng)[runner]
     curves += spread[:, None, None] * groups.smooth_curves(len(runner), rng)
     timers = {facts.timed_by(site): site for site in SITES}

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from scipy.spatial.transform import Rotation
 
-from strideflow._prepare.cut import CutRequest, Unusable
+from strideflow._prepare.cut import Unusable
 from strideflow._project.config import preset_of
 from strideflow._project.registry import STUDIES
 from strideflow._studies.compare.bouts import cut_bouts
@@ -14,7 +14,7 @@ from strideflow._studies.compare.figures import each_runner
 from strideflow._studies.compare.measures import measure_rows, runner_values, runners_on_other_feet
 from strideflow._studies.compare.speed import speed_warnings
 from strideflow._studies.compare.statistics import difference, holm
-from support import FEET, as_recording, indexed, mixed_trial, trial
+from support import FEET, as_recording, cut_request, indexed, mixed_trial, trial
 
 SETTINGS = preset_of(STUDIES["compare"], "quick")
 A, B = np.random.default_rng(0).normal([[10], [11]], [[1], [2]], (2, 12))
@@ -143,7 +143,8 @@ def test_a_mixed_design_is_drawn_without_means_that_could_point_the_other_way():
 
 
 def cut(sensors, rate_hz=200, **changes):
-    return cut_bouts(CutRequest(as_recording(sensors, rate_hz), False), SETTINGS | changes)
+    settings = SETTINGS | changes
+    return cut_bouts(cut_request(as_recording(sensors, rate_hz), False, settings), settings)
 
 
 def test_a_sensor_that_is_mounted_anew_gives_the_same_waveforms():

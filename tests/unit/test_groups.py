@@ -10,11 +10,10 @@ from parts import PAPER
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._evaluation.confounds import find_confounds
 from strideflow._evaluation.spm import Contrast, compare_strides, spm_rows, spm_test
-from strideflow._prepare.cut import CutRequest
 from strideflow._simulate.traits import BACK_PUSH_PHASE
 from strideflow._studies.experience.participants import participant_rows
 from strideflow._studies.experience.stride_averages import cut_stride_averages
-from support import as_recording, indexed, trial
+from support import as_recording, cut_request, indexed, trial
 
 GROUPS = ["a"] * 10 + ["b"] * 10
 
@@ -124,7 +123,7 @@ def mean_strides(count, **facts):
             {site: run.sensor(site, 100) for site in ("upper_back", "right_foot")}, 100
         )
         settings = PAPER["experience"] | {"sites": ["upper_back"]}
-        cut = cut_stride_averages(CutRequest(recording, overground=False), settings)
+        cut = cut_stride_averages(cut_request(recording, settings=settings), settings)
         curves.append(cut.views[""].values.mean(axis=0))
     return np.array(curves, float)
 

@@ -12,7 +12,8 @@ import pytest
 import strideflow
 from file_writing import frame
 from strideflow._cli.commands import main
-from strideflow._gait.measures.columns import MEASURES
+from strideflow._gait.activity.gaits import activity
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.preview import IN_BRIEF, preview
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._report.charts import Chart
@@ -102,7 +103,7 @@ def test_a_sensor_that_stops_early_is_named_and_shortens_nothing(tmp_path, capsy
 
 def test_time_that_is_too_short_to_judge_is_not_called_running():
     still = as_recording({"left_foot": mixed_trial("left_foot")[:, :190]}, 100)
-    assert preview(still, [], None, IN_BRIEF)["running"] == []
+    assert preview(still, activity(still), [], None, IN_BRIEF)["running"] == []
 
 
 def test_the_input_is_never_overwritten(tmp_path, capsys):
@@ -123,7 +124,7 @@ def test_an_ascii_terminal_gets_every_line(tmp_path, monkeypatch):
 
 def test_the_glance_shows_where_the_runner_ran_and_marks_true_events():
     recording = as_recording({"left_foot": mixed_trial("left_foot")}, 100)
-    seen = preview(recording, stride_rows(recording, None), None, IN_BRIEF)
+    seen = preview(recording, activity(recording), stride_rows(recording, None), None, IN_BRIEF)
     (foot,) = seen["feet"]
     for spans in (seen["running"], foot["bouts"]):
         np.testing.assert_allclose(spans, [[6, 18], [28, 40]], atol=1.2)

@@ -12,7 +12,7 @@ from strideflow._core.body import Quantity, Site
 from strideflow._core.recording import Piece, Stream
 from strideflow._gait.plate.lag import estimate_lag
 from strideflow._gait.plate.stances import baseline
-from strideflow._prepare.cut import CutRequest, Unusable
+from strideflow._prepare.cut import Unusable
 from strideflow._prepare.synchrony import synchronise
 from strideflow._readers.file import read_file
 from strideflow._readers.recording import read_recording
@@ -20,7 +20,7 @@ from strideflow._readers.run import NO_PROJECT
 from strideflow._simulate.files import write_sensors
 from strideflow._studies.force.sensor_cut import matched_steps
 from strideflow._studies.force.steps import cut_steps
-from support import FEET, as_recording, trial
+from support import FEET, as_recording, cut_request, trial
 
 RUN = trial(duration_s=20)
 FORCE = RUN.force_n(1000)
@@ -33,9 +33,7 @@ def recorded(force=FORCE, sites=("sacrum",), start_s=0.0):
 
 
 def cut(force, mass_kg=70):
-    return cut_steps(
-        CutRequest(recorded(force), False, columns={"mass_kg": mass_kg}), PAPER["force"]
-    )
+    return cut_steps(cut_request(recorded(force), False, mass_kg=mass_kg), PAPER["force"])
 
 
 def stance(number):

@@ -12,7 +12,7 @@ from strideflow._core import hdf5
 from strideflow._core.body import Channel
 from strideflow._core.recording import Piece
 from strideflow._gait.activity.steady import slow_part
-from strideflow._prepare.cut import CutRequest, Unusable, running_spans
+from strideflow._prepare.cut import Unusable, running_spans
 from strideflow._prepare.features import tsfel_features
 from strideflow._prepare.index import IndexedRecording, SampleIndex
 from strideflow._prepare.sample_file import read_records, write_samples
@@ -20,7 +20,7 @@ from strideflow._prepare.stored_samples import stored_samples
 from strideflow._prepare.windows import cut_spectrograms, cut_windows
 from strideflow._signal.resample import sampled
 from strideflow._signal.spectrograms import spectrograms
-from support import FEET, as_recording, trial
+from support import FEET, as_recording, cut_request, trial
 
 PAPER = parts.PAPER["identification"]
 SHORT = PAPER | {"rate_hz": 100, "trim_s": 0, "window_s": 4, "hop_s": 1}
@@ -52,7 +52,9 @@ def test_resampling_keeps_what_fits_and_removes_what_would_alias(old, new, hertz
 @pytest.fixture(scope="module")
 def paper_file(tmp_path_factory):
     path, name = tmp_path_factory.mktemp("windows") / "a.h5", "../50% é"
-    write_samples([CutRequest(feet(name=name)[0], overground=False)], cut_spectrograms, PAPER, path)
+    write_samples(
+        [cut_request(feet(name=name)[0], overground=False)], cut_spectrograms, PAPER, path
+    )
     return path.rename(path.with_name("moved.h5")), name
 
 
@@ -125,7 +127,7 @@ def test_no_window_spans_a_gap():
     whole = recording.streams[2].pieces[0].values
     recording.streams[2].pieces = [Piece(0, whole[:, :650]), Piece(8, whole[:, 800:])]
     np.testing.assert_allclose(
-        cut_windows(CutRequest(recording, overground=False), SHORT).views[""].start_s,
+        cut_windows(cut_request(recording, overground=False), SHORT).views[""].start_s,
         [0, 1, 2, *range(8, 17)],
     )
 
@@ -133,7 +135,7 @@ def test_no_window_spans_a_gap():
 def test_recordings_that_give_no_window_say_why():
     def reason(recording, settings, overground):
         with pytest.raises(Unusable) as raised:
-            cut_windows(CutRequest(recording, overground), settings)
+            cut_windows(cut_request(recording, overground), settings)
         return str(raised.value), raised.value.bad
 
     clipped = feet(10)[0]

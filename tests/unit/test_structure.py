@@ -23,7 +23,13 @@ SCRIPTS = sorted(ROOT.glob("workflow_scripts/*.py"))
 RULES = [ROOT / "Snakefile", *ROOT.glob("rules/*.smk")]
 FOLDERS = {name: LIBRARY / "_studies" / name for name in STUDIES}
 #: The registry lists the studies, and the simulator plants an effect for each.
-MAY_NAME_STUDIES = (LIBRARY / "_project/registry.py", LIBRARY / "_simulate", *FOLDERS.values())
+#: Old model files are of the studies that there were.
+MAY_NAME_STUDIES = (
+    LIBRARY / "_project/registry.py",
+    LIBRARY / "_simulate",
+    LIBRARY / "_apply/format_1",
+    *FOLDERS.values(),
+)
 #: Here, "force" is the quantity that a plate measures.
 NAME_THE_QUANTITY = (
     LIBRARY / "_readers",

@@ -7,7 +7,8 @@ import pytest
 import strideflow
 from gait_truth import clipping, disturbed, only_accelerometer, slowed
 from strideflow._core.recording import GRAVITY
-from strideflow._gait.measures.columns import MEASURES, withheld_reasons
+from strideflow._gait.measures.columns import withheld_reasons
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._gait.measures.summary import summary_row
 from strideflow._signal.faults import clipped

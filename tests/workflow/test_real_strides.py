@@ -13,13 +13,12 @@ from strideflow._core.yaml_files import read_config
 from strideflow._gait.activity.gaits import activity, idle_spans
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._gait.measures.summary import summary_row
-from strideflow._prepare.cut import CutRequest
 from strideflow._prepare.synchrony import synchronise
 from strideflow._project.project import Project
 from strideflow._readers.recording import read_recording
 from strideflow._signal.resample import duration
 from strideflow._studies.force.steps import cut_steps
-from support import FEET, as_recording, public_data, snakemake, table
+from support import FEET, as_recording, cut_request, public_data, snakemake, table
 
 PLATE_HZ = 300
 
@@ -79,7 +78,7 @@ def with_force(name, sites, force, start_s=0.0):
 
 
 def mean_impulse(name, force):
-    request = CutRequest(with_force(name, ["sacrum"], force), overground=False)
+    request = cut_request(with_force(name, ["sacrum"], force), overground=False)
     view = cut_steps(request, PAPER["force"] | {"threshold_n": "auto"}).views[""]
     return np.mean(view.arrays["force_n"].mean(axis=1) * (view.end_s - view.start_s))
 

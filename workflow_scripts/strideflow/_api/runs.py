@@ -11,8 +11,9 @@ from strideflow._core.body import Quantity
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Recording, Stream, channels_of
 from strideflow._core.types import Array, Span
-from strideflow._gait.measures.columns import MEASURES, STRIDE_COLUMNS
-from strideflow._gait.measures.strides import stride_rows, stride_sites
+from strideflow._gait.measures.columns import STRIDE_COLUMNS, stride_sites
+from strideflow._gait.measures.declared import MEASURES
+from strideflow._gait.measures.strides import stride_rows
 from strideflow._readers.run import PathLike, RunHints, as_paths, check_rate, read_alone
 from strideflow._signal.resample import sampled
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from strideflow._apply.stored import as_trained, model_paths, opened
+from strideflow._apply.format_1.answers import with_old_signs
+from strideflow._apply.stored import model_paths, opened
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Json
-from strideflow._gait.activity.gaits import activity, idle_spans
+from strideflow._gait.activity.gaits import idle_spans
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._gait.measures.summary import summary_row
 from strideflow._models.storage import read_model
@@ -22,7 +23,7 @@ _VALIDATED = (
 
 
 def _said_by(answers: Answers, run: NewRun) -> Json:
-    run, warnings = as_trained(run, answers.about)
+    run, warnings = with_old_signs(run, answers.about)
     answer, validated = answers.answer(run), answers.about["validated"]
     return answer.values | {
         "model": answers.model.spec.name,
@@ -33,7 +34,7 @@ def _said_by(answers: Answers, run: NewRun) -> Json:
 
 
 def _idle_warnings(run: NewRun) -> list[str]:
-    idle_s = duration(idle_spans(activity(run.recording)))
+    idle_s = duration(idle_spans(run.activity))
     if run.overground or idle_s < _NOTABLE_IDLE_S:
         return []
     return [

@@ -5,15 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
+from strideflow._apply.format_1.answers import as_of_format_1
+from strideflow._apply.format_1.files import migrated
 from strideflow._core import layout
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import digest
 from strideflow._core.loading import loaded
-from strideflow._core.recording import Piece
 from strideflow._core.yaml_files import read_config
 from strideflow._models.base import create_model
 from strideflow._models.settings import OwnSettings
-from strideflow._models.storage import ModelAbout, ModelFile
+from strideflow._models.storage import ModelFile
 from strideflow._prepare.cut import Unusable
 from strideflow._project.config import resolved
 from strideflow._project.planning.own_models import OWN_MODEL, lab_class_of
@@ -21,7 +22,7 @@ from strideflow._project.planning.plan import recipe_of
 from strideflow._project.registry import STUDIES
 from strideflow._project.reruns.digests import lab_digest
 from strideflow._readers.run import PathLike
-from strideflow._studies.answers import Answers, NewRun
+from strideflow._studies.answers import Answers
 from strideflow._studies.entries import ModelEntry
 
 
@@ -68,26 +69,10 @@ def _from_config(stored: OwnSettings, name: str, project: Path) -> tuple[OwnSett
     return {**stored, "lab_class": lab_class}, notices
 
 
-def as_trained(run: NewRun, about: ModelAbout) -> tuple[NewRun, list[str]]:
-    """The run with the signs that a model's training data had. Also gives warnings."""
-    streams = run.recording.streams
-    if about.get("corrects_apple_sign") or not any(s.sign_was_reversed for s in streams):
-        return run, []
-    restored = [
-        replace(stream, pieces=[Piece(piece.start_s, -piece.values) for piece in stream.pieces])
-        if stream.sign_was_reversed
-        else stream
-        for stream in streams
-    ]
-    warning = (
-        "This model is from a release that kept Apple's sign of acceleration, and was given the run "
-        "that way. That is right only if it was trained on Apple's files too. Run its study again."
-    )
-    return replace(run, recording=replace(run.recording, streams=restored)), [warning]
-
-
 def opened(file: ModelFile, path: Path, project: PathLike) -> Answers:
     """Raises `Unusable` for a lab's own model that the config no longer describes."""
+    is_format_1 = file.spec.format_version == 1
+    file = migrated(file) if is_format_1 else file
     model_spec, notices = file.spec, list[str]()
     study, name = STUDIES.get(model_spec.study), model_spec.name
     if study and "lab_class" in model_spec.settings:
@@ -103,4 +88,5 @@ def opened(file: ModelFile, path: Path, project: PathLike) -> Answers:
     model = create_model(recipe, model_spec)
     model.state = file.state
     answers_class = loaded(study.full_path(study.answers_class))
-    return answers_class(model, file.about, recipe, study.full_path(study.cutter), notices)
+    answers = answers_class(model, file.about, recipe, study.full_path(study.cutter), notices)
+    return as_of_format_1(answers) if is_format_1 else answers

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from strideflow._apply.stored import as_trained, model_paths, opened
+from strideflow._apply.format_1.answers import with_old_signs
+from strideflow._apply.stored import model_paths, opened
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.types import Json
 from strideflow._models.storage import read_model
@@ -65,7 +66,9 @@ def verify(
 
     def run_of(files: list[PathLike]) -> NewRun:
         recording = read_run(files, hints, about["reading"], about["usual_file"])
-        run, found = as_trained(NewRun(replace(recording, name=listed(files)), overground), about)
+        run, found = with_old_signs(
+            NewRun(replace(recording, name=listed(files)), overground), about
+        )
         warnings.extend(found)
         return run
 

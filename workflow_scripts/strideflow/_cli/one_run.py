@@ -9,9 +9,10 @@ from strideflow._core.files import marked, write_csv
 from strideflow._core.grouping import group_by
 from strideflow._core.recording import Recording
 from strideflow._core.types import Json
-from strideflow._gait.measures.columns import STRIDE_COLUMNS, withheld_reasons
+from strideflow._gait.activity.gaits import activity
+from strideflow._gait.measures.columns import STRIDE_COLUMNS, rows_at, withheld_reasons
 from strideflow._gait.measures.preview import IN_FULL, preview
-from strideflow._gait.measures.strides import rows_at
+from strideflow._gait.measures.strides import find_strides
 from strideflow._gait.measures.summary import summary_row
 from strideflow._readers.recording import UNNAMED_SITE
 from strideflow._readers.run import RunHints, read_alone
@@ -64,11 +65,11 @@ def one_run(
         _refuse_overwriting(files, out)
     recording = read_alone(files, RunHints(sites, None, rate_hz))
     stride_sites = _stride_sites(recording, files)
-    rows = rows_at(recording, stride_sites)
+    rows = rows_at(find_strides(recording, stride_sites), stride_sites)
     if rows and (idle := set(stride_sites) - {row["site"] for row in rows}):
         recording.warnings.append(f"No running strides were found at {listed(sorted(idle))}.")
     summary = summary_row(rows)
-    seen = preview(recording, rows, summary, IN_FULL)
+    seen = preview(recording, activity(recording), rows, summary, IN_FULL)
     if out:
         write_csv(out / _TABLE, marked(rows, simulated=False), (*STRIDE_COLUMNS, "simulated"))
         title = " and ".join(Path(file).name for file in files)

@@ -1,6 +1,7 @@
 """Names and counts as a reader would say them."""
 
 import re
+from typing import NamedTuple
 
 _UNITS = {
     "_steps_min": "steps/min",
@@ -24,7 +25,6 @@ _IN_A_RATIO = re.compile(r"_(per|min|sec|[a-z]{1,2})$")
 _SPEED_IN_MS = re.compile(r"(speed|velocity)_ms$")
 #: Columns whose ending alone would mislead, as their words and their unit.
 _IRREGULAR = {
-    "peak_acc_g": ("peak acceleration", "g"),
     "impulse_bw_s": ("impulse", "BW·s"),
     "rmse_bw": ("RMSE", "BW"),
     "relative_rmse_percent": ("relative RMSE", "%"),
@@ -50,34 +50,42 @@ def sensors_in_words(sensors: str) -> str:
     return " + ".join(map(spoken, sensors.split("+")))
 
 
-def words_and_unit(column: str) -> tuple[str, str]:
-    """The unit is empty if the column's name ends in none."""
+class Named(NamedTuple):
+    """What a column holds. The unit may be empty."""
+
+    words: str
+    unit: str
+
+    @property
+    def heading(self) -> str:
+        return capitalised(f"{self.words} ({self.unit})" if self.unit else self.words)
+
+    def with_unit(self, amount: str) -> str:
+        return amount + (self.unit if self.unit in ("", "°") else f"\u00a0{self.unit}")
+
+
+def words_and_unit(column: str) -> Named:
+    """As far as the column's name tells: `contact_time_s` is contact time, in s."""
     if column in _IRREGULAR:
-        return _IRREGULAR[column]
+        return Named(*_IRREGULAR[column])
     for ending, unit in _UNITS.items():
         stem = column.removesuffix(ending)
-        if (
-            stem not in (column, "")
-            and not _IN_A_RATIO.search(stem)
-            and not _SPEED_IN_MS.search(column)
-        ):
-            return spoken(stem), unit
-    return spoken(column), ""
+        is_misread = _IN_A_RATIO.search(stem) or _SPEED_IN_MS.search(column)
+        if stem not in (column, "") and not is_misread:
+            return Named(spoken(stem), unit)
+    return Named(spoken(column), "")
 
 
 def words_of(column: str) -> str:
-    return words_and_unit(column)[0]
+    return words_and_unit(column).words
 
 
 def heading_of(column: str) -> str:
-    """`contact_time_s` is headed `Contact time (s)`."""
-    words, unit = words_and_unit(column)
-    return capitalised(f"{words} ({unit})" if unit else words)
+    return words_and_unit(column).heading
 
 
 def with_unit(amount: str, column: str) -> str:
-    unit = words_and_unit(column)[1]
-    return f"{amount}\u00a0{unit}" if unit not in ("", "°") else amount + unit
+    return words_and_unit(column).with_unit(amount)
 
 
 def clock(seconds: float) -> str:

@@ -85,7 +85,7 @@ class Model(ABC, Generic[SettingsT]):
 
     @property
     def training(self) -> TrainingRecord | None:
-        """How a network's fitting went. Files of format version 1 do not say."""
+        """How a network's fitting went, if its file says."""
         return self.state.get("training")
 
     def fits(self) -> list[float]:

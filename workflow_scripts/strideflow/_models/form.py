@@ -27,7 +27,7 @@ _READINGS = ("waveform", "peaks", "spectrum")
 _SHARPNESS = 4
 
 
-def _readings(stride: mean_strides.Strides) -> list[Array]:
+def _readings(stride: mean_strides.MeanStrides) -> list[Array]:
     """The stride's waveform; its peaks and ranges; and the signal's spectrum and distribution.
 
     The integral of the stride holds joint angles and velocities, and so strike angle and eversion.
@@ -50,6 +50,8 @@ def _ridges(readings: list[Array], samples: Samples) -> list[ridge.Ridge]:
 
 
 class Form(Model[NoSettings]):
+    stride_frequency = staticmethod(mean_strides.usual_frequency)
+
     def windows(self, samples: Samples) -> Samples:
         return samples
 
@@ -57,7 +59,7 @@ class Form(Model[NoSettings]):
         return samples.remembered(
             template.tobytes(),
             lambda: mean_strides.describe(
-                self.windows(samples), template, _readings, self.spec.format_version
+                self.windows(samples), template, _readings, self.stride_frequency
             ),
         )
 

@@ -9,21 +9,18 @@ from strideflow._core.samples import Samples
 from strideflow._core.types import Array
 from strideflow._gait.activity.periodicity import Repetition, repetition
 from strideflow._gait.mean_stride import registration
-from strideflow._gait.mean_stride.harmonics import (
-    format_1_stride_frequency,
-    harmonics,
-    stride_frequency,
-)
-from strideflow._models.base import MODEL_FORMAT
+from strideflow._gait.mean_stride.harmonics import harmonics, stride_frequency
 
 #: Cadence drifts, so a long window is described piece by piece and the results averaged.
 _PIECE_S = 4
 _TEMPLATE_SAMPLES = 120
 _WINDOWS_AT_ONCE = 64
+#: Gives the stride frequency of each of the pieces of some samples.
+FrequencyFinder = Callable[[Array, Samples], Array]
 
 
 @dataclass
-class Strides:
+class MeanStrides:
     """`windows` and `series` are turned to the template's orientation."""
 
     windows: Array
@@ -77,25 +74,24 @@ def _repetition(samples: Samples) -> Repetition:
     return Repetition(*_of_pieces(samples, "repetition", compute).T)
 
 
-def _frequency(samples: Samples, format_version: int) -> Array:
+def usual_frequency(pieces: Array, samples: Samples) -> Array:
+    return stride_frequency(pieces, samples.rate_hz, _repetition(samples).stride_s)
+
+
+def _frequency(samples: Samples, finder: FrequencyFinder) -> Array:
+    return _of_pieces(samples, ("frequency", finder), lambda some: finder(_pieces(some), some))
+
+
+def _series(samples: Samples, finder: FrequencyFinder) -> Array:
     def compute(some: Samples) -> Array:
-        if format_version == 1:
-            return format_1_stride_frequency(_pieces(some), some.rate_hz)
-        return stride_frequency(_pieces(some), some.rate_hz, _repetition(some).stride_s)
+        return harmonics(_pieces(some), some.rate_hz, _frequency(some, finder))
 
-    return _of_pieces(samples, ("frequency", format_version), compute)
-
-
-def _series(samples: Samples, format_version: int) -> Array:
-    def compute(some: Samples) -> Array:
-        return harmonics(_pieces(some), some.rate_hz, _frequency(some, format_version))
-
-    return _of_pieces(samples, ("series", format_version), compute)
+    return _of_pieces(samples, ("series", finder), compute)
 
 
 def fit_template(train: Samples) -> Array:
     some = train.take(slice(None, None, 1 + len(train) // _TEMPLATE_SAMPLES))
-    return registration.fit_template(_series(some, MODEL_FORMAT), _sites(train))
+    return registration.fit_template(_series(some, usual_frequency), _sites(train))
 
 
 def periodicity(samples: Samples) -> Array:
@@ -106,17 +102,17 @@ def periodicity(samples: Samples) -> Array:
 def describe(
     samples: Samples,
     template: Array,
-    features: Callable[[Strides], list[Array]],
-    format_version: int,
+    features: Callable[[MeanStrides], list[Array]],
+    finder: FrequencyFinder,
 ) -> list[Array]:
     """Each of the feature sets as (sample, feature)."""
     sites, chunks = _sites(samples), []
     for some in samples.parts(_WINDOWS_AT_ONCE):
-        frequency = _frequency(some, format_version)
-        series, rotations = registration.register(_series(some, format_version), template, sites)
+        frequency = _frequency(some, finder)
+        series, rotations = registration.register(_series(some, finder), template, sites)
         pieces = registration.turned(_pieces(some), rotations, sites)
         series = registration.turned(series, rotations, sites)
-        sets = features(Strides(pieces, samples.rate_hz, frequency, series))
+        sets = features(MeanStrides(pieces, samples.rate_hz, frequency, series))
         by_piece = (len(pieces) // len(some), len(some), -1)
         chunks.append([values.reshape(by_piece).mean(axis=0) for values in sets])
     return [np.concatenate(parts) for parts in zip(*chunks, strict=True)]

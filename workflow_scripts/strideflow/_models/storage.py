@@ -14,7 +14,6 @@ from strideflow._evaluation.rows import Headline
 from strideflow._evaluation.settings import Statistics
 from strideflow._gait.placement.novelty import RunProfile
 from strideflow._models.base import MODEL_FORMAT, AnyModel, ModelSpec
-from strideflow._models.migration import from_format_1
 from strideflow._readers.settings import FileHints, ReadingSettings
 
 _KIND = "model"
@@ -86,8 +85,10 @@ def save_model(model: AnyModel, path: str | Path, about: ModelAbout) -> None:
 
 def read_model(path: str | Path) -> ModelFile:
     with hdf5.load(path, _KIND, MODEL_FORMAT) as file:
-        spec = ModelSpec(**hdf5.get_json(file, "settings"))
-        state = _read_state(file["state"])
-        if file.attrs["format_version"] == 1:
-            spec, state = from_format_1(spec, state)
-        return ModelFile(spec, state, hdf5.get_json(file, "about"))
+        # A file that does not say which version's features its model has, has those of its own.
+        stated = {"format_version": int(file.attrs["format_version"])} | hdf5.get_json(
+            file, "settings"
+        )
+        return ModelFile(
+            ModelSpec(**stated), _read_state(file["state"]), hdf5.get_json(file, "about")
+        )

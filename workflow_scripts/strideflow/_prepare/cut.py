@@ -8,7 +8,9 @@ from strideflow._core.body import Channel, Quantity
 from strideflow._core.errors import listed
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array, Span, StudyColumns
+from strideflow._gait.activity.gaits import Activity
 from strideflow._gait.activity.steady import steady_legs
+from strideflow._gait.measures.columns import Strides
 from strideflow._prepare.settings import CutSettings
 from strideflow._signal.faults import clipped_percent
 from strideflow._signal.resample import Stretch, common_spans, overlap, stretches
@@ -24,8 +26,12 @@ class Unusable(Exception):
 
 @dataclass(frozen=True)
 class CutRequest:
+    #: Without its gyroscopes, if the study does without.
     recording: Recording
     overground: bool
+    activity: Activity
+    #: For a study that has a `stride_site` key: those at the feet and at that site.
+    strides: Strides = field(default_factory=dict)
     #: A new run has to be long enough only for the samples that its model reads.
     only_view: str | None = None
     #: The study's further columns of the sample table, from the sheets.
@@ -67,18 +73,15 @@ class Cut:
 Cutter = Callable[[CutRequest, Any], Cut]
 
 
-def as_used(recording: Recording, settings: CutSettings) -> Recording:
-    """Without its gyroscopes, if the study does without. A model file may not have the key."""
-    if settings.get("use_gyroscopes", True):
-        return recording
-    return recording.without(Quantity.GYR)
+def as_used(recording: Recording, use_gyroscopes: object) -> Recording:
+    return recording if use_gyroscopes else recording.without(Quantity.GYR)
 
 
 def motion_streams(
     recording: Recording, settings: CutSettings, every_site: bool = True
 ) -> list[Stream]:
     """The study's accelerometers and gyroscopes, unless a site is missing or saturated."""
-    streams = as_used(recording, settings).motion(settings.get("sites"))
+    streams = recording.motion(settings.get("sites"))
     missing = set(settings.get("sites") or []) - {stream.site for stream in streams}
     if not streams or (missing and every_site):
         has = listed(recording.sites)

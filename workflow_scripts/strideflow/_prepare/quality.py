@@ -14,7 +14,7 @@ from strideflow._core.files import read_json
 from strideflow._core.hdf5 import RECORDINGS_KIND
 from strideflow._core.types import Array, Span
 from strideflow._gait.activity.gaits import idle_spans
-from strideflow._prepare.summary import RecordingSummary
+from strideflow._prepare.store import RecordingSummary
 from strideflow._signal.resample import duration, overlap
 
 _SHARED_FINGERPRINTS = 3

@@ -7,7 +7,8 @@ from strideflow._core.errors import StrideflowError
 from strideflow._core.hdf5 import RECORDINGS_KIND
 from strideflow._core.recording import Recording
 from strideflow._prepare import store
-from strideflow._prepare.summary import RecordingSummary, fingerprints, summarise
+from strideflow._prepare.store import RecordingSummary
+from strideflow._prepare.summary import fingerprints, summarise
 from strideflow._readers.recording import read_recording
 from strideflow._readers.settings import FileRow, ReadingSettings
 

@@ -1,14 +1,44 @@
 """Recordings in HDF5, at their own rates: one file per batch of runners."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import NotRequired
 
 import h5py
+from typing_extensions import TypedDict
 
 from strideflow._core import hdf5
 from strideflow._core.body import Quantity, Site
 from strideflow._core.hdf5 import RECORDINGS_KIND
 from strideflow._core.recording import Piece, Recording, Stream
+from strideflow._core.types import Span
+from strideflow._gait.activity.gaits import Activity
+
+
+class RecordingSummary(TypedDict):
+    """A recording that could not be read has only problems and warnings."""
+
+    problems: list[str]
+    warnings: list[str]
+    #: The files' columns and other parts that were not used.
+    ignored: NotRequired[list[str]]
+    sites: NotRequired[Sequence[str]]
+    rate_hz: NotRequired[float]
+    spans: NotRequired[list[Span]]
+    gaps: NotRequired[int]
+    clipped_percent: NotRequired[dict[str, float]]
+    dead_channels: NotRequired[list[str]]
+    missing_gravity: NotRequired[list[str]]
+    #: How each site's sensor is mounted and moves.
+    signatures: NotRequired[dict[str, list[float]]]
+    activity: NotRequired[Activity]
+    #: What is to be added to the plate's times, to put it in step with the sensors.
+    plate_lag_s: NotRequired[float | None]
+    plate_lag_ambiguous: NotRequired[bool | None]
+    #: Whether that, or the lag of its sound, is too much and was left as it is.
+    out_of_step: NotRequired[bool]
+    #: A hash of the first samples.
+    content: NotRequired[str]
 
 
 def write_recording(file: h5py.File, recording: Recording) -> None:
@@ -54,9 +84,9 @@ def _read_recording(group: h5py.Group, name: str) -> Recording:
 
 def stored_recordings(
     path: str | Path, wanted: Callable[[str], bool] = bool
-) -> Iterator[Recording]:
-    """The batch's good recordings, one in memory at a time."""
+) -> Iterator[tuple[Recording, Activity]]:
+    """The batch's good recordings with their activity, one in memory at a time."""
     with hdf5.load(path, RECORDINGS_KIND) as file:
         for name, summary in hdf5.get_json(file, "summaries").items():
             if not summary["problems"] and wanted(name):
-                yield _read_recording(file[hdf5.key(name)], name)
+                yield _read_recording(file[hdf5.key(name)], name), summary["activity"]

@@ -8,10 +8,11 @@ from strideflow._core.files import marked, write_csv
 from strideflow._core.types import Record, SheetCells
 from strideflow._gait.measures.columns import (
     EVENT_COLUMNS,
-    MEASURES,
     STRIDE_COLUMNS,
     RecordingStrides,
+    rows_at,
 )
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._prepare.quality import Quality
 
 
@@ -43,21 +44,17 @@ def write_stride_tables(
     paths: StrideTables,
 ) -> None:
     """Recordings come in the order of the sheet."""
-    events: list[Record] = []
     strides: list[Record] = []
     summaries: list[Record] = []
     for name, recording in quality["recordings"].items():
-        if name in found:
-            strides += found[name]["strides"]
-            events += [
-                {key: row.get(key) for key in EVENT_COLUMNS} for row in found[name]["strides"]
-            ]
-            summary = found[name]["summary"]
+        if name in found and (summary := found[name]["summary"]):
+            strides += rows_at(found[name]["strides"], found[name]["sites"])
             summaries.append({"recording": name, "runner": recording["runner"], **summary})
     if not summaries:
         logging.getLogger("strideflow").info(
             "No strides: there is no foot sensor or `stride_site`."
         )
+    events = ({column: row[column] for column in EVENT_COLUMNS} for row in strides)
     write_csv(paths["events"], marked(events, simulated), EVENT_COLUMNS)
     write_csv(paths["strides"], marked(strides, simulated), STRIDE_COLUMNS)
     summaries = list(marked(summaries, simulated))

@@ -1,49 +1,22 @@
 """What the cohort-wide quality checks need to know of a recording."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
-from typing import NotRequired
+from collections.abc import Iterator
 
 import numpy as np
-from typing_extensions import TypedDict
 
 from strideflow._core.body import Quantity
 from strideflow._core.recording import Recording
-from strideflow._core.types import Array, Span
-from strideflow._gait.activity.gaits import Activity, activity
+from strideflow._core.types import Array
+from strideflow._gait.activity.gaits import activity
 from strideflow._gait.measures import limits
+from strideflow._prepare.store import RecordingSummary
 from strideflow._readers.checks import examine
 from strideflow._signal.resample import common_spans
 
 _MIXERS = np.array(
     [0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9, 0xD6E8FEB86659FD93], np.uint64
 )
-
-
-class RecordingSummary(TypedDict):
-    """A recording that could not be read has only problems and warnings."""
-
-    problems: list[str]
-    warnings: list[str]
-    #: The files' columns and other parts that were not used.
-    ignored: NotRequired[list[str]]
-    sites: NotRequired[Sequence[str]]
-    rate_hz: NotRequired[float]
-    spans: NotRequired[list[Span]]
-    gaps: NotRequired[int]
-    clipped_percent: NotRequired[dict[str, float]]
-    dead_channels: NotRequired[list[str]]
-    missing_gravity: NotRequired[list[str]]
-    #: How each site's sensor is mounted and moves.
-    signatures: NotRequired[dict[str, list[float]]]
-    activity: NotRequired[Activity]
-    #: What is to be added to the plate's times, to put it in step with the sensors.
-    plate_lag_s: NotRequired[float | None]
-    plate_lag_ambiguous: NotRequired[bool | None]
-    #: Whether that, or the lag of its sound, is too much and was left as it is.
-    out_of_step: NotRequired[bool]
-    #: A hash of the first samples.
-    content: NotRequired[str]
 
 
 def fingerprints(recording: Recording) -> Array:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strideflow._core.recording import Recording, Stream, channels_of
+from strideflow._core.recording import Stream, channels_of
 from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Span
 from strideflow._core.words import counted
-from strideflow._gait.activity.gaits import activity, idle_spans
+from strideflow._gait.activity.gaits import idle_spans
 from strideflow._prepare.cut import Cut, CutRequest, Unusable, View, motion_streams, running_spans
 from strideflow._prepare.settings import SpectrogramSettings, WindowSettings
 from strideflow._signal.resample import Stretch, common_spans, duration, stretches, without
@@ -54,8 +54,7 @@ def _too_short(
     )
 
 
-def _while_running(recording: Recording, spans: list[Span], window_s: float) -> list[Span]:
-    idle = idle_spans(activity(recording))
+def _while_running(idle: list[Span], spans: list[Span], window_s: float) -> list[Span]:
     running = without(spans, [(start - _CHANGE_S, end + _CHANGE_S) for start, end in idle])
     if running != spans and all(end - start < window_s for start, end in running):
         raise Unusable(
@@ -71,9 +70,8 @@ def cut_windows(
     streams, rate_hz = motion_streams(request.recording, settings), settings["rate_hz"]
     spans = running_spans(streams, settings["trim_s"], request.overground)
     notes = []
-    # A model file may not have the key.
-    if settings.get("running_only", False) and not request.overground:
-        running = _while_running(request.recording, spans, settings["window_s"])
+    if settings["running_only"] and not request.overground:
+        running = _while_running(idle_spans(request.activity), spans, settings["window_s"])
         if lost_s := round(duration(spans) - duration(running), 1):
             notes.append(f"{lost_s:g} s of walking or standing were left out.")
         spans = running

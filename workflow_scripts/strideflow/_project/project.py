@@ -46,7 +46,7 @@ class Project:
         self.batches = self.cohort.batches(self.config["batches"])
         self.plans: dict[str, Plan] = {}
         self.overground = _overground(self.config, self.cohort)
-        context = Context(self.cohort, self.overground, folder, self.config["stride_site"])
+        context = Context(self.cohort, self.overground, folder)
         problems = []
         for study in (study for study in STUDIES if study in self.config["studies"]):
             given = config["studies"][study] or {}
@@ -71,7 +71,7 @@ class Project:
     @property
     def stride_site(self) -> str | None:
         """The project's, or else that of a study."""
-        of_studies = (plan.spec.stride_site(plan.settings) for plan in self.plans.values())
+        of_studies = (plan.stride_site for plan in self.plans.values())
         return self.config["stride_site"] or next(filter(None, of_studies), None)
 
     @property

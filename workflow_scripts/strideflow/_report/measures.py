@@ -4,13 +4,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from strideflow._core.grouping import group_by
-from strideflow._core.words import capitalised, with_unit, words_of
-from strideflow._gait.measures.columns import (
-    MEASURES,
-    StrideSummary,
-    asymmetry_column,
-    withheld_reasons,
-)
+from strideflow._core.words import Named, capitalised
+from strideflow._gait.measures.columns import StrideSummary, withheld_reasons
+from strideflow._gait.measures.declared import MEASURES, Measure
 from strideflow._report.section import shown
 
 
@@ -23,35 +19,35 @@ class MeasureLine(NamedTuple):
 
 def measure_words(column: str) -> str:
     """Of a measure, or of its asymmetry."""
-    for measure in MEASURES:
-        if column == asymmetry_column(measure):
-            return f"asymmetry of {words_of(measure)}"
-    return words_of(column)
+    for measure in MEASURES.values():
+        if column == measure.asymmetry_column:
+            return f"asymmetry of {measure.name.words}"
+    return MEASURES[column].name.words
 
 
 def listed_measures(columns: Iterable[str]) -> str:
     return capitalised(", ".join(map(measure_words, columns)))
 
 
-def _left_against_right(summary: StrideSummary, measure: str) -> str:
-    column = asymmetry_column(measure)
+def _left_against_right(summary: StrideSummary, measure: Measure) -> str:
+    column = measure.asymmetry_column
     if summary.get(column) is None:
         return ""
     value, low, high = (summary[column + ending] for ending in ("", "_ci_low", "_ci_high"))
-    unit = "\u00a0%" if column.endswith("_percent") else "°"
-    return f"{value:+.1f}{unit} ({low:.1f} to {high:.1f})"
+    name = Named("", "%") if measure.asymmetry == "percent" else measure.name
+    return f"{name.with_unit(f'{value:+.1f}')} ({low:.1f} to {high:.1f})"
 
 
 def measure_lines(summary: StrideSummary) -> list[MeasureLine]:
     """Of the measures that are not withheld."""
     return [
         MeasureLine(
-            capitalised(words_of(measure)),
-            with_unit(shown(summary[measure]), measure),
+            capitalised(measure.name.words),
+            measure.name.with_unit(shown(summary[column])),
             _left_against_right(summary, measure),
         )
-        for measure in MEASURES
-        if summary[measure] is not None
+        for column, measure in MEASURES.items()
+        if summary[column] is not None
     ]
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from strideflow._core.body import MOTION, Quantity
 from strideflow._core.grouping import group_by
 from strideflow._core.types import Json
-from strideflow._core.words import capitalised, clock, counted, heading_of, spoken
+from strideflow._core.words import capitalised, clock, counted, spoken
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.preview import Foot, Preview, Trace
 from strideflow._report.charts import Chart, padded
 from strideflow._report.measures import measure_lines, withheld_lines
@@ -94,7 +95,8 @@ def _mean_stride(feet: list[Foot], quantity: str) -> Json:
 def _over_time(seen: Preview, measure: str) -> Json:
     unit_s, label, extent = _time_axis(seen)
     values = [np.array(foot["over_time"][measure]) for foot in seen["feet"]]
-    chart = Chart(heading_of(measure), label, extent, padded(np.concatenate(values), _LEAST_RANGE))
+    heading = MEASURES[measure].name.heading
+    chart = Chart(heading, label, extent, padded(np.concatenate(values), _LEAST_RANGE))
     for foot, of_foot in zip(seen["feet"], values, strict=True):
         chart.dots(np.array(foot["over_time"]["contact_s"]) / unit_s, of_foot, foot["side"])
     return chart.plain()

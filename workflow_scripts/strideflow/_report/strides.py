@@ -3,8 +3,9 @@
 import numpy as np
 
 from strideflow._core.errors import listed
-from strideflow._core.words import counted, heading_of
-from strideflow._gait.measures.columns import MEASURES, withheld_reasons
+from strideflow._core.words import counted
+from strideflow._gait.measures.columns import withheld_reasons
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._report.measures import measure_words, withheld_lines
 from strideflow._report.section import Section
 
@@ -58,10 +59,14 @@ def strides_section(rows: list[dict[str, str]], simulated: bool) -> Section:
     for measure in MEASURES:
         if medians := [float(row[measure]) for row in rows if row[measure]]:
             spreads.append(
-                (heading_of(measure), len(medians), *np.percentile(medians, [0, 50, 100]).tolist())
+                (
+                    MEASURES[measure].name.heading,
+                    len(medians),
+                    *np.percentile(medians, [0, 50, 100]).tolist(),
+                )
             )
     section.table(
-        "Stride measures: the spread of the recordings' medians",
+        "Stride measures: the spread of the recordings' values",
         ("Measure", "Recordings", "Lowest", "Median", "Highest"),
         spreads,
     )

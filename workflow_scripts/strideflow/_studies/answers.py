@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from typing_extensions import override
@@ -12,17 +14,19 @@ from strideflow._core.loading import loaded
 from strideflow._core.recording import Recording
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.trainings import FITTED_FROM
-from strideflow._core.types import Json, Record
+from strideflow._core.types import Json
 from strideflow._evaluation import splits
 from strideflow._evaluation.confidence import calibrated
 from strideflow._evaluation.rows import Headline
+from strideflow._gait.activity.gaits import Activity, activity
 from strideflow._gait.activity.periodicity import aperiodic_warning
-from strideflow._gait.mean_stride.harmonics import FORMAT_1_CADENCE
+from strideflow._gait.measures.columns import Strides
+from strideflow._gait.measures.strides import find_strides
 from strideflow._gait.placement import novelty
 from strideflow._models.base import AnyModel
 from strideflow._models.settings import Recipe
 from strideflow._models.storage import ModelAbout
-from strideflow._prepare.cut import Cut, CutRequest, Unusable
+from strideflow._prepare.cut import Cut, CutRequest, Unusable, as_used
 from strideflow._prepare.features import tsfel_features
 from strideflow._signal.spectrograms import spectrograms
 
@@ -33,6 +37,17 @@ class NewRun:
     overground: bool = False
     mass_kg: float | None = None
     speed_m_s: float | None = None
+
+    @cached_property
+    def activity(self) -> Activity:
+        return activity(self.recording)
+
+    def request(self, cutting: Json, view: str | None = None) -> CutRequest:
+        """As a study with these settings is handed its own recordings."""
+        used, strides = as_used(self.recording, cutting["use_gyroscopes"]), Strides()
+        if "stride_site" in cutting:
+            strides = find_strides(used, [cutting["stride_site"]])
+        return CutRequest(used, self.overground, self.activity, strides, view)
 
 
 @dataclass
@@ -78,7 +93,8 @@ class Answers(ABC):
         return list(map(Channel, self.about["channels"]))
 
     @property
-    def cutting(self) -> Record:
+    def cutting(self) -> Any:
+        """The study's own kind of `CutSettings`."""
         return {**self.about["cutting"], "sites": self.about["sites"]}
 
     def cautions(self, validated: Headline | None, differences: list[str]) -> list[str]:
@@ -87,11 +103,6 @@ class Answers(ABC):
             found.append(f"This run is unlike the training data: {'; '.join(differences)}.")
         if doubt := _doubt(validated):
             found.append(doubt)
-        if validated and "too_few_runners" not in validated:
-            found.append(
-                "This model file's figures do not allow for a small cohort, and may claim too much "
-                "certainty. Run its study again to renew them."
-            )
         if (fits := self.model.fits()) and np.mean(fits) < FITTED_FROM:
             found.append("This network is undertrained: it did not fit its own training data.")
         if self.about["simulated"]:
@@ -124,11 +135,13 @@ def _doubt(validated: Headline | None) -> str | None:
 class LabelAnswers(Answers):
     """A class or an amount for the whole run, from the mean over its samples."""
 
+    def request(self, run: NewRun) -> CutRequest:
+        return run.request(self.cutting, self.recipe["view"])
+
     def samples(self, run: NewRun) -> tuple[Samples, list[str]]:
         """The run cut as the training data was, and how it differs from the training runs."""
         channels, view_name = self.channels, self.recipe["view"]
-        request = CutRequest(run.recording, run.overground, only_view=view_name)
-        cut: Cut = loaded(self.cutter)(request, self.cutting)
+        cut: Cut = loaded(self.cutter)(self.request(run), self.cutting)
         refuse_missing(channels, cut.channels)
         view, order = cut.views[view_name], [cut.channels.index(name) for name in channels]
         if view.values is not None:
@@ -164,19 +177,8 @@ class LabelAnswers(Answers):
     def stride_warnings(self, samples: Samples) -> list[str]:
         """Where the model needs a stride in each window, and may not have found it."""
         periodicity = self.model.periodicity(samples)
-        if periodicity is None:
-            return []
-        if warning := aperiodic_warning(periodicity, "this run's windows"):
-            return [warning]
-        if self.model.spec.format_version == 1:
-            cadence = novelty.cadence(samples.load(), samples.rate_hz)
-            low, high = FORMAT_1_CADENCE
-            if not low <= cadence <= high:
-                return [
-                    f"This run has {cadence:.0f} steps a minute, and this model file follows "
-                    f"only {low} to {high}. Run its study again."
-                ]
-        return []
+        warning = periodicity is not None and aperiodic_warning(periodicity, "this run's windows")
+        return [warning] if warning else []
 
     @override
     def answer(self, run: NewRun) -> Answer:

@@ -40,7 +40,6 @@ class Context:
     overground: set[str]
     #: The config's folder.
     folder: Path
-    stride_site: str | None
 
 
 class StudySpec(Generic[SettingsT]):
@@ -123,10 +122,6 @@ class StudySpec(Generic[SettingsT]):
     def named_sites(self, settings: SettingsT) -> list[str]:
         """Sites that some recording must have."""
         return list(settings["sites"]) if "sites" in settings else []
-
-    def stride_site(self, settings: SettingsT) -> str | None:
-        """A leg sensor that the study takes strides from."""
-        return None
 
     # Recordings
 

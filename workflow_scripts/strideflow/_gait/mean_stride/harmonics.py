@@ -15,9 +15,6 @@ _STEP_HZ = 0.004
 _RANGE_HZ = (0.6, 2.8)
 #: The harmonics settle the frequency within this share of the one at which the window repeats.
 _LEEWAY = 0.06
-#: Models of format version 1 search only these steps a minute, and so these stride frequencies.
-FORMAT_1_CADENCE = (130, 222)
-_FORMAT_1_RANGE_HZ = (1.08, 1.85)
 HARMONICS = 16
 
 
@@ -36,7 +33,7 @@ def _cosines(length: int, rate_hz: float, range_hz: Span) -> Array:
     return (weights * np.cos(2 * np.pi * lags * hertz / rate_hz)).astype(np.float32)
 
 
-def _candidates(windows: Array, rate_hz: float, range_hz: Span) -> tuple[Array, Array]:
+def harmonic_heights(windows: Array, rate_hz: float, range_hz: Span) -> tuple[Array, Array]:
     """Frequencies, and per window how much of each channel's power their first harmonics hold."""
     length, hertz = windows.shape[-1], np.arange(*range_hz, _STEP_HZ)
     spectrum = fft.rfft(_tapered(windows), 2 * length)
@@ -50,14 +47,9 @@ def _candidates(windows: Array, rate_hz: float, range_hz: Span) -> tuple[Array, 
 
 def stride_frequency(windows: Array, rate_hz: float, repeats_after_s: Array) -> Array:
     """Per window. Harmonics alone would not tell a frequency from its half or its double."""
-    hertz, heights = _candidates(windows, rate_hz, _RANGE_HZ)
+    hertz, heights = harmonic_heights(windows, rate_hz, _RANGE_HZ)
     is_near = np.abs(repeats_after_s[:, None] * hertz - 1) <= _LEEWAY
     return hertz[np.where(is_near, heights, -1).argmax(axis=1)]
-
-
-def format_1_stride_frequency(windows: Array, rate_hz: float) -> Array:
-    hertz, heights = _candidates(windows, rate_hz, _FORMAT_1_RANGE_HZ)
-    return hertz[heights.argmax(axis=1)]
 
 
 def harmonics(windows: Array, rate_hz: float, frequency: Array) -> Array:

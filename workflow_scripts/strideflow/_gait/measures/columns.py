@@ -1,23 +1,20 @@
-"""The columns of the stride tables."""
+"""Strides as data: the rows of the stride tables, and what is stored of a recording."""
 
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from typing_extensions import TypedDict
 
+from strideflow._core.body import Site
+from strideflow._core.recording import Recording
+from strideflow._gait.measures.declared import MEASURES
+
 EVENT_COLUMNS = ("recording", "side", "contact_s", "toe_off_s", "site")
-CADENCE = ("cadence_steps_min", "stride_time_s")
-STANCE = ("contact_time_s", "flight_time_s", "duty_factor")
-PEAK = ("peak_acc_g",)
-STRIKE = ("strike_angle_deg",)
-EVERSION = ("eversion_range_deg", "peak_eversion_velocity_deg_s")
-DISTANCE = ("stride_length_m", "stride_speed_m_s")
-MEASURES = (*CADENCE, *STANCE, *PEAK, *STRIKE, *EVERSION, *DISTANCE)
-#: Those in which left and right can differ. Both feet take equally many strides, and go as far.
-SIDED = (*STANCE, *PEAK, *STRIKE, *EVERSION)
 STRIDE_COLUMNS = (*EVENT_COLUMNS, *MEASURES, "withheld", "flight_from")
+DECIMALS = 4
 #: What `flight_from` may say.
 ONE_FOOT, BOTH_FEET = "one foot", "both feet"
-#: A recording's number of contacts, its medians, left against right, and `withheld`.
+#: A recording's number of contacts, its values, left against right, and `withheld`.
 StrideSummary: TypeAlias = dict[str, float | str | None]
 
 
@@ -35,14 +32,37 @@ class StrideRow(TypedDict):
     flight_from: str
 
 
+class SiteStrides(TypedDict):
+    rows: list[StrideRow]
+    #: The start and the end of each whole stride in seconds, not rounded.
+    cycles: list[list[float]]
+
+
+#: By each site at which they were looked for.
+Strides: TypeAlias = dict[str, SiteStrides]
+
+
 class RecordingStrides(TypedDict):
-    strides: list[StrideRow]
-    summary: StrideSummary
+    strides: Strides
+    #: Empty unless a study that reads strides does without gyroscopes.
+    without_gyroscopes: Strides
+    #: The sites of the stride tables. Without any, there is no summary.
+    sites: Sequence[str]
+    summary: StrideSummary | None
 
 
-def asymmetry_column(measure: str) -> str:
-    """Angles pass through zero, where a percentage means nothing."""
-    return measure + ("_left_minus_right" if measure.endswith("_deg") else "_asymmetry_percent")
+def stride_sites(recording: Recording, stride_site: str | None) -> list[Site]:
+    """Every foot, or failing that the named leg sensor."""
+    sites = recording.worn_sites
+    return [site for site in sites if site.is_foot] or [
+        site for site in sites if site == stride_site
+    ]
+
+
+def rows_at(strides: Strides, sites: Iterable[str]) -> list[StrideRow]:
+    """One row per contact, in order of time."""
+    rows = (row for site in sites for row in strides[site]["rows"])
+    return sorted(rows, key=lambda row: row["contact_s"])
 
 
 def withheld_text(reasons: dict[str, str]) -> str:

@@ -13,7 +13,8 @@ from strideflow._core.grouping import group_by
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array, Span
 from strideflow._gait.activity.gaits import Activity, activity, idle_spans, judged_spans
-from strideflow._gait.measures.columns import MEASURES, StrideRow, StrideSummary
+from strideflow._gait.measures.columns import StrideRow, StrideSummary
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.waveforms import bouts, over_strides, resultant, whole_strides
 from strideflow._signal.resample import common_spans, duration, without
 
@@ -33,10 +34,10 @@ class Detail(NamedTuple):
     all_rotations: bool
 
 
-IN_FULL = Detail(MEASURES, most_points=300, excerpt_points=600, all_rotations=True)
+IN_FULL = Detail(tuple(MEASURES), most_points=300, excerpt_points=600, all_rotations=True)
 #: For a report that holds hundreds of recordings.
 IN_BRIEF = Detail(
-    ("cadence_steps_min", "contact_time_s", "peak_acc_g", "stride_length_m"),
+    tuple(column for column, measure in MEASURES.items() if measure.is_charted),
     most_points=40,
     excerpt_points=225,
     all_rotations=False,
@@ -139,22 +140,22 @@ def _foot(recording: Recording, rows: list[StrideRow], excerpt: Span, detail: De
 
 
 def _shown(recording: Recording, stride_sites: set[str], detail: Detail) -> list[Stream]:
-    streams = [stream for stream in recording.streams if stream.quantity != Quantity.SOUND]
+    streams = recording.without(Quantity.SOUND).streams
     if detail.all_rotations or not stride_sites:
         return streams
     return [each for each in streams if each.quantity != Quantity.GYR or each.site in stride_sites]
 
 
 def preview(
-    recording: Recording, rows: list[StrideRow], summary: StrideSummary | None, detail: Detail
+    recording: Recording,
+    idle: Activity,
+    rows: list[StrideRow],
+    summary: StrideSummary | None,
+    detail: Detail,
 ) -> Preview:
     streams = _shown(recording, {row["site"] for row in rows}, detail)
-    spans_by_site = {
-        site: common_spans(of_site)
-        for site, of_site in group_by(
-            recording.motion() or recording.streams, lambda each: each.site
-        ).items()
-    }
+    sensors = group_by(recording.motion() or recording.streams, lambda each: each.site)
+    spans_by_site = {site: common_spans(of_site) for site, of_site in sensors.items()}
     longest = max(spans_by_site, key=lambda site: duration(spans_by_site[site]))
     recorded = spans_by_site[longest] or recording.streams[0].spans
     seconds = {site: duration(spans) for site, spans in spans_by_site.items()}
@@ -164,7 +165,9 @@ def preview(
     lasting = Recording(
         recording.name, [each for each in recording.streams if each.site not in short_s]
     )
-    idle = activity(lasting)
+    if short_s:
+        # `idle` covers only the time in which all sensors recorded.
+        idle = activity(lasting)
     running = without(judged_spans(lasting), idle_spans(idle))
     by_site = [of_site for _, of_site in sorted(group_by(rows, lambda row: row["site"]).items())]
     with_strides = bouts(whole_strides(by_site[0])) if by_site else []

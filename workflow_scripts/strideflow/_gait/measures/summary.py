@@ -1,6 +1,13 @@
-"""A recording's stride measures: their medians, and left against right."""
+"""A recording's stride measures: one value of each, and left against right.
+
+A recording's value is the mean of its feet's medians, in every table and study. The median of all
+strides together would lie wherever the foot with more strides does, or anywhere between two feet
+that differ.
+"""
 
 from collections import Counter
+from collections.abc import Iterable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,24 +18,22 @@ from strideflow._core.grouping import group_by
 from strideflow._core.types import Array
 from strideflow._gait.measures.columns import (
     BOTH_FEET,
-    MEASURES,
-    SIDED,
-    STANCE,
+    DECIMALS,
     StrideRow,
     StrideSummary,
-    asymmetry_column,
     withheld_reasons,
     withheld_text,
 )
+from strideflow._gait.measures.declared import MEASURES, Measure
 
 #: Strides are not withheld at random: the hardest clip. With more gone, the rest would mislead.
 _MOST_WITHHELD_SHARE = 0.1
-_FEWEST_FOR_ASYMMETRY = 5
-#: The SD of the error in left minus right stance time that no number of strides averages out.
-#: Measured against the force plate of rbds (Fukuchi et al. 2017) by tests/benchmarks/gait.py.
-_SIDE_ERROR_S = 0.005
+#: Fewer give a median that one stumble could move.
+FEWEST_STRIDES = 5
+_MEAN_DECIMALS = 9
 #: The standard error of a median over that of a mean, for normal values.
 _MEDIAN_ERROR = 1.2533
+_UPPER_QUANTILE = 0.975
 
 
 class _Measured(NamedTuple):
@@ -58,7 +63,7 @@ def _of_site(rows: list[StrideRow]) -> dict[str, _Measured]:
 
 
 def _pooled(sites: list[dict[str, _Measured]], measure: str) -> _Measured:
-    """Over the sites that can give the measure."""
+    """The strides of all the sites that can give the measure."""
     values = np.concatenate([np.zeros(0), *(site[measure].values for site in sites)])
     reasons = (site[measure].reason for site in sites)
     if len(values):
@@ -69,58 +74,85 @@ def _pooled(sites: list[dict[str, _Measured]], measure: str) -> _Measured:
 def asymmetry(left: Array, right: Array, side_error: float) -> tuple[float, float]:
     """Left's median minus right's, and half the width of its 95 % interval.
 
-    `side_error` is the SD of an error that all of the strides share.
+    The interval is our own: Welch's, with each side's variance of the mean scaled to that of a
+    median. `side_error` is the SD of an error that all of the strides share.
     """
     counts = np.array([len(left), len(right)])
     variances = _MEDIAN_ERROR**2 * np.array([left.var(ddof=1), right.var(ddof=1)]) / counts
     variance = variances.sum() + side_error**2
     # Welch and Satterthwaite's degrees of freedom.
     freedom = variance**2 / max((variances**2 / (counts - 1)).sum(), 1e-300)
-    half_width = special.stdtrit(max(freedom, 1), 0.975) * np.sqrt(variance)
+    half_width = special.stdtrit(max(freedom, 1), _UPPER_QUANTILE) * np.sqrt(variance)
     return float(np.median(left) - np.median(right)), float(half_width)
 
 
-def _obstacle(measure: str, left: _Measured, right: _Measured, rows: list[StrideRow]) -> str | None:
+def _why_no_asymmetry(
+    measure: Measure, left: _Measured, right: _Measured, rows: list[StrideRow]
+) -> str | None:
     if reason := left.reason or right.reason:
         return reason
-    if measure == "flight_time_s" and all(row["flight_from"] != BOTH_FEET for row in rows):
+    if measure.column == "flight_time_s" and all(row["flight_from"] != BOTH_FEET for row in rows):
         return "the feet are not on one file's clock"
-    if min(len(left.values), len(right.values)) < _FEWEST_FOR_ASYMMETRY:
-        return f"a foot has fewer than {_FEWEST_FOR_ASYMMETRY} strides"
-    if not measure.endswith("_deg") and np.median(left.values) + np.median(right.values) <= 0:
+    if min(len(left.values), len(right.values)) < FEWEST_STRIDES:
+        return f"a foot has fewer than {FEWEST_STRIDES} strides"
+    if measure.asymmetry == "percent" and np.median(left.values) + np.median(right.values) <= 0:
         return "the mean of both feet is not positive"
     return None
 
 
-def _left_against_right(measure: str, left: Array, right: Array, stride_s: float) -> list[float]:
+def _left_against_right(
+    measure: Measure, left: Array, right: Array, stride_s: float
+) -> list[float]:
     """The estimate and its interval."""
-    side_error = 0.0
-    if measure in STANCE:
-        side_error = _SIDE_ERROR_S / stride_s if measure == "duty_factor" else _SIDE_ERROR_S
-    difference, half_width = asymmetry(left, right, side_error)
-    factor = 1 if measure.endswith("_deg") else 200 / float(np.median(left) + np.median(right))
+    difference, half_width = asymmetry(left, right, measure.side_error(stride_s))
+    total = float(np.median(left) + np.median(right))
+    factor = 200 / total if measure.asymmetry == "percent" else 1
     return [round(factor * (difference + sign * half_width), 2) for sign in (0, -1, 1)]
 
 
+def has_enough_strides(rows: list[StrideRow]) -> bool:
+    """Of one site."""
+    return len(_values(rows, "stride_time_s")) >= FEWEST_STRIDES
+
+
+def site_medians(rows: list[StrideRow]) -> dict[str, float]:
+    """Of one site's rows, by each measure that is not withheld there."""
+    return _medians(_of_site(rows))
+
+
+def _medians(site: dict[str, _Measured]) -> dict[str, float]:
+    given = {column: values for column, (values, _) in site.items() if len(values)}
+    return {column: round(float(np.median(values)), DECIMALS) for column, values in given.items()}
+
+
+def recording_value(medians: Iterable[float]) -> float:
+    """From the medians of the sites that count."""
+    return round(float(np.mean(list(medians))), _MEAN_DECIMALS)
+
+
 def summary_row(rows: list[StrideRow]) -> StrideSummary:
-    by_site = group_by(rows, lambda row: row["site"]).values()
+    """A site with few strides counts only for a measure that no other site gives."""
+    by_site = list(group_by(rows, lambda row: row["site"]).values())
     sites = [(strides[0]["side"], _of_site(strides)) for strides in by_site]
+    medians = [_medians(site) for _, site in sites]
+    steady = list(compress(medians, map(has_enough_strides, by_site)))
     summary: StrideSummary = {"contacts": len(rows)}
     reasons = {}
-    for measure in MEASURES:
-        values, reason = _pooled([site for _, site in sites], measure)
-        summary[measure] = None if reason else round(float(np.median(values)), 4)
-        if reason:
-            reasons[measure] = reason
+    for column in MEASURES:
+        if reason := _pooled([site for _, site in sites], column).reason:
+            summary[column], reasons[column] = None, reason
+        else:
+            counting = steady if any(column in site for site in steady) else medians
+            summary[column] = recording_value(site[column] for site in counting if column in site)
     feet = [[site for side, site in sites if side == wanted] for wanted in Side]
-    for measure in SIDED if all(feet) else ():
-        left, right = (_pooled(foot, measure) for foot in feet)
-        name = asymmetry_column(measure)
+    for measure in (each for each in MEASURES.values() if each.asymmetry and all(feet)):
+        left, right = (_pooled(foot, measure.column) for foot in feet)
+        name = measure.asymmetry_column
         columns = (name, f"{name}_ci_low", f"{name}_ci_high")
-        if reason := _obstacle(measure, left, right, rows):
+        if reason := _why_no_asymmetry(measure, left, right, rows):
             summary |= dict.fromkeys(columns)
             # Where the measure itself is withheld, that says it all.
-            reasons |= {} if measure in reasons else {name: reason}
+            reasons |= {} if measure.column in reasons else {name: reason}
         else:
             stride_s = float(np.median(_values(rows, "stride_time_s")))
             found = _left_against_right(measure, left.values, right.values, stride_s)

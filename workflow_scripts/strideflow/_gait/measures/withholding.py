@@ -1,4 +1,4 @@
-"""Find what a sensor's signal cannot support, stride by stride, and say why."""
+"""Find what a sensor's signal cannot support, stride by stride, and say why. The rules are our own."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,28 +11,16 @@ from strideflow._core.types import Array
 from strideflow._gait.events.detection import is_foot_imu, shows_impacts
 from strideflow._gait.events.grid import Events, FootPath
 from strideflow._gait.measures import limits
-from strideflow._gait.measures.columns import (
-    CADENCE,
-    DISTANCE,
-    EVERSION,
-    MEASURES,
-    PEAK,
-    STANCE,
-    STRIKE,
-)
+from strideflow._gait.measures.declared import IMPACT_WITHIN_S, MEASURES, Need
 from strideflow._signal.faults import clipped, clipped_percent, has_dead_axis, noise
 
-#: About contact, where the peak of acceleration is looked for.
-PEAK_WITHIN_S = (-0.02, 0.08)
 #: A stride's measures rest on the signal from the swing before contact to that after the next.
 _BEFORE_CONTACT_S, _AFTER_NEXT_S = 0.2, 0.1
 _USUAL_STRIDE_S = 0.7
-_OF_FOOT_IMU = (*STANCE, *STRIKE, *EVERSION, *DISTANCE)
-_ALL_BUT_CADENCE = tuple(name for name in MEASURES if name not in CADENCE)
 
 
 class Fault(NamedTuple):
-    measures: tuple[str, ...]
+    spoils: Need
     #: It holds no `; `, which parts the reasons in a cell.
     reason: str
     #: For each contact, or for all.
@@ -41,33 +29,33 @@ class Fault(NamedTuple):
 
 def _kind_faults(streams: list[Stream]) -> Iterator[Fault]:
     if streams[0].gravity_free:
-        yield Fault(_ALL_BUT_CADENCE, "the accelerometer lacks gravity")
+        yield Fault(Need.ACCELERATION, "the accelerometer lacks gravity")
     if streams[0].quantity != Quantity.ACC:
-        yield Fault(PEAK, "there is no accelerometer")
+        yield Fault(Need.IMPACT, "there is no accelerometer")
     if not is_foot_imu(streams):
-        yield Fault(_OF_FOOT_IMU, "there is no foot sensor with accelerometer and gyroscope")
+        yield Fault(Need.FOOT_IMU, "there is no foot sensor with accelerometer and gyroscope")
 
 
 def _signal_faults(streams: list[Stream]) -> Iterator[Fault]:
     slowest = min(stream.rate for stream in streams)
-    for measures, needed in (
-        (_OF_FOOT_IMU, limits.LOWEST_STANCE_RATE_HZ),
-        ((*PEAK, EVERSION[1]), limits.LOWEST_PEAK_RATE_HZ),
+    for need, lowest_hz in (
+        (Need.FOOT_IMU, limits.LOWEST_STANCE_RATE_HZ),
+        (Need.PEAK_RATE, limits.LOWEST_PEAK_RATE_HZ),
     ):
-        if not limits.reaches(streams, needed):
-            yield Fault(measures, f"the rate of {slowest:.3g} Hz is under {needed} Hz")
+        if not limits.reaches(streams, lowest_hz):
+            yield Fault(need, f"the rate of {slowest:.3g} Hz is under {lowest_hz} Hz")
     for stream in streams:
         sensor = MOTION[stream.quantity].name
-        affected = _ALL_BUT_CADENCE if stream.quantity == Quantity.ACC else _OF_FOOT_IMU
+        affected = Need.ACCELERATION if stream.quantity == Quantity.ACC else Need.FOOT_IMU
         if has_dead_axis(stream):
             yield Fault(affected, f"an axis of the {sensor} is dead")
         if noise(stream) > limits.most_noise(stream):
             yield Fault(affected, f"the {sensor} is too noisy")
     is_fast = limits.reaches(streams, limits.LOWEST_STANCE_RATE_HZ)
     if is_fast and streams[0].quantity == Quantity.ACC and not shows_impacts(streams):
-        yield Fault(_ALL_BUT_CADENCE, "the accelerometer clips")
+        yield Fault(Need.ACCELERATION, "the accelerometer clips")
     if streams[0].site.side is None:
-        yield Fault(EVERSION, "the site's name gives no side")
+        yield Fault(Need.SIDE, "the site's name gives no side")
 
 
 def _clipped_times(stream: Stream) -> Array:
@@ -79,11 +67,11 @@ def _path_faults(path: FootPath) -> Iterator[Fault]:
     if np.isnan(path.gravity_m_s2).all():
         return
     if np.nanmedian(path.drift_deg_s) > limits.MOST_DRIFT_DEG_S:
-        yield Fault((*STRIKE, *EVERSION, *DISTANCE), "the gyroscope drifts")
+        yield Fault(Need.SUMMED_ROTATION, "the gyroscope drifts")
     error = abs(np.nanmedian(path.gravity_m_s2) / GRAVITY - 1)
     if error > limits.MOST_SCALE_ERROR:
-        measures = _ALL_BUT_CADENCE if error > limits.MOST_GRAVITY_ERROR else (*PEAK, *DISTANCE)
-        yield Fault(measures, "the sensor does not average 1 g over a stride")
+        need = Need.ACCELERATION if error > limits.MOST_GRAVITY_ERROR else Need.TRUE_SCALE
+        yield Fault(need, "the sensor does not average 1 g over a stride")
 
 
 class Inspector:
@@ -104,14 +92,13 @@ class Inspector:
             reason = f"the {MOTION[stream.quantity].name} clips"
             count = np.searchsorted(times, end_s) - np.searchsorted(times, start_s)
             percent = 100 * count / (stream.rate * (end_s - start_s))
-            yield Fault(_OF_FOOT_IMU, reason, percent > limits.HEAVY_CLIPPING_PERCENT)
-            integrals = (
-                DISTANCE if stream.quantity == Quantity.ACC else (*STRIKE, *EVERSION, *DISTANCE)
-            )
+            yield Fault(Need.FOOT_IMU, reason, percent > limits.HEAVY_CLIPPING_PERCENT)
+            is_acc = stream.quantity == Quantity.ACC
+            integrals = Need.SUMMED_ACCELERATION if is_acc else Need.SUMMED_ROTATION
             yield Fault(integrals, reason, percent > limits.LIGHT_CLIPPING_PERCENT)
-            if stream.quantity == Quantity.ACC:
-                first, last = (np.searchsorted(times, contact_s + lag) for lag in PEAK_WITHIN_S)
-                yield Fault(PEAK, reason, last > first)
+            if is_acc:
+                first, last = (np.searchsorted(times, contact_s + lag) for lag in IMPACT_WITHIN_S)
+                yield Fault(Need.IMPACT, reason, last > first)
 
     def faults(self, events: Events) -> Iterator[Fault]:
         yield from self._lasting
@@ -120,13 +107,14 @@ class Inspector:
             # A gyroscope that clips also upsets these checks, which would blame the wrong thing.
             if self._clipped_percent[-1] <= limits.LIGHT_CLIPPING_PERCENT:
                 yield from _path_faults(events.path)
-            yield Fault(STANCE, "no toe-off was found", events.toe_off <= events.contact)
+            yield Fault(Need.TOE_OFF, "no toe-off was found", events.toe_off <= events.contact)
 
     def reasons(self, events: Events) -> list[dict[str, str]]:
         """For each contact, the measures to withhold, each with its reason."""
         found: list[dict[str, str]] = [{} for _ in events.contact]
         for fault in self.faults(events):
+            spoilt = [column for column, each in MEASURES.items() if each.needs & fault.spoils]
             for stride in np.flatnonzero(np.broadcast_to(fault.applies, len(found))):
-                for measure in fault.measures:
-                    found[stride].setdefault(measure, fault.reason)
+                for column in spoilt:
+                    found[stride].setdefault(column, fault.reason)
         return found

@@ -66,6 +66,8 @@ class QualityOutput(TypedDict):
 
 class CutInput(TypedDict):
     recordings: str
+    #: Empty for a study that reads no strides.
+    strides: list[str]
 
 
 class CutParams(Params):
@@ -87,7 +89,11 @@ class IndexParams(Params):
 
 
 class StrideParams(Params):
+    #: That of the tables, and those that studies ask for.
     stride_site: str | None
+    study_sites: list[str]
+    #: Whether a study asks for strides from accelerometers alone.
+    without_gyroscopes: bool
 
 
 class StrideOutput(TypedDict):

@@ -110,7 +110,11 @@ class Preparing:
         }
 
     def cut_input(self, wildcards: Wildcards) -> CutInput:
-        return {"recordings": layout.RECORDINGS.format(batch=wildcards.batch)}
+        strides = layout.BATCH_STRIDES.format(batch=wildcards.batch)
+        return {
+            "recordings": layout.RECORDINGS.format(batch=wildcards.batch),
+            "strides": [strides] if self.project.plans[wildcards.study].reads_strides else [],
+        }
 
     def cut_params(self, wildcards: Wildcards) -> CutParams:
         plan = self.project.plans[wildcards.study]
@@ -149,7 +153,13 @@ class Preparing:
         return {"settings": settings, "code": code_digest("index_samples")}
 
     def stride_params(self, wildcards: Wildcards) -> StrideParams:
-        return {"stride_site": self.project.stride_site, "code": code_digest("find_strides")}
+        plans = [plan for plan in self.project.plans.values() if plan.reads_strides]
+        return {
+            "stride_site": self.project.stride_site,
+            "study_sites": sorted({plan.stride_site for plan in plans if plan.stride_site}),
+            "without_gyroscopes": not all(plan.settings["use_gyroscopes"] for plan in plans),
+            "code": code_digest("find_strides"),
+        }
 
     def stride_table_input(self, wildcards: Wildcards) -> BatchesInput:
         return {"batches": self._every_batch(layout.BATCH_STRIDES), "quality": layout.QUALITY}

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import cast
 
 from strideflow._core.schema import subset
-from strideflow._core.types import CohortRow, Record
+from strideflow._core.types import CohortRow, Json, Record
 from strideflow._core.words import spoken
 from strideflow._evaluation.settings import HeadlineChoice
 from strideflow._models.settings import NetworkSettings, OwnSettings, Recipe
@@ -81,8 +81,16 @@ class Plan:
         return enough and self.protocols[self.headline_protocol].permutable
 
     @property
-    def cutting(self) -> dict[str, object]:
+    def cutting(self) -> Json:
         return subset(self.settings, self.spec.cut_settings)
+
+    @property
+    def reads_strides(self) -> bool:
+        return "stride_site" in self.cutting
+
+    @property
+    def stride_site(self) -> str | None:
+        return self.cutting.get("stride_site")
 
     def choice(self, protocol: str) -> HeadlineChoice:
         """The final model under a protocol. A baseline runs only in the first of a family."""

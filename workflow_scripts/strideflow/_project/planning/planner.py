@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import cast
 
 from strideflow._core.errors import StrideflowError, UnfitCohort, listed, nearest, refuse
+from strideflow._core.types import Json
 from strideflow._project.planning.own_models import own_entry, own_settings
 from strideflow._project.planning.plan import Plan
 from strideflow._project.planning.protocols import ProtocolChooser
@@ -71,7 +72,10 @@ def make_plan(
     spec: AnySpec, config: ProjectSettings, context: Context, given: Collection[str]
 ) -> Plan:
     """`given` are the study's keys that the user set."""
-    settings: StudySettings = spec.settled(config["studies"][spec.name], context)
+    stated: Json = dict(config["studies"][spec.name])
+    if "stride_site" in stated:
+        stated["stride_site"] = stated["stride_site"] or config["stride_site"]
+    settings: StudySettings = spec.settled(stated, context)
     selection = select(spec, settings, context)
     plan = Plan(
         spec,

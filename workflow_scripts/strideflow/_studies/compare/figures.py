@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from strideflow._core.cells import natural
 from strideflow._core.grouping import group_by
 from strideflow._core.types import Record
-from strideflow._core.words import heading_of
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._report import plots
 from strideflow._studies.compare.measures import RunnerValue
 
@@ -58,7 +58,7 @@ def each_runner(values: list[RunnerValue], changed: set[str]) -> plots.Plot:
         _draw_runners(axis, rows, groups, means)
         drawn += [{**row, "group_mean": means.get(row["group"])} for row in rows]
         axis.set_xticks(range(len(groups)), names, **slant)
-        axis.set(title=heading_of(measure) + (" *" if measure in changed else ""))
+        axis.set(title=MEASURES[measure].name.heading + (" *" if measure in changed else ""))
         axis.set(xlim=(-0.5, len(groups) - 0.5))
     for axis in axes[:-3] if is_tight else ():
         axis.tick_params(labelbottom=False)

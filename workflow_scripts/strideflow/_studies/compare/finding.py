@@ -4,6 +4,7 @@ import math
 
 from strideflow._core.errors import listed
 from strideflow._core.words import counted, with_unit, words_of
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._report.finding import lead_of
 from strideflow._report.section import Gauge, p_is, shown
 from strideflow._report.waveforms import differing
@@ -30,11 +31,12 @@ def _tested(outcome: Outcome) -> list[MeasureRow]:
 
 
 def _clearest(row: MeasureRow, label: str) -> str:
-    amount = with_unit(shown(abs(row["difference"])), row["measure"])
+    name = MEASURES[row["measure"]].name
+    amount = name.with_unit(shown(abs(row["difference"])))
     low, high = sorted(abs(row[bound]) for bound in ("ci_low", "ci_high"))
     first, second = with_unit(row["group_a"], label), with_unit(row["group_b"], label)
     return (
-        f"Clearest: {words_of(row['measure'])} is {amount} {'higher' if row['difference'] > 0 else 'lower'} "
+        f"Clearest: {name.words} is {amount} {'higher' if row['difference'] > 0 else 'lower'} "
         f"for {second} than for {first} (95\u00a0% interval {shown(low)} to {shown(high)}; adjusted "
         f"{p_is(row['p_adjusted'])})."
     )
@@ -48,7 +50,8 @@ def sentence(outcome: Outcome, label: str, runners: str, simulated: bool) -> str
     if not tested:
         return f"{lead}, nothing could be tested: the runners are too few for any claim."
     count = counted(len({row["measure"] for row in tested}), "stride measure")
-    changed = list(dict.fromkeys(words_of(row["measure"]) for row in tested if row["significant"]))
+    significant = dict.fromkeys(row["measure"] for row in tested if row["significant"])
+    changed = [MEASURES[column].name.words for column in significant]
     waveforms = ""
     if found := differing(outcome["waveforms"]):
         tests = counted(len(outcome["waveforms"]), "test")
@@ -66,11 +69,12 @@ def gauge(outcome: Outcome) -> Gauge | None:
     if not (tested := _tested(outcome)):
         return None
     row = tested[0]
+    name = MEASURES[row["measure"]].name
     reach = 1.1 * max(abs(row["ci_low"]), abs(row["ci_high"]))
     return Gauge(
         scale=(-reach, reach),
         value=row["difference"],
-        value_text=f"{words_of(row['measure'])} {with_unit(signed(row['difference']), row['measure'])}",
+        value_text=f"{name.words} {name.with_unit(signed(row['difference']))}",
         interval=(row["ci_low"], row["ci_high"]),
         rival=0,
         rival_text="no difference",

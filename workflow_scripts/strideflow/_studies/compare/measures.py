@@ -7,7 +7,8 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from strideflow._core.grouping import group_by
-from strideflow._gait.measures.columns import MEASURES
+from strideflow._gait.measures.declared import MEASURES
+from strideflow._gait.measures.summary import recording_value
 from strideflow._prepare.index import IndexedRecording
 from strideflow._studies.compare import facts
 from strideflow._studies.compare.design import PAIRED, memberships
@@ -63,7 +64,7 @@ def runners_on_other_feet(recordings: list[IndexedRecording]) -> list[str]:
 
 def _mean_of_feet(recording: IndexedRecording, measure: str, feet: set[str]) -> float:
     medians = facts.medians(measure, recording.facts)
-    return float(np.mean([medians[foot] for foot in sorted(feet or medians)]))
+    return recording_value(medians[foot] for foot in sorted(feet or medians))
 
 
 def runner_values(recordings: list[IndexedRecording]) -> Iterator[RunnerValue]:

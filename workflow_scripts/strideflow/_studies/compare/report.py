@@ -10,8 +10,8 @@ from strideflow._core.body import MOTION, Channel
 from strideflow._core.errors import listed
 from strideflow._core.files import read_json
 from strideflow._core.grouping import group_by
-from strideflow._core.words import capitalised, counted, heading_of, spoken, with_unit
-from strideflow._gait.measures.columns import MEASURES
+from strideflow._core.words import capitalised, counted, spoken, with_unit
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._report import plots, waveforms
 from strideflow._report.measures import listed_measures
 from strideflow._report.section import Section, p_value
@@ -45,7 +45,7 @@ def _cells(row: MeasureRow) -> tuple[object, ...]:
     if not row["significant"]:
         verdict = "no clear difference" if is_tested else "not tested"
     return (
-        *(heading_of(row["measure"]), row["mean_a"], row["mean_b"]),
+        *(MEASURES[row["measure"]].name.heading, row["mean_a"], row["mean_b"]),
         *(finding.signed(row["difference"]), finding.interval_of(row), row["effect_size"]),
         *(p_value(row["p_adjusted"]) if is_tested else "", verdict, row["runners"]),
     )

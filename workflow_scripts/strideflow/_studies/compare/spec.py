@@ -7,7 +7,7 @@ from strideflow._core.types import CohortRow
 from strideflow._studies.compare.design import FEWEST_RUNNERS, memberships
 from strideflow._studies.compare.settings import BoutSettings, CompareSettings, RiskSettings
 from strideflow._studies.entries import AnalysisEntry
-from strideflow._studies.spec import Context, StudySpec
+from strideflow._studies.spec import StudySpec
 
 #: More are rather an amount, such as each runner's own speed, than conditions.
 _MOST_GROUPS = 8
@@ -31,14 +31,6 @@ class Spec(StudySpec[CompareSettings]):
     cutter = ".bouts:cut_bouts"
     needs_every_site = False
     windows_keep_time = False
-
-    @override
-    def settled(self, settings: CompareSettings, context: Context) -> CompareSettings:
-        return {**settings, "stride_site": settings["stride_site"] or context.stride_site}
-
-    @override
-    def stride_site(self, settings: CompareSettings) -> str | None:
-        return settings["stride_site"]
 
     @override
     def checked_cohort(self, recordings: list[CohortRow], settings: CompareSettings) -> list[str]:

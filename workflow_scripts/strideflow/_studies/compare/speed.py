@@ -8,6 +8,7 @@ import numpy as np
 from strideflow._core.cells import number
 from strideflow._core.grouping import group_by
 from strideflow._core.types import SheetCells
+from strideflow._gait.measures.summary import recording_value
 from strideflow._prepare.index import IndexedRecording
 from strideflow._studies.compare.design import Membership, memberships
 from strideflow._studies.compare.facts import medians
@@ -31,7 +32,7 @@ def _speeds(
     if all(given.values()):
         return {name: speed for name, speed in given.items() if speed}
     measured = {name: medians(_MEASURED, each.facts) for name, each in recordings.items()}
-    return {name: float(np.mean([*feet.values()])) for name, feet in measured.items() if feet}
+    return {name: recording_value(feet.values()) for name, feet in measured.items() if feet}
 
 
 def _parts(a: dict[str, float], b: dict[str, float]) -> Iterator[Difference]:

@@ -39,7 +39,6 @@ class Spec(StudySpec[ExperienceSettings]):
     own_inputs = ("features", "windows")
     cutter = ".stride_averages:cut_stride_averages"
     study_class = ".study:Experience"
-    answers_class = ".answers:ExperienceAnswers"
     # Strides cut at the other foot are half a stride out of phase.
     shared_facts = ("stride_site", "contact_rules")
     needs_every_site = False
@@ -50,15 +49,7 @@ class Spec(StudySpec[ExperienceSettings]):
 
     @override
     def settled(self, settings: ExperienceSettings, context: Context) -> ExperienceSettings:
-        return {
-            **settings,
-            "stride_site": settings["stride_site"] or context.stride_site,
-            "condition": condition_of(settings, context.cohort),
-        }
-
-    @override
-    def stride_site(self, settings: ExperienceSettings) -> str | None:
-        return settings["stride_site"]
+        return {**settings, "condition": condition_of(settings, context.cohort)}
 
     @override
     def labels(

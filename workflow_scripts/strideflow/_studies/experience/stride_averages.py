@@ -1,7 +1,5 @@
 """Cut a recording into time-normalised strides, averaged in groups that do not overlap."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from strideflow._core.body import Side, Site
@@ -9,13 +7,11 @@ from strideflow._core.errors import listed
 from strideflow._core.recording import Recording, channels_of
 from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Array
-from strideflow._gait.events.detection import cycles, detect
 from strideflow._prepare.cut import (
     Cut,
     CutRequest,
     Unusable,
     View,
-    as_used,
     motion_streams,
     running_spans,
 )
@@ -49,19 +45,11 @@ def _groups(strides: Array, size: int) -> list[Array]:
     return [run[at : at + size] for run in runs for at in range(0, len(run) - size + 1, size)]
 
 
-def _cycles(recording: Recording, site: Site) -> Array:
-    return cycles(detect(recording, site))
-
-
-def cut_stride_averages(
-    request: CutRequest,
-    settings: StrideSettings,
-    find_cycles: Callable[[Recording, Site], Array] = _cycles,
-) -> Cut:
-    recording = as_used(request.recording, settings)
+def cut_stride_averages(request: CutRequest, settings: StrideSettings) -> Cut:
+    recording = request.recording
     streams = motion_streams(recording, settings, every_site=False)
     site = _stride_site(recording, settings["stride_site"])
-    strides = find_cycles(recording, site)
+    strides = np.reshape(request.strides[site]["cycles"], (-1, 2))
     cutoff, fastest = settings["lowpass_hz"], max(stream.rate for stream in streams)
     notes = []
     if fastest <= 2 * cutoff:

@@ -1,7 +1,5 @@
 """The force curve of a new run, whose steps the sensors have to find by themselves."""
 
-from typing import cast
-
 import numpy as np
 from typing_extensions import override
 
@@ -14,13 +12,12 @@ from strideflow._signal.resample import common_spans, stretches
 from strideflow._studies.answers import Answer, Answers, NewRun, refuse_missing
 from strideflow._studies.force import step_finder, steps
 from strideflow._studies.force.model import ForceModel
-from strideflow._studies.force.settings import StepSettings
 from strideflow._studies.force.step_inputs import as_inputs, input_channels, step_samples
 
 
 class ForceAnswers(Answers):
     def _steps(self, run: NewRun) -> Samples:
-        streams, _ = steps.conditioned(run.recording, cast(StepSettings, self.cutting))
+        streams, _ = steps.conditioned(run.request(self.cutting).recording, self.cutting)
         channels, wanted = channels_of(streams), self.channels
         refuse_missing(wanted, input_channels(channels))
         parts = [

@@ -13,7 +13,7 @@ from strideflow._core.types import Array, Span
 from strideflow._core.words import counted
 from strideflow._gait.activity.rhythm import rhythm
 from strideflow._gait.plate.stances import PlatePiece, are_whole, outweighs_steps, plate_pieces
-from strideflow._prepare.cut import Cut, CutRequest, Unusable, View, as_used, refuse_saturated
+from strideflow._prepare.cut import Cut, CutRequest, Unusable, View, refuse_saturated
 from strideflow._signal.faults import microphone_fault
 from strideflow._signal.filters import highpass, lowpass
 from strideflow._signal.resample import Stretch, common_spans, overlap, stretches, without
@@ -46,7 +46,7 @@ def conditioned(
 ) -> tuple[list[Stream], dict[str, str]]:
     """The sensors that predict force, and the microphones left out with their faults."""
     sites = settings.get("sites")
-    streams = as_used(recording, settings).motion(sites)
+    streams = recording.motion(sites)
     refuse_saturated(streams, settings["max_clipped_percent"])
     faults: dict[str, str] = {}
     for stream in recording.of(Quantity.SOUND):

@@ -37,6 +37,9 @@ class IdentityAnswers(LabelAnswers):
         except Unusable as reason:
             raise StrideflowError(f"{run.recording.name}: {reason}") from None
 
+    def verification_errors(self, model: Identity) -> Json:
+        return strangers.verification_errors(model, self.about)
+
     @override
     def verify(self, claim: NewRun, references: list[NewRun]) -> Json:
         model, about, runs = self.model, self.about, [claim, *references]
@@ -50,7 +53,7 @@ class IdentityAnswers(LabelAnswers):
         table = SampleTable(runner=np.full(len(values), "reference"))
         pooled = Samples.of(values, about["channels"], claimed.rate_hz, table)
         score = float(model.compare(pooled, claimed)[1].mean())
-        threshold, errors = model.thresholds["verify"], strangers.verification_errors(model, about)
+        threshold, errors = model.thresholds["verify"], self.verification_errors(model)
         warnings = [warning for run in runs for warning in run.recording.warnings]
         for samples in (claimed, *known):
             warnings += self.stride_warnings(samples)
@@ -58,7 +61,7 @@ class IdentityAnswers(LabelAnswers):
             warnings.append(
                 "The claim shares its signal with a reference, so the score proves nothing."
             )
-        if not strangers.set_across_recordings(model, about):
+        if not model.thresholds["across_recordings"]:
             warnings.append(
                 f"{strangers.SINGLE_RECORDINGS} It is likely too strict: a true claim may well be "
                 f"rejected. {strangers.REMEDY}"

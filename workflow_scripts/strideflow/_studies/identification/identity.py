@@ -1,4 +1,11 @@
-"""`recommended` for identification and verification: compare runners by three readings."""
+"""`recommended` for identification and verification: compare runners by three readings.
+
+The model is our own. For each reading (`readings.py`), it
+
+1. standardises the features,
+2. whitens what varies within a runner, as linear discriminant analysis does, and
+3. keeps each runner's mean direction. A window's likeness to a runner is its cosine with that.
+"""
 
 import numpy as np
 from scipy.special import softmax
@@ -10,9 +17,10 @@ from strideflow._core.types import Array, State
 from strideflow._evaluation.splits import clear_of, dealt_runners
 from strideflow._models import mean_strides
 from strideflow._models.base import Model
+from strideflow._models.mean_strides import MeanStrides
 from strideflow._models.scaling import fit_scaler, scaled
 from strideflow._models.settings import NoSettings
-from strideflow._studies.identification.readings import format_1_readings, readings
+from strideflow._studies.identification.readings import readings
 from strideflow._studies.identification.thresholds import (
     Comparisons,
     Thresholds,
@@ -20,6 +28,7 @@ from strideflow._studies.identification.thresholds import (
     thresholds_of,
 )
 
+#: The share by which the variances within a runner are drawn towards their mean.
 _SHRINKAGE = 0.1
 #: Turns cosines into rough probabilities; the final model calibrates them.
 _SHARPNESS = 20
@@ -27,30 +36,28 @@ _SHARPNESS = 20
 _MOST_PARTS = 5
 
 
-def _unit(vectors: Array) -> Array:
+def directions(vectors: Array) -> Array:
     return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12)
 
 
-def _means(vectors: Array, runners: Array) -> Array:
+def runner_means(vectors: Array, runners: Array) -> Array:
     return np.array([vectors[rows].mean(axis=0) for rows in groups(runners)])
 
 
 def _gallery(vectors: Array, runners: Array) -> Array:
     """Each runner's mean direction. An odd window has a long vector, and must not weigh more."""
-    return _unit(_means(_unit(vectors), runners))
-
-
-def _format_1_gallery(vectors: Array, runners: Array) -> Array:
-    return _unit(_means(vectors, runners))
+    return directions(runner_means(directions(vectors), runners))
 
 
 def _fitted(features: Array, labels: Array) -> State:
     """Whitens what varies within a runner, so that a cosine measures what differs between them."""
     scaler = fit_scaler(features)
     standardised = scaled(features, scaler)
-    within = standardised - _means(standardised, labels)[np.unique(labels, return_inverse=True)[1]]
-    sizes, vectors = np.linalg.eigh(within.T @ within / len(within))
-    whitening = vectors / np.sqrt((1 - _SHRINKAGE) * sizes + _SHRINKAGE * sizes.mean() + 1e-9)
+    _, owner = np.unique(labels, return_inverse=True)
+    within = standardised - runner_means(standardised, labels)[owner]
+    variances, axes = np.linalg.eigh(within.T @ within / len(within))
+    shrunk = (1 - _SHRINKAGE) * variances + _SHRINKAGE * variances.mean()
+    whitening = axes / np.sqrt(shrunk + 1e-9)
     gallery = _gallery(standardised @ whitening, labels)
     return {"scaler": scaler, "whitening": whitening, "gallery": gallery}
 
@@ -58,10 +65,16 @@ def _fitted(features: Array, labels: Array) -> State:
 class Identity(Model[NoSettings]):
     """The likeness of two runs is the mean of their cosines in each reading."""
 
+    stride_frequency = staticmethod(mean_strides.usual_frequency)
+
+    def read(self, strides: MeanStrides) -> list[Array]:
+        return readings(strides)
+
+    def gallery(self, vectors: Array, runners: Array) -> Array:
+        return _gallery(vectors, runners)
+
     def _described(self, samples: Samples, template: Array) -> list[Array]:
-        version = self.spec.format_version
-        read = format_1_readings if version == 1 else readings
-        return mean_strides.describe(samples, template, read, version)
+        return mean_strides.describe(samples, template, self.read, self.stride_frequency)
 
     @override
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
@@ -86,7 +99,7 @@ class Identity(Model[NoSettings]):
 
     def _cosines(self, samples: Samples, galleries: list[Array]) -> Array:
         pairs = zip(self._embedded(samples), galleries, strict=True)
-        return np.mean([_unit(vectors) @ gallery.T for vectors, gallery in pairs], axis=0)
+        return np.mean([directions(vectors) @ gallery.T for vectors, gallery in pairs], axis=0)
 
     def similarity(self, samples: Samples) -> Array:
         """Of each sample to each training runner."""
@@ -105,8 +118,7 @@ class Identity(Model[NoSettings]):
     def compare(self, references: Samples, claims: Samples) -> tuple[Array, Array]:
         """The references' runners, and the likeness of each claim to each of them."""
         runners = references.table.runner
-        gallery_of = _format_1_gallery if self.spec.format_version == 1 else _gallery
-        galleries = [gallery_of(vectors, runners) for vectors in self._embedded(references)]
+        galleries = [self.gallery(vectors, runners) for vectors in self._embedded(references)]
         return np.unique(runners), self._cosines(claims, galleries)
 
     @property

@@ -18,17 +18,8 @@ SINGLE_RECORDINGS = (
 UNMEASURED = "How often this decision errs has not been measured."
 REMEDY = "Run the study again with two recordings each, best from different days, of six runners or more."
 _CLOSEST_ONLY = "This is the closest enrolled runner; the run may be a stranger's."
-_VERIFY_RATES = ("false_accept_rate", "false_reject_rate")
+VERIFY_RATES = ("false_accept_rate", "false_reject_rate")
 _UNKNOWN_RATES = ("false_unknown_rate", "false_known_rate")
-
-
-def set_across_recordings(model: Identity, about: ModelAbout) -> bool:
-    """Whether the thresholds come from comparing different recordings of the same runners."""
-    if model.thresholds and "across_recordings" in model.thresholds:
-        return model.thresholds["across_recordings"]
-    # Not every model file says so, but each has one profile per recording.
-    has_test_recordings = about["protocol"] != splits.KNOWN_RUNNER
-    return has_test_recordings or len(about["profiles"]) >= 2 * model.class_count
 
 
 def _rate(name: str, value: float | None, bounds: Sequence[float] | None = None) -> Json:
@@ -63,10 +54,7 @@ def verification_errors(model: Identity, about: ModelAbout) -> Json:
         }
     thresholds = model.thresholds
     assert thresholds is not None
-    rates = _training_rates(thresholds, about, _VERIFY_RATES)
-    if "errors" not in thresholds and set_across_recordings(model, about):
-        # Such a file holds only the equal error rate.
-        rates |= dict.fromkeys(_VERIFY_RATES, round(thresholds["eer"], 4))
+    rates = _training_rates(thresholds, about, VERIFY_RATES)
     if rates["false_accept_rate"] is None:
         return rates | {"eer": None, "error_rates_from": None}
     return rates | {"eer": round(thresholds["eer"], 4), "error_rates_from": "training_runners"}
@@ -85,7 +73,7 @@ def decision(
     score = float(model.similarity(samples).mean(axis=0)[position])
     threshold = model.thresholds["unknown"]
     values |= {"score": round(score, 4), "threshold": round(threshold, 4)}
-    if not set_across_recordings(model, about):
+    if not model.thresholds["across_recordings"]:
         return values, [f"{_CLOSEST_ONLY} {SINGLE_RECORDINGS} {REMEDY}"]
     values["known"] = score >= threshold
     if score < threshold:

@@ -22,7 +22,7 @@ class Thresholds(TypedDict):
     eer: float
     #: Separates a runner from the best of all the others.
     unknown: float
-    #: Model files of format version 1 may lack this.
+    #: Whether they come from comparing different recordings of the same runners.
     across_recordings: NotRequired[bool]
     #: Each runner's error rates, at the thresholds that the other parts would set.
     errors: NotRequired[dict[str, Array]]

@@ -1,4 +1,4 @@
-"""The contacts that a model was trained with, if its file names no `contact_rules`.
+"""The contacts that an experience model was trained with, if its file names no `contact_rules`.
 
 Such a model knows strides as they look when cut at these moments, up to 90 ms from today's.
 Nothing here may change, and nothing else should use it.
@@ -14,11 +14,8 @@ from strideflow._core.recording import GRAVITY, Recording
 from strideflow._core.types import Array
 from strideflow._gait.events.grid import RATE_HZ, samples, unit
 from strideflow._gait.events.swings import jolt, pitch_axis
-from strideflow._prepare.cut import Cut, CutRequest
 from strideflow._signal.filters import lowpass, moving_mean
 from strideflow._signal.resample import common_spans, stretches
-from strideflow._studies.experience.settings import StrideSettings
-from strideflow._studies.experience.stride_averages import cut_stride_averages
 
 _SHORTEST_STRIDE_S = 0.45
 
@@ -114,7 +111,7 @@ def _running_strides(found: _Found) -> Array:
     return np.column_stack([found.contact[:-1], found.contact[1:]])[runs]
 
 
-def _cycles(recording: Recording, site: Site) -> Array:
+def first_cycles(recording: Recording, site: Site) -> Array:
     streams = recording.motion([site])
     has = {stream.quantity for stream in streams if not stream.gravity_free}
     if has == {Quantity.ACC, Quantity.GYR} and site.is_foot:
@@ -129,7 +126,3 @@ def _cycles(recording: Recording, site: Site) -> Array:
         if len((found := detector(stretch.values)).contact) > 1:
             strides.append(stretch.start_s + _running_strides(found) / RATE_HZ)
     return np.concatenate(strides)
-
-
-def cut_at_first_contacts(request: CutRequest, settings: StrideSettings) -> Cut:
-    return cut_stride_averages(request, settings, _cycles)
