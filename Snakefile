@@ -3,28 +3,27 @@
 import sys
 from pathlib import Path
 
-from snakemake.utils import min_version
+sys.path.insert(0, str(Path(str(workflow.current_basedir), "workflow_scripts")))
 
-min_version("9.27")
-sys.path.insert(0, str(Path(workflow.basedir, "workflow_scripts")))
+from strideflow._snakemake.borrowed import check_snakemake
+
+check_snakemake(workflow)
 
 from strideflow._core import layout
-from strideflow._snakemake.following import Follower
 from strideflow._project.jobs.evaluating import Evaluating
 from strideflow._project.jobs.preparing import Preparing
 from strideflow._project.jobs.reporting import Reporting
-from strideflow._snakemake.launch import launch, tidy_up
-from strideflow._snakemake.machine import conda_environment
+from strideflow._project.jobs.resources import JobResources, TrainingResources
 from strideflow._project.planning.own_models import MODEL_NAME
 from strideflow._project.registry import STUDIES
-from strideflow._project.jobs.resources import JobResources, TrainingResources
+from strideflow._snakemake.launch import launch, tidy_up
+from strideflow._snakemake.machine import conda_environment
 from strideflow._snakemake.slurm import follow_slurm_jobs
 
-project = launch(config, workflow)
+project, follower = launch(config, workflow)
 preparing = Preparing(project)
 evaluating = Evaluating(project)
 reporting = Reporting(project)
-follower = Follower(project, workflow)
 resources = JobResources(project)
 training = TrainingResources(project)
 WITH_MODELS = "|".join(name for name, spec in STUDIES.items() if spec.models)

@@ -16,6 +16,7 @@ dependencies:
   - polars>=1.30
   - pysoundfile>=0.12
   - python-dateutil>=2.9
+  - python-xxhash>=3.5
   - pytorch>=2.9
   - pywavelets>=1.6
   - pyyaml>=6

@@ -6,7 +6,10 @@ for study, spec in STUDIES.items():
         input:
             project.results(study),
 
-    workflow.get_rule(study).docstring = ", after ".join(filter(None, [spec.title, spec.paper]))
+    # As a module, the rule may have been renamed or left out.
+    for target in workflow.rules:
+        if target.name == study:
+            target.docstring = ", after ".join(filter(None, [spec.title, spec.paper]))
 
 
 for study, analysis in reporting.analyses.items():

@@ -162,6 +162,13 @@ properties:
           maxProperties: 10000
           additionalProperties: {}
           description: Keyword arguments for the class
+        files:
+          type: array
+          minItems: 1
+          maxItems: 10000
+          uniqueItems: true
+          items: {type: string, minLength: 1, maxLength: 4096}
+          description: Data files that it reads, relative to the config
         network:
           type: object
           additionalProperties: false

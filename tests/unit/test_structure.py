@@ -7,6 +7,7 @@ from typing import get_type_hints
 import pytest
 
 from parts import PAPER
+from strideflow._core.fingerprints import source
 from strideflow._core.loading import loaded
 from strideflow._core.paths import LIBRARY
 from strideflow._models.base import Model
@@ -15,6 +16,7 @@ from strideflow._project.registry import STUDIES
 from strideflow._project.reruns.digests import DECLARATIONS, library_files, reached
 from strideflow._report.section_writer import SectionWriter
 from strideflow._report.study_report import StudyReport
+from strideflow._snakemake import borrowed
 from strideflow._studies.answers import Answers
 from strideflow._studies.study import Study
 from support import ROOT
@@ -146,6 +148,70 @@ def test_digests_follow_every_form_of_import(statement, tmp_path):
     start.write_text(f'"""\nimport package.inner.unused\n"""\n{statement}\n')
     found = {path.stem for path in reached([start], tmp_path, "package")}
     assert found == {"start", "__init__", "used", "deeper"}
+
+
+@pytest.mark.parametrize("script", [path.stem for path in SCRIPTS])
+def test_only_the_job_that_reads_or_finds_strides_depends_on_the_code_for_that(script):
+    """Else an edit there would run the job again, whatever it did to the values."""
+    specs = STUDIES.values()
+    paths = {
+        "cut_samples": [spec.full_path(spec.cutter) for spec in specs],
+        "analyse": [spec.full_path(spec.analysis.path) for spec in specs if spec.analysis],
+        "describe_study": [spec.full_path(spec.report_class) for spec in specs],
+    }.get(script, [])
+    if script in ("split", "train", "permute", "fit_final"):
+        paths = [spec.full_path(spec.study_class) for spec in specs]
+        paths += [spec.full_path(entry.path) for spec in specs for entry in spec.models.values()]
+    files = [path for path in library_files(script, *paths) if path.name != "__init__.py"]
+    reads = [path for path in files if is_under(path, [LIBRARY / "_readers"])]
+    assert bool(reads) == (script == "read_recordings"), reads
+    assert (LIBRARY / "_gait/measures/strides.py" in files) == (script == "find_strides")
+    if script in ("split", "train", "permute", "fit_final"):
+        assert not [path for path in files if is_under(path, [LIBRARY / "_gait/measures"])]
+
+
+def fingerprint(folder, text):
+    path = folder / f"{len(list(folder.iterdir()))}.py"
+    path.write_bytes(text.encode())
+    return source(path).fingerprint
+
+
+def test_a_fingerprint_follows_what_runs_and_nothing_else(tmp_path):
+    plain = 'def f(a, b=1):\n    if a:\n        b = f"{a:>{b}}#"\n    return b\n'
+    same = [
+        plain.replace("\n", "  # remark\r\n"),
+        plain.replace("    if", '    """Words."""\n    if').replace("b=1", "b=(1),"),
+    ]
+    others = [
+        plain.replace(*change)
+        for change in (("1", "1.0"), ("1", "True"), ("#", ""), ("    return", "        return"))
+    ]
+    assert {fingerprint(tmp_path, text) for text in same} == {fingerprint(tmp_path, plain)}
+    assert len({fingerprint(tmp_path, text) for text in [plain, *others, "(", "(("]}) == 7
+    assert fingerprint(tmp_path, '"a"\nb = __doc__') != fingerprint(tmp_path, '"c"\nb = __doc__')
+
+
+def test_every_name_that_is_imported_from_snakemake_or_overridden_there_is_checked():
+    checked = {
+        (module, part)
+        for module, names in borrowed.PRIVATE_NAMES.items()
+        for part in re.findall(r"\w+", names)
+    }
+    used = set()
+    for node in (node for path in LIBRARY.glob("_snakemake/*.py") for node in nodes(path)):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("snakemake"):
+            used |= {(node.module, alias.name) for alias in node.names}
+        elif isinstance(node, ast.ClassDef) and "DAG" in map(ast.unparse, node.bases):
+            overrides = (each for each in node.body if getattr(each, "decorator_list", ()))
+            used |= {("snakemake.dag", method.name) for method in overrides}
+    assert ("snakemake.dag", "finish") in used
+    assert used <= checked
+    assert f'"{borrowed.TESTED}"' in (ROOT / "pyproject.toml").read_text()
+    assert [
+        path.name
+        for path in RULES + SCRIPTS
+        if re.search(r"(from|import) snakemake", path.read_text())
+    ] == []
 
 
 def test_the_pages_template_counts_as_code():

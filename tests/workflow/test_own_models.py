@@ -62,6 +62,23 @@ def test_editing_its_file_refits_it_alone_and_predict_warns_until_then(project):
     assert "has changed since this model was trained" in " ".join(warnings)
 
 
+def test_a_comment_in_its_file_refits_nothing_and_a_data_file_that_it_lists_does(project, tmp_path):
+    folder = shutil.copytree(project, tmp_path / "copy")
+    (folder / "lab.py").write_text(f"# A remark.\n{LAB}")
+    assert planned(folder) == []
+    config = yaml.safe_load((folder / "config.yaml").read_text())
+    config["own_models"]["mine"]["files"] = ["norms.csv"]
+    (folder / "config.yaml").write_text(yaml.safe_dump(config))
+    assert "`own_models.mine.files`: no such file" in snakemake(folder, "--dry-run", ok=False)
+    (folder / "norms.csv").write_text("1")
+    snakemake(folder)
+    assert planned(folder) == []
+    (folder / "norms.csv").write_text("2")
+    jobs = planned(folder)
+    assert "train study=style, model=mine, part=0" in jobs
+    assert not [job for job in jobs if "recommended" in job]
+
+
 def test_an_exception_in_a_job_names_the_model_and_the_line(tmp_path):
     (tmp_path / "lab.py").write_text(
         "class Slip:\n    def fit(self, X, y):\n        X.nope\n\n    predict = fit\n"

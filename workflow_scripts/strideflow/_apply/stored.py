@@ -20,7 +20,7 @@ from strideflow._project.config import resolved
 from strideflow._project.planning.own_models import OWN_MODEL, lab_class_of
 from strideflow._project.planning.plan import recipe_of
 from strideflow._project.registry import STUDIES
-from strideflow._project.reruns.digests import lab_digest
+from strideflow._project.reruns.digests import is_labs_code
 from strideflow._readers.run import PathLike
 from strideflow._studies.answers import Answers
 from strideflow._studies.entries import ModelEntry
@@ -61,9 +61,9 @@ def _from_config(stored: OwnSettings, name: str, project: Path) -> tuple[OwnSett
             bad=True,
         )
     notices = []
-    if lab_digest(lab_class) != stored["code"]:
+    if not is_labs_code(stored["code"], lab_class):
         notices.append(
-            f"The code of `{name}` has changed since this model was trained and validated, so its "
+            f"The code or data of `{name}` has changed since this model was trained and validated, so its "
             "answer may be wrong. Run the study again."
         )
     return {**stored, "lab_class": lab_class}, notices

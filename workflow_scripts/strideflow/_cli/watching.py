@@ -13,7 +13,7 @@ from queue import Empty, Queue
 
 from strideflow._cli.displays import PlainDisplay, display_for
 from strideflow._cli.progress import Progress
-from strideflow._core.console import INTERRUPTED, say
+from strideflow._core.console import say
 from strideflow._core.job import ERROR_MARK
 from strideflow._core.types import Json
 from strideflow._project.running import events
@@ -21,18 +21,28 @@ from strideflow._project.running import events
 _REFRESH_S = 0.25
 #: Ctrl-C reaches Snakemake by itself. If that shows no sign of it by then, it is passed on.
 _PASS_ON_AFTER_S = 1.5
+#: A shell reports this plus the number of the signal that ended a command.
+_KILLED = 128
 _LAST_LINES = 25
 _MOST_NOTICES = 6
-_ENDING_SIGNALS = (signal.SIGTERM, signal.SIGHUP) if os.name == "posix" else (signal.SIGTERM,)
+_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, *([signal.SIGHUP] if os.name == "posix" else []))
 
 
 class _Watch:
     def __init__(self, words: list[str], is_quiet: bool) -> None:
         """Unless `is_quiet`, Snakemake does the talking."""
+        self.interrupted_at: float | None = None
+        self.signal = signal.SIGINT.value
+        # Before Snakemake starts, or it would inherit a background job's deafness to Ctrl-C.
+        for number in _ENDING_SIGNALS:
+            # Under nohup, a hangup stays ignored.
+            if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._interrupt)
+        environment = os.environ | {events.WRAPPER: str(os.getpid())}
         self.process = subprocess.Popen(
             words,
             stderr=subprocess.PIPE if is_quiet else None,
-            env=os.environ | {events.LISTENING: "1"} if is_quiet else None,
+            env=environment | {events.LISTENING: "1"} if is_quiet else environment,
             text=True,
             errors="replace",
         )
@@ -41,7 +51,6 @@ class _Watch:
         self.failed_logs: list[str] = []
         self.ending: list[str] | None = None
         self.display: PlainDisplay | None = None
-        self.interrupted_at: float | None = None
         self._is_cancelling = False
         self._lines: Queue[str] = Queue()
         self._reader = threading.Thread(target=self._read, daemon=True)
@@ -51,14 +60,16 @@ class _Watch:
             self._lines.put(line)
 
     def _interrupt(self, number: int, frame: object) -> None:
-        self.interrupted_at = self.interrupted_at or time.monotonic()
+        self.interrupted_at, self.signal = self.interrupted_at or time.monotonic(), number
 
     def _pass_interrupt_on(self) -> None:
         is_overdue = (
             self.interrupted_at and time.monotonic() > self.interrupted_at + _PASS_ON_AFTER_S
         )
         # Where Snakemake talks to a terminal itself, its signs are not seen, and that was Ctrl-C.
-        may_be_unaware = self.process.stderr or not sys.stderr.isatty()
+        may_be_unaware = (
+            self.process.stderr or not sys.stderr.isatty() or self.signal != signal.SIGINT
+        )
         if is_overdue and may_be_unaware and not self._is_cancelling and os.name == "posix":
             self._is_cancelling = True
             self.process.send_signal(signal.SIGINT)
@@ -81,7 +92,7 @@ class _Watch:
     def _follow_job(self, progress: Progress, kind: str, number: int) -> None:
         if kind == events.STARTED:
             progress.start(number)
-        elif kind == events.FINISHED:
+        elif kind in (events.FINISHED, events.KEPT):
             progress.finish(number)
         elif number in progress.jobs:
             progress.fail(number)
@@ -113,11 +124,6 @@ class _Watch:
         return self.process.returncode is not None
 
     def until_the_end(self) -> int:
-        signal.signal(signal.SIGINT, self._interrupt)
-        for number in _ENDING_SIGNALS:
-            # Under nohup, a hangup stays ignored.
-            if signal.getsignal(number) != signal.SIG_IGN:
-                signal.signal(number, lambda number, frame: self.process.terminate())
         self._reader.start()
         try:
             while not self._has_ended():
@@ -133,7 +139,7 @@ class _Watch:
             if self.display:
                 self.display.close()
         code = self.process.returncode
-        return code if code >= 0 else 128 - code
+        return code if code >= 0 else _KILLED - code
 
 
 def _gave_reason(log: str) -> bool:
@@ -156,7 +162,7 @@ def _failure(watch: _Watch) -> list[str]:
 
 def watched(words: list[str], is_quiet: bool, resume: str) -> int:
     """The exit code. `resume` is the command that goes on after Ctrl-C."""
-    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, *_ENDING_SIGNALS)}
+    handlers = {number: signal.getsignal(number) for number in _ENDING_SIGNALS}
     watch = _Watch(words, is_quiet)
     try:
         code = watch.until_the_end()
@@ -165,7 +171,7 @@ def watched(words: list[str], is_quiet: bool, resume: str) -> int:
             signal.signal(number, handler)
     if watch.interrupted_at and code:
         print(f"Stopped, and finished work is kept. To resume: {resume}", file=sys.stderr)
-        return INTERRUPTED
+        return _KILLED + watch.signal
     watch.say_notices()
     if code:
         sys.stderr.writelines(f"{line}\n" for line in _failure(watch))

@@ -10,7 +10,7 @@ REPORT = "results/report.html"
 COHORT_FIGURES = "results/figures"
 FINDINGS = "results/work/findings.json"
 
-BATCH_STRIDES = "results/strides/work/{batch}.json"
+BATCH_STRIDES = "results/work/strides/{batch}.json"
 PREVIEWS = "results/work/previews/{batch}.json"
 EVENTS = "results/strides/events.csv"
 STRIDES = "results/strides/strides.csv"

@@ -1,6 +1,6 @@
 """Types shared by all layers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -46,3 +46,7 @@ class CohortRow:
     #: `train`, `test` or empty, for the holdout protocol.
     role: str
     columns: StudyColumns
+
+
+def runner_count(recordings: Iterable[CohortRow]) -> int:
+    return len({recording.runner for recording in recordings})

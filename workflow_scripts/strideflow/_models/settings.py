@@ -1,6 +1,6 @@
 """The settings that models of several studies share, and how a job is told which model to build."""
 
-from typing import Annotated, Literal, Required
+from typing import Annotated, Literal, NotRequired, Required
 
 from typing_extensions import ReadOnly, TypedDict
 
@@ -102,6 +102,7 @@ class OwnModelEntry(_OwnClass, total=False):
 
     input: Annotated[OwnInput, "What it reads; `features`, if not given"]
     settings: Annotated[dict[str, object], "Keyword arguments for the class"]
+    files: Annotated[list[Text], "Data files that it reads, relative to the config"]
     network: Annotated[
         BatchedTraining, "How a torch module is trained; as the study's, if not given"
     ]
@@ -119,11 +120,13 @@ class LabClass(TypedDict):
     folder: str
     arguments: dict[str, object]
     input: OwnInput
+    #: Data files, relative to `folder`.
+    files: NotRequired[list[str]]
 
 
 class OwnSettings(TypedDict):
     lab_class: LabClass
-    #: A digest of the lab's code.
+    #: A digest of the lab's code and data files.
     code: str
     segment_s: float
     training: BatchedTraining

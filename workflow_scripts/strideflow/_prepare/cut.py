@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from strideflow._core.body import Channel, Quantity
 from strideflow._core.errors import listed
@@ -10,10 +10,13 @@ from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array, Span, StudyColumns
 from strideflow._gait.activity.gaits import Activity
 from strideflow._gait.activity.steady import steady_legs
-from strideflow._gait.measures.columns import Strides
 from strideflow._prepare.settings import CutSettings
 from strideflow._signal.faults import clipped_percent
 from strideflow._signal.resample import Stretch, common_spans, overlap, stretches
+
+if TYPE_CHECKING:
+    # Models import this module, and a new stride measure must not train them again.
+    from strideflow._gait.measures.columns import Strides
 
 
 class Unusable(Exception):
@@ -31,7 +34,7 @@ class CutRequest:
     overground: bool
     activity: Activity
     #: For a study that has a `stride_site` key: those at the feet and at that site.
-    strides: Strides = field(default_factory=dict)
+    strides: "Strides" = field(default_factory=dict)
     #: A new run has to be long enough only for the samples that its model reads.
     only_view: str | None = None
     #: The study's further columns of the sample table, from the sheets.

@@ -101,6 +101,8 @@ def _write_virtual(group: h5py.Group, signal: h5py.Dataset, first: Array, length
     shape = (len(first), len(signal), length)
     target, source = h5py.h5s.create_simple(shape), h5py.h5s.create_simple(signal.shape)
     properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    # The same values must give the same bytes, or all that reads them would run again.
+    properties.set_obj_track_times(False)
     # "." is this file, wherever it moves; HDF5 reads % in a source name as a placeholder.
     name = signal.name.replace("%", "%%").encode()
     for window, start in enumerate(first.tolist()):

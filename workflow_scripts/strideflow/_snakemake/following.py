@@ -15,6 +15,8 @@ from strideflow._core.words import spoken
 from strideflow._project.jobs.fitting import FITTING_RULES, Fittings
 from strideflow._project.project import Project
 from strideflow._project.running import ending, events
+from strideflow._snakemake.stopping import end_local_jobs
+from strideflow._snakemake.targets import task_of
 
 _SHARED = "Recordings and report"
 #: About what any job takes to start, and a small one to finish.
@@ -32,7 +34,7 @@ class Follower(logging.Handler):
             logger.addHandler(self)
 
     def _planned(self, job: Any) -> events.PlannedJob:
-        rule, wildcards = job.rule.name, job.wildcards_dict or {}
+        rule, wildcards = task_of(job), job.wildcards_dict or {}
         study = wildcards.get("study", rule.removeprefix("analyse_"))
         plan = self._project.plans.get(study)
         seconds, task = 0.0, spoken(rule.removesuffix(f"_{study}"))
@@ -52,8 +54,7 @@ class Follower(logging.Handler):
     def _pass_on(self, record: Any) -> None:
         event = getattr(record, "event", None)
         if event == "run_info":
-            # A job without a log only gathers others' files.
-            jobs = [self._planned(job) for job in self._workflow.dag.needrun_jobs() if job.log]
+            jobs = [self._planned(job) for job in self._workflow.dag.needrun_jobs() if task_of(job)]
             events.send(events.PLAN, jobs=jobs)
         elif event == "job_info":
             events.send(events.STARTED, id=record.jobid)
@@ -61,13 +62,17 @@ class Follower(logging.Handler):
             events.send(events.FINISHED, id=record.job_id)
         elif event == "job_error":
             events.send(events.FAILED, id=record.jobid)
-        elif str(record.msg).startswith(_CANCELLING):
-            events.send(events.CANCELLING)
+        elif hasattr(record, events.KEPT):
+            events.send(events.KEPT, id=getattr(record, events.KEPT))
 
     @override
     def emit(self, record: logging.LogRecord) -> None:
         if record.msg == NOTHING_TO_BE_DONE_MSG:
             self.succeeded()
+        elif str(record.msg).startswith(_CANCELLING):
+            end_local_jobs()
+            if events.is_heard():
+                events.send(events.CANCELLING)
         elif events.is_heard():
             self._pass_on(record)
 

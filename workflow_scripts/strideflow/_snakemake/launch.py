@@ -14,7 +14,7 @@ from strideflow._core import layout
 from strideflow._core.console import survive_any_encoding
 from strideflow._core.errors import StrideflowError, refuse
 from strideflow._core.job import ERROR_MARK
-from strideflow._core.paths import CONFIG, LIBRARY, SCRIPTS
+from strideflow._core.paths import CONFIG, LIBRARY, SCRIPTS, WORKFLOW
 from strideflow._core.types import Json
 from strideflow._core.yaml_files import read_config
 from strideflow._project.config import merged
@@ -23,8 +23,17 @@ from strideflow._project.planning.own_models import tried
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
 from strideflow._project.running.events import notify
+from strideflow._snakemake.following import Follower
 from strideflow._snakemake.machine import prepare_machine
-from strideflow._snakemake.targets import needs_results, target_problems
+from strideflow._snakemake.stopping import stop_with_wrapper
+from strideflow._snakemake.targets import check_places, needs_results, target_problems
+
+_LOCKED = (
+    "Another run is at work on this project. Wait for it, or stop it. If there is none, the last "
+    "was killed: run once with `--unlock`, and then again."
+)
+#: By workflow. Snakemake parses a module anew for each `use rule`.
+_launched: dict[int, tuple[Project, Follower]] = {}
 
 
 def _load(config: Json, files: list[Path]) -> Project:
@@ -99,7 +108,10 @@ def _ending_plainly() -> Iterator[None]:
 
 def _check_targets(project: Project, workflow: Any) -> None:
     """Refuse those that cannot work, and give the notices for the others."""
-    targets = {Path(target).as_posix() for target in workflow.dag_settings.targets}
+    check_places(list(workflow.rules))
+    # Beside a user's rules, any target may need any study.
+    is_alone = Path(workflow.main_snakefile).resolve().parent == WORKFLOW
+    targets = {Path(target).as_posix() for target in workflow.dag_settings.targets if is_alone}
     refuse(target_problems(targets, project, list(workflow.rules)))
     needed = (plan for study, plan in project.plans.items() if needs_results(targets, study))
     if refusals := [plan.refusal for plan in needed if plan.refusal]:
@@ -111,6 +123,8 @@ def _check_targets(project: Project, workflow: Any) -> None:
 def _around_planning(project: Project, workflow: Any) -> None:
     """Snakemake takes in its targets and plans its jobs after parsing, and has no hooks there."""
     # Snakemake's DAG can be imported only once Snakemake itself is running.
+    from snakemake.exceptions import LockException
+
     from strideflow._snakemake.staleness import follow_content
 
     execute, build_dag = workflow.execute, workflow._build_dag
@@ -124,11 +138,14 @@ def _around_planning(project: Project, workflow: Any) -> None:
     def checked_execute(*arguments: Any, **options: Any) -> Any:
         """A wrong target is told before Snakemake's long greeting."""
         check_targets_once()
-        return execute(*arguments, **options)
+        try:
+            return execute(*arguments, **options)
+        except LockException:
+            sys.exit(f"{ERROR_MARK}{_LOCKED}")
 
     def build_by_content() -> None:
         check_targets_once()
-        follow_content(workflow, project.folder)
+        follow_content(workflow, project)
         build_dag()
         will_run = workflow.executor_plugin and not (workflow.dryrun or workflow.touch)
         if workflow.is_main_process and will_run:
@@ -138,22 +155,25 @@ def _around_planning(project: Project, workflow: Any) -> None:
     workflow.execute, workflow._build_dag = checked_execute, build_by_content
 
 
-def launch(config: Json, workflow: Any) -> Project:
+def launch(config: Json, workflow: Any) -> tuple[Project, Follower]:
     """Load the project, or end the run with one plain message."""
+    if id(workflow) in _launched:
+        return _launched[id(workflow)]
+    stop_with_wrapper()
     survive_any_encoding()
     # Snakemake's modules hold no garbage, and searching them for it would delay the exit.
     gc.freeze()
     _make_interpreter_safe()
     _give_jobs_this_library()
     with _ending_plainly():
-        files = [Path(file).absolute() for file in workflow.config_settings.configfiles]
+        files = [Path(file).absolute() for file in workflow.configfiles]
         project = _load(config, files)
         if workflow.is_main_process:
             # A real run lists missing files together with every other bad recording.
             refuse(project.missing_files() if workflow.output_settings.dryrun else [])
             try_own_models(project)
     _around_planning(project, workflow)
-    return project
+    return _launched.setdefault(id(workflow), (project, Follower(project, workflow)))
 
 
 def tidy_up(project: Project) -> None:

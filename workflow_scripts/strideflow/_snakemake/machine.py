@@ -10,6 +10,7 @@ from strideflow._models.settings import Gpu
 from strideflow._project.jobs.fitting import FITTING_RULES, Fittings
 from strideflow._project.project import Project
 from strideflow._project.running.readiness import check_machine
+from strideflow._snakemake.targets import task_of
 
 #: The newest CUDA for which conda may pick a build. Those for CUDA 12 run on any driver since 525.
 _CONDA_CUDA = "12.9"
@@ -27,7 +28,7 @@ def _libraries(project: Project, jobs: list[Any]) -> dict[str, list[str]]:
     """By model, for those that need any."""
     needed, fittings = {}, Fittings(project)
     for job in jobs:
-        if job.rule.name in FITTING_RULES:
+        if task_of(job) in FITTING_RULES:
             plan, model, _ = fittings.of(job.wildcards)
             needed[model] = plan.libraries(model)
     return {model: libraries for model, libraries in needed.items() if libraries}

@@ -10,6 +10,8 @@ from collections import Counter
 from collections.abc import AsyncIterator
 from typing import Any
 
+from strideflow._snakemake import borrowed
+
 COMPLETED = "COMPLETED"
 #: Neither the queue nor accounting knows the job any more.
 FORGOTTEN = "FORGOTTEN"
@@ -59,9 +61,11 @@ class JobStates:
 
 def follow_slurm_jobs(workflow: Any) -> None:
     """Call it once the run has started. It leaves other executors alone."""
+    borrowed.require(workflow.scheduler, borrowed.OF_THE_SCHEDULER)
     if workflow.executor_plugin.name != "slurm":
         return
     executor, job_states = workflow.scheduler._executor, JobStates()
+    borrowed.require(executor, borrowed.OF_THE_SLURM_EXECUTOR)
 
     async def still_active(jobs: list[Any]) -> AsyncIterator[Any]:
         states = await asyncio.to_thread(job_states.of, [job.external_jobid for job in jobs])

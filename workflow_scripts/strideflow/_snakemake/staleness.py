@@ -1,137 +1,195 @@
-"""Make Snakemake judge results by their receipts, and not by dates and paths.
+"""Make Snakemake judge our results by their receipts, and not by dates and paths.
 
 Snakemake has no setting or plugin for this, so these methods of its DAG are overridden. It still
-decides about missing, incomplete and forced outputs, and passes each rerun on downstream.
+decides about missing, incomplete and forced outputs, and passes each rerun on downstream. A user's
+own rules, beside ours, are judged as Snakemake always judges.
 """
 
 import atexit
-import math
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from snakemake.dag import DAG
-from snakemake.io import Mtime
+from snakemake.jobs import Reason
+from snakemake.logging import logger
 from snakemake.settings.enums import RerunTrigger
 from typing_extensions import override
 
-from strideflow._core.errors import listed
+from strideflow._core import layout
+from strideflow._core.errors import StrideflowError, listed
+from strideflow._core.files import read_json
+from strideflow._project.project import Project
 from strideflow._project.reruns.contents import is_result
 from strideflow._project.reruns.receipts import Cause, Receipts, Work
-from strideflow._project.running.events import notify
+from strideflow._project.running.events import KEPT, notify
+from strideflow._snakemake import borrowed
+from strideflow._snakemake.targets import task_of
 
 _NO_RECEIPT = (
     "Some results have no record of what they were made from, as with those of an earlier "
     "strideflow. They are computed again, once. To keep the old ones, stop now and copy `results`."
 )
+#: Snakemake's name for each, and what it prints of it.
+_REASONS = {
+    Cause.NO_RECEIPT: ("code_changed", True),
+    Cause.CODE: ("code_changed", True),
+    Cause.SETTINGS: ("params_changed", "its settings"),
+    Cause.DATA: ("input_changed", True),
+}
+_BY_ITS_OWN_RECORDS = ("code_changed", "params_changed", "input_changed", "software_stack_changed")
 
 
 def _work(job: Any) -> Work:
-    params, paths = job.params.job, list(map(str, job.input))
+    params = dict(job.params.job)
+    code = params.pop("code")
     return Work(
-        name=".".join([job.rule.name, *job.wildcards]),
+        name=".".join([task_of(job), *job.wildcards]),
         params=params,
+        code=code,
         sources=params.get("sources", []),
-        inputs=[path for path in paths if is_result(path)],
+        inputs=list(filter(is_result, map(str, job.input))),
         outputs=list(map(str, job.output)),
     )
 
 
-def _producing(jobs: Iterable[Any]) -> Iterator[Any]:
-    """With a group's members in its place, and without the rules that only name targets."""
-    for job in jobs:
-        yield from (each for each in (job if job.is_group() else [job]) if each.output)
+def _members(jobs: Iterable[Any]) -> list[Any]:
+    """With a group's jobs in its place."""
+    return [member for job in jobs for member in (job if job.is_group() else [job])]
 
 
-def _give_reason(reason: Any, job: Any, cause: Cause) -> None:
-    if cause is Cause.UNFINISHED:
-        reason.missing_output.update(job.output)
-    elif cause is Cause.NO_RECEIPT:
-        reason.code_changed = True
-    elif cause is Cause.PARAMS:
-        reason.params_changed = "its settings or its code"
-    else:
-        reason.input_changed = True
+def _ours(jobs: Iterable[Any]) -> Iterator[Any]:
+    return filter(task_of, _members(jobs))
 
 
-def _remove_old_outputs(starting: list[Work]) -> None:
-    """On a cluster only the job itself does so. Those of one that never ran would pass for new."""
-    for path in (Path(path) for work in starting for path in work.outputs):
-        if path.is_file():
-            path.unlink()
+class _ReasonByContent(Reason):
+    """It overlooks what Snakemake finds by dates and by its own records."""
+
+    __slots__ = ()
+
+    @property
+    @override
+    def updated_input(self) -> set[str]:
+        return set()
+
+    @override
+    def __setattr__(self, name: str, value: object) -> None:
+        if name not in _BY_ITS_OWN_RECORDS:
+            super().__setattr__(name, value)
 
 
 class _ContentDag(DAG):
-    #: Only the main process keeps them. On a cluster, a job's own process runs what it is told to.
-    receipts: Receipts | None
+    receipts: Receipts
+    #: For `--touch`: whether results without receipts can be of the sheets' recordings.
+    has_same_recordings: bool
 
-    def _mark_stale(self, receipts: Receipts) -> None:
-        minds_params = RerunTrigger.PARAMS in self.workflow.rerun_triggers
+    @override
+    def reason(self, job: Any) -> Any:
+        reason = super().reason(job)
+        if type(reason) is Reason and not job.is_group() and task_of(job):
+            reason.__class__ = _ReasonByContent
+        return reason
+
+    def _mark_stale(self) -> None:
         causes: dict[Any, Cause | None] = {}
-        for level in self.toposorted():
-            for job in _producing(level):
-                if any(earlier in causes for earlier in self.dependencies[job]):
-                    causes[job] = None
-                elif cause := receipts.cause_to_run(_work(job), minds_params):
-                    causes[job] = cause
-                    _give_reason(self.reason(job), job, cause)
-        if Cause.NO_RECEIPT in causes.values():
-            notify(_NO_RECEIPT)
-        if receipts.edited:
+        for job in _ours(job for level in self.toposorted() for job in level):
+            if any(earlier in causes for earlier in self.dependencies[job]):
+                causes[job] = None
+            elif cause := self.receipts.cause_to_run(_work(job)):
+                causes[job] = cause
+                if cause is Cause.UNFINISHED:
+                    self.reason(job).missing_output.update(job.output)
+                else:
+                    object.__setattr__(self.reason(job), *_REASONS[cause])
+        if self.workflow.touch and (Cause.DATA in causes.values() or not self.has_same_recordings):
             notify(
-                f"Changed since the workflow wrote them, and used as they are: {listed(receipts.edited)}. "
+                "`--touch` accepts no change of the sheets or the files. The next run takes it in."
+            )
+        elif Cause.NO_RECEIPT in causes.values():
+            notify(_NO_RECEIPT)
+        if edited := self.receipts.edited:
+            notify(
+                f"Changed since the workflow wrote them, and used as they are: {listed(edited)}. "
                 "`--forcerun FILE` makes one again."
             )
 
-    @contextmanager
-    def _without_dates_or_paths(self) -> Iterator[None]:
-        """No file is newer than an output whose date is infinite."""
-        settings, dates = self.workflow.dag_settings, self.workflow.iocache.mtime
-        triggers = settings.rerun_triggers
-        outputs = {path for job in self.jobs for path in job.output}
-        settings.rerun_triggers = frozenset()
-        dates.update(dict.fromkeys(outputs, Mtime(local=math.inf)))
-        try:
-            yield
-        finally:
-            settings.rerun_triggers = triggers
-            for path in outputs:
-                del dates[path]
-
     @override
     async def update_needrun(self, create_inventory: bool = False) -> None:
-        if self.receipts:
-            self._mark_stale(self.receipts)
-        with self._without_dates_or_paths():
-            await super().update_needrun(create_inventory=False)
+        # On a cluster, a job's own process runs what it is told to.
+        if self.workflow.is_main_process:
+            self._mark_stale()
+        await super().update_needrun(create_inventory=False)
 
     @override
     async def check_output_mtime(self, job: Any, expanded_output: list[Any]) -> None:
-        """An input may be dated in the future."""
+        """One of our inputs may be dated in the future."""
+        if not task_of(job):
+            await super().check_output_mtime(job, expanded_output)
 
     @override
     def register_running(self, jobs: set[Any]) -> None:
-        if self.receipts and not self.workflow.dryrun:
-            starting = [_work(job) for job in _producing(jobs)]
-            if not self.workflow.touch:
-                _remove_old_outputs(starting)
-            for work in starting:
-                self.receipts.start(work)
+        starting = (
+            [] if self.workflow.dryrun or self.workflow.touch else list(map(_work, _ours(jobs)))
+        )
+        if self.workflow.is_main_process:
+            # On a cluster only the job removes them. Those of one that never ran would pass for new.
+            for path in filter(
+                Path.is_file, (Path(path) for work in starting for path in work.outputs)
+            ):
+                path.unlink()
+        for work in starting:
+            (self.receipts.start if self.workflow.is_main_process else self.receipts.restate)(work)
         super().register_running(jobs)
+
+    def _is_needless(self, job: Any) -> bool:
+        is_forced = job.rule in self.forcerules or not self.forcefiles.isdisjoint(job.output)
+        return bool(task_of(job)) and not is_forced and self.receipts.is_current(_work(job))
+
+    async def _stop_early(self, were_ready: set[Any]) -> None:
+        """Pass over the jobs whose inputs, though made again, are what they were."""
+        while newly_ready := self.ready_jobs - were_ready:
+            were_ready |= newly_ready
+            for job in (job for job in newly_ready if all(map(self._is_needless, _members([job])))):
+                super().register_running({job})
+                await super().finish(job, update_checkpoint_dependencies=False)
+                for member in _members([job]):
+                    self.workflow.scheduler.finished_jobs += 1
+                    message = f"Kept {member.output[0]}: what it is made from has not changed."
+                    logger.info(message, extra={KEPT: self.jobid(member)})
 
     @override
     async def finish(self, job: Any, update_checkpoint_dependencies: bool = True) -> Any:
-        if self.receipts and not self.workflow.dryrun:
-            for member in _producing([job]):
-                self.receipts.finish(_work(member))
-        return await super().finish(job, update_checkpoint_dependencies)
+        keeps_receipts = self.workflow.is_main_process and not self.workflow.dryrun
+        for work in map(_work, _ours([job] if keeps_receipts else [])):
+            if self.workflow.touch:
+                self.receipts.accept(work, self.has_same_recordings)
+            elif changed := self.receipts.finish(work):
+                notify(
+                    f"{listed(changed)} changed while {work.outputs[0]} was made, so the next run "
+                    "makes that again. If the change was harmless, `--touch` keeps it."
+                )
+        were_ready = set(self.ready_jobs)
+        has_more = await super().finish(job, update_checkpoint_dependencies)
+        if keeps_receipts and not self.workflow.touch:
+            await self._stop_early(were_ready)
+        return has_more
 
 
-def follow_content(workflow: Any, project_folder: Path) -> None:
+def _has_same_recordings(project: Project) -> bool:
+    with suppress(OSError, StrideflowError):
+        return read_json(layout.QUALITY)["recordings"].keys() == project.cohort.recordings.keys()
+    return False
+
+
+def follow_content(workflow: Any, project: Project) -> None:
     """Call it once the workflow has its DAG, and before that is filled."""
-    workflow.dag.__class__ = _ContentDag
-    workflow.dag.receipts = None
+    dag = workflow.dag
+    borrowed.require(dag, borrowed.OF_THE_DAG)
+    triggers = {Cause.SETTINGS: RerunTrigger.PARAMS, Cause.CODE: RerunTrigger.CODE}
+    overlooked = [cause for cause in triggers if triggers[cause] not in workflow.rerun_triggers]
+    dag.__class__ = _ContentDag
+    dag.receipts = Receipts(project.folder, overlooked)
+    dag.has_same_recordings = workflow.touch and _has_same_recordings(project)
     if workflow.is_main_process:
-        workflow.dag.receipts = Receipts(project_folder)
-        atexit.register(workflow.dag.receipts.remember_digests)
+        atexit.register(dag.receipts.remember_digests)

@@ -1,20 +1,46 @@
-"""What a run's targets need, and a suggestion for one that is misspelt or not configured."""
+"""Which rules are ours, what a run's targets need, and a suggestion for one that is misspelt."""
 
 import difflib
 import re
 from collections.abc import Iterator
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from strideflow._core import layout
-from strideflow._core.errors import listed, nearest
+from strideflow._core.errors import StrideflowError, listed, nearest
+from strideflow._core.paths import WORKFLOW
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
+from strideflow._project.reruns.contents import is_result
 
 _SHARED_TARGETS = ("all", "prepare", "strides", "report")
 #: With any constraint that Snakemake has added.
 _STUDY_WILDCARD = re.compile(r"\{study[^}]*\}")
+
+
+@cache
+def _script_of(rule: Any) -> str:
+    is_ours = rule.script and Path(rule.snakefile).resolve().parent == WORKFLOW / "rules"
+    return Path(rule.script).stem if is_ours else ""
+
+
+def task_of(job: Any) -> str:
+    """The name that we gave the job's rule, which a user may import under another.
+
+    It is empty for a user's own rule, and for one that only names targets.
+    """
+    script = _script_of(job.rule)
+    return f"{script}_{Path(job.log[0]).parent.name}" if script == "analyse" else script
+
+
+def check_places(rules: list[Any]) -> None:
+    if any(_script_of(rule) and not is_result(rule.log[0]) for rule in rules):
+        raise StrideflowError(
+            f"strideflow writes to {layout.RESULTS}/ alone. Take `prefix` or `replace_prefix` out "
+            "of its `module`."
+        )
 
 
 def _not_configured(study: str, project: Project) -> str:

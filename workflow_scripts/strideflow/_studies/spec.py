@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeVar, cast
 
 from strideflow._core.errors import StrideflowError
-from strideflow._core.types import CohortRow, Json, Label, StudyColumns
+from strideflow._core.types import CohortRow, Json, Label, StudyColumns, runner_count
 from strideflow._core.words import counted
 from strideflow._core.yaml_files import packaged
 from strideflow._models.settings import OwnInput
@@ -17,10 +17,6 @@ from strideflow._studies.entries import HELD_OUT, AnalysisEntry, ModelEntry, Pro
 from strideflow._studies.settings import FoldSettings, SampleSettings
 
 SettingsT = TypeVar("SettingsT", bound=SampleSettings)
-
-
-def runner_count(recordings: Iterable[CohortRow]) -> int:
-    return len({recording.runner for recording in recordings})
 
 
 def lone_classes(recordings: list[CohortRow]) -> list[str]:

@@ -22,7 +22,7 @@ from strideflow._project.jobs.job_types import (
 )
 from strideflow._project.planning.plan import Plan
 from strideflow._project.project import Project
-from strideflow._project.reruns.digests import code_digest
+from strideflow._project.reruns.digests import code_of
 from strideflow._readers.settings import FileHints, FileRow
 
 
@@ -53,7 +53,7 @@ class Evaluating:
 
     def _model_params(self, script: str, plan: Plan, model: str, *paths: str) -> ModelParams:
         study, recipe = self._study(plan), plan.recipe(model)
-        code = code_digest(script, study["path"], recipe["path"], *paths)
+        code = code_of(script, study["path"], recipe["path"], *paths, lab=plan.lab_files(model))
         weights = cast(Json, plan.network(model) or {}).get("weights", {})
         return {"study": study, "model": recipe, "sources": list(weights.values()), "code": code}
 
@@ -65,7 +65,7 @@ class Evaluating:
             "study": study,
             "protocols": list(plan.protocols),
             "views": plan.spec.views,
-            "code": code_digest("split", study["path"]),
+            "code": code_of("split", study["path"]),
         }
 
     def folds_input(self, wildcards: Wildcards) -> FoldsInput:
@@ -107,7 +107,7 @@ class Evaluating:
             "statistics": self.project.statistics,
             "headline": plan.choice(plan.headline_protocol),
             "views": {name: entry.view for name, entry in plan.models.items()},
-            "code": code_digest("score"),
+            "code": code_of("score"),
         }
 
     def final_input(self, wildcards: Wildcards) -> FinalInput:

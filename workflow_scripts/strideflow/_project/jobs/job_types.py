@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from strideflow._models.storage import Provenance
 
 
+#: The keys, at any depth, under which parameters hold what the sheets say, and not settings.
+FROM_THE_SHEETS = ("files", "runners", "overground", "columns", "facts", "recordings", "left_out")
+
+
 class Wildcards(Protocol):
     """A rule has only those that its outputs name."""
 
@@ -24,9 +28,15 @@ class Wildcards(Protocol):
     part: str
 
 
+class Code(TypedDict):
+    """What a job runs. A lab's own model adds its files."""
+
+    digest: str
+    files: list[str]
+
+
 class Params(TypedDict):
-    #: A digest of the code that the job runs.
-    code: str
+    code: Code
 
 
 class SourcedParams(Params):

@@ -22,7 +22,7 @@ from strideflow._project.jobs.job_types import (
     Wildcards,
 )
 from strideflow._project.project import Project
-from strideflow._project.reruns.digests import code_digest
+from strideflow._project.reruns.digests import code_of
 from strideflow._readers.formats.companions import companions
 from strideflow._readers.settings import FileRow
 
@@ -72,7 +72,7 @@ class Preparing:
         return {
             "recordings": [(recording.facts, recording.files) for recording in recordings],
             "seed": self.project.config["seed"],
-            "code": code_digest("simulate"),
+            "code": code_of("simulate"),
         }
 
     def raw_files(self, wildcards: Wildcards) -> list[str]:
@@ -94,7 +94,7 @@ class Preparing:
             "sources": [*signals, *sidecars],
             "reading": {**reading, "formats": formats},
             "align_plate": self.project.config["align_plate"],
-            "code": code_digest("read_recordings"),
+            "code": code_of("read_recordings"),
         }
 
     def quality_input(self, wildcards: Wildcards) -> QualityInput:
@@ -106,7 +106,7 @@ class Preparing:
             "runners": {name: recording.runner for name, recording in recordings.items()},
             "overground": sorted(self.project.overground),
             "stop": self.project.config["on_bad_recording"] == "stop",
-            "code": code_digest("check_quality"),
+            "code": code_of("check_quality"),
         }
 
     def cut_input(self, wildcards: Wildcards) -> CutInput:
@@ -129,11 +129,11 @@ class Preparing:
             },
             "cutter": cutter,
             "settings": plan.cutting,
-            "code": code_digest("cut_samples", cutter),
+            "code": code_of("cut_samples", cutter),
         }
 
     def feature_params(self, wildcards: Wildcards) -> Params:
-        return {"code": code_digest("extract_features")}
+        return {"code": code_of("extract_features")}
 
     def index_input(self, wildcards: Wildcards) -> BatchesInput:
         batches = self.project.batch_files(layout.WINDOWS, wildcards.study)
@@ -150,7 +150,7 @@ class Preparing:
             "needs_every_site": plan.spec.needs_every_site,
             "tests_known_runners": plan.spec.tests_known_runners,
         }
-        return {"settings": settings, "code": code_digest("index_samples")}
+        return {"settings": settings, "code": code_of("index_samples")}
 
     def stride_params(self, wildcards: Wildcards) -> StrideParams:
         plans = [plan for plan in self.project.plans.values() if plan.reads_strides]
@@ -158,7 +158,7 @@ class Preparing:
             "stride_site": self.project.stride_site,
             "study_sites": sorted({plan.stride_site for plan in plans if plan.stride_site}),
             "without_gyroscopes": not all(plan.settings["use_gyroscopes"] for plan in plans),
-            "code": code_digest("find_strides"),
+            "code": code_of("find_strides"),
         }
 
     def stride_table_input(self, wildcards: Wildcards) -> BatchesInput:
@@ -169,5 +169,5 @@ class Preparing:
         return {
             "facts": {name: recording.facts for name, recording in recordings.items()},
             "simulated": self.project.config["simulated"],
-            "code": code_digest("tabulate_strides"),
+            "code": code_of("tabulate_strides"),
         }

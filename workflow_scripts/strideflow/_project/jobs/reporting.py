@@ -18,7 +18,7 @@ from strideflow._project.jobs.job_types import (
 )
 from strideflow._project.planning.plan import Plan
 from strideflow._project.project import Project
-from strideflow._project.reruns.digests import code_digest
+from strideflow._project.reruns.digests import code_of
 from strideflow._report.settings import (
     OwnModelAbout,
     PageAbout,
@@ -85,7 +85,7 @@ class Analysing:
             "settings": subset(self.plan.settings, self.entry.settings),
             "facts": self.project.facts(self.plan.name),
             "simulated": self.project.config["simulated"],
-            "code": code_digest("analyse", path),
+            "code": code_of("analyse", path),
         }
 
 
@@ -151,7 +151,7 @@ class Reporting:
         plan = self.project.plans[wildcards.study]
         about = self._study_about(plan) if plan.models else self._section_about(plan)
         path = plan.spec.full_path(plan.spec.report_class)
-        code = code_digest("describe_study", path)
+        code = code_of("describe_study", path)
         return {"path": path, "about": about, "extras": self._extras(plan.name), "code": code}
 
     def report_input(self, wildcards: Wildcards) -> ReportInput:
@@ -166,4 +166,4 @@ class Reporting:
 
     def report_params(self, wildcards: Wildcards) -> ReportParams:
         about: ProjectAbout = {**self._page, "notices": self.project.cohort.notices}
-        return {"about": about, "code": code_digest("write_report")}
+        return {"about": about, "code": code_of("write_report")}

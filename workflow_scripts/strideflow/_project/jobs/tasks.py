@@ -7,6 +7,7 @@ from pathlib import Path
 
 from strideflow._core import layout
 from strideflow._core.files import digest
+from strideflow._core.fingerprints import source
 from strideflow._core.folds import Fold
 from strideflow._core.grouping import group_by
 from strideflow._core.job import Job
@@ -28,7 +29,9 @@ def study_task(job: Job[ModelInput, ModelParams, str]) -> Iterator[tuple[AnyStud
     index, paths = read_index(job.input["samples"]), by_batch(job.input["batches"])
     folder = Path(layout.CHECKPOINTS.format(study=study.name), Path(job.output).stem)
     every_s = float(job.config.get("checkpoint_every_s", Progress.every_s))
-    version = digest([job.params["code"], job.threads])
+    # Only networks keep checkpoints. The code is read now, as it may have changed since the launch.
+    files = job.params["code"]["files"] if recipe["libraries"] or recipe["is_own"] else []
+    version = digest([sorted(str(source(file).fingerprint) for file in files), job.threads])
     progress = Progress("", folder, every_s, version, job.config.get("gpu", False))
     samples = study.samples(index, paths, recipe["view"], recipe["reads"])
     yield study, Task(recipe, samples, index.sites, progress)

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from strideflow._core.errors import StrideflowError, listed
+from strideflow._core.errors import StrideflowError, listed, refuse
 from strideflow._core.files import read_json, write_json
 from strideflow._core.processes import last_words, run_module
 from strideflow._core.schema import subset
@@ -48,13 +48,20 @@ def lab_class_of(name: str, entry: OwnModelEntry, folder: Path) -> LabClass:
             f"Config: `own_models.{name}.settings` can hold only numbers, text, lists and mappings "
             f"({error}). Put dates in quotes."
         ) from None
-    return {
+    refuse(
+        f"Config: `own_models.{name}.files`: no such file {folder / file}. Correct the path, which "
+        "is relative to the config."
+        for file in entry.get("files", [])
+        if not (folder / file).is_file()
+    )
+    lab_class: LabClass = {
         "name": name,
         "path": entry["class"],
         "folder": str(folder),
         "arguments": arguments,
         "input": entry.get("input", "features"),
     }
+    return {**lab_class, "files": entry["files"]} if "files" in entry else lab_class
 
 
 def _check_fit(lab_class: LabClass, spec: AnySpec) -> None:

@@ -3,16 +3,18 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import cast
 
 from strideflow._core.schema import subset
-from strideflow._core.types import CohortRow, Json, Record
+from strideflow._core.types import CohortRow, Json, Record, runner_count
 from strideflow._core.words import spoken
 from strideflow._evaluation.settings import HeadlineChoice
 from strideflow._models.settings import NetworkSettings, OwnSettings, Recipe
+from strideflow._project.reruns.digests import lab_files
 from strideflow._studies.entries import ModelEntry, ProtocolEntry
 from strideflow._studies.settings import StudySettings
-from strideflow._studies.spec import AnySpec, runner_count
+from strideflow._studies.spec import AnySpec
 
 #: Fewer runners have so few relabellings that even a flawless model could not pass.
 _FEWEST_TO_PERMUTE = 8
@@ -115,6 +117,10 @@ class Plan:
         if model in self.own_networks:
             return cast(NetworkSettings, {**self.own_models[model]["training"], "width": 1})
         return cast(NetworkSettings | None, self.recipe(model)["settings"].get("network"))
+
+    def lab_files(self, model: str) -> tuple[Path, ...]:
+        own = self.own_models.get(model)
+        return tuple(sorted(lab_files(own["lab_class"]))) if own else ()
 
     def libraries(self, model: str) -> list[str]:
         return ["torch"] if model in self.own_networks else self.recipe(model)["libraries"]

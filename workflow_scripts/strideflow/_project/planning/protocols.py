@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 from strideflow._core.errors import UnfitCohort, listed, nearest, refuse
-from strideflow._core.types import CohortRow
+from strideflow._core.types import CohortRow, runner_count
 from strideflow._core.words import counted
 from strideflow._studies.entries import ProtocolEntry
 from strideflow._studies.settings import StudySettings
-from strideflow._studies.spec import AnySpec, lone_classes, runner_count
+from strideflow._studies.spec import AnySpec, lone_classes
 
 
 @dataclass

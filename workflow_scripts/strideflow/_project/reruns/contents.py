@@ -1,17 +1,15 @@
 """Digests of files' contents. Each is remembered for as long as its file is provably untouched."""
 
-import hashlib
 import os
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from xxhash import xxh3_128
-
 from strideflow._core import layout
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import read_json, write_json
+from strideflow._core.fingerprints import of_bytes, state_of
 
 #: None for a file that is missing or cannot be read, and for a folder.
 Digests = dict[str, str | None]
@@ -25,29 +23,17 @@ def is_result(path: str) -> bool:
     return path.startswith(f"{layout.RESULTS}/")
 
 
-def _shows_every_change(stat: os.stat_result) -> bool:
-    """A program can set a file's date back, but not its time of change. Windows reports none."""
-    return os.name == "posix" and stat.st_ctime_ns % _COARSE_TICK_NS != 0
-
-
 def _state(path: str) -> list[int] | None:
-    """What an edit would change, or None if an edit could go unseen."""
-    try:
-        stat = os.stat(path)
-    except OSError:
-        return None
-    if is_result(path) or _shows_every_change(stat):
-        return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
-    return None
+    """What an edit would change, or None if an edit could go unseen.
 
-
-def _digest(path: str) -> str | None:
-    """Jobs wait for this, and SHA-256 takes over ten times as long."""
-    try:
-        with open(path, "rb") as stream:
-            return hashlib.file_digest(stream, xxh3_128).hexdigest()
-    except OSError:
+    A program can set a file's date back, but not its time of change. Windows reports none.
+    """
+    state = state_of(path)
+    if state is None:
         return None
+    _, _, changed_ns, _ = state
+    shows_every_change = os.name == "posix" and changed_ns % _COARSE_TICK_NS != 0
+    return list(state) if is_result(path) or shows_every_change else None
 
 
 class Contents:
@@ -68,7 +54,7 @@ class Contents:
                 digests[path] = self._known[path][1]
         if unknown := [path for path, digest in digests.items() if digest is None]:
             with ThreadPoolExecutor(_READERS) as pool:
-                digests.update(zip(unknown, pool.map(_digest, unknown), strict=True))
+                digests.update(zip(unknown, pool.map(of_bytes, unknown), strict=True))
         for path in unknown:
             if (state := states[path]) and (digest := digests[path]):
                 self._known[path] = state, digest

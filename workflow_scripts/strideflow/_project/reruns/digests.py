@@ -3,15 +3,18 @@
 import ast
 import hashlib
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
+import strideflow
+from strideflow._core.files import digest
+from strideflow._core.fingerprints import source
 from strideflow._core.loading import module_of
 from strideflow._core.paths import LIBRARY, SCRIPTS
 from strideflow._models.own.location import is_installed, locate, module_sources
 from strideflow._models.settings import LabClass
+from strideflow._project.jobs.job_types import Code
 
 #: These only declare types. The values reach jobs as parameters, which their receipts record.
 DECLARATIONS = ("settings.py", "job_types.py")
@@ -19,37 +22,15 @@ DECLARATIONS = ("settings.py", "job_types.py")
 _MOST_INSTALLED_FILES = 40
 
 
-class _Import(NamedTuple):
-    #: The number of leading dots.
-    level: int
-    name: str
-
-
-def _statements(nodes: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    """At any depth, but for those that only a type checker sees."""
-    for node in nodes:
-        yield node
-        blocks = ["body", "orelse", "finalbody", "handlers", "cases"]
-        if isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING"):
-            blocks = ["orelse"]
-        for block in blocks:
-            yield from _statements(getattr(node, block, ()))
-
-
-@cache
-def _imports(file: Path) -> list[_Import]:
-    """Each name that could be a module. A file that cannot be parsed will fail in its own job."""
-    try:
-        tree = ast.parse(file.read_bytes())
-    except (SyntaxError, ValueError):
-        return []
+def _imports(file: Path) -> list[tuple[int, str]]:
+    """Each name that could be a module, after its number of leading dots."""
     found = []
-    for node in _statements(tree.body):
+    for node in source(file).imports:
         if isinstance(node, ast.Import):
-            found += [_Import(0, alias.name) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
+            found += [(0, alias.name) for alias in node.names]
+        else:
             prefix = f"{node.module}." if node.module else ""
-            found += [_Import(node.level, prefix + alias.name) for alias in node.names]
+            found += [(node.level, prefix + alias.name) for alias in node.names]
     return found
 
 
@@ -75,18 +56,14 @@ def reached(
     seen = set(pending)
     while pending and len(seen) < most:
         file = pending.pop(0)
+        if package == LIBRARY.name and file.name in DECLARATIONS:
+            continue
         for level, name in _imports(file):
             if level or not package or name.partition(".")[0] == package:
                 found = _files_of(name, file.parents[level - 1] if level else root)
                 pending += [new for new in found if new not in seen]
                 seen.update(found)
     return seen
-
-
-def _digest(files: Iterable[Path]) -> str:
-    """A checkout on Windows may have other line endings."""
-    contents = sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
-    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:16]
 
 
 def library_files(script: str, *paths: str) -> set[Path]:
@@ -101,16 +78,31 @@ def library_files(script: str, *paths: str) -> set[Path]:
 
 
 @cache
-def code_digest(script: str, *paths: str) -> str:
-    return _digest(library_files(script, *paths))
+def _as_planned(file: str) -> str | None:
+    """The file's fingerprint when this run first asked for it."""
+    return source(file).fingerprint
 
 
-def lab_digest(lab_class: LabClass) -> str:
-    """Of the class's file or module, and of what that imports from the same folder or package."""
+def is_as_planned(files: Iterable[str]) -> bool:
+    return all(source(file).fingerprint == _as_planned(file) for file in files)
+
+
+@cache
+def code_of(script: str, *paths: str, lab: tuple[Path, ...] = ()) -> Code:
+    """The version counts only for a job that imports it, as a page does."""
+    files = sorted({*library_files(script, *paths), *lab})
+    prints_version = any((0, "strideflow.__version__") in _imports(file) for file in files)
+    version = strideflow.__version__ if prints_version else None
+    contents = sorted(f"{file.name} {_as_planned(str(file))}" for file in files)
+    return {"digest": digest([contents, version]), "files": list(map(str, files))}
+
+
+def lab_files(lab_class: LabClass) -> set[Path]:
+    """The class's file or module, what that imports from the same folder or package, and its data."""
     location = locate(lab_class)
+    files = {Path(lab_class["folder"], file) for file in lab_class.get("files", [])}
     if location.file:
-        return _digest(reached([location.file], location.root))
-    files: set[Path] = set()
+        return files | reached([location.file], location.root)
     package = location.module.partition(".")[0]
     for folder in module_sources(package, location.root):
         starts = _files_of(location.module, folder)
@@ -118,4 +110,19 @@ def lab_digest(lab_class: LabClass) -> str:
             files |= reached(starts[::-1], folder, package, _MOST_INSTALLED_FILES)
         else:
             files |= reached(starts, folder)
-    return _digest(files)
+    return files
+
+
+def lab_digest(lab_class: LabClass) -> str:
+    """Of its files as they are now."""
+    return digest(
+        sorted(f"{file.name} {source(file).fingerprint}" for file in lab_files(lab_class))
+    )
+
+
+def is_labs_code(stored_digest: str, lab_class: LabClass) -> bool:
+    """A model file may hold a digest of the code's very bytes, with Unix line endings."""
+    if stored_digest == lab_digest(lab_class):
+        return True
+    texts = sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in lab_files(lab_class))
+    return hashlib.sha256(b"\0".join(texts)).hexdigest().startswith(stored_digest)

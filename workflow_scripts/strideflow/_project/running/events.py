@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from contextlib import suppress
 
 from typing_extensions import TypedDict
 
@@ -11,9 +12,12 @@ from strideflow._core.types import Json
 
 #: Set by `strideflow run`, which then does the talking.
 LISTENING = "STRIDEFLOW_LISTENING"
+#: Holds the process id of `strideflow run`.
+WRAPPER = "STRIDEFLOW_WRAPPER"
 _MARK = "\x1estrideflow "
 NOTICE, PLAN, STARTED, FINISHED, FAILED = "notice", "plan", "started", "finished", "failed"
-CANCELLING, ENDING = "cancelling", "ending"
+#: A job that need not run after all is kept.
+KEPT, CANCELLING, ENDING = "kept", "cancelling", "ending"
 
 
 class PlannedJob(TypedDict):
@@ -32,8 +36,10 @@ def is_heard() -> bool:
 
 
 def send(kind: str, **content: object) -> None:
-    sys.stderr.write(f"{_MARK}{json.dumps({'kind': kind, **content})}\n")
-    sys.stderr.flush()
+    with suppress(BrokenPipeError):
+        print(
+            f"{_MARK}{json.dumps({'kind': kind, **content})}\n", end="", file=sys.stderr, flush=True
+        )
 
 
 def received(line: str) -> Json | None:

@@ -10,6 +10,7 @@ from strideflow._core.body import MOTION, Channel
 from strideflow._core.errors import listed
 from strideflow._core.files import read_json
 from strideflow._core.grouping import group_by
+from strideflow._core.types import runner_count
 from strideflow._core.words import capitalised, counted, spoken, with_unit
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._report import plots, waveforms
@@ -22,7 +23,6 @@ from strideflow._studies.compare.measures import MeasureRow, runners_on_other_fe
 from strideflow._studies.compare.outcome import Outcome
 from strideflow._studies.compare.settings import CompareSettings
 from strideflow._studies.compare.speed import is_speed, speed_warnings
-from strideflow._studies.spec import runner_count
 
 _TESTS = {
     PAIRED: "a paired t-test where the groups had the same runners",

@@ -1,15 +1,18 @@
 """Whether a cohort allows the paper's design of one model per speed."""
 
 from collections import defaultdict
+from typing import TYPE_CHECKING
 
-from strideflow._readers.sheets.cohort import Cohort
 from strideflow._studies.experience.settings import ExperienceSettings
+
+if TYPE_CHECKING:
+    from strideflow._readers.sheets.cohort import Cohort
 
 SPEED = "speed_m_s"
 FEWEST_PER_GROUP = 2
 
 
-def condition_of(settings: ExperienceSettings, cohort: Cohort) -> str | None:
+def condition_of(settings: ExperienceSettings, cohort: "Cohort") -> str | None:
     """`auto` is the speed, if there are several, and each has enough runners of both groups."""
     if settings["condition"] != "auto":
         return settings["condition"]

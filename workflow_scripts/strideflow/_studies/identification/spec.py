@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing_extensions import override
 
 from strideflow._core.text import column_key
-from strideflow._core.types import CohortRow, StudyColumns
+from strideflow._core.types import CohortRow, StudyColumns, runner_count
 from strideflow._prepare.settings import SpectrogramSettings
 from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import (
@@ -20,7 +20,7 @@ from strideflow._studies.entries import (
 )
 from strideflow._studies.identification.curve import MOST_VISITS, curve_sizes
 from strideflow._studies.identification.settings import IdentificationSettings, IdentificationSplits
-from strideflow._studies.spec import Context, runner_count
+from strideflow._studies.spec import Context
 from strideflow._studies.window_spec import WindowStudySpec, check_segments, with_weights_found
 
 #: Verification needs runners to learn from and runners to test on, in each of two folds.
