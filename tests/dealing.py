@@ -6,8 +6,7 @@ import numpy as np
 
 from calibration.conditions import finds_anything
 from strideflow._core.grouping import group_by
-from strideflow._prepare.index import by_batch, read_index
-from strideflow._prepare.stored_samples import stored_samples
+from strideflow._prepare.index import by_batch, read_index, stored_samples
 from strideflow._studies.compare.analysis import compare
 
 

@@ -256,49 +256,6 @@ properties:
               no more than there are runners}
           segment_s: {type: number, exclusiveMinimum: 0, maximum: 3600, description: 'The length of a spectrogram''s
               segments, which do not overlap'}
-          train:
-            type: object
-            maxProperties: 10000
-            additionalProperties:
-              type: [array, string, number, boolean]
-              minItems: 1
-              maxItems: 10000
-              uniqueItems: false
-              items:
-                type: [string, number, boolean]
-            minProperties: 1
-            description: What `holdout` trains on; else what `test` leaves
-          test:
-            type: object
-            maxProperties: 10000
-            additionalProperties:
-              type: [array, string, number, boolean]
-              minItems: 1
-              maxItems: 10000
-              uniqueItems: false
-              items:
-                type: [string, number, boolean]
-            minProperties: 1
-            description: What `holdout` tests on; else what `train` leaves
-          validation:
-            enum: [test_runners, train_block]
-            description: Validate on the test recordings of 80 % of the runners, or on a block of the training data
-          validation_percent: {type: number, exclusiveMinimum: 0, maximum: 50, description: The share of the training
-              windows that networks validate on}
-          runner_step: {type: integer, minimum: 2, maximum: 100000, description: Runners between the points of the
-              accuracy curve}
-          curve_points:
-            type: [integer, 'null']
-            minimum: 1
-            maximum: 100000
-            description: The most points on that curve
-          curve_data_percent:
-            type: array
-            minItems: 1
-            maxItems: 10000
-            uniqueItems: true
-            items: {type: integer, minimum: 1, maximum: 100}
-            description: One curve for each share of the training data
           network:
             type: object
             additionalProperties: false
@@ -350,6 +307,49 @@ properties:
                   resnet50: {type: string, minLength: 1, maxLength: 4096, description: The same for `resnet50`}
                 description: Files, relative to the config
             description: How the residual networks are trained
+          train:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: What `holdout` trains on; else what `test` leaves
+          test:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: What `holdout` tests on; else what `train` leaves
+          validation:
+            enum: [test_runners, train_block]
+            description: Validate on the test recordings of 80 % of the runners, or on a block of the training data
+          validation_percent: {type: number, exclusiveMinimum: 0, maximum: 50, description: The share of the training
+              windows that networks validate on}
+          runner_step: {type: integer, minimum: 2, maximum: 100000, description: Runners between the points of the
+              accuracy curve}
+          curve_points:
+            type: [integer, 'null']
+            minimum: 1
+            maximum: 100000
+            description: The most points on that curve
+          curve_data_percent:
+            type: array
+            minItems: 1
+            maxItems: 10000
+            uniqueItems: true
+            items: {type: integer, minimum: 1, maximum: 100}
+            description: One curve for each share of the training data
           visit_column: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column that tells
               a runner's visits apart}
       performance:
@@ -411,9 +411,6 @@ properties:
               and the next validates'}
           segment_s: {type: number, exclusiveMinimum: 0, maximum: 3600, description: 'The length of a spectrogram''s
               segments, which do not overlap'}
-          label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column to predict}
-          scored_folds: {type: integer, minimum: 1, maximum: 100000, description: How many of those parts are tested
-              in turn}
           network:
             type: object
             additionalProperties: false
@@ -465,6 +462,9 @@ properties:
                   resnet50: {type: string, minLength: 1, maxLength: 4096, description: The same for `resnet50`}
                 description: Files, relative to the config
             description: How the residual networks are trained
+          label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column to predict}
+          scored_folds: {type: integer, minimum: 1, maximum: 100000, description: How many of those parts are tested
+              in turn}
       style:
         type: object
         additionalProperties: false

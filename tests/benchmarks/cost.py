@@ -17,7 +17,7 @@ from strideflow._models.networks.resnet50v2 import ResNet50V2
 from strideflow._project.planning.cost import study_seconds
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
-from strideflow._studies.pronation.architecture import pronation_cnn
+from strideflow._studies.pronation.cnn1d import pronation_cnn
 from strideflow._studies.style.architectures import CnnLstm, style_cnn
 from support import write_project
 

@@ -16,7 +16,7 @@ from torch import nn
 
 from strideflow._models.networks import runtime, training
 from strideflow._models.networks.judging import Data
-from strideflow._models.networks.lean import LeanConv2d
+from strideflow._models.networks.layers import LeanConv2d
 from strideflow._models.networks.regime import Regime
 from strideflow._models.networks.resnet50v2 import ResNet50V2
 from strideflow._signal.spectrograms import spectrograms

@@ -11,7 +11,7 @@ from calibration.pipeline import names_of
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._evaluation.confounds import find_confounds
 from strideflow._evaluation.spm import compare_strides, spm_rows
-from strideflow._studies.experience.participants import participant_rows
+from strideflow._studies.experience.analysis import participant_rows
 from support import indexed
 
 CHANNELS, NODES = 12, 101

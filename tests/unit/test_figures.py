@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 from strideflow._core.words import counted, heading_of
 from strideflow._report import plots
-from strideflow._report.figure_files import save
+from strideflow._report.illustrated import save
 
 NAMES = ["山田", "たろう", "$x<y$\x01"]
 

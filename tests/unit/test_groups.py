@@ -11,7 +11,7 @@ from strideflow._core.samples import Samples, SampleTable
 from strideflow._evaluation.confounds import find_confounds
 from strideflow._evaluation.spm import Contrast, compare_strides, spm_rows, spm_test
 from strideflow._simulate.traits import BACK_PUSH_PHASE
-from strideflow._studies.experience.participants import participant_rows
+from strideflow._studies.experience.analysis import participant_rows
 from strideflow._studies.experience.stride_averages import cut_stride_averages
 from support import as_recording, cut_request, indexed, trial
 

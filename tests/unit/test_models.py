@@ -17,7 +17,7 @@ from strideflow._core.samples import Samples
 from strideflow._evaluation.headline import headline
 from strideflow._evaluation.splits import cross_validation
 from strideflow._models import ridge
-from strideflow._models.pca import principal_components
+from strideflow._models.scaling import principal_components
 from strideflow._models.storage import save_model
 from strideflow._models.svm import fit_svm, svm_probabilities
 from strideflow._models.trees import fit_forest, tree_probabilities
@@ -25,8 +25,8 @@ from strideflow._project.registry import STUDIES
 from strideflow._signal.features import eight_features
 from strideflow._signal.spectrograms import spectrograms
 from strideflow._studies.permutation import permutation_test
-from strideflow._studies.pronation.augmentation import augmented
 from strideflow._studies.pronation.classical import fit_filters
+from strideflow._studies.pronation.cnn1d import augmented
 from support import simulated_windows, trial
 
 RNG = np.random.default_rng(0)

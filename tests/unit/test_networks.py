@@ -14,12 +14,12 @@ from strideflow._core.samples import Samples, SampleTable
 from strideflow._models.base import Fused, Progress
 from strideflow._models.networks import runtime, training
 from strideflow._models.networks.adam import Adam
-from strideflow._models.networks.gradcam import grad_cam
 from strideflow._models.networks.judging import Data, score_of
-from strideflow._models.networks.lean import LeanConv2d
+from strideflow._models.networks.layers import LeanConv2d
 from strideflow._models.networks.regime import Regime
 from strideflow._models.networks.resnet50v2 import ResNet50V2
-from strideflow._studies.pronation.architecture import pronation_cnn
+from strideflow._models.networks.resnets import grad_cam
+from strideflow._studies.pronation.cnn1d import pronation_cnn
 from strideflow._studies.style.architectures import CnnLstm, style_cnn
 
 SETTINGS = {"epochs": 6, "learning_rate": 0.05, "schedule": "one_cycle"}

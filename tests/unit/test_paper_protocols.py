@@ -8,8 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from parts import PAPER, study_of
-from strideflow._core.folds import Fold, no_samples
-from strideflow._core.samples import SampleTable
+from strideflow._core.samples import Fold, SampleTable, no_samples
 from strideflow._evaluation.splits import clear_of
 from strideflow._evaluation.validation import with_validation
 from strideflow._readers.sheets.cohort import Cohort, SheetRecording

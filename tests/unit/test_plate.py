@@ -18,7 +18,7 @@ from strideflow._readers.file import read_file
 from strideflow._readers.recording import read_recording
 from strideflow._readers.run import NO_PROJECT
 from strideflow._simulate.files import write_sensors
-from strideflow._studies.force.sensor_cut import matched_steps
+from strideflow._studies.force.curves import matched_steps
 from strideflow._studies.force.steps import cut_steps
 from support import FEET, as_recording, cut_request, trial
 

@@ -14,10 +14,9 @@ from strideflow._core.recording import Piece
 from strideflow._gait.activity.steady import slow_part
 from strideflow._prepare.cut import Unusable, running_spans
 from strideflow._prepare.features import tsfel_features
-from strideflow._prepare.index import IndexedRecording, SampleIndex
+from strideflow._prepare.index import IndexedRecording, SampleIndex, stored_samples
 from strideflow._prepare.sample_file import read_records, write_samples
-from strideflow._prepare.stored_samples import stored_samples
-from strideflow._prepare.windows import cut_spectrograms, cut_windows
+from strideflow._prepare.windows import cut_windows
 from strideflow._signal.resample import sampled
 from strideflow._signal.spectrograms import spectrograms
 from support import FEET, as_recording, cut_request, trial
@@ -52,9 +51,7 @@ def test_resampling_keeps_what_fits_and_removes_what_would_alias(old, new, hertz
 @pytest.fixture(scope="module")
 def paper_file(tmp_path_factory):
     path, name = tmp_path_factory.mktemp("windows") / "a.h5", "../50% é"
-    write_samples(
-        [cut_request(feet(name=name)[0], overground=False)], cut_spectrograms, PAPER, path
-    )
+    write_samples([cut_request(feet(name=name)[0], overground=False)], cut_windows, PAPER, path)
     return path.rename(path.with_name("moved.h5")), name
 
 

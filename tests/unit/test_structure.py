@@ -84,7 +84,7 @@ def test_every_class_path_leads_to_its_kind_of_class(study):
         found = loaded(spec.full_path(path))
         assert issubclass(found, kind)
         assert not getattr(found, "__abstractmethods__", None)
-    functions = [spec.cutter, spec.permutation_test]
+    functions = [spec.samples.cutter, spec.permutation_test]
     if spec.analysis:
         functions.append(spec.analysis.path)
     assert all(callable(loaded(spec.full_path(path))) for path in functions)
@@ -95,7 +95,7 @@ def test_every_class_path_leads_to_its_kind_of_class(study):
 def test_the_paper_preset_gives_every_key_that_the_code_counts_on(study):
     spec = STUDIES[study]
     assert set(PAPER[study]) == spec.settings_type.__required_keys__
-    parts = [spec.cut_settings, spec.split_settings] if spec.models else [spec.cut_settings]
+    parts = [spec.samples.settings, spec.split_settings] if spec.models else [spec.samples.settings]
     parts += [entry.settings for entry in spec.models.values()]
     for part in parts:
         assert set(part.__annotations__) <= set(spec.settings_type.__annotations__)
@@ -155,7 +155,7 @@ def test_only_the_job_that_reads_or_finds_strides_depends_on_the_code_for_that(s
     """Else an edit there would run the job again, whatever it did to the values."""
     specs = STUDIES.values()
     paths = {
-        "cut_samples": [spec.full_path(spec.cutter) for spec in specs],
+        "cut_samples": [spec.full_path(spec.samples.cutter) for spec in specs],
         "analyse": [spec.full_path(spec.analysis.path) for spec in specs if spec.analysis],
         "describe_study": [spec.full_path(spec.report_class) for spec in specs],
     }.get(script, [])

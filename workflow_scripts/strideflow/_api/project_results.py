@@ -10,8 +10,7 @@ from strideflow._core import layout
 from strideflow._core.errors import StrideflowError, listed, nearest
 from strideflow._core.files import damaged, restored
 from strideflow._core.predictions import KEY_COLUMNS
-from strideflow._prepare.index import read_index
-from strideflow._prepare.stored_samples import stored_samples
+from strideflow._prepare.index import read_index, stored_samples
 from strideflow._project.registry import STUDIES
 from strideflow._readers.run import PathLike
 
@@ -120,7 +119,7 @@ class Results:
         """
         index = read_index(self._found(layout.SAMPLES, study))
         spec = STUDIES[study]
-        if not spec.stores_windows:
+        if not spec.samples.kind:
             raise StrideflowError(
                 f"The {study} study stores no windows. docs/results.md describes the files it has."
             )
@@ -132,7 +131,7 @@ class Results:
             names.append("condition")
         frame = pd.DataFrame({name: getattr(samples.table, name) for name in names})
         frame["window"] = list(samples.load())
-        rate_hz = samples.rate_hz if spec.windows_keep_time else None
+        rate_hz = samples.rate_hz if spec.samples.kind == "windows" else None
         frame.attrs.update(channels=list(map(str, samples.channels)), rate_hz=rate_hz)
         return frame
 

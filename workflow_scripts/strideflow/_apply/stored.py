@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import cast
 
 from strideflow._apply.format_1.answers import as_of_format_1
-from strideflow._apply.format_1.files import migrated
+from strideflow._apply.format_1.models import migrated
 from strideflow._core import layout
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import digest
@@ -88,5 +88,7 @@ def opened(file: ModelFile, path: Path, project: PathLike) -> Answers:
     model = create_model(recipe, model_spec)
     model.state = file.state
     answers_class = loaded(study.full_path(study.answers_class))
-    answers = answers_class(model, file.about, recipe, study.full_path(study.cutter), notices)
+    answers = answers_class(
+        model, file.about, recipe, study.full_path(study.samples.cutter), notices
+    )
     return as_of_format_1(answers) if is_format_1 else answers

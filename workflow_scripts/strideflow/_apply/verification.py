@@ -16,7 +16,7 @@ from strideflow._studies.answers import Answers, NewRun
 
 
 def _verifier(project: PathLike) -> Answers:
-    able = [name for name, spec in STUDIES.items() if spec.verification_protocol]
+    able = [name for name in STUDIES if any(each.verifies_with for each in STUDIES[name].protocols)]
     for study, path in model_paths(project).items():
         if study in able:
             with suppress(Unusable):

@@ -9,9 +9,8 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from strideflow._core import hdf5
-from strideflow._core.folds import Fold
 from strideflow._core.grouping import group_by
-from strideflow._core.samples import SampleTable
+from strideflow._core.samples import Fold, SampleTable
 from strideflow._core.trainings import FITTED_FROM, TrainingRecord
 from strideflow._core.types import Array, Label, Record
 

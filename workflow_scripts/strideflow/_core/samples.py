@@ -1,4 +1,4 @@
-"""Samples as models see them: a table of facts, and values in memory or streamed from HDF5."""
+"""Samples as models see them: a table of facts, values in memory or on disk, and folds of them."""
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -18,6 +18,7 @@ MAIN_VIEW = ""
 _REMEMBERED = 6
 _AT_ONCE = 64
 ResultT = TypeVar("ResultT")
+ROLES = ("train", "validation", "tune", "test")
 
 
 class SampleTable:
@@ -171,3 +172,30 @@ class Samples:
                 memory.popitem(last=False)
         memory.move_to_end(full_key)
         return memory[full_key]
+
+
+def no_samples() -> Array:
+    return np.zeros(0, int)
+
+
+@dataclass
+class Fold:
+    """Each role holds positions in the sample table."""
+
+    #: As the results name it.
+    protocol: str
+    number: int
+    train: Array
+    test: Array
+    validation: Array = field(default_factory=no_samples)
+    #: A new runner's samples that a model may see: for fine-tuning, or as references.
+    tune: Array = field(default_factory=no_samples)
+    #: Whether models with no use for validation samples may train on them.
+    may_train_on_validation: bool = True
+    #: Where the validation samples are from, in words, and how many training samples they cost.
+    validation_from: str = ""
+    set_aside: int = 0
+    #: Of the training samples of the class that lost most, the share that is left.
+    least_left: float = 1
+    #: As the config names it. One such protocol can give several in the results.
+    requested_as: str = ""

@@ -1,4 +1,8 @@
-"""Limits that hold 95 % of a new runner's errors, from the errors of a few runners."""
+"""Limits that hold 95 % of a new runner's errors, from the errors of a few runners.
+
+They are Bland and Altman's limits for repeated measurements (2007): the variance of the runners'
+means, plus that within a runner. Taking Student's t for the first part alone is our own.
+"""
 
 import numpy as np
 from scipy.special import ndtri, stdtrit

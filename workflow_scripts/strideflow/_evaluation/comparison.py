@@ -1,4 +1,8 @@
-"""The paired difference between two models that were tested on the same runners."""
+"""The paired difference between two models that were tested on the same runners.
+
+A share's difference takes the bootstrap of `intervals.py`, with the same weights for both models.
+An error's takes Student's t on Tukey's jackknife over runners. Lengthening one side is our own.
+"""
 
 from collections.abc import Sequence
 

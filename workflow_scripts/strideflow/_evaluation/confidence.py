@@ -15,7 +15,7 @@ def calibrated(shares: Array, sharpness: float) -> Array:
 
 
 def fit_sharpness(rows: list[PredictionRow]) -> float | None:
-    """Temperature scaling on held-out recordings, with all classes weighted alike.
+    """Temperature scaling (Guo et al. 2017) on held-out recordings, with all classes weighted alike.
 
     As in Platt's method, a target stops short of certainty by one part in the number of
     runners, so that a small flawless test does not promise 100 %. None without probabilities.
@@ -24,9 +24,8 @@ def fit_sharpness(rows: list[PredictionRow]) -> float | None:
     if not classes:
         return None
     runs = group_by(rows, lambda row: row["recording"]).values()
-    shares = np.array(
-        [[np.array([row.get(name, 0) for row in run]).mean() for name in classes] for run in runs]
-    )
+    by_run = ([[row.get(name, 0) for row in run] for name in classes] for run in runs)
+    shares = np.array([np.array(by_class).mean(axis=1) for by_class in by_run])
     truth = np.array([[name == f"p_{run[0]['truth']}" for name in classes] for run in runs])
     doubt = 1 / (len({row["runner"] for row in rows}) + 2)
     weights = truth @ (1 / np.maximum(truth.sum(axis=0), 1))

@@ -1,4 +1,9 @@
-"""Warn when another column of the sheets could stand in for the label."""
+"""Warn when another column of the sheets could stand in for the label.
+
+1. Measure the label's association with each column (`association`), with each runner counting once.
+2. Deal the labels anew between runners, to see how often chance gives as much.
+3. Warn if it is both strong and unlikely, or all but perfect. These limits are our own.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

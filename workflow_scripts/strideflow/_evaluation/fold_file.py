@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from strideflow._core.files import read_json, write_json
-from strideflow._core.folds import ROLES, Fold
 from strideflow._core.predictions import PredictionRow
-from strideflow._core.samples import SampleTable
+from strideflow._core.samples import ROLES, Fold, SampleTable
 from strideflow._core.types import Record
 from strideflow._prepare.index import SampleIndex, sample_table
 

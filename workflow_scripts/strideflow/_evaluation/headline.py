@@ -1,4 +1,7 @@
-"""The one figure to quote for a model, and whether it beats guessing."""
+"""The one figure to quote for a model, and whether it beats guessing.
+
+The rule is our own: the interval must exclude chance, and any permutation test must agree.
+"""
 
 from collections.abc import Sequence
 

@@ -4,6 +4,11 @@ A plain bootstrap knows only the runners it saw: if all of eight were right, it 
 everybody is. So each replicate here admits one more runner, with the weight that any other
 gets, who is as bad as can be for the one bound and as good as can be for the other. For
 runners who are each wholly right or wrong, that is the exact Clopper-Pearson interval.
+
+1. Weight the runners at random, many times: Rubin's Bayesian bootstrap (1981).
+2. Count how many equal runners they are worth: Kish's effective sample size (1965).
+3. Admit the extra runner, and take the quantiles. This step, the doubling of the variance under
+   cross-validation and the two constants below are our own. `make calibrate` checks them.
 """
 
 from collections import Counter

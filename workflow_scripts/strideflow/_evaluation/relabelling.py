@@ -1,4 +1,7 @@
-"""Deal a cohort's labels anew, runner by runner, as a permutation test needs them."""
+"""Deal a cohort's labels anew, runner by runner, as a permutation test needs them.
+
+Runners are the exchangeable blocks. Keeping each deal within its folds is our own.
+"""
 
 import math
 from collections import Counter
@@ -6,9 +9,8 @@ from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
-from strideflow._core.folds import ROLES, Fold
 from strideflow._core.grouping import groups
-from strideflow._core.samples import SampleTable
+from strideflow._core.samples import ROLES, Fold, SampleTable
 from strideflow._core.types import Array
 
 

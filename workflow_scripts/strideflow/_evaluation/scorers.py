@@ -2,6 +2,9 @@
 
 A scorer takes weights as (weighting, runner), with the runners in sorted order, and gives each
 metric once per weighting. Ones give the figure itself; random weights give bootstrap replicates.
+
+The metrics have their usual definitions. `mcc` is Matthews's coefficient, for any number of classes
+as Gorodkin (2004) gives it, and `auc` the mean over classes of one against the rest.
 """
 
 from collections.abc import Callable

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from strideflow._core.folds import Fold
 from strideflow._core.grouping import groups
-from strideflow._core.samples import SampleTable
+from strideflow._core.samples import Fold, SampleTable
 from strideflow._core.types import Array
 
 UNSEEN_RUNNER = "unseen_runner"

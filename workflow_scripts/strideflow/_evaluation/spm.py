@@ -1,4 +1,8 @@
-"""Statistical parametric mapping of two groups' strides. Only this module uses spm1d (GPL-3)."""
+"""Statistical parametric mapping of two groups' strides. Only this module uses spm1d (GPL-3).
+
+The test is Pataky's (2010), by random field theory. Welch's t for the field, and Bonferroni's
+adjustment by each phase's peak, are our own additions.
+"""
 
 import math
 import warnings

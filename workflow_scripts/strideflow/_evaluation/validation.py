@@ -2,6 +2,8 @@
 
 A validation window costs every training window that overlaps it. So the source depends on how
 long the windows are beside their recordings.
+
+The order in which runners, recordings and blocks of time are preferred is our own.
 """
 
 from collections.abc import Iterator
@@ -9,9 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from strideflow._core.folds import Fold, no_samples
 from strideflow._core.grouping import groups
-from strideflow._core.samples import SampleTable
+from strideflow._core.samples import Fold, SampleTable, no_samples
 from strideflow._core.types import Array
 from strideflow._evaluation.splits import RANDOM_WINDOW, clear_of
 

@@ -2,6 +2,7 @@
 
 Each reads the registered stride another way. Which reading tells most differs with the
 label and the sensor, so the blend is set by leaving out one training runner at a time.
+The model is our own.
 """
 
 from typing import Self
@@ -22,6 +23,10 @@ from strideflow._signal import texture
 _PENALTY = 0.0005
 #: A reading with a tenth more held-out error gets about half the weight.
 _DECISIVENESS = 8
+#: Added to a share of errors, so that one flawless reading does not silence the others.
+_LEAST_ERROR = 0.01
+#: Points per stride: for the waveform and its integral, and for the peaks of each.
+_POINTS, _INTEGRAL_POINTS, _FINE_POINTS, _FINE_INTEGRAL_POINTS = 40, 24, 64, 32
 _READINGS = ("waveform", "peaks", "spectrum")
 #: Turns scores into rough probabilities; the final model calibrates them.
 _SHARPNESS = 4
@@ -34,11 +39,10 @@ def _readings(stride: mean_strides.MeanStrides) -> list[Array]:
     """
     orders = np.arange(stride.series.shape[-1])
     integral = stride.series * np.append(0, 1 / (1j * orders[1:])) / stride.frequency[:, None, None]
-    fine = waveforms(stride.series, 64)
-    waveform = np.concatenate([waveforms(stride.series, 40), waveforms(integral, 24)], axis=-1)
-    peaks = np.stack(
-        [fine.max(-1), fine.min(-1), fine.std(-1), np.ptp(waveforms(integral, 32), axis=-1)], -1
-    )
+    waveform = np.dstack([waveforms(stride.series, _POINTS), waveforms(integral, _INTEGRAL_POINTS)])
+    fine = waveforms(stride.series, _FINE_POINTS)
+    ranges = np.ptp(waveforms(integral, _FINE_INTEGRAL_POINTS), axis=-1)
+    peaks = np.stack([fine.max(-1), fine.min(-1), fine.std(-1), ranges], axis=-1)
     signal = stride.movement
     power = texture.log_power(signal, stride.rate_hz, hops_per_segment=2)
     return [waveform, peaks, np.concatenate([power, texture.quantiles(signal)], axis=-1)]
@@ -67,7 +71,7 @@ class Form(Model[NoSettings]):
         if self.spec.classes is None:
             return float(np.mean((scores - targets) ** 2)) + 1e-12
         wrong = scores.argmax(axis=1) != targets.argmax(axis=1)
-        return 0.01 + float(np.average(wrong, weights=weight))
+        return _LEAST_ERROR + float(np.average(wrong, weights=weight))
 
     def _blend(self, held_out: Array, targets: Array, weight: Array) -> Array:
         """Each reading's share, from its centred held-out scores."""

@@ -1,4 +1,8 @@
-"""Ridge regression with exact leave-one-group-out predictions."""
+"""Ridge regression with exact leave-one-group-out predictions.
+
+The held-out residuals follow from the hat matrix, as in Allen's PRESS (1974), for a group of rows
+at a time. So no group needs a fit of its own.
+"""
 
 from dataclasses import dataclass
 

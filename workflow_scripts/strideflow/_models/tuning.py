@@ -6,7 +6,7 @@ from typing import TypeAlias, cast
 
 import numpy as np
 
-from strideflow._core.folds import Fold
+from strideflow._core.samples import Fold
 from strideflow._core.types import Array, Record
 from strideflow._models.base import Choice
 

@@ -1,4 +1,4 @@
-"""What can be told about a signal from the signal alone."""
+"""What can be told about a signal from the signal alone. The limits are our own."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,12 @@ from strideflow._core.types import Array
 from strideflow._readers.columns.units import is_vigorous, length_percentile, mean_length
 from strideflow._signal.faults import clipped
 
+#: A worn accelerometer's median magnitude lies within these. Its mean vector is at least this long.
+_LOWEST_M_S2, _HIGHEST_M_S2, _LEAST_GRAVITY_M_S2 = 4.5, 65, 3
+#: In hard movement, this percentile of a gyroscope's magnitude lies within these.
+_HIGH_PERCENTILE, _SLOWEST_DEG_S, _FASTEST_DEG_S = 95, 20, 4000
+#: Fewer samples can all be equal by chance.
+_FEWEST_FOR_DEAD = 50
 _SET_UNIT = "State the true unit under `formats` in the config."
 
 
@@ -33,7 +39,7 @@ def examine(streams: list[Stream]) -> Findings:
         values, site = stream.joined, stream.site or "the sensor"
         flat = np.ptp(values, axis=1) == 0
         dead = [name for name, is_flat in zip(stream.channels, flat, strict=True) if is_flat]
-        if dead and values.shape[1] > 50:
+        if dead and values.shape[1] > _FEWEST_FOR_DEAD:
             found.dead_channels += dead
             message = f"{', '.join(name.lstrip('_') for name in dead)} never changes (dead)."
             if flat.all():
@@ -54,22 +60,23 @@ def examine(streams: list[Stream]) -> Findings:
 def _check_gravity(stream: Stream, values: Array, site: str, found: Findings) -> None:
     median = float(length_percentile(values, 50))
     measured = f"{site} acc has a median magnitude of {median:.3g} m/s², where gravity gives 9.8"
-    if stream.gravity_free or (mean_length(values) < 3 and median >= 4.5):
+    is_weightless = mean_length(values) < _LEAST_GRAVITY_M_S2 and median >= _LOWEST_M_S2
+    if stream.gravity_free or is_weightless:
         found.missing_gravity.append(stream.site)
         found.warnings.append(f"{site} acc lacks gravity; stride measures need it.")
-    elif median > 65:
+    elif median > _HIGHEST_M_S2:
         found.problems.append(f"{measured}: the unit looks wrong (m/s² read as g?). {_SET_UNIT}")
-    elif median < 4.5:
+    elif median < _LOWEST_M_S2:
         found.missing_gravity.append(stream.site)
         found.problems.append(f"{measured}: it is in g, or gravity was removed. {_SET_UNIT}")
 
 
 def _check_rotation(values: Array, acc: Array | None, site: str, found: Findings) -> None:
-    high = float(length_percentile(values, 95))
+    high = float(length_percentile(values, _HIGH_PERCENTILE))
     measured = f"{site} gyr reaches {high:.4g} deg/s"
-    if high > 4000:
+    if high > _FASTEST_DEG_S:
         found.problems.append(
             f"{measured}: the unit looks wrong (deg/s read as rad/s?). {_SET_UNIT}"
         )
-    elif high < 20 and acc is not None and is_vigorous(acc):
+    elif high < _SLOWEST_DEG_S and acc is not None and is_vigorous(acc):
         found.problems.append(f"{measured} during hard movement: it looks like rad/s. {_SET_UNIT}")

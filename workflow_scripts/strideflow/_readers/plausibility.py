@@ -1,4 +1,7 @@
-"""Refuse signals that no body and no sensor could have given, and name the likely cause."""
+"""Refuse signals that no body and no sensor could have given, and name the likely cause.
+
+The limits are our own.
+"""
 
 import numpy as np
 

@@ -58,6 +58,11 @@ def without(spans: list[Span], holes: list[Span]) -> list[Span]:
     return overlap(spans, [*between, (start, math.inf)])
 
 
+def within(times: Array, spans: Array | list[Span]) -> Array:
+    """Whether each time lies in one of the sorted spans: an odd number of their edges precede it."""
+    return np.searchsorted(np.ravel(spans), times) % 2 == 1
+
+
 def duration(spans: list[Span]) -> float:
     return sum(end - start for start, end in spans)
 

@@ -70,7 +70,7 @@ def try_own_models(project: Project) -> None:
                 "study": plan.name,
                 "settings": plan.own_models[name],
                 "predicts_amount": any(
-                    plan.spec.predicts_amount(protocol.name) for protocol in plan.spec.protocols
+                    isinstance(row.label, float) for row in plan.recordings.values()
                 ),
                 "is_final": name == plan.final_model,
             }

@@ -85,7 +85,7 @@ class Answers(ABC):
         """Raises `Unusable` if the model does not apply to the run."""
 
     def verify(self, claim: NewRun, references: list[NewRun]) -> Json:
-        """For the study whose spec names a `verification_protocol`."""
+        """For the study that has a protocol with `verifies_with`."""
         raise NotImplementedError
 
     @property

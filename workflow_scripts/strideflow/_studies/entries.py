@@ -1,9 +1,43 @@
-"""How a spec lists its models, protocols and further tables, and those that studies share."""
+"""How a spec lists its samples, models, protocols and further tables, and those that studies share."""
 
+import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple, get_args
 
-from strideflow._models.settings import Dataset, NoSettings, ResNetSettings
+from strideflow._models.settings import Dataset, NoSettings, OwnInput, ResNetSettings
+from strideflow._prepare.settings import SpectrogramSettings, WindowSettings
+
+
+@dataclass(frozen=True)
+class SampleEntry:
+    #: `module:function`, and the keys that it reads. With `stride_site`, it is handed the strides.
+    cutter: str
+    settings: type
+    #: What is stored under `windows`. A stride's points are shares of it, and so have no rate.
+    kind: Literal["windows", "strides"] | None = "windows"
+    #: What a lab's own models can read of them.
+    own_inputs: tuple[OwnInput, ...] = ()
+    #: Whether the cutter reads the study's `columns`, so that a change to them cuts again.
+    reads_columns: bool = False
+    #: Those of the cutter's facts on which recordings must agree. A new run is cut with them.
+    shared_facts: tuple[str, ...] = ()
+    #: Why overground recordings are left out, if they are.
+    not_overground: str = ""
+
+    @property
+    def needs_every_site(self) -> bool:
+        """Else each sensor set is scored on the recordings that have it."""
+        return self.kind == "windows"
+
+
+class PaperSize(NamedTuple):
+    """For estimates of cost, the paper's trials and sensors stand in where the sheets do not tell."""
+
+    duration_s: float = 60
+    sites: int = 1
+    window_samples: int = 10_000
+    #: For samples that are no windows: about how long each is.
+    sample_s: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -50,8 +84,19 @@ class ProtocolEntry:
     permutable: bool = False
     #: Whether models train on the very runners that they are tested on.
     sees_test_runners: bool = False
-    #: Whether its folds are of runners, who must then be enough for them.
-    by_runner: bool = False
+    #: If its folds are of runners, the fewest that it needs.
+    fewest_runners: int = 0
+    #: Whether it makes fewer folds than `folds` by a rule of its own.
+    limits_folds: bool = False
+    #: The protocol in whose favour it does not run unasked.
+    gives_way_to: str = ""
+    #: The only model that can run it, if it is the one that measures `strideflow verify`.
+    verifies_with: str = ""
+    #: Whether it is more like applying the final model to a new run than the headline's protocol.
+    is_like_new_run: bool = False
+
+    def suits(self, model: str) -> bool:
+        return self.verifies_with in ("", model)
 
     @property
     def family(self) -> str:
@@ -76,7 +121,7 @@ UNSEEN_RUNNERS = ProtocolEntry(
     "for runners it had never seen",
     "on runners absent from training",
     permutable=True,
-    by_runner=True,
+    fewest_runners=2,
 )
 HELD_OUT = ProtocolEntry(
     "holdout",
@@ -99,6 +144,11 @@ RANDOM_WINDOWS = ProtocolEntry(
     "on windows drawn at random, which is optimistic",
     sees_test_runners=True,
 )
+
+WINDOWS = SampleEntry(
+    "strideflow._prepare.windows:cut_windows", WindowSettings, own_inputs=get_args(OwnInput)
+)
+SPECTROGRAMS = replace(WINDOWS, settings=SpectrogramSettings)
 
 #: The registered stride needs a few strides to find their frequency.
 STRIDE_WINDOW_S = 2

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from strideflow._core.folds import Fold, no_samples
 from strideflow._core.grouping import groups
 from strideflow._core.predictions import Predictions, ResultKey, by_key, sensors_name
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Fold, Samples, no_samples
 from strideflow._evaluation.confidence import fit_sharpness
 from strideflow._evaluation.headline import headline
 from strideflow._evaluation.rows import Headline, PermutationRow

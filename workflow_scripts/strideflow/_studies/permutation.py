@@ -1,4 +1,8 @@
-"""Runner-level permutation tests: how often do labels shuffled between runners score as well?"""
+"""Runner-level permutation tests: how often do labels shuffled between runners score as well?
+
+This is the label test of Ojala and Garriga (2010). The true labels count among the shuffled ones, so
+p is never 0 (Phipson and Smyth 2010). Sharing the deals among several splits is our own.
+"""
 
 import copy
 import math
@@ -8,9 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from strideflow._core.errors import StrideflowError
-from strideflow._core.folds import Fold
 from strideflow._core.predictions import ResultKey, sensors_name
-from strideflow._core.samples import SampleTable
+from strideflow._core.samples import Fold, SampleTable
 from strideflow._core.types import Array
 from strideflow._evaluation import metrics, splits
 from strideflow._evaluation.relabelling import Dealer

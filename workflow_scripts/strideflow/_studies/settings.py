@@ -5,7 +5,8 @@ from typing import Annotated, NotRequired
 from typing_extensions import TypedDict
 
 from strideflow._core.schema import Count, Limit, Positive, Selector, Several, Text
-from strideflow._prepare.settings import CutSettings, WindowSettings
+from strideflow._models.settings import ResNetSettings
+from strideflow._prepare.settings import CutSettings, SpectrogramSettings, WindowSettings
 
 ValidationPercent = Annotated[
     Positive, Limit(maximum=50), "The share of the training windows that networks validate on"
@@ -39,6 +40,10 @@ class StudySettings(SampleSettings):
 
 
 class WindowStudySettings(StudySettings, WindowSettings, FoldSettings):
+    pass
+
+
+class SpectrogramStudySettings(WindowStudySettings, SpectrogramSettings, ResNetSettings):
     pass
 
 

@@ -11,9 +11,16 @@ from strideflow._core.errors import StrideflowError
 from strideflow._core.types import CohortRow, Json, Label, StudyColumns, runner_count
 from strideflow._core.words import counted
 from strideflow._core.yaml_files import packaged
-from strideflow._models.settings import OwnInput
 from strideflow._readers.sheets.cohort import Cohort, SheetRecording
-from strideflow._studies.entries import HELD_OUT, AnalysisEntry, ModelEntry, ProtocolEntry
+from strideflow._studies.entries import (
+    HELD_OUT,
+    WINDOWS,
+    AnalysisEntry,
+    ModelEntry,
+    PaperSize,
+    ProtocolEntry,
+    SampleEntry,
+)
 from strideflow._studies.settings import FoldSettings, SampleSettings
 
 SettingsT = TypeVar("SettingsT", bound=SampleSettings)
@@ -26,6 +33,18 @@ def lone_classes(recordings: list[CohortRow]) -> list[str]:
     cases = {(recording.label, recording.runner) for recording in recordings}
     runners = Counter(label for label, _ in cases if isinstance(label, str))
     return sorted(label for label, count in runners.items() if count == 1)
+
+
+def need_two_labels(
+    study: str, labels: Iterable[Label], column: str, exactly: bool = False, hint: str = ""
+) -> None:
+    count = len(set(labels))
+    if count < 2 or (exactly and count > 2):
+        raise StrideflowError(
+            f"{study}: column `{column}` has {counted(count, 'different value')} in the study's "
+            f"recordings, and needs {'exactly' if exactly else 'at least'} two. Fill it in, or "
+            f"change `label` or `select`.{hint}"
+        )
 
 
 @dataclass(frozen=True)
@@ -43,10 +62,11 @@ class StudySpec(Generic[SettingsT]):
 
     title: str
     paper = ""
-    #: All of the study's keys; those that shape its samples; and those that shape its folds.
+    size = PaperSize()
+    #: All of the study's keys, and those that shape its folds.
     settings_type: type[SettingsT]
-    cut_settings: type
     split_settings: type = FoldSettings
+    samples: SampleEntry = WINDOWS
     #: A study without models is not split, trained or scored: its `analysis` gives its results.
     models: Mapping[str, ModelEntry] = {}
     #: The most demanding comes first: the first one that runs is quoted.
@@ -54,57 +74,25 @@ class StudySpec(Generic[SettingsT]):
     #: The model that an error is judged against.
     baseline: str | None = None
     analysis: AnalysisEntry | None = None
-    #: What a lab's own models can read here.
-    own_inputs: tuple[OwnInput, ...] = ()
+    #: Whether a runner can be tested only after being trained on.
+    tests_known_runners = False
 
-    cutter: str
     study_class = "strideflow._studies.study:Study"
     report_class = ".report:Report"
     answers_class = "strideflow._studies.answers:LabelAnswers"
     permutation_test = "strideflow._studies.permutation:permutation_test"
 
-    #: Whether its samples are stored as arrays of one shape, under `windows`.
-    stores_windows = True
-    #: False where a window's points are shares of a stride, and so have no rate.
-    windows_keep_time = True
-    #: Whether its cutter reads `columns`, so that a change to them cuts again.
-    cuts_with_columns = False
-    #: Those of the cutter's facts on which recordings must agree. A new run is cut with them.
-    shared_facts: tuple[str, ...] = ()
-    #: False where each sensor set is scored on the recordings that have it.
-    needs_every_site = True
-    #: Whether a runner can be tested only after being trained on.
-    tests_known_runners = False
-    #: The protocol that measures `strideflow verify`, in the study whose model serves it.
-    verification_protocol: str | None = None
-    #: For folds of unseen runners.
-    fewest_runners = 2
-    #: Whether it makes fewer folds than `folds` by a rule of its own.
-    limits_own_folds = False
-    #: For cost estimates, the paper's trials and sensors stand in where the sheets do not tell.
-    published_duration_s: float = 60
-    published_sites = 1
-
-    @property
-    def package(self) -> str:
-        return type(self).__module__.rpartition(".")[0]
-
     @property
     def name(self) -> str:
-        return self.package.rpartition(".")[2]
+        return type(self).__module__.split(".")[-2]
 
     @property
     def presets(self) -> Json:
         """`paper`, and what `quick` changes in it."""
         return packaged(Path(inspect.getfile(type(self))).with_name("presets.yaml"))
 
-    @property
-    def views(self) -> list[str]:
-        """The sets of samples that any of its models reads. The main one has no name."""
-        return sorted({"", *(entry.view for entry in self.models.values())})
-
     def full_path(self, path: str) -> str:
-        return self.package + path if path.startswith(".") else path
+        return f"strideflow._studies.{self.name}{path}" if path.startswith(".") else path
 
     # Settings
 
@@ -121,31 +109,12 @@ class StudySpec(Generic[SettingsT]):
 
     # Recordings
 
-    def ruled_out(self, names: list[str], context: Context) -> dict[str, str]:
-        """Selected recordings that the study cannot use, each with the reason."""
-        return {}
-
-    def label_column(self, settings: SettingsT) -> str | None:
-        """None where the label is the runner."""
-        return cast(str | None, settings.get("label"))
-
     def labels(
         self, cells: dict[str, str], column: str, settings: SettingsT, context: Context
     ) -> Mapping[str, Label]:
         """`cells` has the label column's filled cells, by recording."""
-        self.need_two_labels(cells.values(), column)
+        need_two_labels(self.name, cells.values(), column)
         return cells
-
-    def need_two_labels(
-        self, labels: Iterable[Label], column: str, exactly: bool = False, hint: str = ""
-    ) -> None:
-        count = len(set(labels))
-        if count < 2 or (exactly and count > 2):
-            raise StrideflowError(
-                f"{self.name}: column `{column}` has {counted(count, 'different value')} in the study's "
-                f"recordings, and needs {'exactly' if exactly else 'at least'} two. Fill it in, or "
-                f"change `label` or `select`.{hint}"
-            )
 
     def default_test(self, names: list[str], context: Context) -> list[str] | None:
         """The holdout protocol's test recordings, where the config selects neither side."""
@@ -182,31 +151,14 @@ class StudySpec(Generic[SettingsT]):
         self, protocol: ProtocolEntry, settings: SettingsT, recordings: list[CohortRow]
     ) -> str | None:
         """Why the cohort is too small for a protocol that applies."""
-        if not protocol.by_runner:
+        if not protocol.fewest_runners:
             return None
-        if runner_count(recordings) < self.fewest_runners:
-            return f"needs {self.fewest_runners} runners"
+        if runner_count(recordings) < protocol.fewest_runners:
+            return f"needs {protocol.fewest_runners} runners"
         lone, labels = lone_classes(recordings), {recording.label for recording in recordings}
         return "needs two runners in each class" if lone and len(labels) - len(lone) < 2 else None
 
-    def default_protocols(self, applicable: list[str]) -> list[str]:
-        return applicable
-
-    def can_run(self, model: str, protocol: str) -> bool:
-        return True
-
-    def predicts_amount(self, protocol: str) -> bool:
-        return False
-
-    def validated_protocol(self, headline_protocol: str) -> str:
-        """The one that is most like applying the final model to a new run."""
-        return headline_protocol
-
     # Cost
-
-    def samples_in(self, duration_s: float, settings: SettingsT, view: str) -> float:
-        """About how many samples a recording gives."""
-        return 1
 
     def training_sets(self, family: str, settings: SettingsT, runners: int) -> int:
         """How many folds a family of protocols has."""
@@ -214,10 +166,6 @@ class StudySpec(Generic[SettingsT]):
 
     def fits_per_fold(self, model: str, settings: SettingsT, sites: int) -> float:
         """For its sensor sets and its search."""
-        return 1
-
-    def relative_input_size(self, settings: SettingsT, view: str) -> float:
-        """Of a network's input, as a share of the paper's."""
         return 1
 
 

@@ -9,15 +9,13 @@ import numpy as np
 
 from strideflow._core.body import Site
 from strideflow._core.errors import StrideflowError, listed, refuse
-from strideflow._core.folds import Fold, no_samples
 from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
-from strideflow._core.samples import Samples, SampleTable
+from strideflow._core.samples import Fold, Samples, SampleTable, no_samples
 from strideflow._core.types import Array
 from strideflow._evaluation import splits
 from strideflow._models.base import AnyModel, Fused, ModelSpec, Progress, create_model
 from strideflow._models.settings import Recipe
-from strideflow._prepare.index import SampleIndex
-from strideflow._prepare.stored_samples import stored_samples
+from strideflow._prepare.index import SampleIndex, stored_samples
 from strideflow._studies.settings import FoldSettings
 
 SplitT = TypeVar("SplitT", covariant=True)

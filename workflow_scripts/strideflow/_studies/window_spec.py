@@ -1,35 +1,32 @@
 """What the specs of studies on windows of fixed length share."""
 
+import copy
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar
 
 from typing_extensions import override
 
 from strideflow._core.errors import StrideflowError, refuse
-from strideflow._models.settings import ResNetTraining, StartingWeights
-from strideflow._prepare.settings import SpectrogramSettings, WindowSettings
-from strideflow._studies.entries import ModelEntry
-from strideflow._studies.settings import WindowStudySettings
-from strideflow._studies.spec import StudySpec
+from strideflow._studies.entries import SPECTROGRAMS, ModelEntry
+from strideflow._studies.settings import SpectrogramStudySettings, WindowStudySettings
+from strideflow._studies.spec import Context, StudySpec
 
 WindowsT = TypeVar("WindowsT", bound=WindowStudySettings)
 _SHORTEST_SEGMENT = 4
 _MOST_WINDOW_SAMPLES = 500_000
 
 
+def window_and_hop_s(settings: Mapping[str, Any], view: str) -> tuple[float, float]:
+    """A further view has keys of its own, such as `cnn_window_s`."""
+    prefix = f"{view}_" if view else ""
+    return settings[f"{prefix}window_s"], settings[f"{prefix}hop_s"]
+
+
 class WindowStudySpec(StudySpec[WindowsT]):
-    cut_settings: type = WindowSettings
-    cutter = "strideflow._prepare.windows:cut_windows"
-    own_inputs = ("features", "windows", "spectrograms")
-    #: Samples in one of the paper's windows.
-    published_window_samples = 10_000
-
-    def window_and_hop_s(self, settings: WindowsT, view: str) -> tuple[float, float]:
-        return settings["window_s"], settings["hop_s"]
-
     @override
     def check_model(self, name: str, entry: ModelEntry, settings: WindowsT) -> None:
-        window_s = self.window_and_hop_s(settings, entry.view)[0]
+        window_s = window_and_hop_s(settings, entry.view)[0]
         if window_s * settings["rate_hz"] > _MOST_WINDOW_SAMPLES:
             raise StrideflowError(
                 f"Config: in `studies.{self.name}`, a window's length times `rate_hz` is past the "
@@ -41,32 +38,29 @@ class WindowStudySpec(StudySpec[WindowsT]):
                 f"short for `{name}` to find the stride. Raise it, or leave that model out of `models`."
             )
 
-    @override
-    def samples_in(self, duration_s: float, settings: WindowsT, view: str) -> float:
-        window_s, hop_s = self.window_and_hop_s(settings, view)
-        return (duration_s - window_s) / hop_s + 1
+
+SpectrogramsT = TypeVar("SpectrogramsT", bound=SpectrogramStudySettings)
+
+
+class SpectrogramStudySpec(WindowStudySpec[SpectrogramsT]):
+    samples = SPECTROGRAMS
 
     @override
-    def relative_input_size(self, settings: WindowsT, view: str) -> float:
-        window_s, _ = self.window_and_hop_s(settings, view)
-        return settings["rate_hz"] * window_s / self.published_window_samples
-
-
-def check_segments(study: str, settings: SpectrogramSettings) -> None:
-    if not _SHORTEST_SEGMENT / settings["rate_hz"] <= settings["segment_s"] <= settings["window_s"]:
-        raise StrideflowError(
-            f"Config: `studies.{study}.segment_s` must hold at least {_SHORTEST_SEGMENT} samples and "
-            "fit in `window_s`. Change one of them."
+    def settled(self, settings: SpectrogramsT, context: Context) -> SpectrogramsT:
+        """With full paths to the networks' starting weights."""
+        key, settings = f"Config: `studies.{self.name}", copy.deepcopy(settings)
+        shortest_s = _SHORTEST_SEGMENT / settings["rate_hz"]
+        if not shortest_s <= settings["segment_s"] <= settings["window_s"]:
+            raise StrideflowError(
+                f"{key}.segment_s` must hold at least {_SHORTEST_SEGMENT} samples and "
+                "fit in `window_s`. Change one of them."
+            )
+        weights: Any = settings["network"]["weights"]
+        weights |= {model: str(context.folder / file) for model, file in weights.items()}
+        refuse(
+            f"{key}.network.weights.{model}`: no such file {path}. Correct the path, "
+            "which is relative to the config."
+            for model, path in weights.items()
+            if not Path(path).is_file()
         )
-
-
-def with_weights_found(study: str, network: ResNetTraining, folder: Path) -> ResNetTraining:
-    """The networks' settings, with full paths to their starting weights."""
-    paths = {model: str(folder / str(file)) for model, file in network["weights"].items()}
-    refuse(
-        f"Config: `studies.{study}.network.weights.{model}`: no such file {path}. Correct the path, "
-        "which is relative to the config."
-        for model, path in paths.items()
-        if not Path(path).is_file()
-    )
-    return {**network, "weights": cast(StartingWeights, paths)}
+        return settings

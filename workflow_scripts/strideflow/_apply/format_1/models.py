@@ -1,21 +1,54 @@
-"""The `recommended` models, with the features that they were trained on."""
+"""Bring what such a file holds to today's layout, and give its model the features of that time."""
+
+from dataclasses import replace
 
 from typing_extensions import override
 
 from strideflow._core.samples import Samples
-from strideflow._core.types import Array
+from strideflow._core.types import Array, Json, State
+from strideflow._evaluation.splits import KNOWN_RUNNER
 from strideflow._gait.mean_stride.harmonics import harmonic_heights
 from strideflow._models.base import AnyModel
 from strideflow._models.form import Form
 from strideflow._models.mean_strides import MeanStrides
-from strideflow._studies.experience.stride_form import StrideForm
+from strideflow._models.storage import ModelFile
+from strideflow._studies.experience.models import StrideForm
 from strideflow._studies.identification.identity import Identity, directions, runner_means
 from strideflow._studies.identification.readings import shape
 
+#: What an identification model learned of its one reading, which it now holds per reading.
+_OF_ONE_READING = ("scaler", "whitening", "gallery")
 #: The only stride frequencies that they search, and the same in steps a minute.
 _RANGE_HZ = (1.08, 1.85)
 CADENCE_RANGE = (130, 222)
 _HARMONICS = 10
+
+
+def _settings(file: ModelFile) -> Json:
+    """A CNN that was chosen from a `cnn1d` grid always pooled, and had no key to say so."""
+    settings: Json = dict(file.spec.settings)
+    if "cnn1d" in settings:
+        settings["network"] = {**settings["network"], "pooling": True}
+    return settings
+
+
+def _state(file: ModelFile) -> State:
+    state, about = dict(file.state), file.about
+    if all(key in state for key in _OF_ONE_READING):
+        state["readings"] = {"0": {key: state.pop(key) for key in _OF_ONE_READING}}
+    if "thresholds" in state:
+        # The file has one profile per recording, and one class per runner.
+        has_test_recordings = about["protocol"] != KNOWN_RUNNER
+        has_two_each = len(about["profiles"]) >= 2 * len(file.spec.classes or [])
+        inferred = {"across_recordings": has_test_recordings or has_two_each}
+        state["thresholds"] = inferred | state["thresholds"]
+    return state
+
+
+def migrated(file: ModelFile) -> ModelFile:
+    cutting = {"use_gyroscopes": True, "running_only": False, **file.about["cutting"]}
+    spec = replace(file.spec, settings=_settings(file))
+    return ModelFile(spec, _state(file), {**file.about, "cutting": cutting})
 
 
 def _stride_frequency(pieces: Array, samples: Samples) -> Array:

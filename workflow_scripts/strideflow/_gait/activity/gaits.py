@@ -1,4 +1,9 @@
-"""Tell running from walking and standing, with an accelerometer worn anywhere."""
+"""Tell running from walking and standing, with an accelerometer worn anywhere. The rule is our own.
+
+1. Each sensor votes, ten times a second: it moves if its effort is high enough, and it runs if the
+   effort is higher still and its movement repeats as quickly as a runner's stride.
+2. The majority of the sensors decides, and then the majority over three seconds.
+"""
 
 import numpy as np
 from typing_extensions import TypedDict

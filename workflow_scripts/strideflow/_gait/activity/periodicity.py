@@ -2,7 +2,7 @@
 
 A stride is easily confused with a step, as the trunk moves up and down with each. Only its sway to
 the side tells left from right, and that is small. So each sensor's directions are first scaled to
-count alike.
+count alike. The method is our own: smooth, scale, and take the first high peak of the autocorrelation.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,7 @@
-"""How often a sensor's movement repeats. It needs only NumPy, so that reading stays light."""
+"""How often a sensor's movement repeats: the first high peak of its autocorrelation.
+
+The thresholds are our own. It needs only NumPy, so that reading stays light.
+"""
 
 import math
 from typing import NamedTuple
@@ -17,6 +20,8 @@ _WINDOW_S, _HOP_S = 3.5, 0.5
 _SMOOTHING_S = 0.06
 #: Two strides match about as well as one, so the shortest lag this close to the best counts.
 _NEARLY_BEST = 0.85
+#: A longer lag compares too little of the window with itself.
+_LONGEST_LAG_SHARE = 0.6
 _FFT_MULTIPLE = 32
 
 
@@ -56,7 +61,7 @@ def rhythm(values: Array, rate_hz: float) -> Rhythm:
     hop = max(1, round(_HOP_S * rate_hz))
     windows = np.lib.stride_tricks.sliding_window_view(values, length, axis=1)[:, ::hop]
     time_s = (hop * np.arange(windows.shape[1]) + length / 2) / rate_hz
-    longest = min(round(_LONGEST_STRIDE_S * rate_hz), round(0.6 * length))
+    longest = min(round(_LONGEST_STRIDE_S * rate_hz), round(_LONGEST_LAG_SHARE * length))
     lags = np.arange(max(1, int(SHORTEST_STRIDE_S * rate_hz)), longest)
     if not len(lags):
         return Rhythm(time_s, np.full(len(time_s), _LONGEST_STRIDE_S))

@@ -1,4 +1,8 @@
-"""Find steady running in an overground trial, leaving out the start, the turn and the stop."""
+"""Find steady running in an overground trial, leaving out the start, the turn and the stop.
+
+It follows Mayerhofer et al. 2025: running is steady once the signal, low-passed at 1 Hz, no longer
+rises over one second. They give no thresholds, so those below are our own.
+"""
 
 import numpy as np
 
@@ -13,6 +17,9 @@ _CUTOFF_HZ = 1.0
 _NO_RISE = 0.07
 #: Below this share of the running level, the runner is starting, turning or stopping.
 _RUNNING = 0.75
+_STRIDE_S, _SHORTEST_TRIAL_S = 0.75, 3
+#: The running level is the median of all above this share of this percentile. It is at least this.
+_ACTIVE_SHARE, _TOP_PERCENTILE, _LOWEST_LEVEL_M_S2 = 0.5, 98, 0.2 * GRAVITY
 
 
 def slow_part(values: Array, rate_hz: float) -> Array:
@@ -36,12 +43,13 @@ def steady_legs(acc: Stretch) -> list[Span]:
     rate = acc.rate_hz / step
     second = round(rate)
     effort = moving_mean(np.abs(size - GRAVITY).mean(axis=0), step)[::step]
-    if len(effort) < 3 * second:
+    if len(effort) < _SHORTEST_TRIAL_S * second:
         return []
     # The filter leaves a ripple at the stride frequency; a mean over about one stride removes it.
-    level = moving_mean(slow_part(effort, rate), round(0.75 * rate))
-    running = np.median(level[level > 0.5 * np.percentile(level, 98)]) if level.max() > 0 else 0
-    if running < 0.2 * GRAVITY:
+    level = moving_mean(slow_part(effort, rate), round(_STRIDE_S * rate))
+    active = level[level > _ACTIVE_SHARE * np.percentile(level, _TOP_PERCENTILE)]
+    running = np.median(active) if level.max() > 0 else 0
+    if running < _LOWEST_LEVEL_M_S2:
         return []
     edges = np.flatnonzero(np.diff(level > _RUNNING * running, prepend=False, append=False))
     legs = []

@@ -1,10 +1,9 @@
 """The running strides at a foot or a leg, however its sensor is mounted.
 
 The sensor's own movement gives its axes: the foot turns mostly about the left-right axis,
-and points its sole at the ground while it is still. So no step depends on x, y and z.
+and points its sole at the ground while it is still. So no step depends on x, y and z. The rules
+that tell running from walking are our own.
 """
-
-from itertools import pairwise
 
 import numpy as np
 from scipy import ndimage
@@ -19,13 +18,15 @@ from strideflow._gait.events.foot import foot_events
 from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events
 from strideflow._gait.measures import limits
 from strideflow._signal.faults import clipped_percent
-from strideflow._signal.resample import Stretch, common_spans, stretches
+from strideflow._signal.resample import Stretch, common_spans, stretches, within
 
 #: With a toe-off, the duty factor tells running from walking; without, only cadence can.
 _LONGEST_STRIDE_S = 1.05
 _LONGEST_UNCHECKED_STRIDE_S = 0.9
 _HIGHEST_DUTY_FACTOR = 0.53
 _SHORTEST_STRETCH_S = 2
+#: A stride is judged by the median of so many, and needs so many in a row.
+_JUDGED_STRIDES, _FEWEST_IN_A_ROW = 3, 2
 
 
 def _running(events: Events, knows_stance: bool, idle: list[Span]) -> Events:
@@ -33,23 +34,20 @@ def _running(events: Events, knows_stance: bool, idle: list[Span]) -> Events:
     stride_s = np.diff(events.contact) / RATE_HZ
     if knows_stance:
         duty = (events.toe_off - events.contact)[:-1] / RATE_HZ / np.maximum(stride_s, 0.01)
-        runs = (duty > 0) & (ndimage.median_filter(duty, 3, mode="nearest") < _HIGHEST_DUTY_FACTOR)
+        usual = ndimage.median_filter(duty, _JUDGED_STRIDES, mode="nearest")
+        runs = (duty > 0) & (usual < _HIGHEST_DUTY_FACTOR)
     else:
-        runs = ndimage.median_filter(stride_s, 3, mode="nearest") <= _LONGEST_UNCHECKED_STRIDE_S
-        runs &= np.searchsorted(np.ravel(idle), events.seconds(events.contact[:-1])) % 2 == 0
+        usual_s = ndimage.median_filter(stride_s, _JUDGED_STRIDES, mode="nearest")
+        is_idle = within(events.seconds(events.contact[:-1]), idle)
+        runs = (usual_s <= _LONGEST_UNCHECKED_STRIDE_S) & ~is_idle
     runs &= (stride_s >= SHORTEST_STRIDE_S) & (stride_s <= _LONGEST_STRIDE_S)
-    runs = ndimage.binary_opening(runs, np.ones(2))
+    runs = ndimage.binary_opening(runs, np.ones(_FEWEST_IN_A_ROW))
     begins, ends = np.append(runs, False), np.insert(runs, 0, False)
     following = np.where(begins, np.roll(events.contact, -1), UNKNOWN)
     keep = begins | ends
-    return Events(
-        events.stretch,
-        events.contact[keep],
-        events.toe_off[keep],
-        events.flat[keep],
-        following[keep],
-        events.path and events.path.take(keep),
-    )
+    contact, toe_off, flat = events.contact[keep], events.toe_off[keep], events.flat[keep]
+    path = events.path and events.path.take(keep)
+    return Events(events.stretch, contact, toe_off, flat, following[keep], path)
 
 
 def is_foot_imu(streams: list[Stream]) -> bool:
@@ -97,12 +95,8 @@ def detect(recording: Recording, site: str) -> list[Events]:
 
 def cycles(found: list[Events]) -> Array:
     """(start, end) in seconds of every whole stride."""
-    rows = [
-        pair
-        for events in found
-        for pair, whole in zip(
-            pairwise(events.seconds(events.contact)), events.next_contact != UNKNOWN, strict=False
-        )
-        if whole
-    ]
-    return np.array(rows).reshape(-1, 2)
+    strides = [np.zeros((0, 2))]
+    for events in found:
+        spans = events.seconds(np.column_stack([events.contact, events.next_contact]))
+        strides.append(spans[events.next_contact != UNKNOWN])
+    return np.concatenate(strides)

@@ -1,5 +1,11 @@
 """Contacts and toe-offs from a foot's accelerometer and gyroscope.
 
+The method is our own.
+
+1. Find each forward swing from the rotation, and the stillest moment after it: foot-flat.
+2. Integrate from one foot-flat to the next, which gives the foot's velocity and the stride's length.
+3. Contact is the mean of three moments before foot-flat, and toe-off follows the push after it.
+
 No cue is the largest peak of a signal, because which peak is largest differs between heel and
 forefoot strikes, and from one stride to the next. The shares below were chosen on the rbds data
 (Fukuchi et al. 2017); tests/benchmarks/gait.py chooses them again, leaving each runner out.
@@ -27,14 +33,17 @@ _SLOPE_HZ = 18
 _FLAT_WITHIN_S = (0.05, 0.25)
 #: These two count alike against stillness.
 _RESTLESS_DEG_S, _RESTLESS_M_S2 = 100, 15
-_CLEARLY_STILLER = 0.6
+#: Unrest is averaged over this long. One sign of the axis wins if it leaves under this share of it.
+_UNREST_MEAN_S, _CLEARLY_STILLER = 0.04, 0.6
+#: Below this, a foot at rest feels only gravity.
+_GRAVITY_HZ = 8
 #: A foot meets the ground with about this share of the runner's speed.
 _LANDING_SPEED_SHARE = 0.4
 #: After the swing's end, for want of an accelerometer.
 _LANDS_AFTER_S = 0.045
 _BRAKING_WITHIN_S = 0.3
-#: The spread about that moment within which the other cues are looked for.
-_NEAR_S = 0.014
+#: The other cues are looked for about that moment, with a weight that has this SD and this reach.
+_NEAR_S, _REACH_S = 0.014, 0.035
 #: The push has levelled off once the rotation gains speed at this share of its fastest.
 _LEVELLED_SHARE = 0.25
 #: Of the highest rate before the swing. A pause below this is the heel settling.
@@ -81,7 +90,7 @@ def _left_and_stances(acc: Array, gyr: Array) -> tuple[Array, _Stances]:
     """The left-right axis is turned round if only then the swings end in a foot at rest."""
     unrest = np.linalg.norm(gyr, axis=0) / _RESTLESS_DEG_S
     unrest += np.abs(np.linalg.norm(acc, axis=0) - GRAVITY) / _RESTLESS_M_S2
-    unrest = moving_mean(unrest, samples(0.04))
+    unrest = moving_mean(unrest, samples(_UNREST_MEAN_S))
     left = pitch_axis(gyr, acc)
     as_voted, turned = _stances(left @ gyr, unrest), _stances(-left @ gyr, unrest)
     if turned.unrest < _CLEARLY_STILLER * as_voted.unrest:
@@ -90,7 +99,7 @@ def _left_and_stances(acc: Array, gyr: Array) -> tuple[Array, _Stances]:
 
 
 def _peak_near(values: Array, expected: int) -> int:
-    lags = np.arange(-samples(2.5 * _NEAR_S), samples(2.5 * _NEAR_S) + 1)
+    lags = np.arange(-samples(_REACH_S), samples(_REACH_S) + 1)
     around = values[np.clip(expected + lags, 0, len(values) - 1)]
     nearness = np.exp(-0.5 * (lags / samples(_NEAR_S)) ** 2)
     return max(0, expected + int(lags[np.argmax((around - around.min()) * nearness)]))
@@ -136,7 +145,7 @@ def _arriving_strides(flats: Array) -> Array:
 
 def _axes(acc: Array, left: Array, flats: Array) -> Array:
     """Up is where acceleration points while the foot is flat."""
-    forward = unit(np.cross(left, lowpass(acc, RATE_HZ, 8)[:, flats].mean(axis=1)))
+    forward = unit(np.cross(left, lowpass(acc, RATE_HZ, _GRAVITY_HZ)[:, flats].mean(axis=1)))
     return np.stack([forward, left, np.cross(forward, left)])
 
 

@@ -1,7 +1,8 @@
 """A foot's velocity, by integrating its IMU from one foot-flat to the next.
 
-The foot is at rest at both. So its mean acceleration between them is gravity alone, which needs
-no estimate of the foot's tilt, and takes most of a sensor's bias with it.
+This is strapdown integration with zero-velocity updates. The foot is at rest at both ends.
+So its mean acceleration between them is gravity alone. Removing that mean, which is our own way,
+needs no estimate of the foot's tilt, and takes most of a sensor's bias with it.
 """
 
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""One mark per stride, from which the finer events are searched."""
+"""One mark per stride, from which the finer events are searched. The method is our own."""
 
 from typing import NamedTuple
 
@@ -22,6 +22,14 @@ _LANDING_AFTER_S = 0.19
 _LONGEST_SWING_END_S = 0.3
 #: Of the swing's peak rate.
 _ENDED_SHARE = 0.25
+#: Of the fastest swing nearby, which another must reach.
+_SWING_SHARE = 0.5
+#: Cutoffs that leave the stride's one slow wave, the swing, and all but a disturbance.
+_STRIDE_HZ, _SWING_HZ, _UNDISTURBED_HZ = 2, 4, 5
+#: A jolt is what lies above this frequency, averaged over this long.
+_JOLT_FROM_HZ, _JOLT_MEAN_S = 7, 0.02
+#: A limb is still if its speed of rotation over this long is under this share of the pitch's SD.
+_STILL_FOR_S, _STILL_SHARE = 0.05, 0.4
 
 
 class Marks(NamedTuple):
@@ -53,7 +61,8 @@ def stride_peaks(values: Array, movement: Array, least: float, share: float) -> 
 
 def jolt(acc: Array) -> Array:
     """The size of the fast part of the acceleration."""
-    return moving_mean(np.linalg.norm(acc - lowpass(acc, RATE_HZ, 7), axis=0), samples(0.02))
+    fast = acc - lowpass(acc, RATE_HZ, _JOLT_FROM_HZ)
+    return moving_mean(np.linalg.norm(fast, axis=0), samples(_JOLT_MEAN_S))
 
 
 def _correlation(first: Array, second: Array) -> float:
@@ -69,10 +78,10 @@ def pitch_axis(gyr: Array, acc: Array | None) -> Array:
     axis = np.linalg.eigh(gyr @ gyr.T)[1][:, -1]
     pitch = axis @ gyr
     scale = min(1.0, float(np.median(rhythm(gyr, RATE_HZ).period_s)) / _USUAL_STRIDE_S)
-    swing = lowpass(pitch, RATE_HZ, 2 / scale)
-    speed = moving_mean(np.linalg.norm(gyr, axis=0), samples(0.05 * scale))
-    stillness = np.exp(-((speed / (0.4 * pitch.std() + 1e-9)) ** 2))
-    disturbance = np.abs(pitch - lowpass(pitch, RATE_HZ, 5 / scale))
+    swing = lowpass(pitch, RATE_HZ, _STRIDE_HZ / scale)
+    speed = moving_mean(np.linalg.norm(gyr, axis=0), samples(_STILL_FOR_S * scale))
+    stillness = np.exp(-((speed / (_STILL_SHARE * pitch.std() + 1e-9)) ** 2))
+    disturbance = np.abs(pitch - lowpass(pitch, RATE_HZ, _UNDISTURBED_HZ / scale))
     swing_before = -np.roll(swing, samples(_LANDING_AFTER_S * scale))
     vote = _correlation(swing, stillness) + _correlation(swing_before, disturbance)
     if acc is not None:
@@ -82,8 +91,8 @@ def pitch_axis(gyr: Array, acc: Array | None) -> Array:
 
 def swing_ends(pitch: Array) -> Marks:
     """Where each forward swing has all but ended."""
-    swing = -lowpass(pitch, RATE_HZ, 4)
-    middles = stride_peaks(swing, pitch[None], _SLOWEST_SWING_DEG_S, 0.5)
+    swing = -lowpass(pitch, RATE_HZ, _SWING_HZ)
+    middles = stride_peaks(swing, pitch[None], _SLOWEST_SWING_DEG_S, _SWING_SHARE)
     reach = samples(_LONGEST_SWING_END_S)
     middles = middles.take(middles.at < len(pitch) - reach)
     ends = [at + np.argmax(-pitch[at : at + reach] < _ENDED_SHARE * swing[at]) for at in middles.at]

@@ -1,7 +1,7 @@
 """Describe a window of running by its mean stride, without detecting any event.
 
 Running repeats, so a window is close to a Fourier series at the stride frequency. That
-holds at any site, so this serves a wrist or a pocket as well as a foot.
+holds at any site, so this serves a wrist or a pocket as well as a foot. The method is our own.
 """
 
 from functools import lru_cache
@@ -15,7 +15,8 @@ _STEP_HZ = 0.004
 _RANGE_HZ = (0.6, 2.8)
 #: The harmonics settle the frequency within this share of the one at which the window repeats.
 _LEEWAY = 0.06
-HARMONICS = 16
+#: So many harmonics judge a frequency, and so many describe the stride.
+_JUDGED_HARMONICS, HARMONICS = 6, 16
 
 
 def _tapered(windows: Array) -> Array:
@@ -26,8 +27,8 @@ def _tapered(windows: Array) -> Array:
 
 @lru_cache(maxsize=4)
 def _cosines(length: int, rate_hz: float, range_hz: Span) -> Array:
-    """(lag, frequency) for the first six harmonics of each candidate, where the rate holds them."""
-    hertz = np.outer(np.arange(1, 7), np.arange(*range_hz, _STEP_HZ)).ravel()
+    """(lag, frequency) for the first harmonics of each candidate, where the rate holds them."""
+    hertz = np.outer(np.arange(1, _JUDGED_HARMONICS + 1), np.arange(*range_hz, _STEP_HZ)).ravel()
     lags = np.arange(length)[:, None]
     weights = np.where(lags > 0, 2, 1) * (hertz < rate_hz / 2)
     return (weights * np.cos(2 * np.pi * lags * hertz / rate_hz)).astype(np.float32)

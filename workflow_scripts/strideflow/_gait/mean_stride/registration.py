@@ -1,7 +1,8 @@
 """Bring mean strides to a common phase and a common sensor orientation.
 
 A template is the typical stride of the training data. Each window is shifted in phase, and
-each of its sensors is turned, to match it best. What remains is how the runner moves.
+each of its sensors is turned, to match it best. What remains is how the runner moves. Turning
+follows Kabsch's method; alternating it with the shift, and growing the template, is our own.
 """
 
 import numpy as np
@@ -9,7 +10,10 @@ import numpy as np
 from strideflow._core.types import Array
 from strideflow._gait.mean_stride.harmonics import waveforms
 
-_COARSE_PHASES = 16
+#: Shifts that are tried, per stride: with a turn each, and then without.
+_COARSE_PHASES, _FINE_PHASES = 16, 512
+#: Rounds of shifting and turning a window, and of remaking the template from so many windows.
+_ROUNDS, _TEMPLATE_ROUNDS, _MOST_WINDOWS = 3, 4, 121
 _MATCHED_HARMONICS = 7
 
 
@@ -19,7 +23,7 @@ def _shifted(series: Array, phase: Array) -> Array:
 
 def _best_phase(series: Array, template: Array) -> Array:
     match = np.einsum("nck,ck->nk", series, template.conj())
-    return waveforms(match, 512).argmax(axis=1) / 512
+    return waveforms(match, _FINE_PHASES).argmax(axis=1) / _FINE_PHASES
 
 
 def _triples(values: Array, channels: Array) -> Array:
@@ -66,16 +70,11 @@ def turned(values: Array, rotations: Array, sites: list[Array]) -> Array:
 def register(series: Array, template: Array, sites: list[Array]) -> tuple[Array, Array]:
     """The strides shifted in phase, and the rotations that `turned` needs to finish the job."""
     low, orders = series[..., :_MATCHED_HARMONICS], np.arange(_MATCHED_HARMONICS)
-    products = np.stack(
-        [
-            np.einsum("qik,nqjk->nijk", _triples(template, c).conj(), _triples(low, c))
-            for c in sites
-        ],
-        1,
-    )
+    pairs = [(_triples(template, site).conj(), _triples(low, site)) for site in sites]
+    products = np.stack([np.einsum("qik,nqjk->nijk", *pair) for pair in pairs], axis=1)
     scores = _best_match(np.moveaxis(waveforms(products, _COARSE_PHASES), -1, 1)).sum(axis=2)
     phase = scores.argmax(axis=1) / _COARSE_PHASES
-    for _ in range(3):
+    for _ in range(_ROUNDS):
         shift = np.exp(2j * np.pi * phase[:, None] * orders)
         rotations = _best_rotation(np.einsum("nsijk,nk->nsij", products, shift).real)
         phase = _best_phase(turned(low, rotations, sites), template)
@@ -84,11 +83,11 @@ def register(series: Array, template: Array, sites: list[Array]) -> tuple[Array,
 
 def fit_template(series: Array, sites: list[Array]) -> Array:
     """The typical stride, weighted so that every accelerometer and gyroscope counts alike."""
-    some = series[:: 1 + len(series) // 121, :, :_MATCHED_HARMONICS]
+    some = series[:: 1 + len(series) // _MOST_WINDOWS, :, :_MATCHED_HARMONICS]
     power = np.mean(np.abs(some) ** 2, axis=0).reshape(-1, 3 * _MATCHED_HARMONICS).sum(axis=1)
     weight = 1 / (np.repeat(power, 3)[:, None] + 1e-12)
     mean = some[np.argsort(np.abs(some[..., 1:]).sum(axis=(1, 2)))[len(some) // 2]]
-    for _ in range(4):
+    for _ in range(_TEMPLATE_ROUNDS):
         shifted, rotations = register(some, mean * weight, sites)
         mean = turned(shifted, rotations, sites).mean(axis=0)
     # Face the way that the sensors were mounted on average, not the way of the first guess.

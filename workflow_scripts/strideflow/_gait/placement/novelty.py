@@ -1,4 +1,4 @@
-"""Tell whether a new run is unlike those that a model was trained on."""
+"""Tell whether a new run is unlike those that a model was trained on. The limits are our own."""
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -9,7 +9,7 @@ from strideflow._core.types import Array
 from strideflow._gait.activity.periodicity import repetition
 
 #: How far beyond the training runs, as a share of their range, still counts as like them.
-_MARGIN = 0.25
+_MARGIN, _LEAST_RATIO = 0.25, 1.02
 _TILT_DEG = 45
 PROFILED_SAMPLES = 20
 
@@ -48,7 +48,7 @@ def differences(run: RunProfile, training: list[RunProfile]) -> list[str]:
         levels = (trained["levels"].get(name, np.nan) for trained in training)
         if seen := [level for level in levels if np.isfinite(level)]:
             low, high = min(seen), max(seen)
-            margin = (high / max(low, 1e-9)) ** _MARGIN * 1.02
+            margin = (high / max(low, 1e-9)) ** _MARGIN * _LEAST_RATIO
             if not low / margin <= value <= high * margin:
                 found.append(
                     f"{name} is {value:.3g}, where training runs had {low:.3g} to {high:.3g}"

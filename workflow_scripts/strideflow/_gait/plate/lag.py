@@ -1,7 +1,11 @@
 """How far two clocks are apart, from the times that each gives to the same steps.
 
 Any shift by whole steps lines the two up. Only under the true one do they also agree on which
-steps came a little early or late.
+steps came a little early or late. The method is our own.
+
+1. Every gap between a mark and a step votes for a shift. The peaks of those votes are the candidates.
+2. Each candidate pairs steps with marks, and is judged by how much their gaps scatter.
+3. Of those that pair enough steps and scatter not clearly more than the best, the smallest is taken.
 """
 
 from typing import NamedTuple
@@ -12,7 +16,8 @@ from scipy import ndimage, signal
 from strideflow._core.types import Array
 
 REACH_S = 5.0
-_BIN_S = 0.005
+#: Votes are counted in bins of this width, and smoothed with this SD.
+_BIN_S, _VOTE_SD_S = 0.005, 0.02
 #: Two times are of the same step if they are this close, after the shift.
 _SAME_STEP_S = 0.05
 _SHORTEST_STEP_S = 0.18
@@ -50,7 +55,7 @@ def _candidates(marks: Array, plate: Array) -> Array:
         [marks[a:b] - time for a, b, time in zip(first, stop, plate, strict=True)]
     )
     counts, edges = np.histogram(gaps, round(2 * REACH_S / _BIN_S), (-REACH_S, REACH_S))
-    density = ndimage.gaussian_filter1d(counts.astype(float), 0.4 * _SAME_STEP_S / _BIN_S)
+    density = ndimage.gaussian_filter1d(counts.astype(float), _VOTE_SD_S / _BIN_S)
     return edges[signal.find_peaks(density, distance=_SHORTEST_STEP_S / _BIN_S)[0]] + _BIN_S / 2
 
 

@@ -1,4 +1,8 @@
-"""A force plate as it really is: its zero, its stances, and those that it bore only in part."""
+"""A force plate as it really is: its zero, its stances, and those that it bore only in part.
+
+A stance is where force exceeds a threshold, as in Oliveira et al. 2022. Following the zero through
+the flights, setting the threshold from their noise, and telling partial steps are our own.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,8 +16,16 @@ from strideflow._core.types import Array
 from strideflow._signal.filters import lowpass, moving_mean
 from strideflow._signal.resample import Stretch
 
-_STANCE_S = (0.1, 0.5)
-_LOWEST_THRESHOLD_N = 20.0
+#: The shortest and the longest of a runner.
+STANCE_S = (0.1, 0.5)
+#: The threshold lies so many SD above the reading in flight, and is at least so high.
+_THRESHOLD_SDS, _LOWEST_THRESHOLD_N = 4, 20.0
+#: Readings under this share of the peak force, taken as this percentile, are of flight.
+_FLIGHT_SHARE, _PEAK_PERCENTILE = 0.08, 99.9
+#: The SD of normal values over their median absolute deviation.
+_SD_PER_MAD = 1.4826
+#: A stance reaches this share of the highest force that lasts this long.
+_LOADED_SHARE, _LASTING_S = 0.4, 0.05
 _SHORTEST_PIECE_S = 0.2
 #: Any stretch of running this long holds a flight.
 _HOLDS_A_FLIGHT_S = 0.8
@@ -21,7 +33,8 @@ _SMOOTHING_S = 0.03
 #: In flight the reading stays this close to its lowest, for this long. The dip between two steps
 #: that overlap does not.
 _FLAT_N, _SHORTEST_FLIGHT_S = 25.0, 0.04
-_SHAKING_ROOM = 4
+#: A treadmill's shaking is measured below this percentile of force, and gets so many SD of room.
+_UNLOADED_PERCENTILE, _SHAKING_ROOM = 10, 4
 #: Of the range of force. A level phase further than this above the lowest is someone standing.
 _MOST_DRIFT_SHARE = 0.2
 #: The baseline follows readings of at most this length, by the median of this many.
@@ -73,17 +86,17 @@ def baseline(force: Array, rate_hz: float) -> Array | None:
         return found
     # A treadmill that shakes is never so level, and gets room for its shaking.
     smooth = moving_mean(force, round(_SMOOTHING_S * rate_hz))
-    shaking = (force - smooth)[smooth <= np.percentile(smooth, 10)]
+    shaking = (force - smooth)[smooth <= np.percentile(smooth, _UNLOADED_PERCENTILE)]
     return _baseline(force, rate_hz, _FLAT_N + _SHAKING_ROOM * float(shaking.std()))
 
 
 def flight_threshold(force: Array) -> float:
-    """Four standard deviations above the plate's reading in flight, and at least 20 N."""
-    flight = force[force < 0.08 * np.percentile(force, 99.9)]
+    flight = force[force < _FLIGHT_SHARE * np.percentile(force, _PEAK_PERCENTILE)]
     if not len(flight):
         return _LOWEST_THRESHOLD_N
     centre = np.median(flight)
-    return max(_LOWEST_THRESHOLD_N, float(centre + 4 * 1.4826 * np.median(np.abs(flight - centre))))
+    reach = _THRESHOLD_SDS * _SD_PER_MAD * np.median(np.abs(flight - centre))
+    return max(_LOWEST_THRESHOLD_N, float(centre + reach))
 
 
 def stances(force: Stretch, threshold: float) -> Array:
@@ -97,9 +110,9 @@ def stances(force: Stretch, threshold: float) -> Array:
     times = force.start_s + crossing.reshape(-1, 2) / force.rate_hz
     peaks = np.array([values[a : b + 1].max() for a, b in edges.reshape(-1, 2)])
     # Ringing of the plate also crosses the threshold, but carries no body.
-    loaded = peaks > 0.4 * moving_mean(values, round(0.05 * force.rate_hz)).max()
+    loaded = peaks > _LOADED_SHARE * moving_mean(values, round(_LASTING_S * force.rate_hz)).max()
     duration = times[:, 1] - times[:, 0]
-    return times[loaded & (duration > _STANCE_S[0]) & (duration < _STANCE_S[1])]
+    return times[loaded & (duration > STANCE_S[0]) & (duration < STANCE_S[1])]
 
 
 def plate_pieces(

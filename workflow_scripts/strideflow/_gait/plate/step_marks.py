@@ -1,4 +1,7 @@
-"""Time a recording's steps by its sensors and by its plate, and so find the lag between them."""
+"""Time a recording's steps by its sensors and by its plate, and so find the lag between them.
+
+The marks are our own. Each need only keep a steady distance from the contact.
+"""
 
 from collections.abc import Callable
 
@@ -13,7 +16,7 @@ from strideflow._gait.events.grid import unit
 from strideflow._gait.plate.lag import Lag, estimate_lag
 from strideflow._gait.plate.stances import PlatePiece
 from strideflow._signal.filters import lowpass
-from strideflow._signal.resample import Stretch, stretches
+from strideflow._signal.resample import Stretch, stretches, within
 
 _RATE_HZ = 500
 #: Below this, a trunk's bounce is no longer timed well.
@@ -21,7 +24,8 @@ _LOWEST_TRUNK_RATE_HZ = 40
 #: Leaves one hump per step.
 _BOUNCE_HZ = 5
 _SHORTEST_STEP_S = 0.18
-_NEARBY_S = 1.2
+#: A step's peak reaches this share of the highest within this long.
+_STEP_SHARE, _NEARBY_S = 0.5, 1.2
 _SOUND_HZ = 25
 _SOUND_BLOCK_S = 0.002
 
@@ -29,8 +33,9 @@ _SOUND_BLOCK_S = 0.002
 def _peak_times(values: Array, part: Stretch) -> Array:
     """Of one peak per step."""
     nearby = ndimage.maximum_filter1d(values, round(_NEARBY_S * part.rate_hz))
-    peaks = signal.find_peaks(values, height=0.5 * nearby, distance=_SHORTEST_STEP_S * part.rate_hz)
-    return part.start_s + peaks[0] / part.rate_hz
+    apart = _SHORTEST_STEP_S * part.rate_hz
+    peaks, _ = signal.find_peaks(values, height=_STEP_SHARE * nearby, distance=apart)
+    return part.start_s + peaks / part.rate_hz
 
 
 def _all_times(parts: list[Stretch], times_of: Callable[[Stretch], Array]) -> Array:
@@ -75,7 +80,7 @@ def _by_trunk(acc: Stream, plate: list[PlatePiece]) -> Lag | None:
     """The trunk's upward acceleration mirrors the force."""
     peaks = _all_times([piece.force for piece in plate], _bounces)
     stances = np.concatenate([np.zeros((0, 2)), *(piece.stances for piece in plate)])
-    in_stance = np.searchsorted(stances.ravel(), peaks) % 2 == 1
+    in_stance = within(peaks, stances)
     bounces = _all_times(stretches([acc], acc.spans, _RATE_HZ), _bounces)
     return estimate_lag([bounces], peaks[in_stance])
 

@@ -2,7 +2,7 @@
 
 import copy
 from abc import abstractmethod
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 from scipy.special import softmax
@@ -14,7 +14,11 @@ from strideflow._core.types import Array
 from strideflow._models.base import Model, ModelSpec, Progress, SettingsT
 from strideflow._models.networks import runtime, training
 from strideflow._models.networks.judging import Data
+from strideflow._models.networks.layers import start_as_keras
 from strideflow._models.networks.regime import Regime
+from strideflow._models.settings import StartedSettings
+
+StartedT = TypeVar("StartedT", bound=StartedSettings, covariant=True)
 
 
 class Network(Model[SettingsT]):
@@ -123,3 +127,15 @@ class Network(Model[SettingsT]):
             mean, spread = self.state["target"]
             return raw[:, 0] * spread + mean
         return softmax(raw, axis=-1)
+
+
+class PublishedNetwork(Network[StartedT]):
+    @override
+    def start(self, network: nn.Module) -> None:
+        if self.settings["network"]["initialisation"] == "keras":
+            start_as_keras(network)
+
+    @property
+    @override
+    def width(self) -> float:
+        return self.settings["network"]["width"]

@@ -4,8 +4,7 @@ import torch
 from torch import Tensor, nn
 from typing_extensions import override
 
-from strideflow._models.networks.layers import start_as_keras
-from strideflow._models.networks.lean import LeanConv2d
+from strideflow._models.networks.layers import LeanConv2d, start_as_keras
 
 _BLOCKS_PER_STAGE = (3, 4, 6, 3)
 

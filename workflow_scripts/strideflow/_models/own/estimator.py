@@ -1,4 +1,4 @@
-"""A lab's scikit-learn-style estimator as a model."""
+"""A lab's scikit-learn-style estimator as a model, and the choice between that and a network."""
 
 from contextlib import suppress
 from typing import Any, cast
@@ -10,11 +10,14 @@ from typing_extensions import override
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array, State
-from strideflow._models.base import Model
+from strideflow._models.base import AnyModel, Model, ModelSpec, Progress
 from strideflow._models.own.inputs import as_array
-from strideflow._models.own.lab_code import blamed, built, named
+from strideflow._models.own.lab_code import blamed, built, imported, is_torch, named
 from strideflow._models.own.persistence import packed, unpacked
 from strideflow._models.settings import LabClass, OwnSettings
+
+#: Sizes to build a model with, only to see what it is.
+TRIAL_SHAPES = {"features": (48,), "windows": (6, 400), "spectrograms": (6, 26, 8)}
 
 
 def kind_of(estimator: object) -> str | None:
@@ -120,3 +123,25 @@ class OwnEstimator(Model[OwnSettings]):
             ) from error
         arrays = {key: value for key, value in self.state.items() if key != "estimator"}
         return arrays | {"skops": stored}
+
+
+def trial_instance(lab_class: LabClass) -> object:
+    """The class itself if it is a torch module, which may fit only the study's own sizes."""
+    maker = imported(lab_class)
+    if is_torch(maker):
+        return maker
+    instance = built(lab_class, TRIAL_SHAPES[lab_class["input"]], outputs=2, seed=0)
+    if not is_torch(instance) and not all(hasattr(instance, name) for name in ("fit", "predict")):
+        raise StrideflowError(
+            f"{named(lab_class)} is neither a torch module nor has `fit` and `predict`. Name an "
+            "estimator or a module."
+        )
+    return instance
+
+
+def own_model(spec: ModelSpec, progress: Progress | None = None) -> AnyModel:
+    if is_torch(trial_instance(cast(OwnSettings, spec.settings)["lab_class"])):
+        from strideflow._models.own.module import OwnNetwork
+
+        return OwnNetwork(spec, progress)
+    return OwnEstimator(spec, progress)

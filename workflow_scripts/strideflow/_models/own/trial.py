@@ -15,8 +15,7 @@ from strideflow._core.files import read_json, write_json
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.types import Array
 from strideflow._models.base import ModelSpec
-from strideflow._models.own.adapter import trial_instance
-from strideflow._models.own.estimator import OwnEstimator, kind_of
+from strideflow._models.own.estimator import OwnEstimator, kind_of, trial_instance
 from strideflow._models.own.lab_code import is_torch, named
 from strideflow._models.settings import OwnSettings
 

@@ -64,7 +64,7 @@ class Evaluating:
         return {
             "study": study,
             "protocols": list(plan.protocols),
-            "views": plan.spec.views,
+            "views": plan.views,
             "code": code_of("split", study["path"]),
         }
 
@@ -123,18 +123,19 @@ class Evaluating:
     def final_params(self, wildcards: Wildcards) -> FinalParams:
         project, plan = self.project, self.project.plans[wildcards.study]
         rows = [row for name in plan.recordings for row in project.cohort.recordings[name].files]
-        verification = plan.spec.verification_protocol
+        verification = next((each.name for each in plan.spec.protocols if each.verifies_with), None)
+        like_new_run = (each.name for each in plan.spec.protocols if each.is_like_new_run)
         return {
             **self._model_params("fit_final", plan, plan.final_model),
             "provenance": {
                 **project.statistics,
                 "cutting": plan.cutting,
                 "reading": project.reading,
-                "label": plan.spec.label_column(plan.settings),
+                "label": str(plan.settings.get("label", "")) or None,
                 "protocol": plan.headline_protocol,
                 "stride_site": project.stride_site,
                 "usual_file": _usual_file(rows),
             },
-            "validated": plan.choice(plan.spec.validated_protocol(plan.headline_protocol)),
+            "validated": plan.choice(next(like_new_run, plan.headline_protocol)),
             "verification": plan.choice(verification) if verification else None,
         }

@@ -119,13 +119,13 @@ class Preparing:
     def cut_params(self, wildcards: Wildcards) -> CutParams:
         plan = self.project.plans[wildcards.study]
         names = [name for name in self.project.batches[wildcards.batch] if name in plan.overground]
-        cutter = plan.spec.full_path(plan.spec.cutter)
+        cutter = plan.spec.full_path(plan.spec.samples.cutter)
         return {
             "overground": {name: plan.overground[name] for name in sorted(names)},
             "columns": {
                 name: plan.recordings[name].columns
                 for name in sorted(names)
-                if plan.spec.cuts_with_columns and name in plan.recordings
+                if plan.spec.samples.reads_columns and name in plan.recordings
             },
             "cutter": cutter,
             "settings": plan.cutting,
@@ -146,8 +146,8 @@ class Preparing:
             "recordings": plan.recordings,
             "left_out": plan.left_out,
             "named_sites": plan.spec.named_sites(plan.settings),
-            "shared_facts": list(plan.spec.shared_facts),
-            "needs_every_site": plan.spec.needs_every_site,
+            "shared_facts": list(plan.spec.samples.shared_facts),
+            "needs_every_site": plan.spec.samples.needs_every_site,
             "tests_known_runners": plan.spec.tests_known_runners,
         }
         return {"settings": settings, "code": code_of("index_samples")}

@@ -52,7 +52,7 @@ class Sizes:
             layout.QUALITY: _BYTES_PER_RECORDING * len(project.cohort.recordings)
         }
         for study, plan in project.plans.items():
-            samples = sum(sample_count(project, plan, view) for view in plan.spec.views)
+            samples = sum(sample_count(project, plan, view) for view in plan.views)
             index = _BYTES_PER_SAMPLE * samples + _BYTES_PER_RECORDING * len(plan.recordings)
             scores = _BYTES_OF_SCORES_PER_RUNNER * plan.runner_count
             expected[layout.SAMPLES.format(study=study)] = index

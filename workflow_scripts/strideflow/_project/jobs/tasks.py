@@ -8,10 +8,10 @@ from pathlib import Path
 from strideflow._core import layout
 from strideflow._core.files import digest
 from strideflow._core.fingerprints import source
-from strideflow._core.folds import Fold
 from strideflow._core.grouping import group_by
 from strideflow._core.job import Job
 from strideflow._core.loading import loaded
+from strideflow._core.samples import Fold
 from strideflow._models.base import Progress
 from strideflow._prepare.index import by_batch, read_index
 from strideflow._project.jobs.job_types import ModelInput, ModelParams, StudyRecipe

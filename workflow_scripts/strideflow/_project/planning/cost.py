@@ -10,6 +10,7 @@ from strideflow._project.config import merged
 from strideflow._project.planning.plan import Plan
 from strideflow._project.project import Project
 from strideflow._studies.settings import StudySettings
+from strideflow._studies.window_spec import window_and_hop_s
 
 #: Core-seconds per training sample for one fit of a model that is no network.
 _FIT_S = 0.002
@@ -26,13 +27,15 @@ _MOST_SAVINGS = 3
 
 
 def sample_count(project: Project, plan: Plan, view: str) -> float:
-    total = 0.0
+    total, length_s, hop_s = 0.0, 0.0, plan.spec.size.sample_s
+    if plan.spec.samples.kind == "windows":
+        length_s, hop_s = window_and_hop_s(plan.settings, view)
     for name in plan.recordings:
-        file, duration_s = project.cohort.recordings[name].files[0], plan.spec.published_duration_s
+        file, duration_s = project.cohort.recordings[name].files[0], plan.spec.size.duration_s
         if "end_s" in file:
             duration_s = file["end_s"] - file.get("start_s", 0)
         kept_s = duration_s - 2 * plan.settings["trim_s"]
-        total += max(1, plan.spec.samples_in(kept_s, plan.settings, view))
+        total += max(1, (kept_s - length_s) / hop_s + 1)
     return total
 
 
@@ -44,14 +47,15 @@ def _seconds_per_sample(plan: Plan, model: str, samples: float) -> float:
     # A lab's module is of unknown size, and most are far smaller than the papers' networks.
     if model in plan.own_models:
         return _FIT_S * epochs
-    size = plan.spec.relative_input_size(plan.settings, entry.view)
+    window_s, _ = window_and_hop_s(plan.settings, entry.view)
+    size = plan.cutting["rate_hz"] * window_s / plan.spec.size.window_samples
     width = network["width"] if entry.has_width else 1
     return epochs * max(_LEAST_EPOCH_S, entry.epoch_cost_s * size * width**2)
 
 
 def fit_seconds(project: Project, plan: Plan, model: str) -> float:
     """Core-seconds for one fold, with its sites and its search."""
-    sites = len(plan.settings.get("sites", [])) or plan.spec.published_sites
+    sites = len(plan.settings.get("sites", [])) or plan.spec.size.sites
     fits = plan.spec.fits_per_fold(model, plan.settings, sites)
     samples = _TRAINING_SHARE * sample_count(project, plan, plan.models[model].view)
     return samples * fits * _seconds_per_sample(plan, model, samples)

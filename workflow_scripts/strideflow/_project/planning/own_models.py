@@ -20,7 +20,7 @@ from strideflow._studies.spec import AnySpec
 if TYPE_CHECKING:
     from strideflow._models.own.trial import TrialFinding, TrialRequest
 
-OWN_MODEL = "strideflow._models.own.adapter:own_model"
+OWN_MODEL = "strideflow._models.own.estimator:own_model"
 #: It becomes part of file names.
 MODEL_NAME = "[A-Za-z][A-Za-z0-9_-]*"
 #: For a study that has no spectrograms or no networks of its own.
@@ -75,15 +75,15 @@ def _check_fit(lab_class: LabClass, spec: AnySpec) -> None:
             f"Config: `own_models.{name}` has the name of one of the {spec.name} study's models. "
             "Rename it."
         )
-    if not spec.own_inputs:
+    if not spec.samples.own_inputs:
         raise StrideflowError(
             f"Config: `studies.{spec.name}.models` lists {name}, but that study takes none of a "
             "lab's own models. Take it out."
         )
-    if lab_class["input"] not in spec.own_inputs:
+    if lab_class["input"] not in spec.samples.own_inputs:
         raise StrideflowError(
             f"Config: `own_models.{name}.input` is {lab_class['input']}, which the {spec.name} study "
-            f"does not have. Use one of: {listed(spec.own_inputs)}."
+            f"does not have. Use one of: {listed(spec.samples.own_inputs)}."
         )
 
 

@@ -84,7 +84,12 @@ class Plan:
 
     @property
     def cutting(self) -> Json:
-        return subset(self.settings, self.spec.cut_settings)
+        return subset(self.settings, self.spec.samples.settings)
+
+    @property
+    def views(self) -> list[str]:
+        """The sets of samples that any of the study's models reads. The main one has no name."""
+        return sorted({"", *(entry.view for entry in self.spec.models.values())})
 
     @property
     def reads_strides(self) -> bool:
@@ -127,11 +132,7 @@ class Plan:
 
     def families(self, model: str) -> dict[str, str]:
         """The protocols that a model runs, each with the family whose jobs it shares."""
-        return {
-            name: protocol.family
-            for name, protocol in self.protocols.items()
-            if self.spec.can_run(model, name)
-        }
+        return {name: each.family for name, each in self.protocols.items() if each.suits(model)}
 
     def training_sets(self, model: str) -> int:
         """How many a model has, as far as the sheets tell."""

@@ -11,6 +11,7 @@ from strideflow._project.planning.protocols import ProtocolChooser
 from strideflow._project.planning.selection import select
 from strideflow._project.settings import ProjectSettings
 from strideflow._readers.sheets.cohort import spelling_clashes
+from strideflow._studies.entries import ProtocolEntry
 from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec, Context
 
@@ -36,10 +37,10 @@ def _model_names(spec: AnySpec, settings: StudySettings, own_models: Collection[
 
 
 def _able(
-    spec: AnySpec, settings: StudySettings, models: list[str], protocols: Collection[str]
+    spec: AnySpec, settings: StudySettings, models: list[str], protocols: dict[str, ProtocolEntry]
 ) -> list[str]:
     """The models that can run some protocol. One that the config names must."""
-    able = [model for model in models if any(spec.can_run(model, name) for name in protocols)]
+    able = [model for model in models if any(each.suits(model) for each in protocols.values())]
     refuse(
         f"Config: {model} cannot run {listed(protocols)}, which is all that "
         f"`studies.{spec.name}.protocols` has. Use {listed(able)}, or add another protocol."

@@ -10,6 +10,11 @@ from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec, lone_classes
 
 
+def _unasked(protocols: list[ProtocolEntry]) -> list[str]:
+    names = [protocol.name for protocol in protocols]
+    return [protocol.name for protocol in protocols if protocol.gives_way_to not in names]
+
+
 @dataclass
 class ProtocolChooser:
     spec: AnySpec
@@ -31,10 +36,10 @@ class ProtocolChooser:
         usual = [protocol for protocol in applicable if not protocol.only_when_named]
         too_big = [protocol for protocol in usual if self._shortfall(protocol)]
         if not too_big:
-            return spec.default_protocols([protocol.name for protocol in usual])
+            return _unasked(usual)
         reason = f"a test on {too_big[0].title} {self._shortfall(too_big[0])}"
         # The next most demanding protocol stands in, even if it would not run unasked.
-        possible = [protocol.name for protocol in applicable if not self._shortfall(protocol)]
+        possible = [protocol for protocol in applicable if not self._shortfall(protocol)]
         if not possible:
             raise UnfitCohort(
                 f"{spec.name}: {reason}. Add runners, or take the study out of the config."
@@ -43,7 +48,7 @@ class ProtocolChooser:
             f"The cohort is small: {reason}, and is left out. No figure here tells what to expect "
             "for a new runner."
         )
-        return spec.default_protocols(possible)
+        return _unasked(possible)
 
     def _refuse_lone_classes(self) -> None:
         if lone := lone_classes(self.recordings):
@@ -67,20 +72,17 @@ class ProtocolChooser:
         for name, protocol in protocols.items():
             if need := self._shortfall(protocol):
                 raise UnfitCohort(f"{place}: {name} {need}. Add runners, or remove the protocol.")
-        if any(protocol.by_runner for protocol in protocols.values()):
+        if any(protocol.fewest_runners for protocol in protocols.values()):
             self._refuse_lone_classes()
         return protocols
 
     def fewer_folds(self, protocols: dict[str, ProtocolEntry], are_given: bool) -> int | None:
         """One per runner, if the study's folds are more than that."""
         runners, folds = runner_count(self.recordings), self.settings.get("folds")
-        by_runner = any(protocol.by_runner for protocol in protocols.values())
-        if (
-            not by_runner
-            or self.spec.limits_own_folds
-            or not isinstance(folds, int)
-            or folds <= runners
-        ):
+        by_runner = any(
+            each.fewest_runners and not each.limits_folds for each in protocols.values()
+        )
+        if not by_runner or not isinstance(folds, int) or folds <= runners:
             return None
         if are_given:
             raise UnfitCohort(

@@ -73,9 +73,10 @@ class Selection:
 def select(spec: AnySpec, settings: StudySettings, context: Context) -> Selection:
     cohort, key = context.cohort, f"studies.{spec.name}"
     names = cohort.selected(settings.get("select", {}), f"{key}.select")
-    left_out = spec.ruled_out(names, context)
+    reason = spec.samples.not_overground
+    left_out = {name: reason for name in names if reason and name in context.overground}
     names = [name for name in names if name not in left_out]
-    given = spec.label_column(settings)
+    given = str(settings.get("label", ""))
     column = cohort.column(given, f"{key}.label") if given else None
     labels = _labels(spec, settings, context, names, column)
     left_out |= {name: f"Its `{given}` cell is empty." for name in names if name not in labels}

@@ -1,4 +1,7 @@
-"""Find the rows in which a logger wrote something in place of a sample."""
+"""Find the rows in which a logger wrote something in place of a sample.
+
+The signs of filler are our own.
+"""
 
 import numpy as np
 

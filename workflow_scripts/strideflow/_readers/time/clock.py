@@ -1,4 +1,7 @@
-"""From timestamps to a rate and evenly spaced pieces. Every repair is reported."""
+"""From timestamps to a rate and evenly spaced pieces. Every repair is reported.
+
+The rules for jitter, gaps and jumps are our own.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise

@@ -17,11 +17,11 @@ from strideflow._studies.compare import facts
 from strideflow._studies.compare.design import memberships
 from strideflow._studies.compare.measures import (
     MeasureRow,
+    Outcome,
     RunnerValue,
     measure_rows,
     runner_values,
 )
-from strideflow._studies.compare.outcome import Outcome
 from strideflow._studies.compare.settings import RiskSettings
 
 _SPM_COLUMNS = ("group_a", "group_b", *(name for name in spm.SPM_COLUMNS if name != "condition"))

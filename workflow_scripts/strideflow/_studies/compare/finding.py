@@ -9,8 +9,7 @@ from strideflow._report.finding import lead_of
 from strideflow._report.section import Gauge, p_is, shown
 from strideflow._report.waveforms import differing
 from strideflow._studies.compare.design import INDEPENDENT, MIXED, PAIRED
-from strideflow._studies.compare.measures import MeasureRow
-from strideflow._studies.compare.outcome import Outcome
+from strideflow._studies.compare.measures import MeasureRow, Outcome
 
 _DESIGNS = {PAIRED: "a paired", INDEPENDENT: "an independent", MIXED: "a mixed"}
 _MOST_NAMED = 4

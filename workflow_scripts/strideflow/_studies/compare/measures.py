@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -15,6 +16,8 @@ from strideflow._studies.compare.design import PAIRED, memberships
 from strideflow._studies.compare.statistics import Difference, difference, holm
 
 _DECIMALS = 9
+if TYPE_CHECKING:
+    from strideflow._evaluation.spm import ChannelTest
 
 
 class RunnerValue(TypedDict):
@@ -128,3 +131,11 @@ def measure_rows(
         }
         for (measure, groups, design, found), p_adjusted in zip(differences, adjusted, strict=True)
     ]
+
+
+class Outcome(TypedDict):
+    values: list[RunnerValue]
+    measures: list[MeasureRow]
+    waveforms: list["ChannelTest"]
+    #: Of measures and waveforms together.
+    tests: int

@@ -19,8 +19,7 @@ from strideflow._report.section import Section, p_value
 from strideflow._report.section_writer import METHODS, SectionWriter
 from strideflow._studies.compare import facts, figures, finding
 from strideflow._studies.compare.design import INDEPENDENT, MIXED, PAIRED, memberships
-from strideflow._studies.compare.measures import MeasureRow, runners_on_other_feet
-from strideflow._studies.compare.outcome import Outcome
+from strideflow._studies.compare.measures import MeasureRow, Outcome, runners_on_other_feet
 from strideflow._studies.compare.settings import CompareSettings
 from strideflow._studies.compare.speed import is_speed, speed_warnings
 

@@ -6,7 +6,7 @@ from strideflow._core.errors import UnfitCohort
 from strideflow._core.types import CohortRow
 from strideflow._studies.compare.design import FEWEST_RUNNERS, memberships
 from strideflow._studies.compare.settings import BoutSettings, CompareSettings, RiskSettings
-from strideflow._studies.entries import AnalysisEntry
+from strideflow._studies.entries import AnalysisEntry, SampleEntry
 from strideflow._studies.spec import StudySpec
 
 #: More are rather an amount, such as each runner's own speed, than conditions.
@@ -16,7 +16,7 @@ _MOST_GROUPS = 8
 class Spec(StudySpec[CompareSettings]):
     title = "Conditions compared"
     settings_type = CompareSettings
-    cut_settings = BoutSettings
+    samples = SampleEntry(".bouts:cut_bouts", BoutSettings, "strides")
     analysis = AnalysisEntry(
         ".analysis:compare_conditions",
         {
@@ -28,9 +28,6 @@ class Spec(StudySpec[CompareSettings]):
         "windows",
         RiskSettings,
     )
-    cutter = ".bouts:cut_bouts"
-    needs_every_site = False
-    windows_keep_time = False
 
     @override
     def checked_cohort(self, recordings: list[CohortRow], settings: CompareSettings) -> list[str]:

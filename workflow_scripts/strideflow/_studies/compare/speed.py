@@ -1,4 +1,7 @@
-"""Warn when the groups ran at different speeds, which changes nearly every measure."""
+"""Warn when the groups ran at different speeds, which changes nearly every measure.
+
+The limits are our own.
+"""
 
 import math
 from collections.abc import Iterator

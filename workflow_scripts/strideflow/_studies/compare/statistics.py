@@ -1,4 +1,9 @@
-"""The difference between two groups of runners' values, and its test. The runner is the unit."""
+"""The difference between two groups of runners' values, and its test. The runner is the unit.
+
+1. Runners in both groups give a paired t-test, and the others Welch's test (1947).
+2. The two estimates are weighted by their precision, with Meier's variance (1953).
+3. Holm's method (1979) adjusts the p-values. Its cautious degrees of freedom are our own.
+"""
 
 from typing import NamedTuple
 
@@ -11,6 +16,7 @@ from strideflow._studies.compare.design import Membership
 
 #: Of the values' size. A smaller standard error is rounding: the values do not vary.
 _NO_VARIATION = 1e-9
+#: Groups count as unequal once the larger has this many times the runners.
 _UNEQUAL_RATIO = 1.3
 
 

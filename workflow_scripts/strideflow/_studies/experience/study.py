@@ -9,8 +9,7 @@ from typing_extensions import override
 
 from strideflow._core.body import Site
 from strideflow._core.errors import StrideflowError
-from strideflow._core.folds import Fold
-from strideflow._core.samples import SampleTable
+from strideflow._core.samples import Fold, SampleTable
 from strideflow._core.types import Array
 from strideflow._evaluation import splits
 from strideflow._models.settings import Recipe

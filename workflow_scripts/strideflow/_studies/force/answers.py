@@ -11,8 +11,12 @@ from strideflow._prepare.cut import Unusable
 from strideflow._signal.resample import common_spans, stretches
 from strideflow._studies.answers import Answer, Answers, NewRun, refuse_missing
 from strideflow._studies.force import step_finder, steps
-from strideflow._studies.force.model import ForceModel
-from strideflow._studies.force.step_inputs import as_inputs, input_channels, step_samples
+from strideflow._studies.force.step_inputs import (
+    ForceModel,
+    as_inputs,
+    input_channels,
+    step_samples,
+)
 
 
 class ForceAnswers(Answers):

@@ -1,4 +1,9 @@
-"""Oliveira et al.'s model: the most likely force coefficients, given a step's other entries."""
+"""Oliveira et al.'s model: the most likely force coefficients, given a step's other entries.
+
+1. A step's row holds mass, speed, stance time, and the Fourier coefficients of signal and force.
+2. Probabilistic PCA (Tipping and Bishop 1999) gives the rows a Gaussian distribution.
+3. A new step's force coefficients are their conditional mean. Sizing the band is our own.
+"""
 
 import numpy as np
 from typing_extensions import override
@@ -8,11 +13,9 @@ from strideflow._core.samples import Samples
 from strideflow._core.types import Array, State
 from strideflow._evaluation.agreement import prediction_band
 from strideflow._evaluation.splits import by_runner
-from strideflow._models.pca import principal_components
-from strideflow._models.scaling import fit_scaler, scaled
-from strideflow._studies.force.model import ForceModel
+from strideflow._models.scaling import fit_scaler, principal_components, scaled
 from strideflow._studies.force.settings import FourierSettings
-from strideflow._studies.force.step_inputs import at_phases, is_leading
+from strideflow._studies.force.step_inputs import ForceModel, at_phases, is_leading
 from strideflow._studies.force.steps import STANCE_POINTS
 
 _PHASES = np.linspace(0, 1, STANCE_POINTS)

@@ -1,4 +1,7 @@
-"""`recommended` for force: kernel ridge regression on a step and the flight around it."""
+"""`recommended` for force: kernel ridge regression on a step and the flight around it.
+
+The features and the constants are our own.
+"""
 
 import numpy as np
 from typing_extensions import override
@@ -11,16 +14,19 @@ from strideflow._models import ridge
 from strideflow._models.scaling import fit_scaler, scaled
 from strideflow._models.settings import NoSettings
 from strideflow._models.svm import squared_distances
-from strideflow._studies.force.model import ForceModel
-from strideflow._studies.force.step_inputs import at_phases
+from strideflow._studies.force.step_inputs import ForceModel, at_phases
 from strideflow._studies.force.steps import RATE_HZ
 
+#: Shares of stance at which the signals are read: 0 is contact, and 1 toe-off.
 _PHASES = np.linspace(-0.4, 1.4, 46)
 #: A runner's steps are much alike, so more than this adds only time.
 _MOST_STEPS = 1500
-_STEP_LAGS = np.arange(round(0.54 * RATE_HZ), round(0.94 * RATE_HZ))
+#: In samples: the stride times that are tried, and a transform that is long enough for them.
+_FFT_POINTS = 1280
+_STRIDE_LAGS = np.arange(round(0.54 * RATE_HZ), round(0.94 * RATE_HZ))
 #: Timing is a few numbers among hundreds, but sets the mean force; it counts this many times.
 _TIMING_WEIGHT = 10
+#: The Gaussian kernel's width per feature, the ridge, and a constant that is added to the kernel.
 _GAMMA, _PENALTY, _INTERCEPT = 0.5, 0.1, 4.0
 
 
@@ -31,10 +37,11 @@ def _features(samples: Samples) -> Array:
     """
     values = samples.load()
     stance = samples.table.end_s - samples.table.start_s
-    power = np.abs(np.fft.rfft(values - values.mean(axis=-1, keepdims=True), 1280)) ** 2
+    centred = values - values.mean(axis=-1, keepdims=True)
+    power = np.abs(np.fft.rfft(centred, _FFT_POINTS)) ** 2
     lagged = np.fft.irfft((power / (power.sum(axis=-1, keepdims=True) + 1e-20)).sum(axis=1))
-    unbiased = lagged[:, _STEP_LAGS] / (values.shape[-1] - _STEP_LAGS)
-    step = _STEP_LAGS[unbiased.argmax(axis=1)] / (2 * RATE_HZ)
+    unbiased = lagged[:, _STRIDE_LAGS] / (values.shape[-1] - _STRIDE_LAGS)
+    step = _STRIDE_LAGS[unbiased.argmax(axis=1)] / (2 * RATE_HZ)
     timing = np.column_stack([stance, 1 / stance, step / stance, step])
     curves = at_phases(samples, values, _PHASES).reshape(len(values), -1)
     return np.column_stack([curves, np.repeat(timing, _TIMING_WEIGHT, axis=1)])

@@ -1,12 +1,20 @@
 """The force study, as the project plans it."""
 
+from dataclasses import replace
+
 from typing_extensions import override
 
 from strideflow._core.errors import UnfitCohort
 from strideflow._core.types import CohortRow, StudyColumns
 from strideflow._readers.sheets.cohort import SheetRecording
-from strideflow._studies.entries import UNSEEN_RUNNERS, AnalysisEntry, ModelEntry, ProtocolEntry
-from strideflow._studies.force.columns import FEWEST_RUNNERS
+from strideflow._studies.entries import (
+    UNSEEN_RUNNERS,
+    AnalysisEntry,
+    ModelEntry,
+    PaperSize,
+    ProtocolEntry,
+    SampleEntry,
+)
 from strideflow._studies.force.settings import (
     ForceSettings,
     ForceSplits,
@@ -16,15 +24,16 @@ from strideflow._studies.force.settings import (
 )
 from strideflow._studies.spec import Context, StudySpec
 
+_BY_PLATE = replace(UNSEEN_RUNNERS, fewest_runners=3)
 _SENSOR_CUT = ProtocolEntry(
     "unseen_runner_wearable_cut",
     "unseen runners, with steps cut by the sensors",
     "for unseen runners and without a plate to cut the steps",
     "with the steps of unseen runners cut from the sensors' own signals",
     starts_from=UNSEEN_RUNNERS.name,
-    by_runner=True,
+    fewest_runners=_BY_PLATE.fewest_runners,
+    is_like_new_run=True,
 )
-_STEP_S = 0.4
 _PUBLISHED_SENSOR_SETS = 9
 
 
@@ -32,7 +41,8 @@ class Spec(StudySpec[ForceSettings]):
     title = "Ground reaction force"
     paper = "Oliveira et al. 2022"
     settings_type = ForceSettings
-    cut_settings = StepSettings
+    size = PaperSize(sample_s=0.4)
+    samples = SampleEntry(".steps:cut_steps", StepSettings, kind=None, reads_columns=True)
     split_settings = ForceSplits
     models = {
         "fourier_pca": ModelEntry(".fourier_pca:FourierPca", FourierSettings, title="Fourier-PCA"),
@@ -41,21 +51,16 @@ class Spec(StudySpec[ForceSettings]):
         ),
         "recommended": ModelEntry(".kernel:ForceKernel"),
     }
-    protocols = (UNSEEN_RUNNERS, _SENSOR_CUT)
+    protocols = (_BY_PLATE, _SENSOR_CUT)
     baseline = "no_sensor"
-    fewest_runners = FEWEST_RUNNERS
     analysis = AnalysisEntry(
-        ".analysis:compare_forces",
+        ".statistics:compare_forces",
         {"curves": "curves.h5", "statistics": "statistics.csv", "strikes": "strikes.csv"},
         "predictions",
         StrikeSettings,
     )
-    cutter = ".steps:cut_steps"
     study_class = ".study:Force"
     answers_class = ".answers:ForceAnswers"
-    cuts_with_columns = True
-    stores_windows = False
-    needs_every_site = False
 
     @override
     def named_sites(self, settings: ForceSettings) -> list[str]:
@@ -77,14 +82,6 @@ class Spec(StudySpec[ForceSettings]):
                 "body weights."
             )
         return []
-
-    @override
-    def validated_protocol(self, headline_protocol: str) -> str:
-        return _SENSOR_CUT.name
-
-    @override
-    def samples_in(self, duration_s: float, settings: ForceSettings, view: str) -> float:
-        return duration_s / _STEP_S + 1
 
     @override
     def fits_per_fold(self, model: str, settings: ForceSettings, sites: int) -> float:

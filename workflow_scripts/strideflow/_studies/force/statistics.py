@@ -1,4 +1,7 @@
-"""Oliveira et al.'s statistics. Tests take one mean per runner; correlations take every step."""
+"""Oliveira et al.'s statistics. Tests take one mean per runner; correlations take every step.
+
+Greenhouse and Geisser's correction (1959) and Lilliefors's p (1967) are departures from the paper.
+"""
 
 import warnings
 from collections.abc import Collection, Iterator
@@ -10,11 +13,13 @@ import numpy as np
 from scipy import stats
 from scipy.special import ndtr
 
+from strideflow._core import hdf5
 from strideflow._core.cells import number
 from strideflow._core.grouping import group_by
 from strideflow._core.predictions import (
     KEY_COLUMNS,
     PredictionRow,
+    Predictions,
     ResultKey,
     by_key,
     column,
@@ -24,6 +29,9 @@ from strideflow._core.text import column_key
 from strideflow._core.types import Array, Record, SheetCells
 from strideflow._evaluation.metrics import runner_means
 from strideflow._gait.plate.force_measures import FORCE_MEASURES, strike_from_angle
+from strideflow._studies.analysis import Analysis
+from strideflow._studies.force.settings import StrikeSettings
+from strideflow._studies.force.step_inputs import microphones_of
 
 STATISTIC_COLUMNS = (*KEY_COLUMNS, "measure", "test", "statistic", "p", "runners")
 _ERROR_MEASURES = ("rmse_bw", "relative_rmse_percent", "strike_accuracy")
@@ -170,3 +178,20 @@ def strike_rows(
         row["strike_from_angle"] = None if angle is None else strike_from_angle(angle)
         result.append(row)
     return result
+
+
+def _write_curves(predictions: Predictions, path: str, simulated: bool) -> None:
+    with hdf5.create(path, "force curves", {"simulated": simulated}) as file:
+        file.attrs["channels"] = ["force_vertical_bw"]
+        for name in predictions.arrays:
+            hdf5.store(file, name, predictions.array(name)).attrs.update(
+                units="body weights", axes="row of predictions.csv, percent of stance"
+            )
+
+
+def compare_forces(analysis: Analysis[StrikeSettings]) -> None:
+    predictions, angle_column = analysis.predictions(), analysis.settings["contact_angle_column"]
+    _write_curves(predictions, analysis.outputs["curves"], analysis.simulated)
+    tests = statistic_rows(predictions.rows, microphones_of(analysis.index.channels))
+    analysis.write_table("statistics", tests, STATISTIC_COLUMNS)
+    analysis.write_table("strikes", strike_rows(predictions.rows, analysis.facts, angle_column))

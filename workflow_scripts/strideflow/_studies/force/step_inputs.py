@@ -1,5 +1,6 @@
-"""What the force models read: the signals around each step, whichever way a sensor is mounted."""
+"""What the force models read, and share: the signals around each step, however a sensor is mounted."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterable
 
 import h5py
@@ -8,6 +9,7 @@ import numpy as np
 from strideflow._core.body import Channel, Quantity, Site
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.types import Array
+from strideflow._models.base import Model, SettingsT
 from strideflow._signal.resample import Stretch
 from strideflow._studies.force.steps import RATE_HZ
 
@@ -94,3 +96,9 @@ def at_phases(samples: Samples, values: Array, phases: Array) -> Array:
 
 def microphones_of(channels: list[Channel]) -> list[Site]:
     return sorted(channel.site for channel in channels if channel.quantity == Quantity.SOUND)
+
+
+class ForceModel(Model[SettingsT]):
+    @abstractmethod
+    def band(self, samples: Samples) -> Array:
+        """Half the width of a 95 % prediction band, at each point of stance."""

@@ -6,12 +6,11 @@ from typing_extensions import override
 from strideflow._core import hdf5
 from strideflow._core.body import Site
 from strideflow._core.errors import refuse
-from strideflow._core.folds import Fold
 from strideflow._core.grouping import groups
 from strideflow._core.hdf5 import SAMPLES_KIND
 from strideflow._core.predictions import Predictions, ResultKey, sensors_name
 from strideflow._core.recording import GRAVITY
-from strideflow._core.samples import Samples, SampleTable
+from strideflow._core.samples import Fold, Samples, SampleTable
 from strideflow._core.types import Array, State
 from strideflow._evaluation import splits
 from strideflow._evaluation.agreement import prediction_band
@@ -20,12 +19,16 @@ from strideflow._models.settings import Recipe
 from strideflow._prepare.index import SampleIndex, sample_table
 from strideflow._signal.resample import Stretch
 from strideflow._studies.force import step_finder
-from strideflow._studies.force.columns import FEWEST_RUNNERS
-from strideflow._studies.force.curves import PREDICTED_CURVES, TRUE_CURVES, record_curves
-from strideflow._studies.force.model import ForceModel
-from strideflow._studies.force.sensor_cut import SensorCut, matched_steps
+from strideflow._studies.force.curves import (
+    PREDICTED_CURVES,
+    TRUE_CURVES,
+    SensorCut,
+    matched_steps,
+    record_curves,
+)
 from strideflow._studies.force.settings import ForceSplits
 from strideflow._studies.force.step_inputs import (
+    ForceModel,
     as_inputs,
     input_channels,
     is_leading,
@@ -37,6 +40,7 @@ from strideflow._studies.study import Study, Task, each_and_all
 
 #: Rear, front, medial and lateral, with microphones numbered round the plate from rear left.
 _MICROPHONE_PAIRS = ((0, 3), (1, 2), (0, 1), (2, 3))
+_FEWEST_RUNNERS = 3
 _MEAN_FORCE_BW = (0.8, 2.8)
 
 
@@ -66,7 +70,7 @@ class Force(Study[ForceSplits]):
             for name in weightless.tolist()
         )
         count = self.settings["folds"] or len(np.unique(table.runner))
-        self.need_runners(table, max(count, FEWEST_RUNNERS), "lower `folds` if it is above 3")
+        self.need_runners(table, max(count, _FEWEST_RUNNERS), "lower `folds` if it is above 3")
         return list(splits.cross_validation(table, protocol, count, self.seed))
 
     @override

@@ -3,13 +3,11 @@
 from typing import Annotated, Literal
 
 from strideflow._core.schema import Count, Limit, Several, Text
-from strideflow._models.settings import ResNetSettings
-from strideflow._prepare.settings import SpectrogramSettings
 from strideflow._studies.settings import (
     FoldSettings,
     HoldoutSettings,
+    SpectrogramStudySettings,
     ValidationPercent,
-    WindowStudySettings,
 )
 
 
@@ -26,7 +24,5 @@ class IdentificationSplits(FoldSettings):
     ]
 
 
-class IdentificationSettings(
-    WindowStudySettings, SpectrogramSettings, HoldoutSettings, IdentificationSplits, ResNetSettings
-):
+class IdentificationSettings(SpectrogramStudySettings, HoldoutSettings, IdentificationSplits):
     visit_column: Annotated[Text, "The sheets' column that tells a runner's visits apart"]

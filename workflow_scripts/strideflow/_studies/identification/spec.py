@@ -7,7 +7,6 @@ from typing_extensions import override
 
 from strideflow._core.text import column_key
 from strideflow._core.types import CohortRow, StudyColumns, runner_count
-from strideflow._prepare.settings import SpectrogramSettings
 from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import (
     HELD_OUT,
@@ -21,11 +20,16 @@ from strideflow._studies.entries import (
 from strideflow._studies.identification.curve import MOST_VISITS, curve_sizes
 from strideflow._studies.identification.settings import IdentificationSettings, IdentificationSplits
 from strideflow._studies.spec import Context
-from strideflow._studies.window_spec import WindowStudySpec, check_segments, with_weights_found
+from strideflow._studies.window_spec import SpectrogramStudySpec
 
-#: Verification needs runners to learn from and runners to test on, in each of two folds.
+#: Only `recommended` can compare runners that it has never seen. That needs runners to learn from
+#: and runners to test on, in each of two folds.
 _FEWEST_TO_VERIFY = 8
-_VERIFICATION = replace(UNSEEN_RUNNERS, permutable=False, by_runner=False)
+_VERIFICATION = replace(
+    UNSEEN_RUNNERS, permutable=False, fewest_runners=0, verifies_with="recommended"
+)
+#: Blocks of the training recordings are only the fallback for a project without a test set.
+_BLOCKS = replace(KNOWN_RUNNERS, permutable=True, gives_way_to=HELD_OUT.name)
 _VISITS = ProtocolEntry(
     "visits",
     "held-out recordings, by visits",
@@ -46,11 +50,10 @@ def _runners_with_several_visits(recordings: list[CohortRow]) -> int:
     return sum(count > 1 for count in Counter(runner for runner, _ in visits).values())
 
 
-class Spec(WindowStudySpec[IdentificationSettings]):
+class Spec(SpectrogramStudySpec[IdentificationSettings]):
     title = "Runner identification"
     paper = "Mayerhofer et al. 2025"
     settings_type = IdentificationSettings
-    cut_settings = SpectrogramSettings
     split_settings = IdentificationSplits
     models = {
         **RESNETS,
@@ -58,19 +61,11 @@ class Spec(WindowStudySpec[IdentificationSettings]):
             ".identity:Identity", cheap=True, shortest_window_s=STRIDE_WINDOW_S
         ),
     }
-    protocols = (HELD_OUT, replace(KNOWN_RUNNERS, permutable=True), _VISITS, _CURVE, _VERIFICATION)
-    cutter = "strideflow._prepare.windows:cut_spectrograms"
+    protocols = (HELD_OUT, _BLOCKS, _VISITS, _CURVE, _VERIFICATION)
     study_class = ".study:Identification"
     answers_class = ".answers:IdentityAnswers"
-    permutation_test = ".renaming:renaming_test"
+    permutation_test = ".study:renaming_test"
     tests_known_runners = True
-    verification_protocol = _VERIFICATION.name
-
-    @override
-    def settled(self, settings: IdentificationSettings, context: Context) -> IdentificationSettings:
-        check_segments(self.name, settings)
-        network = with_weights_found(self.name, settings["network"], context.folder)
-        return {**settings, "network": network}
 
     @override
     def default_test(self, names: list[str], context: Context) -> list[str] | None:
@@ -114,18 +109,6 @@ class Spec(WindowStudySpec[IdentificationSettings]):
         if protocol.name == _VERIFICATION.name and runner_count(tested) < needed:
             return f"needs at least {needed} runners with test recordings"
         return None
-
-    @override
-    def default_protocols(self, applicable: list[str]) -> list[str]:
-        """Blocks of the training recordings are only the fallback for a project without a test set."""
-        if HELD_OUT.name in applicable:
-            return [name for name in applicable if name != KNOWN_RUNNERS.name]
-        return applicable
-
-    @override
-    def can_run(self, model: str, protocol: str) -> bool:
-        """Only `recommended` can compare runners that it has never seen."""
-        return model == "recommended" or protocol != _VERIFICATION.name
 
     @override
     def training_sets(self, family: str, settings: IdentificationSettings, runners: int) -> int:

@@ -8,18 +8,19 @@ from typing_extensions import override
 
 from strideflow._core.cells import natural
 from strideflow._core.errors import StrideflowError
-from strideflow._core.folds import Fold
 from strideflow._core.grouping import groups
 from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
-from strideflow._core.samples import Samples, SampleTable
+from strideflow._core.samples import Fold, Samples, SampleTable
 from strideflow._core.types import Array
 from strideflow._evaluation import splits
+from strideflow._evaluation.rows import PermutationRow
 from strideflow._evaluation.validation import with_validation
 from strideflow._models.base import AnyModel
 from strideflow._studies.identification.curve import MOST_VISITS, curve_sizes
 from strideflow._studies.identification.identity import Identity
 from strideflow._studies.identification.settings import IdentificationSplits
-from strideflow._studies.study import Study, Task
+from strideflow._studies.permutation import Labelling, merit, permutation_row, refitted
+from strideflow._studies.study import AnyStudy, Study, Task
 
 _TEST_SHARE = 0.2
 #: In each fold of verification, half set the threshold and need a stranger of their own.
@@ -142,3 +143,14 @@ class Identification(Study[IdentificationSplits]):
     ) -> None:
         if isinstance(model, Identity):
             model.fit_thresholds(train)
+
+
+def renaming_test(study: AnyStudy, task: Task, folds: list[Fold], count: int) -> PermutationRow:
+    """Renaming the training runners would only rename the predictions, so nothing is refitted."""
+    table = task.samples.table
+    ((truth, prediction),) = refitted(study, task, [Labelling(table.label, folds)])
+    rng, names = np.random.default_rng(study.seed), np.unique(table.runner)
+    said = np.searchsorted(names, prediction)
+    merits = [merit(truth, prediction)]
+    merits += [merit(truth, rng.permutation(names)[said]) for _ in range(count)]
+    return permutation_row(task, folds[0].protocol, merits)

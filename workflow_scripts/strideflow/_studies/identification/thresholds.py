@@ -1,4 +1,7 @@
-"""The scores that separate "same runner" from "another", and how often they err."""
+"""The scores that separate "same runner" from "another", and how often they err.
+
+Each is where both kinds of error are equally common. Setting them by parts of the runners is our own.
+"""
 
 from dataclasses import dataclass
 from typing import NotRequired

@@ -5,9 +5,10 @@ from typing import Annotated
 from typing_extensions import TypedDict
 
 from strideflow._core.schema import Count, Limit, Several
-from strideflow._models.settings import ResNetSettings
-from strideflow._prepare.settings import SpectrogramSettings
-from strideflow._studies.settings import LabelSettings, WindowStudySettings
+from strideflow._studies.settings import (
+    LabelSettings,
+    SpectrogramStudySettings,
+)
 
 
 class PerformanceSplits(TypedDict):
@@ -17,7 +18,5 @@ class PerformanceSplits(TypedDict):
     scored_folds: Annotated[Count, "How many of those parts are tested in turn"]
 
 
-class PerformanceSettings(
-    WindowStudySettings, SpectrogramSettings, LabelSettings, PerformanceSplits, ResNetSettings
-):
+class PerformanceSettings(SpectrogramStudySettings, LabelSettings, PerformanceSplits):
     pass

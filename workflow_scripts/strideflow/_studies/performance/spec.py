@@ -1,24 +1,34 @@
 """The performance study, as the project plans it."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from typing_extensions import override
 
 from strideflow._core.cells import number_or_duration
 from strideflow._core.errors import StrideflowError, refuse
 from strideflow._core.types import Label
-from strideflow._prepare.settings import SpectrogramSettings
-from strideflow._studies.entries import FORM, RESNETS, UNSEEN_RUNNERS, ModelEntry, ProtocolEntry
+from strideflow._studies.entries import (
+    FORM,
+    RESNETS,
+    SPECTROGRAMS,
+    UNSEEN_RUNNERS,
+    ModelEntry,
+    ProtocolEntry,
+)
 from strideflow._studies.performance.settings import PerformanceSettings, PerformanceSplits
-from strideflow._studies.spec import Context
-from strideflow._studies.window_spec import WindowStudySpec, check_segments, with_weights_found
+from strideflow._studies.spec import Context, need_two_labels
+from strideflow._studies.window_spec import SpectrogramStudySpec
 
+#: Two to learn a difference from, one to validate on, and one to test on.
+_FEWEST_RUNNERS = 4
+_AMOUNT = replace(UNSEEN_RUNNERS, fewest_runners=_FEWEST_RUNNERS, is_like_new_run=True)
 _FAST_SLOW = ProtocolEntry(
     "unseen_runner_fast_slow",
     "unseen runners as fast versus slow",
     UNSEEN_RUNNERS.opening,
     "as fast versus slow, divided at the median of the runners not tested",
-    by_runner=True,
+    fewest_runners=_FEWEST_RUNNERS,
 )
 #: Race times that differ by more than this factor mix hours and minutes up.
 _WIDEST_RATIO = 10
@@ -33,34 +43,22 @@ def _refuse_mixed_clocks(cells: Iterable[str], column: str) -> None:
         )
 
 
-class Spec(WindowStudySpec[PerformanceSettings]):
+class Spec(SpectrogramStudySpec[PerformanceSettings]):
     title = "Performance prediction"
     paper = "Mayerhofer et al. 2025"
     settings_type = PerformanceSettings
-    cut_settings = SpectrogramSettings
     split_settings = PerformanceSplits
     models = {
         **RESNETS,
         "recommended": FORM,
-        "training_mean": ModelEntry(".baseline:TrainingMean", runs="always"),
+        "training_mean": ModelEntry(".study:TrainingMean", runs="always"),
     }
-    protocols = (UNSEEN_RUNNERS, _FAST_SLOW)
+    protocols = (_AMOUNT, _FAST_SLOW)
     baseline = "training_mean"
-    # Two to learn a difference from, one to validate on, and one to test on.
-    fewest_runners = 4
-    cutter = "strideflow._prepare.windows:cut_spectrograms"
+    samples = replace(
+        SPECTROGRAMS, not_overground="Overground: its free speed could give away the race time."
+    )
     study_class = ".study:Performance"
-
-    @override
-    def settled(self, settings: PerformanceSettings, context: Context) -> PerformanceSettings:
-        check_segments(self.name, settings)
-        network = with_weights_found(self.name, settings["network"], context.folder)
-        return {**settings, "network": network}
-
-    @override
-    def ruled_out(self, names: list[str], context: Context) -> dict[str, str]:
-        reason = "Overground: its free speed could give away the race time."
-        return {name: reason for name in names if name in context.overground}
 
     @override
     def labels(
@@ -82,16 +80,8 @@ class Spec(WindowStudySpec[PerformanceSettings]):
                 )
         refuse(problems)
         _refuse_mixed_clocks(cells.values(), column)
-        self.need_two_labels(amounts.values(), column)
+        need_two_labels(self.name, amounts.values(), column)
         return amounts
-
-    @override
-    def predicts_amount(self, protocol: str) -> bool:
-        return protocol != _FAST_SLOW.name
-
-    @override
-    def validated_protocol(self, headline_protocol: str) -> str:
-        return UNSEEN_RUNNERS.name
 
     @override
     def training_sets(self, family: str, settings: PerformanceSettings, runners: int) -> int:

@@ -6,8 +6,7 @@ from typing import TypeVar
 import numpy as np
 from typing_extensions import override
 
-from strideflow._core.folds import Fold
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Fold, Samples
 from strideflow._core.types import Array, Record, State
 from strideflow._evaluation.splits import inner_folds
 from strideflow._models.base import Choice, Model

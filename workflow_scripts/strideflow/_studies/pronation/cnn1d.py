@@ -4,21 +4,82 @@ from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
-from torch import nn
+from scipy.interpolate import CubicSpline
+from torch import Tensor, nn
 from typing_extensions import override
 
 from strideflow._core.body import Site
-from strideflow._core.folds import Fold
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Fold, Samples
+from strideflow._core.types import Array
 from strideflow._evaluation.splits import UNSEEN_RUNNER, inner_folds
 from strideflow._models.base import AnyModel, Choice
 from strideflow._models.networks.judging import Data
-from strideflow._models.networks.published import PublishedNetwork
+from strideflow._models.networks.layers import sized
+from strideflow._models.networks.network import PublishedNetwork
 from strideflow._models.networks.regime import Regime
 from strideflow._models.tuning import Predictor, best_point, grid
-from strideflow._studies.pronation.architecture import pronation_cnn
-from strideflow._studies.pronation.augmentation import augmented
-from strideflow._studies.pronation.settings import Cnn1dSettings
+from strideflow._studies.pronation.settings import AugmentationSettings, Cnn1dSettings
+
+
+def _noise(windows: Array, settings: AugmentationSettings, rng: np.random.Generator) -> Array:
+    return windows + rng.normal(0, settings["noise_sd"], windows.shape)
+
+
+def _scale(windows: Array, settings: AugmentationSettings, rng: np.random.Generator) -> Array:
+    return windows * rng.normal(1, settings["scale_sd"], (*windows.shape[:2], 1))
+
+
+def _warp(windows: Array, settings: AugmentationSettings, rng: np.random.Generator) -> Array:
+    """Time runs at a speed that follows a smooth random curve, the same for all channels."""
+    time = np.arange(windows.shape[-1])
+    knots = np.linspace(0, time[-1], settings["warp_knots"] + 2)
+    heights = rng.normal(1, settings["warp_sd"], (len(windows), len(knots)))
+    elapsed = np.cumsum(np.maximum(CubicSpline(knots, heights, axis=1)(time), 0.05), axis=1)
+    elapsed = (elapsed - elapsed[:, :1]) * time[-1] / (elapsed[:, -1:] - elapsed[:, :1])
+    return np.array(
+        [[np.interp(time, t, c) for c in w] for t, w in zip(elapsed, windows, strict=True)]
+    )
+
+
+def augmented(windows: Array, setting: str, settings: AugmentationSettings, seed: int) -> Array:
+    """The windows, then one changed copy of them per part of `setting`, such as `noise_warp`."""
+    rng, changes = np.random.default_rng(seed), {"noise": _noise, "scale": _scale, "warp": _warp}
+    copies = [changes[part](windows, settings, rng) for part in setting.split("_")]
+    return np.concatenate([windows, *copies]).astype(np.float32)
+
+
+class _Sigmoid(nn.Module):
+    """One logit as two classes, so that cross-entropy is the binary cross-entropy of its sigmoid."""
+
+    @override
+    def forward(self, x: Tensor) -> Tensor:
+        return nn.functional.pad(x, (1, 0))
+
+
+def pronation_cnn(
+    channels: int,
+    length: int,
+    outputs: int,
+    filters: list[int],
+    kernel: int,
+    width: float,
+    pooling: bool,
+) -> nn.Sequential:
+    layers: list[nn.Module] = [nn.Unflatten(2, (1, -1))]
+    for units in (sized(units, width) for units in filters):
+        layers += [
+            nn.Conv2d(channels, units, (1, kernel), padding=(0, kernel // 2)),
+            nn.BatchNorm2d(units),
+            nn.ReLU(inplace=True),
+            nn.MaxPool2d((1, 2), ceil_mode=True) if pooling else nn.Identity(),
+        ]
+        channels, length = units, length + 1 - kernel % 2
+        if pooling:
+            length = (length + 1) // 2
+    layers.append(nn.Flatten())
+    if outputs == 2:
+        return nn.Sequential(*layers, nn.Linear(channels * length, 1), _Sigmoid())
+    return nn.Sequential(*layers, nn.Linear(channels * length, outputs))
 
 
 def _unused_key(point: Choice) -> str | None:

@@ -16,7 +16,9 @@ from strideflow._studies.entries import (
     KNOWN_RUNNERS,
     RANDOM_WINDOWS,
     UNSEEN_RUNNERS,
+    WINDOWS,
     ModelEntry,
+    PaperSize,
 )
 from strideflow._studies.pronation.settings import (
     Augmentation,
@@ -27,8 +29,7 @@ from strideflow._studies.pronation.settings import (
     SvmSettings,
     XgBoostSettings,
 )
-from strideflow._studies.pronation.views import CNN_VIEW, RECOMMENDED_VIEW, further_windows
-from strideflow._studies.spec import Context
+from strideflow._studies.spec import Context, need_two_labels
 from strideflow._studies.window_spec import WindowStudySpec
 
 _HIGHEST_SCORE = 12
@@ -65,7 +66,7 @@ class Spec(WindowStudySpec[PronationSettings]):
     title = "Pronation"
     paper = "Xiang et al. 2023"
     settings_type = PronationSettings
-    cut_settings = PronationWindows
+    samples = replace(WINDOWS, settings=PronationWindows)
     models = {
         "svm": ModelEntry(".classical:Svm", SvmSettings, "features", title="SVM"),
         "xgboost": ModelEntry(
@@ -79,12 +80,12 @@ class Spec(WindowStudySpec[PronationSettings]):
         "cnn1d": ModelEntry(
             ".cnn1d:Cnn1d",
             Cnn1dSettings,
-            view=CNN_VIEW,
+            view="cnn",
             variants=tuple(f"cnn1d_{name}" for name in get_args(Augmentation)),
             epoch_cost_s=0.017,
             title="CNN",
         ),
-        "recommended": replace(FORM, view=RECOMMENDED_VIEW),
+        "recommended": replace(FORM, view="recommended"),
     }
     protocols = (
         UNSEEN_RUNNERS,
@@ -92,15 +93,8 @@ class Spec(WindowStudySpec[PronationSettings]):
         replace(KNOWN_RUNNERS, only_when_named=True),
         RANDOM_WINDOWS,
     )
-    cutter = ".cutting:cut_three_lengths"
     study_class = ".study:Pronation"
-    published_duration_s = 80
-    published_sites = 2
-    published_window_samples = 200
-
-    @override
-    def window_and_hop_s(self, settings: PronationSettings, view: str) -> tuple[float, float]:
-        return further_windows(settings).get(view) or super().window_and_hop_s(settings, view)
+    size = PaperSize(duration_s=80, sites=2, window_samples=200)
 
     @override
     def check_model(self, name: str, entry: ModelEntry, settings: PronationSettings) -> None:
@@ -137,7 +131,7 @@ class Spec(WindowStudySpec[PronationSettings]):
         if settings["label_type"] == "fpi6" or _look_like_scores(cells.values()):
             cells = _as_fpi6(cells, column)
         hint = " Numbers are read as FPI-6 scores unless `label_type` is `class`."
-        self.need_two_labels(cells.values(), column, hint=hint)
+        need_two_labels(self.name, cells.values(), column, hint=hint)
         return cells
 
     @override

@@ -8,7 +8,7 @@ from torch import nn
 from typing_extensions import override
 
 from strideflow._core.samples import Samples
-from strideflow._models.networks.published import PublishedNetwork
+from strideflow._models.networks.network import PublishedNetwork
 from strideflow._models.networks.regime import Regime
 from strideflow._studies.style import architectures
 from strideflow._studies.style.settings import CnnLstmSettings, CnnSettings

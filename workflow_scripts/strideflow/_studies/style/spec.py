@@ -12,6 +12,7 @@ from strideflow._studies.entries import (
     RANDOM_WINDOWS,
     UNSEEN_RUNNERS,
     ModelEntry,
+    PaperSize,
     ProtocolEntry,
 )
 from strideflow._studies.spec import Context
@@ -38,7 +39,7 @@ def _fine_tuned(percent: int) -> ProtocolEntry:
         f"after tuning on {percent} % of each new runner's windows",
         starts_from=UNSEEN_RUNNERS.name,
         sees_test_runners=True,
-        by_runner=True,
+        fewest_runners=2,
     )
 
 
@@ -68,9 +69,7 @@ class Spec(WindowStudySpec[StyleSettings]):
         RANDOM_WINDOWS,
     )
     study_class = ".study:Style"
-    published_duration_s = 300
-    published_sites = 5
-    published_window_samples = 5000
+    size = PaperSize(duration_s=300, sites=5, window_samples=5000)
 
     @override
     def settled(self, settings: StyleSettings, context: Context) -> StyleSettings:

@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing_extensions import override
 
 from strideflow._core.body import Site
-from strideflow._core.folds import Fold
-from strideflow._core.samples import SampleTable
+from strideflow._core.samples import Fold, SampleTable
 from strideflow._evaluation import splits
 from strideflow._evaluation.validation import with_validation
 from strideflow._models.settings import Recipe

@@ -1,15 +1,19 @@
-"""Carter et al.'s classifier: z-scores, principal components, a linear SVM."""
+"""The study's two models, on samples that are already mean strides."""
+
+from dataclasses import replace
 
 import numpy as np
 from typing_extensions import override
 
-from strideflow._core.samples import Samples
+from strideflow._core.samples import Samples, SampleSource
 from strideflow._core.types import Array, State
 from strideflow._models.base import Model
-from strideflow._models.pca import principal_components
-from strideflow._models.scaling import fit_scaler, scaled
+from strideflow._models.form import Form
+from strideflow._models.scaling import fit_scaler, principal_components, scaled
 from strideflow._models.svm import fit_svm, svm_probabilities
 from strideflow._studies.experience.settings import PcaSettings
+
+_RATE_HZ, _POINTS, _REPEATS = 100, 72, 5
 
 
 class PcaSvm(Model[PcaSettings]):
@@ -32,3 +36,22 @@ class PcaSvm(Model[PcaSettings]):
         reduction = self.state["reduction"]
         z = scaled(samples.load().reshape(len(samples), -1), reduction)
         return svm_probabilities(z @ reduction["projection"], self.state["svm"])
+
+
+class StrideForm(Form):
+    """Each stride is repeated, to make a window."""
+
+    @override
+    def windows(self, samples: Samples) -> Samples:
+        def read(rows: Array) -> Array:
+            cycle = samples.source.read(rows)[..., :-1]
+            resampled = np.fft.irfft(np.fft.rfft(cycle), _POINTS) * _POINTS / cycle.shape[-1]
+            return np.tile(resampled, _REPEATS)
+
+        return replace(
+            samples, source=SampleSource(read, samples.source.channels), rate_hz=_RATE_HZ
+        )
+
+    @override
+    def periodicity(self, samples: Samples) -> None:
+        return None
