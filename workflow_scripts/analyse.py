@@ -8,14 +8,9 @@ from strideflow._studies.analysis import Analysis
 
 
 def main(job: Job[AnalysisInput, AnalysisParams, dict[str, str]]) -> None:
-    analysis = Analysis(
-        job.params["settings"],
-        read_index(job.input["samples"]),
-        job.params["facts"],
-        job.params["simulated"],
-        job.input["files"],
-        job.output,
-    )
+    params, index = job.params, read_index(job.input["samples"])
+    sheets = params["facts"], params["simulated"]
+    analysis = Analysis(params["settings"], index, *sheets, job.input["files"], job.output)
     loaded(job.params["path"])(analysis)
 
 

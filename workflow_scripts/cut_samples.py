@@ -14,9 +14,7 @@ from strideflow._project.jobs.job_types import CutInput, CutParams
 
 def _requests(job: Job[CutInput, CutParams, str]) -> Iterator[CutRequest]:
     overground, use_gyroscopes = job.params["overground"], job.params["settings"]["use_gyroscopes"]
-    found: dict[str, RecordingStrides] = (
-        read_json(*job.input["strides"]) if job.input["strides"] else {}
-    )
+    found: dict[str, RecordingStrides] = next(map(read_json, job.input["strides"]), {})
     for recording, activity in stored_recordings(job.input["recordings"], overground.__contains__):
         name, strides = recording.name, Strides()
         if found:

@@ -11,12 +11,9 @@ from strideflow._studies.final import Evidence, fit_final
 
 
 def main(job: Job[FinalInput, FinalParams, str]) -> None:
-    evidence = Evidence(
-        Predictions.read(job.input["parts"]),
-        [read_json(path) for path in job.input["permutations"]],
-        job.params["validated"],
-        job.params["verification"],
-    )
+    predictions, params = Predictions.read(job.input["parts"]), job.params
+    permutations = [read_json(path) for path in job.input["permutations"]]
+    evidence = Evidence(predictions, permutations, params["validated"], params["verification"])
     index, provenance = read_index(job.input["samples"]), job.params["provenance"]
     provenance["cutting"] = {**provenance["cutting"], **index.shared_facts}
     with study_task(job) as (study, task):

@@ -9,10 +9,8 @@ from strideflow._project.jobs.tasks import load_study
 
 def main(job: Job[str, SplitParams, str]) -> None:
     study, index = load_study(job.params["study"]), read_index(job.input)
-    folds = {
-        view: study.checked_folds(sample_table(index, view), job.params["protocols"])
-        for view in job.params["views"]
-    }
+    views, protocols = job.params["views"], job.params["protocols"]
+    folds = {view: study.checked_folds(sample_table(index, view), protocols) for view in views}
     write_folds(job.output, folds)
 
 

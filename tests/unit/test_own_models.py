@@ -19,7 +19,6 @@ from strideflow._models.own.persistence import packed
 from strideflow._models.storage import save_model
 from strideflow._prepare.cut import Unusable
 from strideflow._project.project import Project
-from strideflow._project.reruns import digests
 from strideflow._signal.features import eight_features
 from strideflow._snakemake.launch import try_own_models
 
@@ -258,7 +257,6 @@ def test_a_model_file_never_decides_what_is_imported(folder):
 )
 def test_a_change_to_its_file_or_to_what_that_imports_changes_the_job(folder, module, file, helper):
     def recipe():
-        digests._imports.cache_clear()
         return project_with(folder, {"class": f"{module}:Nearest"}).plans["style"].recipe("mine")
 
     helper_file = helper.replace(".", "/") + ".py"

@@ -12,7 +12,7 @@ from strideflow._core import hdf5
 from strideflow._core.body import Channel
 from strideflow._core.recording import Piece
 from strideflow._gait.activity.steady import slow_part
-from strideflow._prepare.cut import Unusable, running_spans
+from strideflow._prepare.cut import Faulty, Unusable, running_spans
 from strideflow._prepare.features import tsfel_features
 from strideflow._prepare.index import IndexedRecording, SampleIndex, stored_samples
 from strideflow._prepare.sample_file import read_records, write_samples
@@ -133,7 +133,7 @@ def test_recordings_that_give_no_window_say_why():
     def reason(recording, settings, overground):
         with pytest.raises(Unusable) as raised:
             cut_windows(cut_request(recording, overground), settings)
-        return str(raised.value), raised.value.bad
+        return str(raised.value), isinstance(raised.value, Faulty)
 
     clipped = feet(10)[0]
     np.clip(clipped.streams[0].pieces[0].values, -39, 39, out=clipped.streams[0].pieces[0].values)

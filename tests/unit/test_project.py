@@ -245,6 +245,11 @@ def test_parsing_imports_nothing_heavy():
 
 
 def test_only_networks_import_torch_and_only_the_snakefile_snakemake():
-    modules = ["_apply.verification", "_models.form", "_studies.force.study", "_models.own.adapter"]
+    modules = [
+        "_apply.verification",
+        "_models.form",
+        "_studies.force.study",
+        "_models.own.estimator",
+    ]
     found = imported_by([*modules, *JOB_MODULES, "_cli.one_run"])
     assert not found & {"torch", "sklearn", "snakemake"}

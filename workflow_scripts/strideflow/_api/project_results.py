@@ -48,18 +48,13 @@ class Results:
     def _table(self, pattern: str, study: str, text_columns: Sequence[str]) -> pd.DataFrame:
         path = self._found(pattern, study)
         try:
-            frame = pd.read_csv(
-                path,
-                dtype=dict.fromkeys(text_columns, str),
-                keep_default_na=False,
-                na_values=[""],
-                low_memory=False,
-            )
+            only_empty_is_nan = {"keep_default_na": False, "na_values": [""]}
+            kinds = dict.fromkeys(text_columns, str)
+            frame = pd.read_csv(path, dtype=kinds, low_memory=False, **only_empty_is_nan)
         except ValueError as error:
             raise damaged(path, error) from None
-        return frame.assign(
-            **{name: _as_text(frame[name]) for name in text_columns if name in frame}
-        )
+        texts = {name: _as_text(frame[name]) for name in text_columns if name in frame}
+        return frame.assign(**texts)
 
     @property
     def studies(self) -> list[str]:

@@ -92,9 +92,7 @@ class Run:
         parts = []
         for start_s, end_s in _recorded_spans(streams):
             count = math.ceil((end_s - start_s) * rate_hz - _ROUNDING)
-            values = np.concatenate(
-                [_on_grid(stream, start_s, count, rate_hz) for stream in streams]
-            )
+            values = np.vstack([_on_grid(stream, start_s, count, rate_hz) for stream in streams])
             part = pd.DataFrame(values.T, columns=list(map(str, channels_of(streams))))
             part.insert(0, "time_s", start_s + np.arange(count) / rate_hz)
             parts.append(part[np.isfinite(values).any(axis=0)])
@@ -161,6 +159,5 @@ def strides(run: Run, *, stride_site: str | None = None) -> pd.DataFrame:
         )
     rows = stride_rows(run._recording, stride_site)
     frame = pd.DataFrame(rows, columns=STRIDE_COLUMNS)
-    return frame.astype(dict.fromkeys(("contact_s", "toe_off_s", *MEASURES), float)).assign(
-        simulated=False
-    )
+    numbers = dict.fromkeys(("contact_s", "toe_off_s", *MEASURES), float)
+    return frame.astype(numbers).assign(simulated=False)

@@ -96,9 +96,6 @@ def predict(
         raise StrideflowError(
             f"No model applies to this run. `--site` names a file's sensor.\n{reasons}"
         )
-    return {
-        "warnings": [*recording.warnings, *_idle_warnings(run)],
-        "studies": studies,
-        "skipped": skipped,
-        "strides": summary_row(strides) if strides else None,
-    }
+    warnings = [*recording.warnings, *_idle_warnings(run)]
+    summary = summary_row(strides) if strides else None
+    return {"warnings": warnings, "studies": studies, "skipped": skipped, "strides": summary}

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 from strideflow._apply.format_1.answers import with_old_signs
 from strideflow._apply.stored import model_paths, opened
@@ -66,14 +65,12 @@ def verify(
 
     def run_of(files: list[PathLike]) -> NewRun:
         recording = read_run(files, hints, about["reading"], about["usual_file"])
-        run, found = with_old_signs(
-            NewRun(replace(recording, name=listed(files)), overground), about
-        )
+        recording.name = listed(files)
+        run, found = with_old_signs(NewRun(recording, overground), about)
         warnings.extend(found)
         return run
 
     firsts = range(0, len(known), len(claimed))
-    answer = verifier.verify(
-        run_of(claimed), [run_of(known[at : at + len(claimed)]) for at in firsts]
-    )
+    run = run_of(claimed)
+    answer = verifier.verify(run, [run_of(known[at : at + len(claimed)]) for at in firsts])
     return answer | {"warnings": [*answer["warnings"], *dict.fromkeys(warnings)]}

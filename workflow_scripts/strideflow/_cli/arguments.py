@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import strideflow
+from strideflow._core.types import Json
 
 _RUN_HELP = """targets:
   all (the default)  every configured study, and the report
@@ -26,17 +27,10 @@ _RUN_FILES = "the run: one file, or several recorded together"
 def _add_init(commands: Any) -> None:
     init = commands.add_parser("init", help="write a commented config.yaml and draft sheets")
     init.add_argument("project", metavar="DIR", type=Path)
-    init.add_argument(
-        "--from",
-        dest="source",
-        metavar="FOLDER",
-        type=Path,
-        help="draft the sheets from these files",
-    )
-    init.add_argument(
-        "--pattern",
-        help='what the paths under FOLDER mean, as in "{runner}/{shoe}_{site}.csv"; * skips a part',
-    )
+    purpose = "draft the sheets from these files"
+    init.add_argument("--from", dest="source", metavar="FOLDER", type=Path, help=purpose)
+    example = '"{runner}/{shoe}_{site}.csv"; * skips a part'
+    init.add_argument("--pattern", help=f"what the paths under FOLDER mean, as in {example}")
 
 
 def _add_run(commands: Any) -> None:
@@ -55,14 +49,9 @@ def _add_run(commands: Any) -> None:
 
 
 def _add_file_hints(command: argparse.ArgumentParser) -> None:
-    command.add_argument(
-        "--site",
-        dest="sites",
-        metavar="SITE",
-        action="append",
-        default=[],
-        help="where a file's sensor was worn, such as left_foot; once per file",
-    )
+    purpose = "where a file's sensor was worn, such as left_foot; once per file"
+    repeated: Json = {"action": "append", "default": []}
+    command.add_argument("--site", dest="sites", metavar="SITE", help=purpose, **repeated)
     command.add_argument("--rate-hz", type=float, help="for files that hold no rate")
 
 
@@ -94,9 +83,8 @@ def _parser() -> argparse.ArgumentParser:
     strides = commands.add_parser("strides", help="measure one run's strides, without a project")
     strides.add_argument("files", metavar="FILE", nargs="+", help=_RUN_FILES)
     _add_file_hints(strides)
-    strides.add_argument(
-        "--out", metavar="DIR", type=Path, help="write strides.csv and report.html here"
-    )
+    written = "write strides.csv and report.html here"
+    strides.add_argument("--out", metavar="DIR", type=Path, help=written)
     inspect = commands.add_parser("inspect", help="show how a file is understood")
     inspect.add_argument("file", metavar="FILE")
     _add_init(commands)

@@ -41,18 +41,14 @@ class PlainDisplay:
 
     def open(self) -> None:
         parts = dict.fromkeys(job.plan["part"] for job in self.progress.jobs.values())
-        print(
-            f"Running {counted(len(self.progress.jobs), 'job')}: {listed(parts, 12)}.",
-            file=sys.stderr,
-        )
+        jobs = counted(len(self.progress.jobs), "job")
+        print(f"Running {jobs}: {listed(parts, 12)}.", file=sys.stderr)
 
     def update(self) -> None:
         progress = self.progress
         step = _PLAIN_STEPS * progress.done // max(1, len(progress.jobs))
-        if (
-            self._step < step < _PLAIN_STEPS
-            and progress.elapsed_s > self._said_at_s + _PLAIN_PAUSE_S
-        ):
+        has_paused = progress.elapsed_s > self._said_at_s + _PLAIN_PAUSE_S
+        if self._step < step < _PLAIN_STEPS and has_paused:
             self._step, self._said_at_s = step, progress.elapsed_s
             print(f"{_standing(progress)}.", file=sys.stderr)
 
@@ -67,9 +63,8 @@ class LiveDisplay(PlainDisplay):
 
     def _bars(self) -> Table:
         table = Table.grid(padding=(0, 2))
-        for part, jobs in group_by(
-            self.progress.jobs.values(), lambda job: job.plan["part"]
-        ).items():
+        by_part = group_by(self.progress.jobs.values(), lambda job: job.plan["part"])
+        for part, jobs in by_part.items():
             done = sum(job.took_s is not None for job in jobs)
             under_way = sum(job.status.share for job in jobs if job.is_running)
             bar = ProgressBar(len(jobs), done + under_way, _BAR_WIDTH, complete_style="blue")
@@ -84,9 +79,8 @@ class LiveDisplay(PlainDisplay):
     def update(self) -> None:
         running = self.progress.running[:_MOST_RUNNING_SHOWN]
         activities = (Text(f"  {_activity(job)}", "dim", no_wrap=True) for job in running)
-        self._live.update(
-            Group(self._bars(), Text(_standing(self.progress)), *activities), refresh=True
-        )
+        shown = Group(self._bars(), Text(_standing(self.progress)), *activities)
+        self._live.update(shown, refresh=True)
 
     @override
     def close(self) -> None:

@@ -27,9 +27,8 @@ def _stride_sites(recording: Recording, files: Sequence[str]) -> list[Site]:
     """The feet, or else one sensor of each leg."""
     sites = recording.worn_sites
     upwards = sorted(sites, key=lambda site: site.height)
-    legs = group_by(
-        (site for site in upwards if site.gives(Gives.CONTACTS)), lambda site: site.side
-    )
+    landing = (site for site in upwards if site.gives(Gives.CONTACTS))
+    legs = group_by(landing, lambda site: site.side)
     chosen = [site for site in sites if site.is_foot] or [of_leg[0] for of_leg in legs.values()]
     if chosen and UNNAMED_SITE not in sites:
         return chosen

@@ -46,10 +46,8 @@ def _validation(validated: Json) -> str:
 def inspect(result: Json) -> Iterator[str]:
     yield f"Format: {result['format']}"
     for sensor in result["sensors"]:
-        facts = [
-            f"{sensor['samples']:,} samples",
-            f"{sensor['rate_hz']:.5g} Hz" if sensor["rate_hz"] else "rate unknown",
-        ]
+        rate = f"{sensor['rate_hz']:.5g} Hz" if sensor["rate_hz"] else "rate unknown"
+        facts = [f"{sensor['samples']:,} samples", rate]
         if sensor["duration_s"]:
             facts.append(f"{sensor['duration_s']:.1f} s")
         if sensor["gaps"]:
@@ -72,9 +70,8 @@ def predict(result: Json) -> Iterator[str]:
             yield f"{study}: {answer['steps']} steps (--json gives the curve and its band)"
             yield from _measures(answer["measures"])
         else:
-            confidence = (
-                f" (confidence {answer['confidence']:.0%})" if answer.get("confidence") else ""
-            )
+            share = answer.get("confidence")
+            confidence = f" (confidence {share:.0%})" if share else ""
             yield f"{study}: {answer['label']} = {answer['prediction']}{confidence}"
         if answer["own_model"]:
             yield f"  By the lab's own model {answer['model']}"

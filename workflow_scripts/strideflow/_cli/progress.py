@@ -31,11 +31,8 @@ class TrackedJob:
     def kinds(self) -> list[object]:
         """What it has in common with other jobs, from the most to the least."""
         plan = self.plan
-        return [
-            (plan["part"], plan["task"]),
-            (plan["part"], plan["fits_model"]),
-            plan["fits_model"],
-        ]
+        part, fits_model = plan["part"], plan["fits_model"]
+        return [(part, plan["task"]), (part, fits_model), fits_model]
 
 
 class Progress:
@@ -100,7 +97,6 @@ class Progress:
             if job.took_s is None:
                 pace = next((paces[kind] for kind in job.kinds if kind in paces), 1)
                 whole_s, spent_s = job.projected_s or pace * job.plan["seconds"], self._spent_s(job)
-                left.append(
-                    max(whole_s - spent_s, _OVERDUE_SHARE * spent_s * (1 - job.status.share))
-                )
+                overdue_s = _OVERDUE_SHARE * spent_s * (1 - job.status.share)
+                left.append(max(whole_s - spent_s, overdue_s))
         return max(*left, sum(left) / self._most_at_once)

@@ -52,11 +52,8 @@ def _snakemake_command(project: Path, options: list[str]) -> list[str]:
             options[at] = str(WORKFLOW / "envs" / name)
     if not any(word.startswith(("--cores", "--jobs", "--profile", "-c", "-j")) for word in options):
         options += ["--cores", "all"]
-    places = [
-        *("--snakefile", WORKFLOW / "Snakefile"),
-        *("--directory", config.parent),
-        *("--configfile", _for_snakemake(config)),
-    ]
+    places = ["--snakefile", WORKFLOW / "Snakefile", "--directory", config.parent]
+    places += ["--configfile", _for_snakemake(config)]
     # -P keeps the caller's folder out of the jobs' imports.
     snakemake = [sys.executable, "-P", "-m", "snakemake"]
     return [*snakemake, *options, "--rerun-incomplete", *map(str, places)]

@@ -1,5 +1,6 @@
 """Run Snakemake, and tell of its progress and its end in our own words."""
 
+import math
 import os
 import signal
 import subprocess
@@ -63,13 +64,10 @@ class _Watch:
         self.interrupted_at, self.signal = self.interrupted_at or time.monotonic(), number
 
     def _pass_interrupt_on(self) -> None:
-        is_overdue = (
-            self.interrupted_at and time.monotonic() > self.interrupted_at + _PASS_ON_AFTER_S
-        )
+        is_overdue = time.monotonic() > (self.interrupted_at or math.inf) + _PASS_ON_AFTER_S
         # Where Snakemake talks to a terminal itself, its signs are not seen, and that was Ctrl-C.
-        may_be_unaware = (
-            self.process.stderr or not sys.stderr.isatty() or self.signal != signal.SIGINT
-        )
+        has_seen_it = not self.process.stderr and sys.stderr.isatty()
+        may_be_unaware = not has_seen_it or self.signal != signal.SIGINT
         if is_overdue and may_be_unaware and not self._is_cancelling and os.name == "posix":
             self._is_cancelling = True
             self.process.send_signal(signal.SIGINT)

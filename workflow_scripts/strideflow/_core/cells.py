@@ -43,6 +43,5 @@ def natural(text: str) -> list[tuple[float, str]]:
     """A sort key that puts 2 before 10."""
     if (value := number(text)) is not None:
         return [(value, text)]
-    return [
-        (int(p), p) if p.isdecimal() else (math.inf, p) for p in re.findall(r"\d{1,18}|\D+", text)
-    ]
+    parts = re.findall(r"\d{1,18}|\D+", text)
+    return [(int(part), part) if part.isdecimal() else (math.inf, part) for part in parts]

@@ -4,18 +4,8 @@ import codecs
 import io
 import sys
 
-_PLAINER = {
-    "\u00a0": " ",
-    "±": "+/-",
-    "°": " deg",
-    "²": "2",
-    "·": "*",
-    "×": "x",
-    "µ": "u",
-    "–": "-",
-    "−": "-",
-    "…": "...",
-}
+_PLAINER = {"\u00a0": " ", "–": "-", "−": "-", "…": "...", "·": "*", "×": "x"}
+_PLAINER |= {"±": "+/-", "°": " deg", "²": "2", "µ": "u"}
 #: The exit codes that a shell reports for a command that Ctrl-C ended, or whose reader left.
 INTERRUPTED, UNREAD = 130, 141
 _HANDLER = "strideflow"

@@ -32,10 +32,8 @@ def atomic(path: str | Path) -> Iterator[Path]:
 
 
 def damaged(path: str | Path, cause: object) -> StrideflowError:
-    return StrideflowError(
-        f"{path} is damaged and cannot be read ({cause}). "
-        "Delete it and run the workflow again; it will be rebuilt."
-    )
+    remedy = "Delete it and run the workflow again; it will be rebuilt."
+    return StrideflowError(f"{path} is damaged and cannot be read ({cause}). {remedy}")
 
 
 def digest(value: object) -> str:
@@ -51,9 +49,7 @@ def write_text(path: str | Path, text: str) -> None:
 
 def as_json(value: object) -> str:
     """Of plain values, dataclasses and NumPy's arrays."""
-    return json.dumps(
-        value, default=lambda part: vars(part) if is_dataclass(part) else part.tolist()
-    )
+    return json.dumps(value, default=lambda of: vars(of) if is_dataclass(of) else of.tolist())
 
 
 def write_json(path: str | Path, value: object) -> None:

@@ -71,9 +71,7 @@ def _source(file: Path, state: FileState) -> Source:
         text = file.read_bytes()
         tree = ast.parse(text)
         if file == LIBRARY / "__init__.py":
-            tree.body = [
-                each for each in tree.body if not ast.unparse(each).startswith("__version")
-            ]
+            tree.body = [line for line in tree.body if "__version__ =" not in ast.unparse(line)]
         runs = _spelt_out(tree, imports)
     except (OSError, SyntaxError, ValueError, RecursionError):
         return Source(of_bytes(file), imports)

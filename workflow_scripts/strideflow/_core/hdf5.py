@@ -19,12 +19,8 @@ from strideflow._core.types import Array, Record
 
 FORMAT_VERSION = 1
 RECORDINGS_KIND, SAMPLES_KIND, FEATURES_KIND = "recordings", "samples", "features"
-UNITS = {
-    Quantity.ACC: "m/s2",
-    Quantity.GYR: "deg/s",
-    Quantity.FORCE: "N",
-    Quantity.SOUND: "full scale",
-}
+UNITS = {Quantity.ACC: "m/s2", Quantity.GYR: "deg/s"}
+UNITS |= {Quantity.FORCE: "N", Quantity.SOUND: "full scale"}
 _READING_ERRORS = (OSError, KeyError, RuntimeError)
 
 

@@ -93,6 +93,10 @@ def key_of(row: Keyed) -> ResultKey:
     return ResultKey(row["model"], row["sensors"], row["protocol"])
 
 
+def runners_of(rows: Iterable[PredictionRow]) -> set[str]:
+    return {row["runner"] for row in rows}
+
+
 def by_key(rows: Iterable[KeyedT]) -> dict[ResultKey, list[KeyedT]]:
     return group_by(rows, key_of)
 

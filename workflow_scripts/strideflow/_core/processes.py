@@ -14,13 +14,9 @@ _PYTHON = sys.executable
 def run_module(module: str, *arguments: str | Path) -> subprocess.CompletedProcess[str]:
     """It imports this copy of the library, and nothing from the working folder."""
     search_path = os.pathsep.join([str(LIBRARY.parent), *filter(None, [os.getenv("PYTHONPATH")])])
-    return subprocess.run(
-        [_PYTHON, "-P", "-m", module, *arguments],
-        env=os.environ | {"PYTHONPATH": search_path},
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
+    words = [_PYTHON, "-P", "-m", module, *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": search_path}
+    return subprocess.run(words, env=environment, capture_output=True, text=True, errors="replace")
 
 
 def last_words(done: subprocess.CompletedProcess[str]) -> str:

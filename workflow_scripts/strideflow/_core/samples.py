@@ -114,13 +114,9 @@ class Samples:
 
     def __add__(self, other: "Samples") -> "Samples":
         assert other.source is self.source
-        columns = {
-            name: np.concatenate([values, vars(other.table)[name]])
-            for name, values in vars(self.table).items()
-        }
-        return replace(
-            self, table=SampleTable(**columns), rows=np.concatenate([self.rows, other.rows])
-        )
+        ours, theirs = vars(self.table), vars(other.table)
+        table = SampleTable(**{name: np.concatenate([ours[name], theirs[name]]) for name in ours})
+        return replace(self, table=table, rows=np.concatenate([self.rows, other.rows]))
 
     def labelled(self, labels: Array) -> "Samples":
         return replace(self, table=self.table.replacing(label=labels))

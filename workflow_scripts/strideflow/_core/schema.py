@@ -4,30 +4,16 @@ They stay plain dicts so that Snakemake can track them and HDF5 files can hold t
 read the same annotations, but importing it would add 0.13 s to every job.
 """
 
+import typing
 from types import UnionType
-from typing import (
-    Annotated,
-    Any,
-    Literal,
-    NotRequired,
-    Required,
-    Union,
-    get_args,
-    get_origin,
-    get_type_hints,
-)
+from typing import Annotated, Any, Literal, NotRequired, Required, TypeVar, Union
 
 from typing_extensions import is_typeddict
 
 from strideflow._core.types import Json, Record
 
-_JSON_TYPES = {
-    str: "string",
-    int: "integer",
-    float: "number",
-    bool: "boolean",
-    type(None): "null",
-}
+GroupT = TypeVar("GroupT")
+_JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean", type(None): "null"}
 
 
 class Limit:
@@ -46,16 +32,15 @@ Count = Annotated[int, Limit(minimum=1, maximum=100_000)]
 Several = Annotated[int, Limit(minimum=2, maximum=100_000)]
 _Cell = str | float | bool
 #: Sheet columns, each with the value or values that a recording must have.
-Selector = Annotated[
-    dict[str, Annotated[list[_Cell], Limit(uniqueItems=False)] | _Cell], Limit(minProperties=1)
-]
+_Cells = Annotated[list[_Cell], Limit(uniqueItems=False)]
+Selector = Annotated[dict[str, _Cells | _Cell], Limit(minProperties=1)]
 
 
 def _of_group(group: type) -> Json:
     """A preset fills in what a config leaves out, so only keys marked `Required` are demanded."""
-    hints = get_type_hints(group, include_extras=True)
+    hints = typing.get_type_hints(group, include_extras=True)
     schema: Json = {"type": "object", "additionalProperties": False}
-    if required := [key for key, hint in hints.items() if get_origin(hint) is Required]:
+    if required := [key for key, hint in hints.items() if typing.get_origin(hint) is Required]:
         schema["required"] = required
     schema["properties"] = {key: schema_of(hint) for key, hint in hints.items()}
     return schema
@@ -74,7 +59,7 @@ def _of_union(options: tuple[object, ...]) -> Json:
 
 def schema_of(hint: Any) -> Json:
     """The JSON Schema of a type. A list must have entries, and no entry twice."""
-    origin, arguments = get_origin(hint), get_args(hint)
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin in (Required, NotRequired):
         return schema_of(arguments[0])
     if origin is Annotated:
@@ -88,13 +73,8 @@ def schema_of(hint: Any) -> Json:
         return {"enum": list(arguments)}
     if origin is list:
         items = schema_of(arguments[0])
-        return {
-            "type": "array",
-            "minItems": 1,
-            "maxItems": MOST_ENTRIES,
-            "uniqueItems": True,
-            "items": items,
-        }
+        limits = {"minItems": 1, "maxItems": MOST_ENTRIES, "uniqueItems": True}
+        return {"type": "array", **limits, "items": items}
     if origin is dict:
         entries = schema_of(arguments[1])
         return {"type": "object", "maxProperties": MOST_ENTRIES, "additionalProperties": entries}
@@ -103,6 +83,6 @@ def schema_of(hint: Any) -> Json:
     return {} if hint is object else {"type": _JSON_TYPES[hint]}
 
 
-def subset(settings: Record, group: type) -> dict[str, object]:
+def subset(settings: Record, group: type[GroupT]) -> GroupT:
     """Only the keys that `group` declares, so that changing another one reruns nothing."""
-    return {key: settings.get(key) for key in group.__annotations__}
+    return group(**{key: settings.get(key) for key in group.__annotations__})

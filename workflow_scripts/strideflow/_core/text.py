@@ -9,7 +9,6 @@ import unicodedata
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, cast
 
 from strideflow._core.errors import StrideflowError
 
@@ -77,10 +76,8 @@ def legacy_notice(path: Path) -> str | None:
         return None
     if data.decode("utf-8", "ignore").encode() == data:
         return None
-    return (
-        f"{path.name} is not UTF-8 and was read as Windows-1252. If accents look wrong, save it as "
-        "UTF-8."
-    )
+    remedy = "If accents look wrong, save it as UTF-8."
+    return f"{path.name} is not UTF-8 and was read as Windows-1252. {remedy}"
 
 
 def blocks(path: Path, size: int | None = None) -> Iterator[str]:
@@ -90,7 +87,7 @@ def blocks(path: Path, size: int | None = None) -> Iterator[str]:
         with path.open("rb") as raw:
             packed = raw.read(2) == b"\x1f\x8b"
             raw.seek(0)
-            binary = cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if packed else raw
+            binary = gzip.GzipFile(fileobj=raw) if packed else raw
             encoding = _encoding(path, binary.read(4096))
             binary.seek(0)
             text = io.TextIOWrapper(binary, encoding, _FALLBACK)
@@ -101,9 +98,8 @@ def blocks(path: Path, size: int | None = None) -> Iterator[str]:
                 _check_lines(path, block)
                 yield block
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
-        raise StrideflowError(
-            f"{path}: the file cannot be read ({error}). Copy or export it again."
-        ) from None
+        remedy = "Copy or export it again."
+        raise StrideflowError(f"{path}: the file cannot be read ({error}). {remedy}") from None
 
 
 def small_text(path: Path) -> str:

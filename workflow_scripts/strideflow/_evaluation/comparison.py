@@ -15,6 +15,7 @@ from strideflow._core.predictions import (
     ResultKey,
     by_key,
     key_of,
+    runners_of,
     sensors_name,
 )
 from strideflow._core.types import Array, Span
@@ -54,7 +55,7 @@ def paired_difference(
     seed: int,
 ) -> Difference:
     """The model's figure less the reference's, on the runners that both were tested on."""
-    shared = {row["runner"] for row in rows} & {row["runner"] for row in reference}
+    shared = runners_of(rows) & runners_of(reference)
     if not shared:
         return {"runners": 0, "verdict": TOO_FEW}
     sides = [[row for row in side if row["runner"] in shared] for side in (rows, reference)]
@@ -108,9 +109,8 @@ def comparison_rows(
         if key.model == final_model or not reference:
             continue
         metric = main_metric(rows)
-        difference = paired_difference(
-            rows, reference, metric, statistics["bootstraps"], statistics["seed"]
-        )
+        bootstraps, seed = statistics["bootstraps"], statistics["seed"]
+        difference = paired_difference(rows, reference, metric, bootstraps, seed)
         result.append(
             {
                 **key.cells(),

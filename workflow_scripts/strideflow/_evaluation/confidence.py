@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import softmax
 
 from strideflow._core.grouping import group_by
-from strideflow._core.predictions import PredictionRow
+from strideflow._core.predictions import PredictionRow, runners_of
 from strideflow._core.types import Array
 
 _SHARPNESSES = np.append(0, np.geomspace(0.02, 30, 120))
@@ -27,7 +27,7 @@ def fit_sharpness(rows: list[PredictionRow]) -> float | None:
     by_run = ([[row.get(name, 0) for row in run] for name in classes] for run in runs)
     shares = np.array([np.array(by_class).mean(axis=1) for by_class in by_run])
     truth = np.array([[name == f"p_{run[0]['truth']}" for name in classes] for run in runs])
-    doubt = 1 / (len({row["runner"] for row in rows}) + 2)
+    doubt = 1 / (len(runners_of(rows)) + 2)
     weights = truth @ (1 / np.maximum(truth.sum(axis=0), 1))
 
     def loss(sharpness: float) -> float:

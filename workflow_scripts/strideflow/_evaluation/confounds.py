@@ -54,10 +54,8 @@ def association(labellings: Array, design: Array, runners: Array) -> Array:
     else:
         parts = [(labellings == name).astype(float) for name in np.unique(labellings)]
         dimensions = min(len(set(labellings[0])) - 1, basis.shape[1])
-    explained = [
-        np.sum((part @ basis) ** 2, axis=1) / np.maximum(part**2 @ weights, 1e-300)
-        for part in parts
-    ]
+    totals = [np.maximum(part**2 @ weights, 1e-300) for part in parts]
+    explained = np.array([np.sum((part @ basis) ** 2, axis=1) for part in parts]) / totals
     return np.sqrt(np.sum(explained, axis=0) / dimensions)
 
 

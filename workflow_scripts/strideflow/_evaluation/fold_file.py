@@ -18,10 +18,8 @@ def write_folds(path: str | Path, folds_by_view: dict[str, list[Fold]]) -> None:
 
 
 def read_folds(path: str | Path, view: str) -> list[Fold]:
-    return [
-        Fold(**stored | {role: np.array(stored[role], int) for role in ROLES})
-        for stored in read_json(path)[view]
-    ]
+    folds = read_json(path)[view]
+    return [Fold(**fold | {role: np.array(fold[role], int) for role in ROLES}) for fold in folds]
 
 
 def _split_rows(fold: Fold, table: SampleTable, view: str) -> Iterator[Record]:
@@ -43,9 +41,8 @@ def scored_splits(
     path: str | Path, index: SampleIndex, views: dict[str, str], predictions: list[PredictionRow]
 ) -> Iterator[Record]:
     """The folds that some model was scored on. `views` names the samples that each model reads."""
-    scored = {
-        (views[row["model"]], row["protocol"]) for row in predictions if row["model"] in views
-    }
+    of_models = (row for row in predictions if row["model"] in views)
+    scored = {(views[row["model"]], row["protocol"]) for row in of_models}
     for view in sorted({view for view, _ in scored}):
         table = sample_table(index, view)
         for fold in read_folds(path, view):

@@ -34,9 +34,10 @@ def _against_baseline(
     difference = comparison.paired_difference(
         rows, baseline, metric, resampling["bootstraps"], resampling["seed"]
     )
+    found = difference["verdict"]
     return {
-        "beats_chance": difference["verdict"] == comparison.BETTER,
-        "too_few_runners": difference["verdict"] == comparison.TOO_FEW,
+        "beats_chance": found == comparison.BETTER,
+        "too_few_runners": found == comparison.TOO_FEW,
     }
 
 
@@ -70,9 +71,8 @@ def headline(
     estimates = {estimate["metric"]: estimate for estimate in found}
     main = estimates[metric].copy()
     if metric in intervals.ERRORS:
-        baseline = rows_of(
-            predictions, choice["baseline"] or "", sites, choice["baseline_protocol"]
-        )
+        rival = choice["baseline"] or ""
+        baseline = rows_of(predictions, rival, sites, choice["baseline_protocol"])
         main["chance"] = values_of(baseline)[metric] if baseline else None
         verdict = _against_baseline(rows, baseline, metric, resampling)
     else:

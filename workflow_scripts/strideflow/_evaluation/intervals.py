@@ -98,10 +98,8 @@ def with_extra_runner(replicates: Array, extremes: Span, effective: float) -> Sp
     levels = (np.arange(len(replicates)) + 0.5) / len(replicates)
     extra = 1 - levels ** (1 / effective)
     lowest, highest = ((1 - extra) * replicates + extra * extreme for extreme in extremes)
-    return (
-        float(np.quantile(lowest, TAIL, method="hazen")),
-        float(np.quantile(highest, 1 - TAIL, method="hazen")),
-    )
+    low = np.quantile(lowest, TAIL, method="hazen")
+    return float(low), float(np.quantile(highest, 1 - TAIL, method="hazen"))
 
 
 def _without_ceiling(replicates: Array, by_runner: Array, effective: float) -> Span:

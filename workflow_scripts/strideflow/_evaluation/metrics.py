@@ -43,9 +43,8 @@ def crossing(false_accept: Array, true_accept: Array) -> float:
 def equal_error(genuine: Array, impostor: Array) -> tuple[float, float]:
     """The equal error rate and its threshold, midway across the gap if the two do not overlap."""
     values, ranks = np.unique(np.append(genuine, impostor), return_inverse=True)
-    false_accept, true_accept = roc(
-        np.arange(len(ranks)) < len(genuine), ranks, np.ones(len(ranks))
-    )
+    is_genuine = np.arange(len(ranks)) < len(genuine)
+    false_accept, true_accept = roc(is_genuine, ranks, np.ones(len(ranks)))
     last = int(np.argmin(np.abs(false_accept - (1 - true_accept))[1:]))
     threshold = values[::-1][last : last + 2].mean()
     return crossing(false_accept, true_accept), float(threshold)
@@ -53,9 +52,8 @@ def equal_error(genuine: Array, impostor: Array) -> tuple[float, float]:
 
 def encoded(rows: list[PredictionRow]) -> tuple[list[str], Array, Array]:
     """The classes that occur, and truth and prediction as positions among them."""
-    names, codes = np.unique(
-        [[row["truth"], row["prediction"]] for row in rows], return_inverse=True
-    )
+    pairs = [[row["truth"], row["prediction"]] for row in rows]
+    names, codes = np.unique(pairs, return_inverse=True)
     return names.tolist(), *codes.reshape(-1, 2).T
 
 

@@ -32,20 +32,16 @@ class Dealer:
         is_mixed = len(groups(table.runner, table.label)) > len(groups(table.runner))
         # A holder has one label: a runner, or a recording if some runner's recordings differ.
         holders = table.recording if is_mixed else table.runner
-        _, first_rows, self._holder_of_row = np.unique(
-            holders, return_index=True, return_inverse=True
-        )
+        _, first_rows, holder_of_row = np.unique(holders, return_index=True, return_inverse=True)
+        self._holder_of_row = holder_of_row
         self._labels = table.label[first_rows]
         self._kinds = np.zeros(len(first_rows), int)
-        columns = [
-            getattr(table, name)[first_rows] for name in ("role", "condition") if name in table
-        ]
+        columns = [vars(table)[name][first_rows] for name in ("role", "condition") if name in table]
         for kind, alike in enumerate(groups(*columns) if is_mixed and columns else []):
             self._kinds[alike] = kind
         runners = np.unique(table.runner)
-        places = [
-            np.isin(runners, table.runner[getattr(fold, role)]) for fold in folds for role in ROLES
-        ]
+        sets = [getattr(fold, role) for fold in folds for role in ROLES]
+        places = [np.isin(runners, table.runner[rows]) for rows in sets]
         pools: dict[Hashable, list[Array]] = {}
         for at, held in enumerate(groups(table.runner[first_rows])):
             held = held[np.argsort(self._kinds[held])]
@@ -59,10 +55,8 @@ class Dealer:
         total = 0.0
         for pool in self._pools:
             kinds = groups(self._kinds[pool[0]])
-            hands = [
-                tuple(tuple(sorted(labels[alike])) for alike in kinds)
-                for labels in self._labels[pool]
-            ]
+            held = self._labels[pool]
+            hands = [tuple(tuple(sorted(labels[alike])) for alike in kinds) for labels in held]
             total += _log_orders(hands) + sum(_log_orders(part) for hand in hands for part in hand)
         return total
 

@@ -71,11 +71,8 @@ def _auc(owner: Array, positive: Array, scores: Array) -> Callable[[Array], Arra
 
 
 def _per_class(hits: Array, true: Array, said: Array) -> dict[str, Array]:
-    return {
-        "precision": _ratio(hits, said),
-        "recall": _ratio(hits, true),
-        "f1": _ratio(2 * hits, true + said),
-    }
+    f1 = _ratio(2 * hits, true + said)
+    return {"precision": _ratio(hits, said), "recall": _ratio(hits, true), "f1": f1}
 
 
 def _matthews(hits: Array, true: Array, said: Array) -> Array:
@@ -89,17 +86,11 @@ def classification(rows: list[PredictionRow]) -> Scorer:
     """Means over classes take those that were tested; any other has no recall to count."""
     classes, truth, prediction = metrics.encoded(rows)
     owner, tested, is_identity = owners(rows), np.unique(truth), names_runners(rows)
-    counts = [
-        class_counts(owner, truth, len(classes), truth == prediction),
-        class_counts(owner, truth, len(classes)),
-        class_counts(owner, prediction, len(classes)),
-    ]
+    counts = [class_counts(owner, truth, len(classes), truth == prediction)]
+    counts += [class_counts(owner, codes, len(classes)) for codes in (truth, prediction)]
     listed = tested if len(classes) <= _MOST_CLASSES_LISTED and not is_identity else tested[:0]
-    aucs = [
-        _auc(owner, truth == code, column(rows, f"p_{classes[code]}"))
-        for code in listed
-        if len(tested) > 1
-    ]
+    ranked = listed if len(tested) > 1 else listed[:0]
+    aucs = [_auc(owner, truth == code, column(rows, f"p_{classes[code]}")) for code in ranked]
     totals = [by_runner.sum(axis=0, keepdims=True) for by_runner in counts]
     unweighted = _per_class(*totals)
 

@@ -28,11 +28,8 @@ _ACCURACIES = ("accuracy", "balanced_accuracy")
 
 def _decided(rows: list[PredictionRow]) -> PredictionRow:
     first = rows[0]
-    scores = {
-        name.partition("_")[2]: float(column(rows, name).mean())
-        for name in first
-        if name.startswith(_SCORE_PREFIXES)
-    }
+    names = [name for name in first if name.startswith(_SCORE_PREFIXES)]
+    scores = {name.partition("_")[2]: float(column(rows, name).mean()) for name in names}
     kept = {"fold": first["fold"], "runner": first["runner"], "truth": first["truth"]}
     shares = {f"p_{name}": score for name, score in scores.items()}
     return cast(PredictionRow, kept | shares | {"prediction": max(scores, key=scores.__getitem__)})
@@ -52,10 +49,8 @@ def decisions(rows: list[PredictionRow]) -> dict[str, list[PredictionRow]]:
     """By unit, for classes."""
     if not isinstance(rows[0]["truth"], str):
         return {}
-    by_unit = {
-        "recording": _per(rows, lambda row: row["recording"]),
-        "runner": _per(rows, lambda row: row["runner"]),
-    }
+    by_unit = {"recording": _per(rows, lambda row: row["recording"])}
+    by_unit["runner"] = _per(rows, lambda row: row["runner"])
     return {unit: decided for unit, decided in by_unit.items() if decided}
 
 

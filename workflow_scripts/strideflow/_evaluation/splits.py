@@ -22,10 +22,8 @@ def clear_of(table: SampleTable, candidates: Array, others: Array) -> Array:
     both = np.concatenate([candidates, others])
     keep = np.ones(len(candidates), bool)
     for members in groups(table.recording[both]):
-        asked, rivals = (
-            members[members < len(candidates)],
-            both[members[members >= len(candidates)]],
-        )
+        asked = members[members < len(candidates)]
+        rivals = both[members[members >= len(candidates)]]
         starts, ends = np.sort(table.start_s[rivals]), np.sort(table.end_s[rivals])
         begun = np.searchsorted(starts, table.end_s[both[asked]] - _TOUCHING_S)
         ended = np.searchsorted(ends, table.start_s[both[asked]] + _TOUCHING_S)
@@ -41,10 +39,10 @@ def by_runner(table: SampleTable, count: int, seed: int) -> Array:
     rng = np.random.default_rng(seed)
     rows_by_runner, labels = groups(table.runner), table.label
     # For each runner, one label per recording.
-    labels_by_runner = [
-        labels[rows[np.unique(table.recording[rows], return_index=True)[1]]]
-        for rows in rows_by_runner
-    ]
+    firsts = (
+        rows[np.unique(table.recording[rows], return_index=True)[1]] for rows in rows_by_runner
+    )
+    labels_by_runner = [labels[rows] for rows in firsts]
     is_amount = labels.dtype.kind == "f"
     if is_amount:
         profiles = [(amounts.mean(),) for amounts in labels_by_runner]

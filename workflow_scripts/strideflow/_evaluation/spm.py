@@ -183,14 +183,9 @@ def channel_contrasts(
 ) -> Iterator[ChannelContrast]:
     """Of the two groups that `names` gives, for each channel that enough runners have."""
     for at, channel in enumerate(channels):
-        first, second = (
-            {
-                runner: mean[at]
-                for runner, mean in means.get(name, {}).items()
-                if np.isfinite(mean[at]).all()
-            }
-            for name in names
-        )
+        sides = [means.get(name, {}) for name in names]
+        having = ([(runner, mean[at]) for runner, mean in side.items()] for side in sides)
+        first, second = ({who: y for who, y in side if np.isfinite(y).all()} for side in having)
         if contrast := _contrast(first, second):
             yield ChannelContrast(condition, channel, names, contrast)
 

@@ -15,19 +15,12 @@ from strideflow._evaluation.settings import HeadlineChoice, Statistics
 
 _PLACE = ("runner", "recording", "start_s", "end_s")
 _PREDICTION_COLUMNS = (*KEY_COLUMNS, "fold", *_PLACE, "truth", "prediction")
-_METRIC_COLUMNS = (
-    *KEY_COLUMNS,
-    *("metric", "value", "ci_low", "ci_high", "chance", "fold_mean", "fold_sd"),
-)
-_COMPARISON_COLUMNS = (
-    *KEY_COLUMNS,
-    *("reference", "metric", "difference", "ci_low", "ci_high", "runners", "verdict"),
-    *("optimistic", "simulated", "undertrained"),
-)
-_EPOCH_COLUMNS = (
-    *KEY_COLUMNS,
-    *("fold", "epoch", "loss", "validation_loss", "validation_accuracy", "kept"),
-)
+_FIGURES = ("metric", "value", "ci_low", "ci_high", "chance", "fold_mean", "fold_sd")
+_METRIC_COLUMNS = (*KEY_COLUMNS, *_FIGURES)
+_DIFFERENCE = ("reference", "metric", "difference", "ci_low", "ci_high", "runners", "verdict")
+_COMPARISON_COLUMNS = (*KEY_COLUMNS, *_DIFFERENCE, "optimistic", "simulated", "undertrained")
+_EPOCH = ("fold", "epoch", "loss", "validation_loss", "validation_accuracy", "kept")
+_EPOCH_COLUMNS = (*KEY_COLUMNS, *_EPOCH)
 
 
 class ScoreFiles(TypedDict):

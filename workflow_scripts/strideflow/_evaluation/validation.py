@@ -103,10 +103,8 @@ def with_validation(table: SampleTable, fold: Fold, percent: float, seed: int) -
         drawn = np.sort(rng.choice(fold.train, wanted, replace=False))
         return divided(np.setdiff1d(fold.train, drawn), drawn, "random training windows")
     turns = _in_turns(table, fold.train, rng)
-    for source, blocks in (
-        ("the ends of training recordings", _ends),
-        ("whole training recordings", _whole),
-    ):
+    ways = {"the ends of training recordings": _ends, "whole training recordings": _whole}
+    for source, blocks in ways.items():
         validation = _until(blocks(table, fold.train, turns, share), wanted)
         if len(validation) >= _ENOUGH * wanted:
             return divided(clear_of(table, fold.train, validation), validation, source)

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, Self, TypeAlias, TypeVar, cast
@@ -14,7 +14,7 @@ from strideflow._core.body import Site
 from strideflow._core.loading import loaded
 from strideflow._core.samples import Samples
 from strideflow._core.trainings import TrainingRecord
-from strideflow._core.types import Array, Record, State
+from strideflow._core.types import Array, State
 from strideflow._models.libraries import require
 from strideflow._models.settings import Gpu, Recipe
 
@@ -31,7 +31,7 @@ class ModelSpec:
 
     study: str
     name: str
-    settings: Record
+    settings: Mapping[str, Any]
     classes: list[str] | None
     seed: int = 0
     #: How the test set was split off, and so how to split for tuning.
@@ -158,10 +158,8 @@ class Fused(Model[object]):
 
     @override
     def predict(self, samples: Samples) -> Array:
-        each = [
-            self.member(position).predict(samples.at_sites([site]))
-            for position, site in enumerate(samples.sites)
-        ]
+        by_site = (samples.at_sites([site]) for site in samples.sites)
+        each = [self.member(position).predict(part) for position, part in enumerate(by_site)]
         return np.mean(each, axis=0)
 
     @override

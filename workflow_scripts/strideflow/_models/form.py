@@ -60,12 +60,8 @@ class Form(Model[NoSettings]):
         return samples
 
     def _described(self, samples: Samples, template: Array) -> list[Array]:
-        return samples.remembered(
-            template.tobytes(),
-            lambda: mean_strides.describe(
-                self.windows(samples), template, _readings, self.stride_frequency
-            ),
-        )
+        arguments = self.windows(samples), template, _readings, self.stride_frequency
+        return samples.remembered(template.tobytes(), lambda: mean_strides.describe(*arguments))
 
     def _error(self, scores: Array, targets: Array, weight: Array) -> float:
         if self.spec.classes is None:
@@ -129,7 +125,6 @@ class Form(Model[NoSettings]):
     @override
     def predict(self, samples: Samples) -> Array:
         readings = zip(_READINGS, self._described(samples, self.state["template"]), strict=True)
-        scores = self.state["offset"] + sum(
-            ridge.apply(features, self.state[n]) for n, features in readings
-        )
+        parts = (ridge.apply(features, self.state[name]) for name, features in readings)
+        scores = self.state["offset"] + sum(parts)
         return scores[:, 0] if self.spec.classes is None else softmax(_SHARPNESS * scores, axis=-1)

@@ -31,10 +31,8 @@ class MeanStrides:
     @property
     def sizes(self) -> Array:
         """The RMS of each accelerometer's and gyroscope's oscillation, as (window, channel, 1)."""
-        power = (
-            np.abs(self.series[..., 1:]).reshape(len(self.series), self.series.shape[1] // 3, -1)
-            ** 2
-        )
+        windows, channels, _ = self.series.shape
+        power = np.abs(self.series[..., 1:]).reshape(windows, channels // 3, -1) ** 2
         return np.repeat(np.sqrt(power.sum(axis=-1)) + 1e-9, 3, axis=1)[..., None]
 
     @property

@@ -67,9 +67,8 @@ class Ridge:
             if len(inverse) == len(rows) <= self.design.shape[1]:
                 residuals[rows] = inverse @ residuals[rows]
             else:
-                residuals[rows] += self.design[rows] @ (
-                    inverse @ (self.solver[:, rows] @ residuals[rows])
-                )
+                pull = self.solver[:, rows] @ residuals[rows]
+                residuals[rows] += self.design[rows] @ (inverse @ pull)
         return {**self.scaler, "weights": weights}, targets - residuals
 
     def solve_classes(self, targets: Array) -> tuple[State, Array]:

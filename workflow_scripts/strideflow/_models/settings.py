@@ -5,6 +5,7 @@ from typing import Annotated, Literal, NotRequired, Required
 from typing_extensions import ReadOnly, TypedDict
 
 from strideflow._core.schema import Count, Limit, NotNegative, Positive, Several, Text
+from strideflow._core.types import Json
 
 Threads = Annotated[Count, Limit(maximum=1024)]
 Schedule = Literal["constant", "one_cycle"]
@@ -138,7 +139,7 @@ class Recipe(TypedDict):
     name: str
     #: `module:name` of a class or function that takes a `ModelSpec` and a `Progress`.
     path: str
-    settings: dict[str, object]
+    settings: Json
     reads: Dataset
     #: Which of the study's sets of samples it reads.
     view: str

@@ -86,9 +86,6 @@ def save_model(model: AnyModel, path: str | Path, about: ModelAbout) -> None:
 def read_model(path: str | Path) -> ModelFile:
     with hdf5.load(path, _KIND, MODEL_FORMAT) as file:
         # A file that does not say which version's features its model has, has those of its own.
-        stated = {"format_version": int(file.attrs["format_version"])} | hdf5.get_json(
-            file, "settings"
-        )
-        return ModelFile(
-            ModelSpec(**stated), _read_state(file["state"]), hdf5.get_json(file, "about")
-        )
+        stated = {"format_version": int(file.attrs["format_version"])}
+        spec = ModelSpec(**stated | hdf5.get_json(file, "settings"))
+        return ModelFile(spec, _read_state(file["state"]), hdf5.get_json(file, "about"))

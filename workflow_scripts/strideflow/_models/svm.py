@@ -50,25 +50,17 @@ def fit_svm(features: Array, labels: Array, classes: int, chosen: Choice) -> Sta
         svc = SVC(C=chosen["C"], kernel="precomputed", max_iter=max(100_000, 100 * len(rows)))
         if gram is None:
             degree = _DEGREES.get(kind, 1)
-            svc.set_params(
-                kernel="poly" if degree > 1 else kind, degree=degree, gamma=gamma, coef0=1
-            )
+            name = "poly" if degree > 1 else kind
+            svc.set_params(kernel=name, degree=degree, gamma=gamma, coef0=1)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)
-            svc.fit(
-                features[rows] if gram is None else gram[np.ix_(rows, rows)], signs[labels[rows]]
-            )
+            inputs = features[rows] if gram is None else gram[np.ix_(rows, rows)]
+            svc.fit(inputs, signs[labels[rows]])
         weights[machine, rows[svc.support_]] = svc.dual_coef_[0]
         intercepts[machine] = svc.intercept_[0]
     used = weights.any(axis=0)
-    return {
-        "vectors": features[used],
-        "weights": weights[:, used],
-        "intercepts": intercepts,
-        "code": code,
-        "kernel": kind,
-        "gamma": gamma,
-    }
+    machines = {"vectors": features[used], "weights": weights[:, used], "intercepts": intercepts}
+    return {**machines, "code": code, "kernel": kind, "gamma": gamma}
 
 
 def svm_probabilities(features: Array, svm: State) -> Array:

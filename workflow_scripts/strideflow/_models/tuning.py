@@ -1,27 +1,27 @@
 """Choose hyperparameters inside a training set."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from itertools import product
-from typing import TypeAlias, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from strideflow._core.samples import Fold
-from strideflow._core.types import Array, Record
+from strideflow._core.types import Array
 from strideflow._models.base import Choice
 
 #: Gives a fold's test probabilities at a point of the grid.
 Predictor: TypeAlias = Callable[[Choice], Array]
 
 
-def grid(values: Record, irrelevant: Callable[[Choice], str | None]) -> list[Choice]:
+def grid(values: Mapping[str, Any], irrelevant: Callable[[Choice], str | None]) -> list[Choice]:
     """Every combination, once: `irrelevant` names a key that has no effect in a combination.
 
     scikit-learn's ParameterGrid takes 1.4 s to import, and sorts the keys, where a tie must go to
     the point that comes first in the config.
     """
     points: list[Choice] = []
-    for combination in product(*cast(Iterable[list[object]], values.values())):
+    for combination in product(*values.values()):
         point = dict(zip(values, combination, strict=True))
         point.pop(irrelevant(point) or "", None)
         if point not in points:

@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 
 
 class Unusable(Exception):
-    """A recording gives no samples. It is `bad` if the user should mend it, else just left out."""
+    """A recording gives no samples, and is left out."""
 
-    def __init__(self, reason: str, bad: bool) -> None:
-        super().__init__(reason)
-        self.bad = bad
+
+class Faulty(Unusable):
+    """The same, for a reason that the user should mend."""
 
 
 @dataclass(frozen=True)
@@ -88,10 +88,9 @@ def motion_streams(
     missing = set(settings.get("sites") or []) - {stream.site for stream in streams}
     if not streams or (missing and every_site):
         has = listed(recording.sites)
-        raise Unusable(
+        raise Faulty(
             f"It has no motion sensor at {listed(sorted(missing)) if missing else 'any site'} "
-            f"(it has: {has}). Add the file to the sheet, or change `sites`.",
-            bad=True,
+            f"(it has: {has}). Add the file to the sheet, or change `sites`."
         )
     refuse_saturated(streams, settings["max_clipped_percent"])
     return streams
@@ -104,8 +103,7 @@ def refuse_saturated(streams: list[Stream], limit: float | None) -> None:
         if (share := clipped_percent(stream)) > limit:
             raise Unusable(
                 f"Saturated: {stream.site} {stream.quantity} clips in {share:.2g} % of samples, "
-                f"above `max_clipped_percent` ({limit:g}).",
-                bad=False,
+                f"above `max_clipped_percent` ({limit:g})."
             )
 
 
@@ -113,12 +111,10 @@ def running_spans(streams: list[Stream], trim_s: float, overground: bool) -> lis
     """A treadmill trial less its two ends, or the steady legs of an overground trial."""
     spans = common_spans(streams)
     if not spans:
-        raise Unusable("Its sensors never record at the same time. Check `offset_s`.", bad=True)
+        raise Faulty("Its sensors never record at the same time. Check `offset_s`.")
     if not overground:
         return overlap(spans, [(spans[0][0] + trim_s, spans[-1][1] - trim_s)])
     acc = [stream for stream in streams if stream.quantity == Quantity.ACC]
     if not acc:
-        raise Unusable(
-            "Steady running is found from an accelerometer; add one to `sites`.", bad=True
-        )
+        raise Faulty("Steady running is found from an accelerometer; add one to `sites`.")
     return [leg for part in stretches(acc, spans, acc[0].rate) for leg in steady_legs(part)]

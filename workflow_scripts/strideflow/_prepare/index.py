@@ -92,10 +92,8 @@ def sample_table(index: SampleIndex, view: str = MAIN_VIEW) -> SampleTable:
     def lacking(recording: IndexedRecording) -> str:
         return "\n".join(name for name in index.channels if name not in recording.channels)
 
-    further = {
-        name: repeated(dict(recording.columns)[name] for recording in recordings)
-        for name in recordings[0].columns
-    }
+    own = [dict(recording.columns) for recording in recordings]
+    further = {name: repeated(columns[name] for columns in own) for name in own[0]}
     return SampleTable(
         runner=repeated(recording.runner for recording in recordings),
         recording=repeated(index.recordings),

@@ -53,9 +53,8 @@ def _sorted_out(planned: dict[str, CohortRow], paths: dict[str, str], quality: Q
             checked = quality["recordings"][name]
             idle = idle_spans(checked["activity"])
             idle_s = _covered_s(np.array(record["views"][MAIN_VIEW]), idle)
-            sorting.kept[name] = IndexedRecording(
-                **vars(recording), **record, batch=batch, idle_s=idle_s
-            )
+            found = IndexedRecording(**vars(recording), **record, batch=batch, idle_s=idle_s)
+            sorting.kept[name] = found
             sorting.kept[name].out_of_step = checked.get("out_of_step", False)
         elif name not in refused:
             problems = quality["recordings"][name]["problems"]
@@ -70,10 +69,8 @@ def _leave_out_incomplete(sorting: _Sorting, channels: list[Channel]) -> None:
     for name, recording in list(sorting.kept.items()):
         if missing := [channel for channel in channels if channel not in recording.channels]:
             sensors = listed(dict.fromkeys(channel.sensor for channel in missing))
-            reason = (
-                f"It lacks {sensors}, which other recordings have. Add the file to the sheet, or "
-                "name the shared sites under `sites`."
-            )
+            remedy = "Add the file to the sheet, or name the shared sites under `sites`."
+            reason = f"It lacks {sensors}, which other recordings have. {remedy}"
             sorting.leave_out(name, reason, bad=True)
 
 

@@ -103,24 +103,17 @@ def _mark_mounting(recordings: Collection[CheckedRecording]) -> None:
     for recording in recordings:
         for site, signature in recording.get("signatures", {}).items():
             cohort[site, len(signature)].append(signature)
-    typical = {
-        kind: np.median(signatures, axis=0)
-        for kind, signatures in cohort.items()
-        if len(signatures) >= _FEWEST_TO_COMPARE
-    }
+    common = (kind for kind in cohort if len(cohort[kind]) >= _FEWEST_TO_COMPARE)
+    typical = {kind: np.median(cohort[kind], axis=0) for kind in common}
     for recording in recordings:
-        found = {
-            site: np.array(signature)
-            for site, signature in recording.pop("signatures", {}).items()
-            if (site, len(signature)) in typical
-        }
+        own = recording.pop("signatures", {})
+        found = {site: np.array(own[site]) for site in own if (site, len(own[site])) in typical}
         usual = {site: typical[site, len(signature)] for site, signature in found.items()}
         for site in found:
             if found[site][:3] @ usual[site][:3] < _FLIPPED_COSINE:
                 recording["flipped"].append(site)
-                recording["warnings"].append(
-                    f"{site} is likely upside down: gravity opposes the cohort's."
-                )
+                warning = f"{site} is likely upside down: gravity opposes the cohort's."
+                recording["warnings"].append(warning)
         for first, second in combinations(found, 2):
             if _look_swapped([found[first], found[second]], [usual[first], usual[second]]):
                 recording["swapped"].append(f"{first} and {second}")
@@ -187,12 +180,9 @@ def _status(recording: CheckedRecording) -> str:
 def quality_rows(quality: Quality) -> list[QualityRow]:
     rows = []
     for name, checked in quality["recordings"].items():
-        row: QualityRow = {
-            "recording": name,
-            "runner": checked["runner"],
-            "status": _status(checked),
-            "notes": " ".join(checked["problems"] + checked["warnings"]),
-        }
+        row: QualityRow = {"recording": name, "runner": checked["runner"]}
+        row["status"] = _status(checked)
+        row["notes"] = " ".join(checked["problems"] + checked["warnings"])
         if ignored := checked.get("ignored"):
             row["notes"] = f"{row['notes']} Ignored: {listed(ignored, _MOST_IGNORED)}.".lstrip()
         if "spans" in checked:

@@ -12,7 +12,7 @@ from strideflow._core.body import Channel
 from strideflow._core.hdf5 import SAMPLES_KIND
 from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Array, Record
-from strideflow._prepare.cut import Cut, CutRequest, Cutter, Unusable, View
+from strideflow._prepare.cut import Cut, CutRequest, Cutter, Faulty, Unusable, View
 from strideflow._signal.spectrograms import spectrograms
 
 _WINDOWS_AT_ONCE = 32
@@ -57,7 +57,7 @@ def write_samples(
             try:
                 cut = cutter(request, settings)
             except Unusable as reason:
-                index[name] = Refusal(reason=str(reason), bad=reason.bad)
+                index[name] = Refusal(reason=str(reason), bad=isinstance(reason, Faulty))
                 continue
             request.recording.streams.clear()
             _write_cut(file.create_group(hdf5.key(name)), cut)
@@ -119,9 +119,8 @@ def _write_spectrograms(
     assert view.first is not None
     size = round(segment_s * rate_hz)
     shape = (len(view.first), len(signal), size // 2 + 1, view.length // size)
-    dataset = group.create_dataset(
-        "spectrograms", shape, "f4", chunks=(1, *shape[1:]), fletcher32=True
-    )
+    one = (1, *shape[1:])
+    dataset = group.create_dataset("spectrograms", shape, "f4", chunks=one, fletcher32=True)
     dataset.attrs.update(units="dB", frequency_hz=np.fft.rfftfreq(size, 1 / rate_hz))
     for at in range(0, len(view.first), _WINDOWS_AT_ONCE):
         first = view.first[at : at + _WINDOWS_AT_ONCE]

@@ -66,15 +66,10 @@ def write_recording(file: h5py.File, recording: Recording) -> None:
 def _read_recording(group: h5py.Group, name: str) -> Recording:
     streams = []
     for number, facts in enumerate(hdf5.get_json(group, "streams")):
-        pieces = [
-            Piece(start, group[f"stream{number}_piece{index}"][()])
-            for index, start in enumerate(facts["start_s"])
-        ]
-        site, quantity, free = (
-            Site(facts["site"]),
-            Quantity(facts["quantity"]),
-            facts["gravity_free"],
-        )
+        starts = enumerate(facts["start_s"])
+        pieces = [Piece(start, group[f"stream{number}_piece{at}"][()]) for at, start in starts]
+        site, quantity = Site(facts["site"]), Quantity(facts["quantity"])
+        free = facts["gravity_free"]
         stream = Stream(site, quantity, facts["rate_hz"], pieces, gravity_free=free)
         stream.file_number = facts.get("file_number", 0)
         stream.from_insole = facts.get("from_insole", False)

@@ -27,11 +27,9 @@ def _with_facts(summaries: list[Record], facts: dict[str, SheetCells]) -> list[R
     taken = {column for row in summaries for column in row}
     rows: list[Record] = []
     for row in summaries:
-        cells = {
-            f"sheet_{column}" if column in taken else column: cell
-            for column, cell in facts[str(row["recording"])].items()
-            if column not in ("recording", "runner")
-        }
+        own = facts[str(row["recording"])]
+        columns = (column for column in own if column not in ("recording", "runner"))
+        cells = {f"sheet_{name}" if name in taken else name: own[name] for name in columns}
         rows.append({**row, **cells})
     return rows
 
@@ -51,9 +49,8 @@ def write_stride_tables(
             strides += rows_at(found[name]["strides"], found[name]["sites"])
             summaries.append({"recording": name, "runner": recording["runner"], **summary})
     if not summaries:
-        logging.getLogger("strideflow").info(
-            "No strides: there is no foot sensor or `stride_site`."
-        )
+        log = logging.getLogger("strideflow")
+        log.info("No strides: there is no foot sensor or `stride_site`.")
     events = ({column: row[column] for column in EVENT_COLUMNS} for row in strides)
     write_csv(paths["events"], marked(events, simulated), EVENT_COLUMNS)
     write_csv(paths["strides"], marked(strides, simulated), STRIDE_COLUMNS)

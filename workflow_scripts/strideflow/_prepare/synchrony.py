@@ -44,9 +44,8 @@ def _plate_note(recording: Recording, lag: Lag, moved: bool) -> str:
         )
     offset_s = recording.offsets_s[PLATE] + lag.seconds
     other_way = "" if lag.ambiguous else ", or `align_plate: true` in the config"
-    return (
-        f"{found}. Set `offset_s` to {offset_s:.3f} for the plate's file{other_way}.{_doubt(lag)}"
-    )
+    remedy = f"Set `offset_s` to {offset_s:.3f} for the plate's file{other_way}"
+    return f"{found}. {remedy}.{_doubt(lag)}"
 
 
 def _sound_notes(recording: Recording, site: str, lag: Lag, plate_lag_s: float) -> list[str]:

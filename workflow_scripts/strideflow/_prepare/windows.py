@@ -9,7 +9,15 @@ from strideflow._core.recording import Stream, channels_of
 from strideflow._core.types import Span
 from strideflow._core.words import counted
 from strideflow._gait.activity.gaits import idle_spans
-from strideflow._prepare.cut import Cut, CutRequest, Unusable, View, motion_streams, running_spans
+from strideflow._prepare.cut import (
+    Cut,
+    CutRequest,
+    Faulty,
+    Unusable,
+    View,
+    motion_streams,
+    running_spans,
+)
 from strideflow._prepare.settings import WindowSettings
 from strideflow._signal.resample import Stretch, common_spans, duration, stretches, without
 
@@ -36,13 +44,10 @@ def _too_short(
     window = f"one window (`{key}`: {window_s:g} s)"
     longest = max((end - start for start, end in spans), default=0)
     if overground and any(end - start >= window_s for start, end in common_spans(streams)):
-        return Unusable(
-            f"Its longest steady leg, {longest:.1f} s, is shorter than {window}.", bad=False
-        )
-    return Unusable(
+        return Unusable(f"Its longest steady leg, {longest:.1f} s, is shorter than {window}.")
+    return Faulty(
         f"Only {longest:.1f} s are left without a gap after trimming, shorter than {window}. "
-        f"Lower `{key}` or `trim_s`, or remove the recording.",
-        bad=True,
+        f"Lower `{key}` or `trim_s`, or remove the recording."
     )
 
 
@@ -50,7 +55,7 @@ def _while_running(idle: list[Span], spans: list[Span], window_s: float) -> list
     running = without(spans, [(start - _CHANGE_S, end + _CHANGE_S) for start, end in idle])
     if running != spans and all(end - start < window_s for start, end in running):
         raise Unusable(
-            "It holds no window of running without walking or standing (`running_only`).", bad=False
+            "It holds no window of running without walking or standing (`running_only`)."
         )
     return running
 

@@ -21,20 +21,14 @@ from strideflow._studies.spec import AnySpec
 
 _EXPONENT = re.compile(r"\d+(\.\d*)?[eE][+-]?\d+")
 _LONGEST_CAUSE = 300
-_SIZE_LIMITS = {
-    "maximum": "",
-    "maxItems": " entries",
-    "maxProperties": " entries",
-    "maxLength": " characters",
-}
+_SIZE_LIMITS = {"maximum": "", "maxLength": " characters"}
+_SIZE_LIMITS |= dict.fromkeys(("maxItems", "maxProperties"), " entries")
 #: Their values are matched against the user's own text, and stay as written.
 _TEXT_KEYS = ("train", "test", "select", "overground", "columns", "site_names")
 #: Settings that spread the work or name a column, and leave the method alone. `steps` acts only
 #: through `epochs: auto`, which is a departure itself.
-_NOT_METHOD = (
-    *("folds_per_job", "threads", "steps"),
-    *("label", "label_type", "condition", "stride_site"),
-)
+_OF_THE_LAB = ("label", "label_type", "condition", "stride_site")
+_NOT_METHOD = ("folds_per_job", "threads", "steps", *_OF_THE_LAB)
 
 
 @cache
@@ -101,9 +95,8 @@ def _messages(error: Any) -> Iterator[str]:
         if error.validator == "pattern":
             cause = f"the text {error.instance!r} is not among its values"
         if error.validator in _SIZE_LIMITS:
-            cause = (
-                f"it is past the limit of {error.validator_value:,}{_SIZE_LIMITS[error.validator]}"
-            )
+            unit = _SIZE_LIMITS[error.validator]
+            cause = f"it is past the limit of {error.validator_value:,}{unit}"
         yield f"Config{where}: {cause}. Correct it; docs/keys.md lists the keys."
 
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Collection
 from pathlib import Path
-from typing import cast
 
 from strideflow._core import layout
 from strideflow._core.errors import StrideflowError, refuse
@@ -25,11 +24,8 @@ from strideflow._studies.spec import Context
 def _overground(config: ProjectSettings, cohort: Cohort) -> set[str]:
     if "overground" in config:
         return set(cohort.selected(config["overground"], "overground"))
-    return {
-        name
-        for name, recording in cohort.recordings.items()
-        if recording.facts.get("surface", "").lower() == "overground"
-    }
+    surfaces = {name: each.facts.get("surface", "") for name, each in cohort.recordings.items()}
+    return {name for name, surface in surfaces.items() if surface.lower() == "overground"}
 
 
 class Project:
@@ -76,11 +72,11 @@ class Project:
 
     @property
     def statistics(self) -> Statistics:
-        return cast(Statistics, subset(self.config, Statistics))
+        return subset(self.config, Statistics)
 
     @property
     def reading(self) -> ReadingSettings:
-        return cast(ReadingSettings, subset(self.config, ReadingSettings))
+        return subset(self.config, ReadingSettings)
 
     def facts(self, study: str) -> dict[str, SheetCells]:
         return {name: self.cohort.recordings[name].facts for name in self.plans[study].recordings}
@@ -88,30 +84,22 @@ class Project:
     def batch_files(self, pattern: str, study: str) -> list[str]:
         """For the batches that hold any of the study's recordings."""
         cut = self.plans[study].overground
-        used = (
-            batch for batch, names in self.batches.items() if any(name in cut for name in names)
-        )
+        used = (batch for batch, names in self.batches.items() if cut.keys() & names)
         return [pattern.format(study=study, batch=batch) for batch in used]
 
     def parts(self, study: str, models: Collection[str | None] | None = None) -> list[str]:
         """The files of predictions, of all the study's models or of some."""
         plan = self.plans[study]
-        return [
-            layout.PART.format(study=study, model=model, part=part)
-            for model in plan.models
-            if models is None or model in models
-            for part in range(plan.parts(model))
-        ]
+        wanted = (model for model in plan.models if models is None or model in models)
+        jobs = ((model, part) for model in wanted for part in range(plan.parts(model)))
+        return [layout.PART.format(study=study, model=model, part=part) for model, part in jobs]
 
     def permutations(self, study: str, models: Collection[str] | None = None) -> list[str]:
         plan = self.plans[study]
         if not plan.is_permutable or not self.config["permutations"]:
             return []
-        return [
-            layout.PERMUTATION.format(study=study, model=model)
-            for model in models or plan.models
-            if plan.models[model].cheap
-        ]
+        cheap = (model for model in models or plan.models if plan.models[model].cheap)
+        return [layout.PERMUTATION.format(study=study, model=model) for model in cheap]
 
     def results(self, study: str) -> list[str]:
         """What a study's target makes; nothing, if the config does not have the study."""

@@ -21,12 +21,8 @@ Lengths are in seconds. A list or a mapping holds at most 10,000 entries. `make 
 and the [schema](../config/schemas/config.schema.yaml) from the settings in the code.
 """
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
-_KINDS = {
-    "string": "text",
-    "integer": "whole number",
-    "boolean": "true or false",
-    "object": "mapping",
-}
+_KINDS = {"string": "text", "integer": "whole number"}
+_KINDS |= {"boolean": "true or false", "object": "mapping"}
 _ABSENT = object()
 
 
@@ -77,10 +73,8 @@ def _rows(schema: Json, presets: list[Json], prefix: str = "") -> Iterator[list[
 def _table(title: str, schema: Json, presets: dict[str, Json]) -> str:
     header = ["Key", "Takes", *presets, "Meaning"]
     rows = [header, ["---"] * len(header), *_rows(schema, list(presets.values()))]
-    lines = (
-        f"| {' | '.join(cell.replace('<', '&lt;') if '`' not in cell else cell for cell in row)} |"
-        for row in rows
-    )
+    escaped = ([cell if "`" in cell else cell.replace("<", "&lt;") for cell in row] for row in rows)
+    lines = (f"| {' | '.join(cells)} |" for cells in escaped)
     return f"\n## {title}\n\n" + "\n".join(lines) + "\n"
 
 
@@ -89,9 +83,8 @@ def keys_page() -> str:
     tables = [_table("Project", schema, {"Default": packaged(CONFIG / "defaults.yaml")})]
     for name, spec in STUDIES.items():
         presets = {f"`{preset}`": preset_of(spec, preset) for preset in ("paper", "quick")}
-        tables.append(
-            _table(f"studies.{name}", schema["properties"]["studies"]["properties"][name], presets)
-        )
+        of_study = schema["properties"]["studies"]["properties"][name]
+        tables.append(_table(f"studies.{name}", of_study, presets))
     return _INTRODUCTION + "".join(tables)
 
 

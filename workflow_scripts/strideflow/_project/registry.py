@@ -12,6 +12,5 @@ _FOLDERS = (
     "force",
     "compare",
 )
-STUDIES: dict[str, AnySpec] = {
-    name: loaded(f"strideflow._studies.{name}.spec:Spec")() for name in _FOLDERS
-}
+_SPEC = "strideflow._studies.{}.spec:Spec"
+STUDIES: dict[str, AnySpec] = {name: loaded(_SPEC.format(name))() for name in _FOLDERS}

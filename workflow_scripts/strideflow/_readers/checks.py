@@ -75,8 +75,7 @@ def _check_rotation(values: Array, acc: Array | None, site: str, found: Findings
     high = float(length_percentile(values, _HIGH_PERCENTILE))
     measured = f"{site} gyr reaches {high:.4g} deg/s"
     if high > _FASTEST_DEG_S:
-        found.problems.append(
-            f"{measured}: the unit looks wrong (deg/s read as rad/s?). {_SET_UNIT}"
-        )
+        cause = "the unit looks wrong (deg/s read as rad/s?)"
+        found.problems.append(f"{measured}: {cause}. {_SET_UNIT}")
     elif high < _SLOWEST_DEG_S and acc is not None and is_vigorous(acc):
         found.problems.append(f"{measured} during hard movement: it looks like rad/s. {_SET_UNIT}")

@@ -62,9 +62,8 @@ def _joined_tabs(path: Path, tabs: dict[str, SignalFile]) -> SignalFile:
             if max(kinds.values()) > 1 and stream.quantity != Quantity.FORCE:
                 stream.site = Site("_".join(filter(None, [*words_of(name), stream.site])))
     file.warnings.append(f"The tabs {listed(tabs)} were taken to be recorded together.")
-    file.streams, file.origin_s = on_one_clock(
-        [Timed(t.streams, t.origin_s) for t in tabs.values()]
-    )
+    timed = [Timed(tab.streams, tab.origin_s) for tab in tabs.values()]
+    file.streams, file.origin_s = on_one_clock(timed)
     return file
 
 
@@ -75,13 +74,10 @@ def _read_sound(path: Path) -> SignalFile:
     try:
         sound, rate = soundfile.read(path, dtype="float32", always_2d=True)
     except (soundfile.SoundFileError, ValueError) as error:
-        raise StrideflowError(
-            f"{path}: not a readable sound file ({error}). Save it as WAV."
-        ) from None
+        cause = f"not a readable sound file ({error})"
+        raise StrideflowError(f"{path}: {cause}. Save it as WAV.") from None
     if not sound.size or not np.isfinite(sound).all():
         raise StrideflowError(f"{path}: the sound is empty or damaged. Export it again.")
-    streams = [
-        Stream(Site(), Quantity.SOUND, rate, [Piece(0.0, track[None])], len(track))
-        for track in sound.T
-    ]
+    tracks = ([Piece(0.0, track[None])] for track in sound.T)
+    streams = [Stream(Site(), Quantity.SOUND, rate, pieces, len(sound)) for pieces in tracks]
     return SignalFile("sound", streams)

@@ -17,10 +17,8 @@ def _magnitude(stream: Stream | None, percentile: int) -> float | None:
 
 
 def _sensor(site: str, streams: dict[Quantity, Stream]) -> Json:
-    main, force = (
-        streams.get(Quantity.ACC) or next(iter(streams.values())),
-        streams.get(Quantity.FORCE),
-    )
+    main = streams.get(Quantity.ACC) or next(iter(streams.values()))
+    force = streams.get(Quantity.FORCE)
     return {
         "site": str(site) or None,
         "rate_hz": main.rate_hz,
@@ -50,9 +48,8 @@ def inspect_file(path: str | Path) -> Json:
     found = examine(file.streams)
     sensors: dict[str, dict[Quantity, Stream]] = {}
     for number, stream in enumerate(file.streams, 1):
-        site = {Quantity.FORCE: PLATE, Quantity.SOUND: f"mic{number}"}.get(
-            stream.quantity, stream.site
-        )
+        unworn = {Quantity.FORCE: PLATE, Quantity.SOUND: f"mic{number}"}
+        site = unworn.get(stream.quantity, stream.site)
         sensors.setdefault(site, {})[stream.quantity] = stream
 
     warnings = file.warnings + found.problems + found.warnings
@@ -62,9 +59,5 @@ def inspect_file(path: str | Path) -> Json:
         warnings.append(
             "Force is the insoles' own estimate, and serves only where there is no plate."
         )
-    return {
-        "format": file.format,
-        "warnings": warnings,
-        "sensors": [_sensor(site, streams) for site, streams in sensors.items()],
-        "ignored": file.ignored,
-    }
+    listed = [_sensor(site, streams) for site, streams in sensors.items()]
+    return {"format": file.format, "warnings": warnings, "sensors": listed, "ignored": file.ignored}

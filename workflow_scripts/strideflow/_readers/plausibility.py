@@ -83,9 +83,7 @@ def check_plausible(stream: Stream, is_rate_confirmed: bool, where: str) -> None
     values = max((piece.values for piece in stream.pieces), key=np.size)[:, :_MOST_SAMPLES]
     if values.shape[1] < _FEWEST_SAMPLES:
         return
-    if stream.quantity == Quantity.ACC and (
-        stream.rate_hz is None or stream.rate >= _ZIGZAG_FROM_HZ
-    ):
+    if stream.quantity == Quantity.ACC and (stream.rate_hz or np.inf) >= _ZIGZAG_FROM_HZ:
         _check_zigzag(values, where)
     if stream.rate_hz and values.shape[1] >= _FEWEST_FOR_SPECTRUM and _is_hard(stream, values):
         _check_speed(stream, values, where)

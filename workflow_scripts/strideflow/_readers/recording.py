@@ -157,9 +157,8 @@ def _cropped(stream: Stream, row: FileRow) -> list[Piece]:
     start, end = row.get("start_s") or 0, row.get("end_s") or stream.spans[-1][1] + 1
     pieces = []
     for piece in stream.pieces:
-        first, stop = (
-            max(0, math.ceil((t - piece.start_s) * stream.rate - 1e-6)) for t in (start, end)
-        )
+        places = ((time_s - piece.start_s) * stream.rate for time_s in (start, end))
+        first, stop = (max(0, math.ceil(place - 1e-6)) for place in places)
         if first < min(stop, piece.values.shape[1]):
             pieces.append(Piece(piece.start_s + first / stream.rate, piece.values[:, first:stop]))
     if not pieces:

@@ -35,9 +35,8 @@ def as_paths(files: PathLike | Sequence[PathLike]) -> list[PathLike]:
 def _rows(files: Sequence[PathLike], hints: RunHints, reading: ReadingSettings) -> list[FileRow]:
     formats = reading["formats"]
     if hints.format and hints.format not in formats:
-        raise StrideflowError(
-            f"The project has no format {hints.format!r}. {nearest(hints.format, formats)}"
-        )
+        hint = nearest(hints.format, formats)
+        raise StrideflowError(f"The project has no format {hints.format!r}. {hint}")
     if not files or (hints.sites and len(hints.sites) != len(files)):
         raise StrideflowError(
             "Give at least one file, and either one site per file (`--site`, or `sites`) or none."
@@ -50,10 +49,8 @@ def _rows(files: Sequence[PathLike], hints: RunHints, reading: ReadingSettings) 
 
 def _assumptions(usual: Record) -> list[FileHints]:
     """The project's format if it has one; else nothing, then its site, then its rate too."""
-    attempts = [
-        {key: usual[key] for key in keys if key in usual}
-        for keys in ([], ["site"], ["site", "rate_hz"], list(usual))
-    ]
+    steps: tuple[list[str], ...] = ([], ["site"], ["site", "rate_hz"], list(usual))
+    attempts = [{key: usual[key] for key in keys if key in usual} for keys in steps]
     attempts.sort(key=lambda assumed: "format" not in assumed)
     return cast(list[FileHints], attempts)
 

@@ -65,9 +65,8 @@ def _signals(table: Table, layout: Layout, parts: list[Part], account: Account) 
 
 
 def _reverse_apples(table: Table, layout: Layout, signals: list[Signal], account: Account) -> None:
-    accelerations = [
-        signal for signal in signals if signal.group.quantity in (Quantity.ACC, Quantity.GRAVITY)
-    ]
+    kinds = (Quantity.ACC, Quantity.GRAVITY)
+    accelerations = [signal for signal in signals if signal.group.quantity in kinds]
     if accelerations and (note := reversal_note(table.path, layout.vendor)):
         account.warnings.append(note)
         for signal in accelerations:
@@ -100,18 +99,10 @@ def _with_one_force(table: Table, streams: list[Stream], account: Account) -> li
 
 def _unused(table: Table, layout: Layout, account: Account) -> list[str]:
     """Lists the columns that were not read, and warns of those that look as if they should be."""
-    columns = [
-        column
-        for column in range(max(table.width, len(layout.headings)))
-        if column not in account.used
-        and (any(layout.headings[column : column + 1]) or table.cells(column))
-    ]
-    doubtful = [
-        layout.heading(column)
-        for column in columns
-        if column not in layout.understood
-        and any(map(looks_like_a_signal, layout.reworded[column : column + 1]))
-    ]
+    unread = (at for at in range(max(table.width, len(layout.headings))) if at not in account.used)
+    columns = [at for at in unread if any(layout.headings[at : at + 1]) or table.cells(at)]
+    unknown = (at for at in columns if at not in layout.understood and at < len(layout.reworded))
+    doubtful = [layout.heading(at) for at in unknown if looks_like_a_signal(layout.reworded[at])]
     if doubtful:
         account.warnings.append(
             f"These columns look like a sensor's or a force, but were not understood: "

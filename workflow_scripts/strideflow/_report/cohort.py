@@ -35,12 +35,8 @@ def _joined(starts: list[float], ends: list[float]) -> list[Span]:
 
 
 def _bar_row(recording: str, shows: str, start_s: float, end_s: float) -> Record:
-    return {
-        "recording": recording,
-        "bar": shows,
-        "start_s": round(start_s, 3),
-        "end_s": round(end_s, 3),
-    }
+    times = {"start_s": round(start_s, 3), "end_s": round(end_s, 3)}
+    return {"recording": recording, "bar": shows, **times}
 
 
 def _view_name(number: int) -> str:
@@ -88,16 +84,16 @@ def _tables(section: Section, rows: list[QualityRow], indexes: dict[str, SampleI
         runners = {recording.runner for recording in index.recordings.values()}
         counts = len(runners), len(index.recordings), len(index.left_out)
         studies.append((study, *counts, round(100 * idle_share(index), 1)))
-    section.table(
-        "Recordings in each study",
-        ("Study", "Runners", "Recordings", "Left out", "Walking or standing in its samples (%)"),
-        studies,
+    header = (
+        "Study",
+        "Runners",
+        "Recordings",
+        "Left out",
+        "Walking or standing in its samples (%)",
     )
-    section.table(
-        "Bad recordings, left out of every study",
-        ("Recording", "Reason"),
-        ((row["recording"], row["notes"]) for row in rows if row["status"] == "bad"),
-    )
+    section.table("Recordings in each study", header, studies)
+    bad = ((row["recording"], row["notes"]) for row in rows if row["status"] == "bad")
+    section.table("Bad recordings, left out of every study", ("Recording", "Reason"), bad)
     columns = ("recording", "rate_hz", "usable_s", "gaps", "clipped_percent", "notes")
     section.table(
         "Quality of each recording. Its name leads to its signals and strides",
@@ -126,18 +122,16 @@ def cohort_section(
             f"A sensor is likely flipped or swapped in {listed(row['recording'] for row in moved)}. "
             "The quality table has the notes."
         )
-    if out_of_step := [
-        name for name, row in quality["recordings"].items() if row.get("out_of_step")
-    ]:
+    checked = quality["recordings"]
+    if out_of_step := [name for name in checked if checked[name].get("out_of_step")]:
         section.warnings.append(
             f"The force plate is out of step with the sensors in {listed(out_of_step)}; see their notes."
         )
     _tables(section, rows, indexes)
     names, caption = _drawn(rows), "What was recorded, and what each study kept."
     if len(names) < len(rows):
-        caption += (
-            f" Shown: {len(names)} of {len(rows)} recordings, those with gaps or faults first."
-        )
+        shown = f"{len(names)} of {len(rows)} recordings"
+        caption += f" Shown: {shown}, those with gaps or faults first."
     section.fold = "What each study kept"
     section.figure("kept", caption, _timeline(names, quality, indexes))
     return section

@@ -46,9 +46,8 @@ def _title(samples: Samples, at: int) -> str:
 def _windows(samples: Samples, x_label: str, x_column: str, x: Array) -> plots.Plot:
     quantities = list(dict.fromkeys(channel.quantity for channel in samples.channels))
     count = len(samples)
-    figure, axes = plots.panels(
-        count * len(quantities), count, 1.0, is_wide=True, sharex=True, sharey="row"
-    )
+    panels = count * len(quantities)
+    figure, axes = plots.panels(panels, count, 1.0, is_wide=True, sharex=True, sharey="row")
     grid, rows = np.reshape(axes, (len(quantities), count)), []
     for at, window in enumerate(samples.load()[..., : len(x)]):
         recording = samples.table.recording[at]
@@ -105,19 +104,12 @@ def spectrograms_figure(section: IllustratedSection, results: SampledResults[obj
     for at, (axis, values) in enumerate(zip(axes, decibels, strict=True)):
         image = axis.imshow(values, origin="lower", aspect="auto", extent=extent, **scale)
         axis.set(title=_title(samples, at), xlabel="Time in the window (s)")
-        rows += plots.rows_of(
-            recording=samples.table.recording[at],
-            channel=channel,
-            time_s=starts_s.round(4),
-            frequency_hz=hertz[:, None],
-            decibels=values.round(2),
-        )
+        place = {"recording": samples.table.recording[at], "channel": channel}
+        grid = {"time_s": starts_s.round(4), "frequency_hz": hertz[:, None]}
+        rows += plots.rows_of(**place, **grid, decibels=values.round(2))
     axes[0].set(ylabel="Frequency (Hz)")
     figure.colorbar(image, ax=axes, label="Power (dB)")
     quantity = MOTION[channel.quantity].measures
-    section.figure(
-        "example_spectrograms",
-        f"What the models on spectrograms saw: {quantity} of the "
-        f"{spoken(channel.site)} on its {channel.axis} axis.",
-        plots.Plot(figure, rows),
-    )
+    signal = f"{quantity} of the {spoken(channel.site)} on its {channel.axis} axis"
+    caption = f"What the models on spectrograms saw: {signal}."
+    section.figure("example_spectrograms", caption, plots.Plot(figure, rows))

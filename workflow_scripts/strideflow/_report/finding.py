@@ -25,9 +25,8 @@ def _rival(head: Headline, column: str) -> str:
 def _context(head: Headline, column: str) -> str:
     parts = []
     if "ci_low" in head:
-        low, high = (
-            _amount(bound, head["metric"], column) for bound in (head["ci_low"], head["ci_high"])
-        )
+        bounds = head["ci_low"], head["ci_high"]
+        low, high = (_amount(bound, head["metric"], column) for bound in bounds)
         parts.append(f"95\u00a0% interval {low} to {high}")
     if head["chance"] is not None:
         parts.append(_rival(head, column))

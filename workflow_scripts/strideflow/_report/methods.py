@@ -42,10 +42,8 @@ def spectrograms(models: str, segment_s: float, network: ResNetTraining) -> str:
 def _own_model(name: str, model: OwnModelAbout) -> str:
     arguments = ", ".join(f"{key}={value!r}" for key, value in model["arguments"].items())
     made = f"{model['path']}, with {arguments}" if arguments else model["path"]
-    return (
-        f"The lab's own model {name} ({made}) read {_OWN_INPUTS[model['input']]}. It is part of "
-        "neither strideflow nor the paper."
-    )
+    text = f"The lab's own model {name} ({made}) read {_OWN_INPUTS[model['input']]}."
+    return f"{text} It is part of neither strideflow nor the paper."
 
 
 def _tested(results: AnyResults) -> Iterator[str]:

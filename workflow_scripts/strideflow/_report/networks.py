@@ -33,10 +33,8 @@ def _how(rows: list[TrainingRow]) -> str:
     batch_sizes = _extent(row["batch_size"] for row in rows)
     devices = " and ".join(dict.fromkeys(row["device"] for row in rows))
     rate = "on a one-cycle schedule peaking at" if first["schedule"] == "one_cycle" else "at"
-    text = (
-        f"by Adam for {epochs} epochs in batches of {batch_sizes}, "
-        f"{rate} a learning rate of {first['learning_rate']:g}, on {devices}"
-    )
+    text = f"by Adam for {epochs} epochs in batches of {batch_sizes}, "
+    text += f"{rate} a learning rate of {first['learning_rate']:g}, on {devices}"
     if any(row["bfloat16"] for row in rows):
         text += ", in bfloat16"
     if stopped := sum(len(row["curve"]) < row["planned_epochs"] for row in rows):
@@ -117,11 +115,7 @@ def _curves(by_model: dict[str, list[TrainingRow]]) -> plots.Plot:
                 epochs, kept = range(1, len(values) + 1), [row["kept_epoch"] - 1]
                 style = {"color": colour, "lw": 0.8, "alpha": 0.7, "ms": 3.5}
                 (legend[name],) = axis.plot(epochs, values, "o-", markevery=kept, **style)
-                place: Record = {
-                    "model": row["model"],
-                    "sensors": row["sensors"],
-                    "fold": row["fold"],
-                }
+                place = {"model": row["model"], "sensors": row["sensors"], "fold": row["fold"]}
                 drawn += plots.rows_of(**place, data=name, epoch=epochs, loss=values)
         axis.set(title=plots.short(model), xlabel="Epoch", ylabel="Loss")
         # A few bad validation epochs must not flatten the rest.

@@ -23,12 +23,8 @@ _VERDICTS = {
     comparison.TOO_FEW: "too few runners to say",
 }
 #: From the most lenient to the most demanding, each with its mark in a table.
-_SIDE_BY_SIDE = {
-    splits.RANDOM_WINDOW: "",
-    splits.KNOWN_RUNNER: "",
-    splits.HOLDOUT: "",
-    splits.UNSEEN_RUNNER: " (quote this)",
-}
+_SIDE_BY_SIDE = dict.fromkeys((splits.RANDOM_WINDOW, splits.KNOWN_RUNNER, splits.HOLDOUT), "")
+_SIDE_BY_SIDE[splits.UNSEEN_RUNNER] = " (quote this)"
 
 
 def _is_like_headline(key: ResultKey, results: AnyResults, head: Headline) -> bool:
@@ -86,11 +82,10 @@ def per_runner_figure(section: IllustratedSection, results: AnyResults, head: He
     }
     are_shares = head["metric"] not in ERRORS
     label = "Accuracy" if are_shares else _metric_name(results, head["metric"])
-    section.figure(
-        "per_runner",
-        f"{label} of each test runner, with the median: {results.tested_on(head['protocol'])}.",
-        plots.per_runner(series, label, are_shares),
+    caption = (
+        f"{label} of each test runner, with the median: {results.tested_on(head['protocol'])}."
     )
+    section.figure("per_runner", caption, plots.per_runner(series, label, are_shares))
 
 
 def paired_differences(section: Section, results: AnyResults, head: Headline) -> None:

@@ -48,10 +48,8 @@ class Plot(NamedTuple):
 
 def rows_of(**columns: object) -> list[Record]:
     """Columns of one length as rows. A single value is repeated."""
-    cells = (
-        column.ravel().tolist()
-        for column in np.broadcast_arrays(*map(np.asarray, columns.values()))
-    )
+    arrays = np.broadcast_arrays(*map(np.asarray, columns.values()))
+    cells = (column.ravel().tolist() for column in arrays)
     return [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
@@ -94,9 +92,8 @@ def confusion_matrix(rows: list[PredictionRow]) -> Plot:
     for (row, column), share in np.ndenumerate(shares) if len(classes) <= 12 else ():
         if share >= 0.005:
             colour = "white" if share > 0.6 else "black"
-            axis.text(
-                column, row, f"{share:.2f}", ha="center", va="center", color=colour, fontsize=6.5
-            )
+            text = f"{share:.2f}"
+            axis.text(column, row, text, ha="center", va="center", color=colour, fontsize=6.5)
     axis.set(xlabel="Predicted", ylabel="True")
     true = np.array(classes)[:, None]
     return Plot(figure, rows_of(truth=true, prediction=classes, samples=counts, share=shares))
@@ -125,9 +122,8 @@ def band(axis: Axes, x: Array, centre: Array, half: Array, colour: str, label: s
 
 def cloud(axis: Axes, x: Array, y: Array, colour: str) -> None:
     """Faint dots. Too many of them become a picture within the vector art."""
-    axis.plot(
-        x, y, "o", ms=1.8, mew=0, alpha=0.3, color=colour, rasterized=len(x) > _MOST_VECTOR_DOTS
-    )
+    is_dense = len(x) > _MOST_VECTOR_DOTS
+    axis.plot(x, y, "o", ms=1.8, mew=0, alpha=0.3, color=colour, rasterized=is_dense)
 
 
 def legend(figure: Figure, axis: Axes) -> None:

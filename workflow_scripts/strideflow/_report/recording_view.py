@@ -21,9 +21,8 @@ _LEAST_RANGE = 0.1
 
 def overview(seen: Preview) -> str:
     spans = {"running": seen["running"], "walking": seen["walking"], "standing": seen["standing"]}
-    parts = [
-        f"{clock(duration(each))} {name}" for name, each in spans.items() if duration(each) >= 1
-    ]
+    seconds_by_kind = {name: duration(each) for name, each in spans.items()}
+    parts = [f"{clock(each)} {name}" for name, each in seconds_by_kind.items() if each >= 1]
     text = f"{clock(duration(seen['recorded']))} recorded"
     text += f": {', '.join(parts)}." if parts else "."
     for site, seconds in seen["short_s"].items():
@@ -71,9 +70,8 @@ def _signal(seen: Preview, pieces: list[Trace]) -> Json:
     chart = Chart(title, "Time (s)", seen["excerpt"], (0, 1.05 * highest))
     foot = next((foot for foot in seen["feet"] if foot["site"] == site), None)
     for piece in pieces:
-        chart.line(
-            np.array(piece["time_s"]), np.array(piece["size"]), foot["side"] if foot else "signal"
-        )
+        style = foot["side"] if foot else "signal"
+        chart.line(np.array(piece["time_s"]), np.array(piece["size"]), style)
     if foot:
         chart.rules(np.array(foot["contacts_s"]), "contact")
         chart.rules(np.array(foot["toe_offs_s"]), "toe-off")
@@ -105,19 +103,12 @@ def _over_time(seen: Preview, measure: str) -> Json:
 def _strides(section: Section, seen: Preview, sides: dict[str, str]) -> None:
     feet, summary = seen["feet"], seen["summary"] or {}
     having = {name: [foot for foot in feet if name in foot["mean_stride"]] for name in MOTION}
-    section.charts(
-        "The mean stride of each foot, ± SD.",
-        [_mean_stride(some, quantity) for quantity, some in having.items() if some],
-        sides,
-        are_wide=True,
-    )
+    means = [_mean_stride(some, quantity) for quantity, some in having.items() if some]
+    section.charts("The mean stride of each foot, ± SD.", means, sides, are_wide=True)
     # The strides that are left of a withheld measure would mislead.
     measures = [name for name in feet[0]["over_time"] if summary.get(name) is not None]
-    section.charts(
-        "Measures over time. In a long run, each dot is the median of several strides.",
-        [_over_time(seen, measure) for measure in measures],
-        sides,
-    )
+    caption = "Measures over time. In a long run, each dot is the median of several strides."
+    section.charts(caption, [_over_time(seen, measure) for measure in measures], sides)
 
 
 def describe_recording(section: Section, seen: Preview) -> None:

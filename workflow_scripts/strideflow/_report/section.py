@@ -121,13 +121,8 @@ class Section:
     ) -> None:
         """`legend` has the words for each class of page.css that the charts use."""
         if charts:
-            self._add(
-                "charts",
-                caption=self._marked(caption),
-                charts=charts,
-                legend=legend,
-                are_wide=are_wide,
-            )
+            caption = self._marked(caption)
+            self._add("charts", caption=caption, charts=charts, legend=legend, are_wide=are_wide)
 
     def plain(self) -> Json:
         return asdict(self) | {"gauge": self.gauge and self.gauge._asdict()}

@@ -23,11 +23,8 @@ def _withheld(section: Section, rows: list[dict[str, str]]) -> None:
             f"In {count} of {counted(len(rows), 'recording')}, the signal cannot support some measures. "
             f"They are withheld there: {listed(map(measure_words, columns), 4)}."
         )
-    section.table(
-        "Withheld measures",
-        ("Reason", "Measures", "Recordings", "Which"),
-        ((*kind, len(which), listed(which)) for kind, which in names.items()),
-    )
+    cells = ((*kind, len(which), listed(which)) for kind, which in names.items())
+    section.table("Withheld measures", ("Reason", "Measures", "Recordings", "Which"), cells)
 
 
 def _asymmetries(section: Section, rows: list[dict[str, str]]) -> None:
@@ -58,18 +55,10 @@ def strides_section(rows: list[dict[str, str]], simulated: bool) -> Section:
     spreads = []
     for measure in MEASURES:
         if medians := [float(row[measure]) for row in rows if row[measure]]:
-            spreads.append(
-                (
-                    MEASURES[measure].name.heading,
-                    len(medians),
-                    *np.percentile(medians, [0, 50, 100]).tolist(),
-                )
-            )
-    section.table(
-        "Stride measures: the spread of the recordings' values",
-        ("Measure", "Recordings", "Lowest", "Median", "Highest"),
-        spreads,
-    )
+            spread = np.percentile(medians, [0, 50, 100]).tolist()
+            spreads.append((MEASURES[measure].name.heading, len(medians), *spread))
+    header = ("Measure", "Recordings", "Lowest", "Median", "Highest")
+    section.table("Stride measures: the spread of the recordings' values", header, spreads)
     section.fold = "Withheld measures, and left against right"
     _withheld(section, rows)
     _asymmetries(section, rows)

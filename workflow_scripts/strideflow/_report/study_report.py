@@ -2,12 +2,11 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from typing import TypeAlias, cast
+from typing import TypeAlias
 
 from typing_extensions import override
 
 from strideflow._core.predictions import PERIODICITY, column, key_of
-from strideflow._core.types import Record
 from strideflow._evaluation.confounds import MODEL_RISK
 from strideflow._evaluation.rows import Headline
 from strideflow._gait.activity.periodicity import aperiodic_warning
@@ -20,11 +19,8 @@ from strideflow._report.section_writer import METHODS, MORE_RESULTS, SectionWrit
 
 #: In what, the paper's way, and ours.
 Departure: TypeAlias = tuple[str, str, str]
-_FRAMEWORK = (
-    "Network library",
-    "Keras",
-    "PyTorch, with its own constants in Adam and batch normalisation",
-)
+_PYTORCH = "PyTorch, with its own constants in Adam and batch normalisation"
+_FRAMEWORK = ("Network library", "Keras", _PYTORCH)
 #: With fewer labels than this per runner, a label is much the same as the runner's name.
 _FEW_LABELS_PER_RUNNER = 1.25
 _NOTABLE_IDLE_SHARE = 0.005
@@ -66,9 +62,7 @@ class StudyReport(SectionWriter[SettingsT]):
         self.check_confounds(column, MODEL_RISK)
         cases = {(recording.runner, recording.label) for recording in recordings}
         runners = {runner for runner, _ in cases}
-        lenient = [
-            each["title"] for each in about["protocols"].values() if each["sees_test_runners"]
-        ]
+        lenient = [one["title"] for one in about["protocols"].values() if one["sees_test_runners"]]
         if lenient and len(cases) < _FEW_LABELS_PER_RUNNER * len(runners):
             self.section.warnings.append(
                 f"Nearly every runner has just one `{column}`, so recognising the runner is enough to "
@@ -79,7 +73,7 @@ class StudyReport(SectionWriter[SettingsT]):
     def _check_running(self) -> None:
         share = idle_share(self.results.index)
         # Studies without that key cut only running strides or steps.
-        if share >= _NOTABLE_IDLE_SHARE and "running_only" in cast(Record, self.settings):
+        if share >= _NOTABLE_IDLE_SHARE and "running_only" in self.results.about["settings"]:
             self.section.warnings.append(
                 f"{percent(share)} of the time in this study's windows is walking or standing. "
                 "`running_only: true` leaves that out of treadmill trials."
@@ -91,22 +85,17 @@ class StudyReport(SectionWriter[SettingsT]):
         if rows and PERIODICITY in rows[0]:
             warning = aperiodic_warning(column(rows, PERIODICITY), "the test windows")
             if warning:
-                self.section.warnings.append(
-                    f"{warning} predictions.csv has each one's `periodicity`."
-                )
+                hint = "predictions.csv has each one's `periodicity`."
+                self.section.warnings.append(f"{warning} {hint}")
 
     def _state_finding(self, head: Headline) -> None:
         results, section, about = self.results, self.section, self.results.about
         model = f"the {results.named(head['model'])} model"
         if head["model"] in about["own_models"]:
             model = f"the lab's own model {head['model']}"
-        opening, column = (
-            about["protocols"][head["protocol"]]["opening"],
-            about["label_column"] or "",
-        )
-        section.sentence = finding.sentence(
-            head, opening, f"{model} {self.task()}", section.simulated, column
-        )
+        opening = about["protocols"][head["protocol"]]["opening"]
+        column, claim = about["label_column"] or "", f"{model} {self.task()}"
+        section.sentence = finding.sentence(head, opening, claim, section.simulated, column)
         if key_of(head) in results.undertrained:
             section.sentence += " That network is undertrained."
         section.gauge = finding.gauge(head, column)
@@ -116,11 +105,9 @@ class StudyReport(SectionWriter[SettingsT]):
         trained = {row["model"] for row in results.predictions.trainings}
         framework = [_FRAMEWORK] if trained - set(about["own_models"]) else []
         self.section.text(methods.paragraph(results, self.method()), METHODS)
-        self.section.table(
-            f"Departures from {about['paper']}",
-            ("Setting", "The paper, or its preset", "Used"),
-            [*about["departures"], *self.departures(), *framework],
-        )
+        header = ("Setting", "The paper, or its preset", "Used")
+        departures = [*about["departures"], *self.departures(), *framework]
+        self.section.table(f"Departures from {about['paper']}", header, departures)
 
     @override
     def written(self) -> Section:

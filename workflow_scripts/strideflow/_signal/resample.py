@@ -106,9 +106,7 @@ def stretches(streams: list[Stream], spans: list[Span], rate_hz: float) -> list[
         start = lead.start_s + math.ceil((start - lead.start_s) * lead_hz - _ON_GRID) / lead_hz
         count = math.floor((end - start) * rate_hz + _ON_GRID)
         if count > 1:
-            parts = [
-                sampled(p, s.rate, start, rate_hz, count)
-                for p, s in zip(pieces, streams, strict=True)
-            ]
+            sources = zip(pieces, streams, strict=True)
+            parts = [sampled(piece, of.rate, start, rate_hz, count) for piece, of in sources]
             result.append(Stretch(start, rate_hz, np.concatenate(parts)))
     return result

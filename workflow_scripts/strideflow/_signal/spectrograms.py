@@ -22,12 +22,10 @@ def spectrograms(
     Segments do not overlap, and decibels count from each channel's maximum in the window.
     """
     size = round(segment_s * rate_hz)
-    starts, shared = np.unique(
-        first[:, None] + size * np.arange(length // size), return_inverse=True
-    )
-    segments = np.lib.stride_tricks.sliding_window_view(signal, size, axis=1)[:, starts].astype(
-        float
-    )
+    every_start = first[:, None] + size * np.arange(length // size)
+    starts, shared = np.unique(every_start, return_inverse=True)
+    views = np.lib.stride_tricks.sliding_window_view(signal, size, axis=1)
+    segments = views[:, starts].astype(float)
     taper = _tukey(size)
     segments -= segments.mean(axis=-1, keepdims=True)
     segments *= taper

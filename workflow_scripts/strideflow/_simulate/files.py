@@ -33,9 +33,8 @@ def _write(path: Path, time_s: Array, names: list[str], values: Array) -> None:
     # Imported late: its threads must not start before the simulator forks.
     import polars as pl
 
-    table = pl.DataFrame(
-        {"time_s": time_s.round(6), **dict(zip(names, values.round(3), strict=True))}
-    )
+    columns = dict(zip(names, values.round(3), strict=True))
+    table = pl.DataFrame({"time_s": time_s.round(6), **columns})
     with atomic(path) as partial:
         table.write_csv(partial)
 
@@ -44,21 +43,16 @@ def write_insoles(path: Path, trial: Trial, rate_hz: float = INSOLE_HZ) -> None:
     """The insole layout: acceleration in g, and no units in the header."""
     names = [f"{side}_{quantity}{axis}" for side in Side for quantity in "ag" for axis in "xyz"]
     values = np.concatenate([trial.sensor(f"{side}_foot", rate_hz) for side in Side])
-    _write(
-        path, trial.times(rate_hz), names, values / np.tile(np.repeat([GRAVITY, 1], 3), 2)[:, None]
-    )
+    units = np.tile(np.repeat([GRAVITY, 1], 3), 2)[:, None]
+    _write(path, trial.times(rate_hz), names, values / units)
 
 
 def write_sensors(
     path: Path, trial: Trial, sites: tuple[str, ...], rate_hz: float = SENSOR_HZ
 ) -> None:
     names = [f"{site}_{quantity}_{axis}" for site in sites for quantity in MOTION for axis in "xyz"]
-    _write(
-        path,
-        trial.times(rate_hz),
-        names,
-        np.concatenate([trial.sensor(site, rate_hz) for site in sites]),
-    )
+    values = np.concatenate([trial.sensor(site, rate_hz) for site in sites])
+    _write(path, trial.times(rate_hz), names, values)
 
 
 def write_recording(facts: SheetCells, files: list[FileRow], seed: int) -> None:
@@ -79,6 +73,5 @@ def write_recording(facts: SheetCells, files: list[FileRow], seed: int) -> None:
         elif facts["trial"] == "insoles":
             write_insoles(path, trial, float(facts.get("sensor_hz", INSOLE_HZ)))
         else:
-            write_sensors(
-                path, trial, SITES[facts["trial"]], float(facts.get("sensor_hz", SENSOR_HZ))
-            )
+            sensor_hz = float(facts.get("sensor_hz", SENSOR_HZ))
+            write_sensors(path, trial, SITES[facts["trial"]], sensor_hz)

@@ -28,9 +28,8 @@ def _moves(*moves: tuple[float, float, float]) -> Array:
 
 
 def _second_derivative(values: Array, gait: Gait) -> Array:
-    return (np.roll(values, 1, -1) - 2 * values + np.roll(values, -1, -1)) * (
-        POINTS * gait.stride_hz
-    ) ** 2
+    bend = np.roll(values, 1, -1) - 2 * values + np.roll(values, -1, -1)
+    return bend * (POINTS * gait.stride_hz) ** 2
 
 
 def force_bw(gait: Gait) -> Array:
@@ -82,9 +81,8 @@ def _trunk_height(gait: Gait) -> Array:
     lift = force_bw(gait) + np.roll(force_bw(gait), POINTS // 2) - 1
     orders = np.maximum(np.arange(POINTS // 2 + 1), 1)
     damping = 1 / (1 + (orders * gait.stride_hz / 22) ** 2)
-    return np.fft.irfft(
-        -np.fft.rfft(lift) * damping * GRAVITY / (2 * np.pi * gait.stride_hz * orders) ** 2
-    )
+    radians_s = 2 * np.pi * gait.stride_hz * orders
+    return np.fft.irfft(-np.fft.rfft(lift) * damping * GRAVITY / radians_s**2)
 
 
 def _segment(kind: str, gait: Gait) -> tuple[Array, Array, float]:
@@ -95,31 +93,21 @@ def _segment(kind: str, gait: Gait) -> tuple[Array, Array, float]:
     if kind == "shank":
         foot_angles, foot_path = _foot(gait)
         first, second = 38 + 0.2 * gait.strike_deg, 48 * pace
-        pitch = _moves(
-            (first, 0.07, 0.06), (second, gait.duty + 0.13, 0.085), (-first - second, 0.8, 0.09)
-        )
-        angles = np.stack(
-            [
-                0.3 * foot_angles[0] - 45 * gait.width_m,
-                pitch - pitch[0] - 5,
-                0.7 * foot_angles[2] - 0.5 * foot_angles[0],
-            ]
-        )
+        back = (-first - second, 0.8, 0.09)
+        pitch = _moves((first, 0.07, 0.06), (second, gait.duty + 0.13, 0.085), back)
+        roll = 0.3 * foot_angles[0] - 45 * gait.width_m
+        yaw = 0.7 * foot_angles[2] - 0.5 * foot_angles[0]
+        angles = np.stack([roll, pitch - pitch[0] - 5, yaw])
         return angles, 0.6 * foot_path + [[0], [0], [0.4]] * height, 45
     sway = 0.12 * gait.width_m * np.sin(_TURN + 0.5)
-    path = np.stack(
-        [0.008 * pace * np.sin(2 * _TURN + 1), sway + 0.1 * gait.whip_m * np.cos(_TURN), height]
-    )
+    surge = 0.008 * pace * np.sin(2 * _TURN + 1)
+    path = np.stack([surge, sway + 0.1 * gait.whip_m * np.cos(_TURN), height])
     if kind in ("upper_arm", "wrist"):
         reach, swing = (0.04 if kind == "upper_arm" else 0.09), gait.arm_swing * pace**0.5
-        path += (
-            swing * reach * np.stack([-np.cos(_TURN), 0.3 * np.sin(_TURN), 0.2 * np.cos(2 * _TURN)])
-        )
-        return (
-            swing * np.stack([6 * np.sin(_TURN + 1), 18 * np.cos(_TURN), 9 * np.sin(_TURN)]),
-            path,
-            2,
-        )
+        loop = np.stack([-np.cos(_TURN), 0.3 * np.sin(_TURN), 0.2 * np.cos(2 * _TURN)])
+        path += swing * reach * loop
+        turns = np.stack([6 * np.sin(_TURN + 1), 18 * np.cos(_TURN), 9 * np.sin(_TURN)])
+        return swing * turns, path, 2
     twist = 7 * pace + 60 * gait.whip_m if kind == "sacrum" else -11 * pace
     return np.stack([4 * np.sin(_TURN), 6 + 2 * np.sin(2 * _TURN), twist * np.cos(_TURN)]), path, 8
 
@@ -128,10 +116,8 @@ def sensor_stride(kind: str, gait: Gait, habits: np.random.Generator) -> Array:
     """(acc x, y, z, gyr x, y, z) over one stride. `habits` draws the runner's own quirks."""
     angles, path, jolt = _segment(kind, gait)
     orders = np.arange(1, 7)[:, None]
-    quirks = (
-        habits.normal(size=(6, 1, 6))
-        @ (np.cos(orders * _TURN + habits.uniform(0, 7, (6, 6, 1))) / orders**1.5)
-    )[:, 0]
+    sizes, phases = habits.normal(size=(6, 1, 6)), habits.uniform(0, 7, (6, 6, 1))
+    quirks = (sizes @ (np.cos(orders * _TURN + phases) / orders**1.5))[:, 0]
     # A foot on the ground has no freedom to wander.
     freedom = _bump((1 + gait.duty) / 2, 0.13) if kind == "foot" else 0.4
     angles, path = angles + 4 * freedom * quirks[:3], path + 0.006 * freedom * quirks[3:]

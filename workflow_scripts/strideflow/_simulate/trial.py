@@ -39,25 +39,12 @@ class Trial:
             middle, edge = duration_s / 2 + rng.uniform(-1, 1), _STAND_S + _RAMP_S
             away = _TURN_S / 2 + _RAMP_S
             steady = [(edge, middle - away), (middle + away, duration_s - edge)]
-            effort = np.max(
-                [
-                    np.interp(time, [a - _RAMP_S, a, b, b + _RAMP_S], [0, 1, 1, 0])
-                    for a, b in steady
-                ],
-                axis=0,
-            )
+            ramps = ([a - _RAMP_S, a, b, b + _RAMP_S] for a, b in steady)
+            effort = np.max([np.interp(time, ramp, [0, 1, 1, 0]) for ramp in ramps], axis=0)
             turning = (np.abs(time - middle) < _TURN_S / 2) * 180 / _TURN_S
         cadence = gait.stride_hz * (0.8 + 0.2 * effort) * (1 + 0.01 * _wander(rng, len(time), 0.7))
-        return cls(
-            facts,
-            seed,
-            gait,
-            duration_s,
-            rng.random() + np.cumsum(cadence) / _GRID_HZ,
-            effort,
-            turning,
-            steady,
-        )
+        strides = rng.random() + np.cumsum(cadence) / _GRID_HZ
+        return cls(facts, seed, gait, duration_s, strides, effort, turning, steady)
 
     def times(self, rate_hz: float) -> Array:
         return np.arange(round(self.duration_s * rate_hz)) / rate_hz
@@ -76,10 +63,8 @@ class Trial:
 
     def events(self, side: Side) -> Array:
         """The true (contact, toe-off) times of one foot."""
-        phase, time = (
-            self.strides + 0.5 * (side == Side.LEFT),
-            np.arange(len(self.strides)) / _GRID_HZ,
-        )
+        phase = self.strides + 0.5 * (side == Side.LEFT)
+        time = np.arange(len(self.strides)) / _GRID_HZ
         whole = np.arange(np.ceil(phase[0]), phase[-1] - self.gait.duty)
         return np.interp(whole[:, None] + [0, self.gait.duty], phase, time)
 
@@ -111,9 +96,8 @@ class Trial:
     def force_n(self, rate_hz: float) -> Array:
         weight = float(self.facts.get("mass_kg", 70)) * GRAVITY
         force = weight * self._both_feet(stride.force_bw(self.gait), rate_hz)
-        return force + generator(self.seed, self.facts["recording"], "plate").normal(
-            0, 4, len(force)
-        )
+        rng = generator(self.seed, self.facts["recording"], "plate")
+        return force + rng.normal(0, 4, len(force))
 
     def sound(self, rate_hz: int, microphones: int = 4) -> Array:
         """(microphone, sample): noise as loud as the foot loads the ground, over a room's hiss."""
@@ -131,6 +115,5 @@ class Trial:
 def _wander(rng: np.random.Generator, count: int, over_s: float) -> Array:
     """Slow noise of about unit variance."""
     width = over_s * _GRID_HZ
-    return ndimage.gaussian_filter1d(rng.normal(size=count), width) * np.sqrt(
-        2 * np.sqrt(np.pi) * width
-    )
+    slow = ndimage.gaussian_filter1d(rng.normal(size=count), width)
+    return slow * np.sqrt(2 * np.sqrt(np.pi) * width)

@@ -15,15 +15,11 @@ from strideflow._snakemake import borrowed
 COMPLETED = "COMPLETED"
 #: Neither the queue nor accounting knows the job any more.
 FORGOTTEN = "FORGOTTEN"
-FAILURES = (
-    *("BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED"),
-    *("NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"),
-)
+FAILURES = ["BOOT_FAIL", "CANCELLED", "DEADLINE", "FAILED"]
+FAILURES += ["NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"]
 _QUEUE = ["squeue", "--me", "--all", "--array", "--noheader", "--states=all", "--format=%i|%T"]
-_ACCOUNTING = [
-    *("sacct", "--clusters=all", "--allocations", "--noheader", "--parsable2"),
-    "--format=JobID,State",
-]
+_ACCOUNTING = ["sacct", "--clusters=all", "--allocations", "--noheader", "--parsable2"]
+_ACCOUNTING += ["--format=JobID,State"]
 _ANSWER_WITHIN_S = 60
 #: A new job of another cluster is in neither list at first.
 _ABSENCES_TO_FORGET = 3

@@ -103,9 +103,7 @@ class _ContentDag(DAG):
                 else:
                     object.__setattr__(self.reason(job), *_REASONS[cause])
         if self.workflow.touch and (Cause.DATA in causes.values() or not self.has_same_recordings):
-            notify(
-                "`--touch` accepts no change of the sheets or the files. The next run takes it in."
-            )
+            notify("`--touch` accepts no change of the sheets or files. A real run takes it in.")
         elif Cause.NO_RECEIPT in causes.values():
             notify(_NO_RECEIPT)
         if edited := self.receipts.edited:
@@ -129,14 +127,12 @@ class _ContentDag(DAG):
 
     @override
     def register_running(self, jobs: set[Any]) -> None:
-        starting = (
-            [] if self.workflow.dryrun or self.workflow.touch else list(map(_work, _ours(jobs)))
-        )
+        is_real = not (self.workflow.dryrun or self.workflow.touch)
+        starting = [_work(job) for job in _ours(jobs) if is_real]
         if self.workflow.is_main_process:
             # On a cluster only the job removes them. Those of one that never ran would pass for new.
-            for path in filter(
-                Path.is_file, (Path(path) for work in starting for path in work.outputs)
-            ):
+            outputs = (Path(path) for work in starting for path in work.outputs)
+            for path in filter(Path.is_file, outputs):
                 path.unlink()
         for work in starting:
             (self.receipts.start if self.workflow.is_main_process else self.receipts.restate)(work)

@@ -44,10 +44,8 @@ def check_places(rules: list[Any]) -> None:
 
 
 def _not_configured(study: str, project: Project) -> str:
-    return (
-        f"The config has no `studies.{study}` section. Add one to run that study, or run one that it "
-        f"has: {listed(project.plans)}."
-    )
+    remedy = f"Add one to run that study, or run one that it has: {listed(project.plans)}."
+    return f"The config has no `studies.{study}` section. {remedy}"
 
 
 def _known_files(project: Project, rules: list[Any]) -> Iterator[str]:

@@ -26,7 +26,7 @@ from strideflow._gait.placement import novelty
 from strideflow._models.base import AnyModel
 from strideflow._models.settings import Recipe
 from strideflow._models.storage import ModelAbout
-from strideflow._prepare.cut import Cut, CutRequest, Unusable, as_used
+from strideflow._prepare.cut import Cut, CutRequest, Faulty, as_used
 from strideflow._prepare.features import tsfel_features
 from strideflow._signal.spectrograms import spectrograms
 
@@ -65,7 +65,7 @@ def refuse_missing(wanted: list[Channel], has: list[Channel]) -> None:
         reason = f"The run lacks {listed(sensors)}."
         if all(channel.quantity == Quantity.GYR for channel in missing):
             reason += " To do without gyroscopes, run the study with `use_gyroscopes: false`."
-        raise Unusable(reason, bad=True)
+        raise Faulty(reason)
 
 
 @dataclass
@@ -119,9 +119,8 @@ def _doubt(validated: Headline | None) -> str | None:
             "beats chance. Do not rely on its answer."
         )
     if validated["beats_chance"] is False:
-        return (
-            "By its validation, this model may be no better than chance. Do not rely on its answer."
-        )
+        doubt = "By its validation, this model may be no better than chance."
+        return f"{doubt} Do not rely on its answer."
     if validated["protocol"] == splits.RANDOM_WINDOW:
         return "This model was validated only on random windows, which is optimistic."
     if validated["protocol"] == splits.KNOWN_RUNNER:

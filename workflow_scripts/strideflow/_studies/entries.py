@@ -145,9 +145,8 @@ RANDOM_WINDOWS = ProtocolEntry(
     sees_test_runners=True,
 )
 
-WINDOWS = SampleEntry(
-    "strideflow._prepare.windows:cut_windows", WindowSettings, own_inputs=get_args(OwnInput)
-)
+_CUTTER = "strideflow._prepare.windows:cut_windows"
+WINDOWS = SampleEntry(_CUTTER, WindowSettings, own_inputs=get_args(OwnInput))
 SPECTROGRAMS = replace(WINDOWS, settings=SpectrogramSettings)
 
 #: The registered stride needs a few strides to find their frequency.

@@ -80,12 +80,8 @@ def _labellings(
 
 def refitted(study: AnyStudy, task: Task, labellings: list[Labelling]) -> list[Array]:
     """Per labelling, the pooled truth and prediction."""
-    fits = [
-        (at, training)
-        for at, labelling in enumerate(labellings)
-        for fold in labelling.folds
-        for training in study.trainings(task, fold)
-    ]
+    folds = ((at, fold) for at, labelling in enumerate(labellings) for fold in labelling.folds)
+    fits = [(at, training) for at, fold in folds for training in study.trainings(task, fold)]
     # Models remember their work on only the last few training sets.
     fits.sort(key=lambda fit: fit[1].train.tobytes())
     results: list[list[list[Array]]] = [[] for _ in labellings]
@@ -102,11 +98,9 @@ def refitted(study: AnyStudy, task: Task, labellings: list[Labelling]) -> list[A
 
 def permutation_row(task: Task, protocol: str, merits: list[float]) -> PermutationRow:
     """The first of the `merits` is that of the true labels."""
-    return {
-        **ResultKey(task.model, sensors_name(task.sites), protocol).cells(),
-        "permutations": len(merits) - 1,
-        "p": float(np.mean(np.array(merits) >= merits[0] - 1e-12)),
-    }
+    key = ResultKey(task.model, sensors_name(task.sites), protocol)
+    as_good = np.array(merits) >= merits[0] - 1e-12
+    return {**key.cells(), "permutations": len(merits) - 1, "p": float(as_good.mean())}
 
 
 def permutation_test(study: AnyStudy, task: Task, folds: list[Fold], count: int) -> PermutationRow:

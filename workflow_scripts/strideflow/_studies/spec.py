@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeAlias, TypeVar, cast
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from strideflow._core.errors import StrideflowError
+from strideflow._core.schema import subset
 from strideflow._core.types import CohortRow, Json, Label, StudyColumns, runner_count
 from strideflow._core.words import counted
 from strideflow._core.yaml_files import packaged
@@ -162,7 +163,7 @@ class StudySpec(Generic[SettingsT]):
 
     def training_sets(self, family: str, settings: SettingsT, runners: int) -> int:
         """How many folds a family of protocols has."""
-        return 1 if family == HELD_OUT.name else cast(int | None, settings.get("folds")) or runners
+        return 1 if family == HELD_OUT.name else subset(settings, FoldSettings)["folds"] or runners
 
     def fits_per_fold(self, model: str, settings: SettingsT, sites: int) -> float:
         """For its sensor sets and its search."""

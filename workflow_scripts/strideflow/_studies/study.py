@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import Generic, TypeAlias, TypeVar, cast
+from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -11,14 +11,15 @@ from strideflow._core.body import Site
 from strideflow._core.errors import StrideflowError, listed, refuse
 from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
 from strideflow._core.samples import Fold, Samples, SampleTable, no_samples
-from strideflow._core.types import Array
+from strideflow._core.schema import subset
+from strideflow._core.types import Array, Record
 from strideflow._evaluation import splits
 from strideflow._models.base import AnyModel, Fused, ModelSpec, Progress, create_model
 from strideflow._models.settings import Recipe
 from strideflow._prepare.index import SampleIndex, stored_samples
 from strideflow._studies.settings import FoldSettings
 
-SplitT = TypeVar("SplitT", covariant=True)
+SplitT = TypeVar("SplitT", bound=Record, covariant=True)
 
 
 @dataclass
@@ -75,13 +76,14 @@ class Study(Generic[SplitT]):
 
     def __init__(self, name: str, settings: SplitT, seed: int) -> None:
         self.name, self.settings, self.seed = name, settings, seed
+        self.fold_count = subset(settings, FoldSettings)["folds"]
 
     # Folds
 
     def folds(self, table: SampleTable, protocol: str) -> list[Fold]:
         if protocol == splits.HOLDOUT:
             return [splits.holdout(table)]
-        count = cast(FoldSettings, self.settings)["folds"]
+        count = self.fold_count
         if protocol.startswith(splits.UNSEEN_RUNNER):
             self.need_runners(table, count, "lower `folds`, or name other `protocols`")
         return list(splits.cross_validation(table, protocol, count, self.seed))
@@ -115,11 +117,9 @@ class Study(Generic[SplitT]):
         )
 
     def checked_folds(self, table: SampleTable, protocols: list[str]) -> list[Fold]:
-        folds = [
-            replace(fold, requested_as=protocol)
-            for protocol in protocols
-            for fold in self.folds(table, protocol)
-        ]
+        folds = []
+        for protocol in protocols:
+            folds += [replace(fold, requested_as=protocol) for fold in self.folds(table, protocol)]
         first_faults: dict[str, str] = {}
         for fold in folds:
             if fault := self._fault(table, fold):
@@ -235,4 +235,4 @@ class Study(Generic[SplitT]):
         """Add to the final model's state what it needs for a new run."""
 
 
-AnyStudy: TypeAlias = Study[object]
+AnyStudy: TypeAlias = Study[Record]

@@ -24,12 +24,9 @@ def with_old_signs(run: NewRun, about: ModelAbout) -> tuple[NewRun, list[str]]:
     streams = run.recording.streams
     if about.get("corrects_apple_sign") or not any(s.sign_was_reversed for s in streams):
         return run, []
-    restored = [
-        replace(stream, pieces=[Piece(piece.start_s, -piece.values) for piece in stream.pieces])
-        if stream.sign_was_reversed
-        else stream
-        for stream in streams
-    ]
+    restored = [replace(stream) for stream in streams]
+    for stream in (stream for stream in restored if stream.sign_was_reversed):
+        stream.pieces = [Piece(piece.start_s, -piece.values) for piece in stream.pieces]
     warning = (
         "This model is from a release that kept Apple's sign of acceleration, and was given the run "
         "that way. That is right only if it was trained on Apple's files too. Run its study again."
@@ -46,10 +43,8 @@ class _LabelAnswers(LabelAnswers):
         cadence, (low, high) = novelty.cadence(samples.load(), samples.rate_hz), CADENCE_RANGE
         if low <= cadence <= high:
             return []
-        return [
-            f"This run has {cadence:.0f} steps a minute, and this model file follows "
-            f"only {low} to {high}. Run its study again."
-        ]
+        found = f"This run has {cadence:.0f} steps a minute"
+        return [f"{found}, and this model file follows only {low} to {high}. Run its study again."]
 
     @override
     def request(self, run: NewRun) -> CutRequest:
@@ -82,10 +77,7 @@ class _IdentityAnswers(_LabelAnswers, IdentityAnswers):
         return errors
 
 
-_OLD_ANSWERS: dict[type, type[Answers]] = {
-    LabelAnswers: _LabelAnswers,
-    IdentityAnswers: _IdentityAnswers,
-}
+_OLD_ANSWERS: dict[type, type] = {LabelAnswers: _LabelAnswers, IdentityAnswers: _IdentityAnswers}
 
 
 def as_of_format_1(answers: Answers) -> Answers:

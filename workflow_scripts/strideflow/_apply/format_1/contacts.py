@@ -34,9 +34,8 @@ def _swing_ends(pitch: Array) -> Array:
     slow, reach = -lowpass(pitch, RATE_HZ, 4), samples(0.3)
     peaks = _stride_peaks(slow, 60, 0.5)
     peaks = peaks[peaks < len(pitch) - reach]
-    return np.array(
-        [at + np.argmax(-pitch[at : at + reach] < 0.25 * slow[at]) for at in peaks], int
-    )
+    ends = [at + np.argmax(-pitch[at : at + reach] < 0.25 * slow[at]) for at in peaks]
+    return np.array(ends, int)
 
 
 def _highest(values: Array, starts: Array, length_s: float) -> Array:

@@ -36,9 +36,8 @@ def _drafted(source: Path, pattern_text: str | None) -> _Draft:
     if pattern:
         fitting = [path for path in paths if pattern.fullmatch(path.relative_to(source).as_posix())]
         misfits = sorted(set(paths) - set(fitting))
-        draft.unlisted += [
-            f"{path.relative_to(source)} does not fit the pattern." for path in misfits
-        ]
+        for path in misfits:
+            draft.unlisted.append(f"{path.relative_to(source)} does not fit the pattern.")
         paths = fitting
     files = list(surveyed(source, paths, draft.unlisted))
     if not files:
@@ -46,9 +45,8 @@ def _drafted(source: Path, pattern_text: str | None) -> _Draft:
             "\n".join([f"{source} holds no sensor file that can be listed.", *draft.unlisted[:5]])
         )
     if pattern:
-        guesses = [
-            guess for file in files if (guess := patterns.by_pattern(pattern, file.relative))
-        ]
+        tried = (patterns.by_pattern(pattern, file.relative) for file in files)
+        guesses = list(filter(None, tried))
     elif BIDS_MOTION.match(files[0].path.name):
         guesses = [patterns.by_bids(file.path) for file in files]
     else:

@@ -53,8 +53,7 @@ def recordings_of(files: list[Found], guesses: list[Guess]) -> list[DraftRecordi
         name, site = guess.recording, _site_cell(file, guess)
         if name in recordings and not recordings[name].can_take(file, site):
             name = file.relative.as_posix()
-        recording = recordings.setdefault(
-            name, DraftRecording(name, guess.runner, guess.conditions)
-        )
+        fresh = DraftRecording(name, guess.runner, guess.conditions)
+        recording = recordings.setdefault(name, fresh)
         recording.files.append((file, site))
     return list(recordings.values())

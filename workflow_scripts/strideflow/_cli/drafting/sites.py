@@ -50,10 +50,8 @@ def _last(pattern: str, text: str) -> Place | None:
     if not matches:
         return None
     groups = matches[-1].groupdict()
-    side, part = (
-        {"l": Side.LEFT, "r": Side.RIGHT}.get(groups.get("side", " ")[0], ""),
-        groups.get("part", ""),
-    )
+    side = {"l": Side.LEFT, "r": Side.RIGHT}.get(groups.get("side", " ")[0], "")
+    part = groups.get("part", "")
     return Place(side, _ABBREVIATIONS.get(part, part), matches[-1].span())
 
 

@@ -37,14 +37,12 @@ class Guess:
 
 def _all_fields(paths: list[list[str]], needs_site: list[bool]) -> list[PathFields]:
     """Words like `left` or `knee` are sites only if every file that needs a site then has one."""
-    letters = {
-        word.lower() for parts in paths for part in parts for word in re.split(r"[\W_]", part)
-    }
+    every_part = "_".join(part for parts in paths for part in parts)
+    letters = {word.lower() for word in re.split(r"[\W_]", every_part)}
     with_letters = {"l", "r"} <= letters or {"lt", "rt"} <= letters
     bold = [path_fields(parts, True, with_letters) for parts in paths]
-    if all(
-        each.site or each.address for each, needs in zip(bold, needs_site, strict=True) if needs
-    ):
+    needing = (each for each, needs in zip(bold, needs_site, strict=True) if needs)
+    if all(each.site or each.address for each in needing):
         return bold
     return [path_fields(parts, False, False) for parts in paths]
 
@@ -103,11 +101,8 @@ def _all_match(pattern: re.Pattern[str], column: _Column) -> bool:
 def _follows(column: _Column, leader: _Column) -> bool:
     """Whether the column says nothing but what the leader does, in its own words or the same."""
     pairs = list(zip(leader, column, strict=True))
-    return (
-        len({(a and a.value.casefold(), b and b.value.casefold()) for a, b in pairs})
-        == _count(leader)
-        == _count(column)
-    )
+    combinations = {(a and a.value.casefold(), b and b.value.casefold()) for a, b in pairs}
+    return len(combinations) == _count(leader) == _count(column)
 
 
 def _named_columns(found: list[PathFields]) -> tuple[dict[str, _Column], bool]:
@@ -148,11 +143,8 @@ def _first_study(found: list[PathFields], paths: list[list[str]]) -> list[Guess]
             return None
         if set(parts[:-1]) - {trial["runner"]} and len({tuple(each[:-1]) for each in paths}) > 1:
             return None
-        conditions = {
-            "surface": "treadmill" if trial["speed"] else "overground",
-            "speed_m_s": trial["speed"] or "",
-            "visit": trial["visit"] or "1",
-        }
+        surface, speed = "treadmill" if trial["speed"] else "overground", trial["speed"] or ""
+        conditions = {"surface": surface, "speed_m_s": speed, "visit": trial["visit"] or "1"}
         guesses.append(Guess(trial["runner"], trial[0], each.site, each.address, conditions))
     return guesses
 
@@ -170,9 +162,8 @@ def _guessed(paths: list[list[str]], needs_site: list[bool]) -> tuple[list[Guess
         fields = {name: own for name, column in columns.items() if (own := column[at])}
         varying = [own.text for name, own in fields.items() if len(set(columns[name])) > 1]
         conditions = {name: own.value for name, own in fields.items()}
-        guesses.append(
-            Guess(runner, "_".join([runner, *varying]), each.site, each.address, conditions)
-        )
+        recording = "_".join([runner, *varying])
+        guesses.append(Guess(runner, recording, each.site, each.address, conditions))
     return guesses, is_sure
 
 

@@ -54,11 +54,8 @@ def _is_covered(path: Path) -> bool:
 
 def signal_paths(source: Path) -> list[Path]:
     paths = [p for p in source.rglob("*") if _is_wanted(p.relative_to(source)) and p.is_file()]
-    of_bids = [
-        path
-        for path in paths
-        if BIDS_MOTION.match(path.name) and "derivatives" not in path.relative_to(source).parts
-    ]
+    raw = (path for path in paths if "derivatives" not in path.relative_to(source).parts)
+    of_bids = [path for path in raw if BIDS_MOTION.match(path.name)]
     wanted = (path for path in of_bids or paths if not _is_covered(path))
     return sorted(wanted, key=lambda path: natural(str(path)))
 

@@ -68,13 +68,9 @@ def activity(recording: Recording) -> Activity:
     for start, end in judged_spans(recording):
         edges_s = np.linspace(start, end, round((end - start) / _TICK_S) + 1)
         time_s = (edges_s[1:] + edges_s[:-1]) / 2
-        votes = [
-            _votes(stream.piece_at(time_s[0]), stream.rate, time_s) for stream in accelerometers
-        ]
-        moves, runs = (
-            moving_mean(most.astype(float), round(_VOTE_S / _TICK_S)) >= 0.5
-            for most in np.mean(votes, axis=0) >= 0.5
-        )
+        votes = [_votes(acc.piece_at(time_s[0]), acc.rate, time_s) for acc in accelerometers]
+        by_most = (np.mean(votes, axis=0) >= 0.5).astype(float)
+        moves, runs = (moving_mean(vote, round(_VOTE_S / _TICK_S)) >= 0.5 for vote in by_most)
         found["walking"] += _spans(moves & ~runs, edges_s)
         found["standing"] += _spans(~moves, edges_s)
     return found

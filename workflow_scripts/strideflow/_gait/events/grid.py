@@ -40,9 +40,8 @@ class FootPath:
     drift_deg_s: Array
 
     def take(self, keep: Array) -> "FootPath":
-        return FootPath(
-            self.axes, self.length_m[keep], self.gravity_m_s2[keep], self.drift_deg_s[keep]
-        )
+        per_contact = (self.length_m, self.gravity_m_s2, self.drift_deg_s)
+        return FootPath(self.axes, *(values[keep] for values in per_contact))
 
 
 @dataclass

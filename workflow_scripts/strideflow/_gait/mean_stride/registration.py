@@ -51,10 +51,8 @@ def _best_match(products: Array) -> Array:
     radius = np.sqrt(np.maximum(mean**2 - pair_sum / 3, 0))
     offset = mean**3 - mean * pair_sum / 2 + determinant**2 / 2
     angle = np.arccos(np.clip(offset / (radius**3 + np.finfo(float).tiny), -1, 1)) / 3
-    largest, least, middle = (
-        np.sqrt(np.abs(mean + 2 * radius * np.cos(angle + third * 2 * np.pi / 3)))
-        for third in range(3)
-    )
+    roots = (mean + 2 * radius * np.cos(angle + third * 2 * np.pi / 3) for third in range(3))
+    largest, least, middle = (np.sqrt(np.abs(root)) for root in roots)
     return largest + middle + np.sign(determinant) * least
 
 

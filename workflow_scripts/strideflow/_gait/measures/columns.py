@@ -54,9 +54,8 @@ class RecordingStrides(TypedDict):
 def stride_sites(recording: Recording, stride_site: str | None) -> list[Site]:
     """Every foot, or failing that the named leg sensor."""
     sites = recording.worn_sites
-    return [site for site in sites if site.is_foot] or [
-        site for site in sites if site == stride_site
-    ]
+    feet = [site for site in sites if site.is_foot]
+    return feet or [site for site in sites if site == stride_site]
 
 
 def rows_at(strides: Strides, sites: Iterable[str]) -> list[StrideRow]:

@@ -75,14 +75,11 @@ class Movement:
 
     def peaks_about_contact(self, signal: Array, within_s: Span) -> Array:
         before, after = map(samples, within_s)
-        return np.array(
-            [signal[max(0, at + before) : at + after].max() for at in self.events.contact]
-        )
+        contacts = self.events.contact
+        return np.array([signal[max(0, at + before) : at + after].max() for at in contacts])
 
     def peaks_in_loading(self, signal: Array) -> Array:
         """From contact to just past foot-flat."""
         starts = self.events.contact
         stops = np.maximum(self.events.flat + samples(_LOADING_PAST_FLAT_S), starts + 1)
-        return np.array(
-            [signal[start:stop].max() for start, stop in zip(starts, stops, strict=True)]
-        )
+        return np.array([signal[phase].max() for phase in map(slice, starts, stops)])

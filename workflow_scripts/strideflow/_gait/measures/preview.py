@@ -36,12 +36,8 @@ class Detail(NamedTuple):
 
 IN_FULL = Detail(tuple(MEASURES), most_points=300, excerpt_points=600, all_rotations=True)
 #: For a report that holds hundreds of recordings.
-IN_BRIEF = Detail(
-    tuple(column for column, measure in MEASURES.items() if measure.is_charted),
-    most_points=40,
-    excerpt_points=225,
-    all_rotations=False,
-)
+_CHARTED = tuple(column for column, measure in MEASURES.items() if measure.is_charted)
+IN_BRIEF = Detail(_CHARTED, most_points=40, excerpt_points=225, all_rotations=False)
 
 
 class Trace(TypedDict):
@@ -159,12 +155,9 @@ def preview(
     longest = max(spans_by_site, key=lambda site: duration(spans_by_site[site]))
     recorded = spans_by_site[longest] or recording.streams[0].spans
     seconds = {site: duration(spans) for site, spans in spans_by_site.items()}
-    short_s = {
-        site: each for site, each in seconds.items() if each < _NEARLY_ALL * seconds[longest]
-    }
-    lasting = Recording(
-        recording.name, [each for each in recording.streams if each.site not in short_s]
-    )
+    least_s = _NEARLY_ALL * seconds[longest]
+    short_s = {site: each for site, each in seconds.items() if each < least_s}
+    lasting = Recording("", [each for each in recording.streams if each.site not in short_s])
     if short_s:
         # `idle` covers only the time in which all sensors recorded.
         idle = activity(lasting)

@@ -26,10 +26,8 @@ def bouts(strides: Array) -> list[Span]:
 
 
 def resultant(stream: Stream) -> list[Stretch]:
-    return [
-        Stretch(piece.start_s, stream.rate, np.linalg.norm(piece.values, axis=0, keepdims=True))
-        for piece in stream.pieces
-    ]
+    sizes = ((each.start_s, np.linalg.norm(each.values, axis=0)) for each in stream.pieces)
+    return [Stretch(start_s, stream.rate, size[None]) for start_s, size in sizes]
 
 
 def over_strides(parts: list[Stretch], strides: Array, points: int) -> Array:

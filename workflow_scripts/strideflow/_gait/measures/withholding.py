@@ -17,6 +17,10 @@ from strideflow._signal.faults import clipped, clipped_percent, has_dead_axis, n
 #: A stride's measures rest on the signal from the swing before contact to that after the next.
 _BEFORE_CONTACT_S, _AFTER_NEXT_S = 0.2, 0.1
 _USUAL_STRIDE_S = 0.7
+_LOWEST_HZ = {
+    Need.FOOT_IMU: limits.LOWEST_STANCE_RATE_HZ,
+    Need.PEAK_RATE: limits.LOWEST_PEAK_RATE_HZ,
+}
 
 
 class Fault(NamedTuple):
@@ -38,10 +42,7 @@ def _kind_faults(streams: list[Stream]) -> Iterator[Fault]:
 
 def _signal_faults(streams: list[Stream]) -> Iterator[Fault]:
     slowest = min(stream.rate for stream in streams)
-    for need, lowest_hz in (
-        (Need.FOOT_IMU, limits.LOWEST_STANCE_RATE_HZ),
-        (Need.PEAK_RATE, limits.LOWEST_PEAK_RATE_HZ),
-    ):
+    for need, lowest_hz in _LOWEST_HZ.items():
         if not limits.reaches(streams, lowest_hz):
             yield Fault(need, f"the rate of {slowest:.3g} Hz is under {lowest_hz} Hz")
     for stream in streams:

@@ -50,9 +50,8 @@ def differences(run: RunProfile, training: list[RunProfile]) -> list[str]:
             low, high = min(seen), max(seen)
             margin = (high / max(low, 1e-9)) ** _MARGIN * _LEAST_RATIO
             if not low / margin <= value <= high * margin:
-                found.append(
-                    f"{name} is {value:.3g}, where training runs had {low:.3g} to {high:.3g}"
-                )
+                usual = f"training runs had {low:.3g} to {high:.3g}"
+                found.append(f"{name} is {value:.3g}, where {usual}")
     for name, direction in run["gravity"].items():
         closest = np.nanmax([np.dot(direction, trained["gravity"][name]) for trained in training])
         if closest < np.cos(np.radians(_TILT_DEG)):

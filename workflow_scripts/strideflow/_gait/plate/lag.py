@@ -51,9 +51,7 @@ def nearest(times: Array, targets: Array) -> Array:
 
 def _candidates(marks: Array, plate: Array) -> Array:
     first, stop = (np.searchsorted(marks, plate + reach) for reach in (-REACH_S, REACH_S))
-    gaps = np.concatenate(
-        [marks[a:b] - time for a, b, time in zip(first, stop, plate, strict=True)]
-    )
+    gaps = np.hstack([marks[a:b] - time for a, b, time in zip(first, stop, plate, strict=True)])
     counts, edges = np.histogram(gaps, round(2 * REACH_S / _BIN_S), (-REACH_S, REACH_S))
     density = ndimage.gaussian_filter1d(counts.astype(float), _VOTE_SD_S / _BIN_S)
     return edges[signal.find_peaks(density, distance=_SHORTEST_STEP_S / _BIN_S)[0]] + _BIN_S / 2

@@ -9,6 +9,12 @@ import torch
 from torch import Tensor
 from torch.optim.adam import adam
 
+from strideflow._core.types import Json
+
+#: PyTorch's defaults.
+_OPTIONS: Json = {"beta1": 0.9, "beta2": 0.999, "eps": 1e-8, "weight_decay": 0}
+_OPTIONS |= {"fused": True, "amsgrad": False, "maximize": False}
+
 
 class Adam:
     def __init__(self, parameters: Iterable[Tensor]) -> None:
@@ -29,26 +35,9 @@ class Adam:
     @torch.no_grad()
     def step(self, gradients: Iterable[Tensor], learning_rate: float) -> None:
         # The fused step pairs elements by their place in memory.
-        matching = [
-            gradient
-            if gradient.stride() == weight.stride()
-            else torch.empty_like(weight).copy_(gradient)
-            for weight, gradient in zip(self.parameters, gradients, strict=True)
-        ]
+        matching = list(gradients)
+        for at, weight in enumerate(self.parameters):
+            if matching[at].stride() != weight.stride():
+                matching[at] = torch.empty_like(weight).copy_(matching[at])
         means, squares, steps = self.state
-        adam(
-            self.parameters,
-            matching,
-            means,
-            squares,
-            [],
-            steps,
-            fused=True,
-            amsgrad=False,
-            beta1=0.9,
-            beta2=0.999,
-            lr=learning_rate,
-            weight_decay=0,
-            eps=1e-8,
-            maximize=False,
-        )
+        adam(self.parameters, matching, means, squares, [], steps, lr=learning_rate, **_OPTIONS)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
+from strideflow._core.schema import subset
 from strideflow._models.budget import planned_epochs
 from strideflow._models.settings import BatchedTraining, Training, ValidatedTraining
 
@@ -26,12 +27,7 @@ class Regime:
 
     @classmethod
     def of(cls, settings: BatchedTraining) -> "Regime":
-        training: Training = {
-            "epochs": settings["epochs"],
-            "steps": settings["steps"],
-            "learning_rate": settings["learning_rate"],
-            "schedule": settings["schedule"],
-        }
+        training = subset(settings, Training)
         return cls(training, settings["batch_size"])
 
     @classmethod

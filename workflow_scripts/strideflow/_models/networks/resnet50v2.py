@@ -47,9 +47,8 @@ class ResNet50V2(nn.Module):
     ) -> None:
         super().__init__()
         base = inputs = max(4, round(64 * width))
-        self.stem = nn.Sequential(
-            conv(channels, base, 7, 2, 3), nn.ZeroPad2d(1), nn.MaxPool2d(3, 2)
-        )
+        first = conv(channels, base, 7, 2, 3)
+        self.stem = nn.Sequential(first, nn.ZeroPad2d(1), nn.MaxPool2d(3, 2))
         stages = []
         for stage, count in enumerate(_BLOCKS_PER_STAGE):
             filters, blocks = base * 2**stage, []

@@ -82,11 +82,8 @@ class PublishedResNet(_OnSpectrograms):
     @override
     def build(self, shape: tuple[int, ...], outputs: int) -> nn.Module:
         network = ResNet50V2(shape[0], outputs, self.width)
-        return (
-            network.start_as_identity()
-            if self.settings["network"]["residual_start"] == "zero"
-            else network
-        )
+        starts_at_zero = self.settings["network"]["residual_start"] == "zero"
+        return network.start_as_identity() if starts_at_zero else network
 
 
 class TorchvisionResNet(_OnSpectrograms):
@@ -111,9 +108,8 @@ class TorchvisionResNet(_OnSpectrograms):
             given = dict(torch.load(path, "cpu", weights_only=True))
             stem, channels = given["conv1.weight"], initial["conv1.weight"].shape[1]
             if stem.shape[1] != channels:
-                given["conv1.weight"] = (
-                    stem.sum(dim=1, keepdim=True).repeat(1, channels, 1, 1) / channels
-                )
+                summed = stem.sum(dim=1, keepdim=True)
+                given["conv1.weight"] = summed.repeat(1, channels, 1, 1) / channels
             network.load_state_dict(given | {key: initial[key] for key in ("fc.weight", "fc.bias")})
         except (
             OSError,

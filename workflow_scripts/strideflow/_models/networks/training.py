@@ -4,12 +4,11 @@ import logging
 import math
 import time
 from collections.abc import Callable, Iterator
-from typing import cast
+from dataclasses import dataclass, field
 
 import numpy as np
 import torch
 from torch import Tensor, nn
-from typing_extensions import TypedDict
 
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import digest
@@ -28,30 +27,28 @@ _REPORT_EVERY_S = 10
 _WORST = [-math.inf, -math.inf]
 
 
-class _Standing(TypedDict):
+@dataclass
+class _Standing:
     """How far a training has come."""
 
-    curve: list[Epoch]
-    best: list[float]
-    best_epoch: int
-    weights: dict[str, Tensor] | None
+    curve: list[Epoch] = field(default_factory=list)
+    best: list[float] = field(default_factory=_WORST.copy)
+    best_epoch: int = 0
+    weights: dict[str, Tensor] | None = None
     #: The best merit since the last fresh start, and the epochs since then.
-    leader: list[float]
-    stalled: int
-    restarts: int
-    is_finished: bool
+    leader: list[float] = field(default_factory=_WORST.copy)
+    stalled: int = 0
+    restarts: int = 0
+    is_finished: bool = False
 
 
 def set_weights(network: nn.Module, weights: dict[str, Array]) -> None:
-    network.load_state_dict(
-        {name: torch.from_numpy(np.array(values)) for name, values in weights.items()}
-    )
+    network.load_state_dict({name: torch.from_numpy(np.array(weights[name])) for name in weights})
 
 
 def _weights(network: nn.Module) -> dict[str, Tensor]:
-    return {
-        name: tensor.detach().to("cpu", copy=True) for name, tensor in network.state_dict().items()
-    }
+    tensors = network.state_dict()
+    return {name: tensor.detach().to("cpu", copy=True) for name, tensor in tensors.items()}
 
 
 def _batches(count: int, size: int, seed: list[int]) -> list[Array]:
@@ -60,9 +57,8 @@ def _batches(count: int, size: int, seed: list[int]) -> list[Array]:
 
 
 def _shuffled(batch: Array, seed: list[int]) -> Array:
-    draws = np.random.default_rng(seed).integers(
-        batch.shape[-1], size=(len(batch), batch.shape[-1])
-    )
+    segments = batch.shape[-1]
+    draws = np.random.default_rng(seed).integers(segments, size=(len(batch), segments))
     return np.stack([sample[..., drawn] for sample, drawn in zip(batch, draws, strict=True)])
 
 
@@ -104,19 +100,19 @@ def fresh_start(build: Callable[[], nn.Module], seed: int) -> tuple[nn.Module, A
 
 
 def _validate(run: _Standing, network: nn.Module, validation: Data, keeps_best: bool) -> None:
-    score, epoch = score_of(network, validation), run["curve"][-1]
+    score, epoch = score_of(network, validation), run.curve[-1]
     epoch["validation_loss"], found = score.loss, score.merit
     if score.accuracy is not None:
         epoch["validation_accuracy"] = score.accuracy
-    if keeps_best and found > run["best"]:
-        run["best"], run["best_epoch"] = found, len(run["curve"])
-        run["weights"] = _weights(network)
-    run["stalled"] = 0 if found > run["leader"] else run["stalled"] + 1
-    run["leader"] = max(found, run["leader"])
+    if keeps_best and found > run.best:
+        run.best, run.best_epoch = found, len(run.curve)
+        run.weights = _weights(network)
+    run.stalled = 0 if found > run.leader else run.stalled + 1
+    run.leader = max(found, run.leader)
 
 
 def _stops_early(run: _Standing, network: nn.Module, data: Data, regime: Regime) -> bool:
-    if run["stalled"] < regime.patience:
+    if run.stalled < regime.patience:
         return False
     return not regime.patience_from_fit or fit_of(network, data) >= regime.patience_from_fit
 
@@ -139,15 +135,15 @@ def _record(
     did not lack training, so the better of the two fits counts.
     """
     last_fit = kept_fit = fit_of(network, data)
-    if run["weights"]:
-        network.load_state_dict(run["weights"])
+    if run.weights:
+        network.load_state_dict(run.weights)
         kept_fit = fit_of(network, data)
     return {
-        "curve": run["curve"],
+        "curve": run.curve,
         "planned_epochs": regime.epochs(len(data.targets)),
-        "kept_epoch": run["best_epoch"] or len(run["curve"]),
-        "kept_best": bool(run["weights"]),
-        "restarts": run["restarts"],
+        "kept_epoch": run.best_epoch or len(run.curve),
+        "kept_best": bool(run.weights),
+        "restarts": run.restarts,
         "batch_size": regime.batch_size,
         "learning_rate": regime.training["learning_rate"],
         "schedule": regime.training["schedule"],
@@ -177,38 +173,31 @@ def train(
     conditions = [regime, seed, progress.version, runtime.device().type, described]
     identity = _identity(network, [data, validation], conditions)
     checkpoint = Checkpoint(progress.folder, progress.every_s, identity)
-    run: _Standing = {
-        "curve": [],
-        "best": _WORST,
-        "best_epoch": 0,
-        "weights": None,
-        "leader": _WORST,
-        "stalled": 0,
-        "restarts": 0,
-        "is_finished": False,
-    }
+    run = _Standing()
     if saved := checkpoint.load():
         network.load_state_dict(saved.pop("network"))
         optimiser.restore(saved.pop("optimiser"))
-        run = cast(_Standing, saved)
-        _log.info("%s: resumed after epoch %d", progress.title, len(run["curve"]))
+        run = _Standing(**saved)
+        _log.info("%s: resumed after epoch %d", progress.title, len(run.curve))
     epochs, reported_at = regime.epochs(len(data.targets)), time.monotonic()
-    while not run["is_finished"]:
-        loss = run_epoch(network, optimiser, data, regime, seed, len(run["curve"]))
-        run["curve"].append({"loss": loss})
-        done = len(run["curve"])
+    while not run.is_finished:
+        loss = run_epoch(network, optimiser, data, regime, seed, len(run.curve))
+        run.curve.append({"loss": loss})
+        done = len(run.curve)
         tell.doing(f"epoch {done} of {epochs}")
         if validation:
             _validate(run, network, validation, regime.keeps_best)
-        run["is_finished"] = done == epochs or _stops_early(run, network, data, regime)
-        if run["stalled"] > regime.stall_epochs and not run["is_finished"]:
+        run.is_finished = done == epochs or _stops_early(run, network, data, regime)
+        if run.stalled > regime.stall_epochs and not run.is_finished:
             network, optimiser = fresh_start(build, seed + done)
-            run["leader"], run["stalled"], run["restarts"] = _WORST, 0, run["restarts"] + 1
+            run.leader, run.stalled, run.restarts = _WORST, 0, run.restarts + 1
             _log.info("%s: stalled at epoch %d; new random weights", progress.title, done)
-        if checkpoint.is_due(run["is_finished"]):
-            checkpoint.save({**run, "network": network.state_dict(), "optimiser": optimiser.state})
-        if time.monotonic() - reported_at > _REPORT_EVERY_S or (run["is_finished"] and validation):
-            status = _status(run["curve"][-1])
+        if checkpoint.is_due(run.is_finished):
+            checkpoint.save(
+                dict(vars(run), network=network.state_dict(), optimiser=optimiser.state)
+            )
+        if time.monotonic() - reported_at > _REPORT_EVERY_S or (run.is_finished and validation):
+            status = _status(run.curve[-1])
             _log.info("%s: epoch %d of %d, %s", progress.title, done, epochs, status)
             reported_at = time.monotonic()
     record = _record(run, network, data, validation, regime)

@@ -1,7 +1,7 @@
 """A lab's scikit-learn-style estimator as a model, and the choice between that and a network."""
 
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from scipy.special import softmax
@@ -20,10 +20,10 @@ from strideflow._models.settings import LabClass, OwnSettings
 TRIAL_SHAPES = {"features": (48,), "windows": (6, 400), "spectrograms": (6, 26, 8)}
 
 
-def kind_of(estimator: object) -> str | None:
+def kind_of(estimator: Any) -> str | None:
     """`classifier` or `regressor`, if it says so."""
     with suppress(AttributeError):
-        return cast(Any, estimator).__sklearn_tags__().estimator_type
+        return estimator.__sklearn_tags__().estimator_type
     return getattr(estimator, "_estimator_type", None)
 
 
@@ -79,9 +79,8 @@ class OwnEstimator(Model[OwnSettings]):
             if scores.shape == (len(inputs), classes) and np.isfinite(scores).all():
                 # Where votes tie, a support vector machine's scores can disagree with its decision.
                 overruled = np.flatnonzero(scores.argmax(axis=1) != said)
-                scores[overruled, said[overruled].astype(int)] = (
-                    scores[overruled].max(axis=1) + 1e-3
-                )
+                highest = scores[overruled].max(axis=1)
+                scores[overruled, said[overruled].astype(int)] = highest + 1e-3
                 return softmax(scores, axis=-1)
         return np.eye(classes)[said.astype(int)]
 
@@ -140,7 +139,7 @@ def trial_instance(lab_class: LabClass) -> object:
 
 
 def own_model(spec: ModelSpec, progress: Progress | None = None) -> AnyModel:
-    if is_torch(trial_instance(cast(OwnSettings, spec.settings)["lab_class"])):
+    if is_torch(trial_instance(spec.settings["lab_class"])):
         from strideflow._models.own.module import OwnNetwork
 
         return OwnNetwork(spec, progress)

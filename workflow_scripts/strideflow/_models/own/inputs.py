@@ -14,9 +14,7 @@ def _converted(windows: Array, rate_hz: float, settings: OwnSettings) -> Array:
     if settings["lab_class"]["input"] == "features":
         return eight_features(windows, rate_hz).reshape(len(windows), -1)
     first, length, segment_s = np.array([0]), windows.shape[-1], settings["segment_s"]
-    return np.concatenate(
-        [spectrograms(window, first, length, rate_hz, segment_s) for window in windows]
-    )
+    return np.vstack([spectrograms(each, first, length, rate_hz, segment_s) for each in windows])
 
 
 def as_array(samples: Samples, settings: OwnSettings) -> Array:

@@ -30,11 +30,8 @@ def named(lab_class: LabClass) -> str:
 
 def _last_place(error: BaseException, folder: str) -> str:
     """The deepest line of the lab's own files, if the error passed through any."""
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if is_labs_file(Path(frame.filename), Path(folder))
-    ]
+    stack = traceback.extract_tb(error.__traceback__)
+    frames = [frame for frame in stack if is_labs_file(Path(frame.filename), Path(folder))]
     return f" at {Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""
 
 

@@ -14,10 +14,8 @@ from strideflow._models.settings import LabClass
 
 _HARMLESS = ("numpy.dtype", "collections.OrderedDict", "collections.defaultdict")
 #: The functions that scikit-learn's feature selectors hold.
-_FEATURE_SCORES = {
-    *("chi2", "f_classif", "f_regression", "r_regression"),
-    *("mutual_info_classif", "mutual_info_regression"),
-}
+_FEATURE_SCORES = {"chi2", "f_classif", "f_regression", "r_regression"}
+_FEATURE_SCORES |= {"mutual_info_classif", "mutual_info_regression"}
 
 
 def packed(estimator: object) -> Array:

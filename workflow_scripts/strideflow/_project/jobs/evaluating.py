@@ -1,11 +1,11 @@
 """From samples to folds, predictions, metrics and the final model."""
 
 from dataclasses import dataclass
-from typing import cast
 
 from strideflow._core import layout
 from strideflow._core.schema import subset
 from strideflow._core.types import Json
+from strideflow._models.settings import ResNetTraining
 from strideflow._project.jobs.job_types import (
     FinalInput,
     FinalParams,
@@ -29,7 +29,7 @@ from strideflow._readers.settings import FileHints, FileRow
 def _usual_file(rows: list[FileRow]) -> FileHints:
     """What the sheet says of every file, if it says the same of all."""
     first, *others = (subset(row, FileHints) for row in rows)
-    return cast(FileHints, first) if all(other == first for other in others) else {}
+    return first if all(other == first for other in others) else {}
 
 
 @dataclass
@@ -37,36 +37,32 @@ class Evaluating:
     project: Project
 
     def _study(self, plan: Plan) -> StudyRecipe:
-        return {
-            "name": plan.name,
-            "path": plan.spec.full_path(plan.spec.study_class),
-            "settings": subset(plan.settings, plan.spec.split_settings),
-            "seed": self.project.config["seed"],
-        }
+        path, seed = plan.spec.full_path(plan.spec.study_class), self.project.config["seed"]
+        settings: Json = subset(plan.settings, plan.spec.split_settings)
+        return {"name": plan.name, "path": path, "settings": settings, "seed": seed}
 
     def _model_input(self, plan: Plan, model: str) -> ModelInput:
         pattern = layout.FEATURES if plan.models[model].reads == "features" else layout.WINDOWS
-        return {
-            "batches": self.project.batch_files(pattern, plan.name),
-            "samples": layout.SAMPLES.format(study=plan.name),
-        }
+        batches = self.project.batch_files(pattern, plan.name)
+        return {"batches": batches, "samples": layout.SAMPLES.format(study=plan.name)}
 
     def _model_params(self, script: str, plan: Plan, model: str, *paths: str) -> ModelParams:
         study, recipe = self._study(plan), plan.recipe(model)
         code = code_of(script, study["path"], recipe["path"], *paths, lab=plan.lab_files(model))
-        weights = cast(Json, plan.network(model) or {}).get("weights", {})
-        return {"study": study, "model": recipe, "sources": list(weights.values()), "code": code}
+        weights = subset(plan.network(model) or {}, ResNetTraining)["weights"] or {}
+        return {
+            "study": study,
+            "model": recipe,
+            "sources": list(map(str, weights.values())),
+            "code": code,
+        }
 
     def split_params(self, wildcards: Wildcards) -> SplitParams:
         """Every view is split whichever models run, so that adding a model splits nothing anew."""
         plan = self.project.plans[wildcards.study]
         study = self._study(plan)
-        return {
-            "study": study,
-            "protocols": list(plan.protocols),
-            "views": plan.views,
-            "code": code_of("split", study["path"]),
-        }
+        protocols, code = list(plan.protocols), code_of("split", study["path"])
+        return {"study": study, "protocols": protocols, "views": plan.views, "code": code}
 
     def folds_input(self, wildcards: Wildcards) -> FoldsInput:
         plan = self.project.plans[wildcards.study]
@@ -75,22 +71,16 @@ class Evaluating:
 
     def train_params(self, wildcards: Wildcards) -> TrainParams:
         plan = self.project.plans[wildcards.study]
-        return {
-            **self._model_params("train", plan, wildcards.model),
-            "part": int(wildcards.part),
-            "parts": plan.parts(wildcards.model),
-            "families": plan.families(wildcards.model),
-        }
+        shared = self._model_params("train", plan, wildcards.model)
+        parts, families = plan.parts(wildcards.model), plan.families(wildcards.model)
+        return {**shared, "part": int(wildcards.part), "parts": parts, "families": families}
 
     def permute_params(self, wildcards: Wildcards) -> PermuteParams:
         plan = self.project.plans[wildcards.study]
         test = plan.spec.full_path(plan.spec.permutation_test)
-        return {
-            **self._model_params("permute", plan, wildcards.model, test),
-            "test": test,
-            "protocol": plan.headline_protocol,
-            "permutations": self.project.config["permutations"],
-        }
+        shared = self._model_params("permute", plan, wildcards.model, test)
+        count = self.project.config["permutations"]
+        return {**shared, "test": test, "protocol": plan.headline_protocol, "permutations": count}
 
     def score_input(self, wildcards: Wildcards) -> ScoreInput:
         study = wildcards.study

@@ -53,9 +53,8 @@ class Preparing:
         }
 
     def _paths(self, batch: str) -> list[str]:
-        return list(
-            dict.fromkeys(row["file"] for rows in self._files(batch).values() for row in rows)
-        )
+        rows = (row for rows in self._files(batch).values() for row in rows)
+        return list(dict.fromkeys(row["file"] for row in rows))
 
     @property
     def targets(self) -> list[str]:
@@ -69,11 +68,9 @@ class Preparing:
 
     def simulate_params(self, wildcards: Wildcards) -> SimulateParams:
         recordings = self.project.cohort.recordings.values()
-        return {
-            "recordings": [(recording.facts, recording.files) for recording in recordings],
-            "seed": self.project.config["seed"],
-            "code": code_of("simulate"),
-        }
+        sheets = [(recording.facts, recording.files) for recording in recordings]
+        seed = self.project.config["seed"]
+        return {"recordings": sheets, "seed": seed, "code": code_of("simulate")}
 
     def raw_files(self, wildcards: Wildcards) -> list[str]:
         """A missing file is the reader's to report, and Snakemake takes braces for wildcards."""

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import cast
 
 from strideflow._core import layout
 from strideflow._core.schema import subset
@@ -72,11 +71,8 @@ class Analysing:
             files = self.project.batch_files(layout.WINDOWS, study)
         else:
             files = self.project.parts(study)
-        return {
-            "files": files,
-            "samples": layout.SAMPLES.format(study=study),
-            "folds": [layout.FOLDS.format(study=study)] if self.plan.models else [],
-        }
+        folds = [layout.FOLDS.format(study=study)] if self.plan.models else []
+        return {"files": files, "samples": layout.SAMPLES.format(study=study), "folds": folds}
 
     def params(self, wildcards: Wildcards) -> AnalysisParams:
         path = self.plan.spec.full_path(self.entry.path)
@@ -95,15 +91,12 @@ class Reporting:
 
     @cached_property
     def analyses(self) -> dict[str, Analysing]:
-        return {
-            study: Analysing(self.project, plan, plan.spec.analysis)
-            for study, plan in self.project.plans.items()
-            if plan.spec.analysis
-        }
+        entries = ((plan, plan.spec.analysis) for plan in self.project.plans.values())
+        return {plan.name: Analysing(self.project, plan, each) for plan, each in entries if each}
 
     @property
     def _page(self) -> PageAbout:
-        return cast(PageAbout, subset(self.project.config, PageAbout))
+        return subset(self.project.config, PageAbout)
 
     def _extras(self, study: str) -> dict[str, str]:
         return self.analyses[study].output if study in self.analyses else {}

@@ -14,11 +14,8 @@ from strideflow._project.project import Project
 
 _MB = 2**20
 #: Of a stored recording to its file, at most. Text shrinks, and what is packed or 16-bit grows.
-_GROWTH = {
-    ".flac": 6,
-    **dict.fromkeys((".gz", ".parquet", ".pq"), 4),
-    **dict.fromkeys((".wav", ".c3d", ".xlsx", ".xlsm"), 2),
-}
+_GROWTH = {".flac": 6, ".gz": 4, ".parquet": 4, ".pq": 4}
+_GROWTH |= dict.fromkeys((".wav", ".c3d", ".xlsx", ".xlsm"), 2)
 #: In a study's index, and in the summary of quality.
 _BYTES_PER_SAMPLE = 25
 _BYTES_PER_RECORDING = 2000
@@ -37,9 +34,8 @@ class Sizes:
         recordings = self._project.cohort.recordings
         names = self._project.batches[batch]
         files = {row["file"] for name in names for row in recordings[name].files}
-        return sum(
-            _bytes_on_disk(file) * _GROWTH.get(Path(file).suffix.lower(), 1) for file in files
-        )
+        growths = {file: _GROWTH.get(Path(file).suffix.lower(), 1) for file in files}
+        return sum(_bytes_on_disk(file) * growth for file, growth in growths.items())
 
     @cached_property
     def _batches(self) -> dict[str, str]:
@@ -48,9 +44,7 @@ class Sizes:
     @cached_property
     def _from_sheets(self) -> dict[str, float]:
         project = self._project
-        expected: dict[str, float] = {
-            layout.QUALITY: _BYTES_PER_RECORDING * len(project.cohort.recordings)
-        }
+        expected = {layout.QUALITY: float(_BYTES_PER_RECORDING * len(project.cohort.recordings))}
         for study, plan in project.plans.items():
             samples = sum(sample_count(project, plan, view) for view in plan.views)
             index = _BYTES_PER_SAMPLE * samples + _BYTES_PER_RECORDING * len(plan.recordings)

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import cast
 
+from strideflow._core.schema import subset
 from strideflow._core.types import Json
 from strideflow._models.budget import planned_epochs
-from strideflow._project.config import merged
+from strideflow._models.settings import Training
 from strideflow._project.planning.plan import Plan
 from strideflow._project.project import Project
-from strideflow._studies.settings import StudySettings
 from strideflow._studies.window_spec import window_and_hop_s
 
 #: Core-seconds per training sample for one fit of a model that is no network.
@@ -43,7 +42,8 @@ def _seconds_per_sample(plan: Plan, model: str, samples: float) -> float:
     entry, network = plan.models[model], plan.network(model)
     if network is None:
         return _FIT_S
-    epochs = planned_epochs(network, samples, cast(int, network.get("batch_size", _BATCH_SIZE)))
+    batch_size = network.get("batch_size", _BATCH_SIZE)
+    epochs = planned_epochs(subset(network, Training), samples, batch_size)
     # A lab's module is of unknown size, and most are far smaller than the papers' networks.
     if model in plan.own_models:
         return _FIT_S * epochs
@@ -62,9 +62,7 @@ def fit_seconds(project: Project, plan: Plan, model: str) -> float:
 
 
 def study_seconds(project: Project, plan: Plan) -> float:
-    return sum(
-        fit_seconds(project, plan, model) * plan.training_sets(model) for model in plan.models
-    )
+    return sum(fit_seconds(project, plan, name) * plan.training_sets(name) for name in plan.models)
 
 
 def _days(seconds: float) -> str:
@@ -82,8 +80,7 @@ def _lighter_plans(plan: Plan) -> Iterator[tuple[str, Plan]]:
         words = f"a smaller `{key}`" if isinstance(value, dict) else f"`{key}: {value}`"
         changes.append((words, {key: value}))
     for words, change in changes:
-        settings = cast(StudySettings, merged(dict(plan.settings), change))
-        yield words, replace(plan, settings=settings)
+        yield words, replace(plan).change(change)
     for name in plan.protocols.keys() - {plan.headline_protocol}:
         others = {other: entry for other, entry in plan.protocols.items() if other != name}
         yield f"`protocols` without {name}", replace(plan, protocols=others)

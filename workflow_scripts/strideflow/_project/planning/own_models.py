@@ -4,17 +4,16 @@ import json
 import re
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from strideflow._core.errors import StrideflowError, listed, refuse
 from strideflow._core.files import read_json, write_json
 from strideflow._core.processes import last_words, run_module
 from strideflow._core.schema import subset
-from strideflow._core.types import Record
+from strideflow._core.types import Json
 from strideflow._models.settings import BatchedTraining, LabClass, OwnModelEntry, OwnSettings
 from strideflow._project.reruns.digests import lab_digest
 from strideflow._studies.entries import ModelEntry
-from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec
 
 if TYPE_CHECKING:
@@ -25,13 +24,8 @@ OWN_MODEL = "strideflow._models.own.estimator:own_model"
 MODEL_NAME = "[A-Za-z][A-Za-z0-9_-]*"
 #: For a study that has no spectrograms or no networks of its own.
 _SEGMENT_S = 0.5
-_TRAINING: BatchedTraining = {
-    "epochs": 20,
-    "steps": 1000,
-    "learning_rate": 1e-3,
-    "schedule": "constant",
-    "batch_size": 32,
-}
+_TRAINING = {"epochs": 20, "steps": 1000, "batch_size": 32}
+_TRAINING_RATE = {"learning_rate": 1e-3, "schedule": "constant"}
 
 
 def lab_class_of(name: str, entry: OwnModelEntry, folder: Path) -> LabClass:
@@ -54,22 +48,14 @@ def lab_class_of(name: str, entry: OwnModelEntry, folder: Path) -> LabClass:
         for file in entry.get("files", [])
         if not (folder / file).is_file()
     )
-    lab_class: LabClass = {
-        "name": name,
-        "path": entry["class"],
-        "folder": str(folder),
-        "arguments": arguments,
-        "input": entry.get("input", "features"),
-    }
+    path, reads = entry["class"], entry.get("input", "features")
+    lab_class = LabClass(name=name, path=path, folder=str(folder), arguments=arguments, input=reads)
     return {**lab_class, "files": entry["files"]} if "files" in entry else lab_class
 
 
 def _check_fit(lab_class: LabClass, spec: AnySpec) -> None:
     name = lab_class["name"]
-    taken = [
-        *spec.models,
-        *(variant for entry in spec.models.values() for variant in entry.variants),
-    ]
+    taken = [*spec.models, *(name for entry in spec.models.values() for name in entry.variants)]
     if name.lower() in taken:
         raise StrideflowError(
             f"Config: `own_models.{name}` has the name of one of the {spec.name} study's models. "
@@ -88,17 +74,19 @@ def _check_fit(lab_class: LabClass, spec: AnySpec) -> None:
 
 
 def own_settings(
-    name: str, entry: OwnModelEntry, spec: AnySpec, settings: StudySettings, folder: Path
+    name: str, entry: OwnModelEntry, spec: AnySpec, settings: Json, folder: Path
 ) -> OwnSettings:
     """A torch module is trained as the study's networks are, unless its entry says otherwise."""
     lab_class = lab_class_of(name, entry, folder)
     _check_fit(lab_class, spec)
-    offered = {**_TRAINING, **cast(Record, settings.get("network", {})), **entry.get("network", {})}
+    offered: Json = (
+        _TRAINING | _TRAINING_RATE | settings.get("network", {}) | entry.get("network", {})
+    )
     return {
         "lab_class": lab_class,
         "code": lab_digest(lab_class),
-        "segment_s": cast(float, settings.get("segment_s", _SEGMENT_S)),
-        "training": cast(BatchedTraining, subset(offered, BatchedTraining)),
+        "segment_s": settings.get("segment_s", _SEGMENT_S),
+        "training": subset(offered, BatchedTraining),
     }
 
 

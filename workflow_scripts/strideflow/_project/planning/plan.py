@@ -10,7 +10,8 @@ from strideflow._core.schema import subset
 from strideflow._core.types import CohortRow, Json, Record, runner_count
 from strideflow._core.words import spoken
 from strideflow._evaluation.settings import HeadlineChoice
-from strideflow._models.settings import NetworkSettings, OwnSettings, Recipe
+from strideflow._models.settings import OwnSettings, Recipe
+from strideflow._project.config import merged
 from strideflow._project.reruns.digests import lab_files
 from strideflow._studies.entries import ModelEntry, ProtocolEntry
 from strideflow._studies.settings import StudySettings
@@ -99,6 +100,10 @@ class Plan:
     def stride_site(self) -> str | None:
         return self.cutting.get("stride_site")
 
+    def change(self, changes: Json) -> "Plan":
+        self.settings = cast(StudySettings, merged(dict(self.settings), changes))
+        return self
+
     def choice(self, protocol: str) -> HeadlineChoice:
         """The final model under a protocol. A baseline runs only in the first of a family."""
         entry = self.spec.protocol(protocol)
@@ -117,11 +122,11 @@ class Plan:
         settings = self.own_models.get(model) or subset(self.settings, entry.settings)
         return recipe_of(self.spec, model, entry, settings)
 
-    def network(self, model: str) -> NetworkSettings | None:
+    def network(self, model: str) -> Json | None:
         """How a model is trained, if it is a network."""
         if model in self.own_networks:
-            return cast(NetworkSettings, {**self.own_models[model]["training"], "width": 1})
-        return cast(NetworkSettings | None, self.recipe(model)["settings"].get("network"))
+            return {**self.own_models[model]["training"], "width": 1}
+        return self.recipe(model)["settings"].get("network")
 
     def lab_files(self, model: str) -> tuple[Path, ...]:
         own = self.own_models.get(model)
@@ -136,10 +141,8 @@ class Plan:
 
     def training_sets(self, model: str) -> int:
         """How many a model has, as far as the sheets tell."""
-        return sum(
-            self.spec.training_sets(family, self.settings, self.runner_count)
-            for family in set(self.families(model).values())
-        )
+        families, runners = set(self.families(model).values()), self.runner_count
+        return sum(self.spec.training_sets(family, self.settings, runners) for family in families)
 
     def parts(self, model: str) -> int:
         """The number of jobs that share a model's training sets."""

@@ -1,14 +1,13 @@
 """Work out a study's plan from the config and the sheets, or say why there can be none."""
 
 from collections.abc import Collection
-from typing import cast
 
 from strideflow._core.errors import StrideflowError, UnfitCohort, listed, nearest, refuse
 from strideflow._core.types import Json
 from strideflow._project.planning.own_models import own_entry, own_settings
 from strideflow._project.planning.plan import Plan
 from strideflow._project.planning.protocols import ProtocolChooser
-from strideflow._project.planning.selection import select
+from strideflow._project.planning.selection import selected_plan
 from strideflow._project.settings import ProjectSettings
 from strideflow._readers.sheets.cohort import spelling_clashes
 from strideflow._studies.entries import ProtocolEntry
@@ -18,19 +17,17 @@ from strideflow._studies.spec import AnySpec, Context
 
 def _model_names(spec: AnySpec, settings: StudySettings, own_models: Collection[str]) -> list[str]:
     key, known = f"studies.{spec.name}", [*spec.models, *own_models]
-    names = settings.get("models") or [
-        name for name, entry in spec.models.items() if entry.runs != "named"
-    ]
+    unasked = [name for name, entry in spec.models.items() if entry.runs != "named"]
+    names = settings.get("models") or unasked
+    unknown = (name for name in names if name not in known)
     refuse(
-        f"Config: `{key}.models` has no model {name!r}. {nearest(name, known)}"
-        for name in names
-        if name not in known
+        f"Config: `{key}.models` has no model {name!r}. {nearest(name, known)}" for name in unknown
     )
     refuse(spelling_clashes(set(names), "models", f"Config: `{key}`"))
     if "final_model" in settings and settings["final_model"] not in names:
+        hint = nearest(settings["final_model"], names)
         raise StrideflowError(
-            f"Config: `{key}.final_model` is not among the study's models. "
-            f"{nearest(settings['final_model'], names)}"
+            f"Config: `{key}.final_model` is not among the study's models. {hint}"
         )
     always = [name for name, entry in spec.models.items() if entry.runs == "always"]
     return list(dict.fromkeys([*names, *always]))
@@ -58,11 +55,11 @@ def _plan_models(
     chooser = ProtocolChooser(spec, settings, list(plan.recordings.values()), names)
     plan.protocols = chooser.protocols()
     if folds := chooser.fewer_folds(plan.protocols, "folds" in given):
-        plan.settings = cast(StudySettings, {**settings, "folds": folds})
+        plan.change({"folds": folds})
     plan.notices += chooser.notices
     for name in _able(spec, settings, names, plan.protocols):
         if entry := config["own_models"].get(name):
-            plan.own_models[name] = own_settings(name, entry, spec, settings, context.folder)
+            plan.own_models[name] = own_settings(name, entry, spec, dict(settings), context.folder)
             plan.models[name] = own_entry(entry)
         else:
             plan.models[name] = spec.models[name]
@@ -77,15 +74,7 @@ def make_plan(
     if "stride_site" in stated:
         stated["stride_site"] = stated["stride_site"] or config["stride_site"]
     settings: StudySettings = spec.settled(stated, context)
-    selection = select(spec, settings, context)
-    plan = Plan(
-        spec,
-        settings,
-        {name: name in context.overground for name in selection.cut},
-        selection.recordings,
-        selection.left_out,
-        selection.label_column,
-    )
+    plan = selected_plan(spec, settings, context)
     try:
         if spec.models:
             _plan_models(plan, config, context, given)

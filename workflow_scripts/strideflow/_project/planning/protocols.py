@@ -79,9 +79,7 @@ class ProtocolChooser:
     def fewer_folds(self, protocols: dict[str, ProtocolEntry], are_given: bool) -> int | None:
         """One per runner, if the study's folds are more than that."""
         runners, folds = runner_count(self.recordings), self.settings.get("folds")
-        by_runner = any(
-            each.fewest_runners and not each.limits_folds for each in protocols.values()
-        )
+        by_runner = any(one.fewest_runners and not one.limits_folds for one in protocols.values())
         if not by_runner or not isinstance(folds, int) or folds <= runners:
             return None
         if are_given:

@@ -1,11 +1,11 @@
 """Which recordings a study uses, with their labels and their roles."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import cast
 
 from strideflow._core.errors import StrideflowError, listed, refuse
+from strideflow._core.schema import subset
 from strideflow._core.types import CohortRow, Label
+from strideflow._project.planning.plan import Plan
 from strideflow._readers.sheets.cohort import Cohort, spelling_clashes
 from strideflow._studies.settings import HoldoutSettings, StudySettings
 from strideflow._studies.spec import AnySpec, Context
@@ -28,10 +28,10 @@ def _roles(
     spec: AnySpec, settings: StudySettings, context: Context, names: list[str]
 ) -> dict[str, str]:
     """`train` or `test` for the holdout protocol. Either defaults to what the other leaves."""
-    selectors, train, test = cast(HoldoutSettings, settings), None, None
-    if "train" in selectors:
+    selectors, train, test = subset(settings, HoldoutSettings), None, None
+    if selectors["train"]:
         train = context.cohort.selected(selectors["train"], f"studies.{spec.name}.train", names)
-    if "test" in selectors:
+    if selectors["test"]:
         test = context.cohort.selected(selectors["test"], f"studies.{spec.name}.test", names)
     if train is None and test is None and (test := spec.default_test(names, context)) is None:
         return {}
@@ -61,16 +61,8 @@ def _refuse_untrained(study: str, roles: dict[str, str], cohort: Cohort) -> None
         )
 
 
-@dataclass
-class Selection:
-    #: The recordings whose samples are cut. Filling in a label then reads no signal again.
-    cut: list[str]
-    recordings: dict[str, CohortRow]
-    left_out: dict[str, str]
-    label_column: str | None
-
-
-def select(spec: AnySpec, settings: StudySettings, context: Context) -> Selection:
+def selected_plan(spec: AnySpec, settings: StudySettings, context: Context) -> Plan:
+    """As yet without models. Recordings without a label are cut too, so filling one in cuts nothing."""
     cohort, key = context.cohort, f"studies.{spec.name}"
     names = cohort.selected(settings.get("select", {}), f"{key}.select")
     reason = spec.samples.not_overground
@@ -95,4 +87,5 @@ def select(spec: AnySpec, settings: StudySettings, context: Context) -> Selectio
         for name, label in labels.items()
         if name not in left_out
     }
-    return Selection(names, recordings, left_out, column)
+    overground = {name: name in context.overground for name in names}
+    return Plan(spec, settings, overground, recordings, left_out, column)

@@ -37,12 +37,10 @@ def _imports(file: Path) -> list[tuple[int, str]]:
 @cache
 def _files_of(name: str, root: Path) -> list[Path]:
     """The files under `root` that importing a dotted name runs."""
-    files, path = [], root
+    files, path = list[Path](), root
     for part in name.split("."):
         path = path / part
-        files += [
-            file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file()
-        ]
+        files += filter(Path.is_file, (path / "__init__.py", path.with_suffix(".py")))
         if not path.is_dir():
             break
     return files
@@ -115,9 +113,8 @@ def lab_files(lab_class: LabClass) -> set[Path]:
 
 def lab_digest(lab_class: LabClass) -> str:
     """Of its files as they are now."""
-    return digest(
-        sorted(f"{file.name} {source(file).fingerprint}" for file in lab_files(lab_class))
-    )
+    files = lab_files(lab_class)
+    return digest(sorted(f"{file.name} {source(file).fingerprint}" for file in files))
 
 
 def is_labs_code(stored_digest: str, lab_class: LabClass) -> bool:

@@ -127,7 +127,7 @@ class Receipts:
         """As after a backup that was restored in part. A later edit is the user's, and is kept."""
         found = self._contents.of(work.outputs)
         changed = [
-            path for path in found if found[path] not in (None, receipt["outputs"].get(path))
+            path for path, now in found.items() if now and now != receipt["outputs"].get(path)
         ]
         if any(os.path.getmtime(path) < finished_at for path in changed):
             return True
@@ -206,9 +206,8 @@ class Receipts:
 
     def _close(self, work: Work, receipt: _Receipt) -> None:
         self._contents.forget(work.outputs)
-        _write(
-            work, receipt | {"outputs": self._contents.of(work.outputs), "finished_at": time.time()}
-        )
+        receipt["outputs"], receipt["finished_at"] = self._contents.of(work.outputs), time.time()
+        _write(work, receipt)
 
     def remember_digests(self) -> None:
         self._contents.remember()

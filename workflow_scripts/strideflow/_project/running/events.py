@@ -37,9 +37,8 @@ def is_heard() -> bool:
 
 def send(kind: str, **content: object) -> None:
     with suppress(BrokenPipeError):
-        print(
-            f"{_MARK}{json.dumps({'kind': kind, **content})}\n", end="", file=sys.stderr, flush=True
-        )
+        sys.stderr.write(f"{_MARK}{json.dumps({'kind': kind, **content})}\n")
+        sys.stderr.flush()
 
 
 def received(line: str) -> Json | None:

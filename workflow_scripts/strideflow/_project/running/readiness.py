@@ -28,9 +28,8 @@ def check_machine(libraries: dict[str, list[str]], gpu: Gpu) -> None:
     done = run_module(__name__, json.dumps([libraries, gpu]))
     if done.returncode:
         crash = f"Python stopped while loading the libraries of {listed(libraries)}"
-        raise StrideflowError(
-            done.stdout.strip() or f"{crash} ({last_words(done)}). Reinstall them."
-        )
+        message = done.stdout.strip() or f"{crash} ({last_words(done)}). Reinstall them."
+        raise StrideflowError(message)
 
 
 if __name__ == "__main__":

@@ -49,11 +49,8 @@ def unit_unsettled(path: Path, group: ColumnGroup) -> Unreadable:
     state = "not known" if group.unit else "not stated"
     sensor = Quantity.GYR if group.quantity == Quantity.GYR else Quantity.ACC
     key = PLATE if group.quantity == Quantity.FORCE else f"{group.site or '<site>'}_{sensor}"
-    return Unreadable(
-        path,
-        f"the unit of {group.label} is {state}, and its magnitude does not settle it. To set "
-        f"formats.<name>.channels.{key}.unit, {DESCRIBE}.",
-    )
+    cause = f"the unit of {group.label} is {state}, and its magnitude does not settle it"
+    return Unreadable(path, f"{cause}. To set formats.<name>.channels.{key}.unit, {DESCRIBE}.")
 
 
 def _complete(values: Array) -> Array:
@@ -105,14 +102,12 @@ def motion_signal(
     values *= group.scale
     known = _complete(values)
     if not known.size:
-        raise Unreadable(
-            path, f"{label} has no complete row of values. Export it again, or {DESCRIBE}."
-        )
+        cause = f"{label} has no complete row of values"
+        raise Unreadable(path, f"{cause}. Export it again, or {DESCRIBE}.")
     unit = group.unit
     if unit is None and (unit := _evident_unit(group, known, acc)):
-        account.warnings.append(
-            f"No unit is stated for {label}; assumed {unit}, from its magnitude."
-        )
+        assumed = f"assumed {unit}, from its magnitude"
+        account.warnings.append(f"No unit is stated for {label}; {assumed}.")
     if unit is None or unit == "?":
         raise unit_unsettled(path, group)
     group.quantity = group.quantity or Quantity(UNITS[unit][0])

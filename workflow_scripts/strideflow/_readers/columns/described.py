@@ -31,9 +31,8 @@ def _unit(key: str, part: TimeColumn | ChannelColumns, quantity: Dimension) -> s
     unit = unit_named(part["unit"]) if "unit" in part else None
     if "unit" in part and (unit is None or UNITS[unit][0] != quantity):
         known = listed(unit for unit, facts in UNITS.items() if facts[0] == quantity)
-        raise StrideflowError(
-            f"formats.{key}.unit: {part['unit']!r} does not fit. Use one of {known}."
-        )
+        cause = f"{part['unit']!r} does not fit"
+        raise StrideflowError(f"formats.{key}.unit: {cause}. Use one of {known}.")
     return unit
 
 

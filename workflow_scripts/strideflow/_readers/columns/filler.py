@@ -28,9 +28,8 @@ _FEWEST_ZEROS_OF_FORCE, _NOISE_N, _FLIGHT_SHARE = 500, 20, 0.15
 def coded_rows(values: Array) -> Array:
     """Rows with a code such as -9999, which no neighbouring value makes believable."""
     found = np.zeros(values.shape[1], bool)
-    if not (
-        np.fmax.reduce(values, None) >= _CODES[0] or np.fmin.reduce(values, None) <= -_CODES[0]
-    ):
+    highest, lowest = np.fmax.reduce(values, None), np.fmin.reduce(values, None)
+    if not (highest >= _CODES[0] or lowest <= -_CODES[0]):
         return found
     is_code = np.isin(np.abs(values), _CODES)
     others = values[~is_code & np.isfinite(values)] if is_code.any() else values[:0]
@@ -124,9 +123,8 @@ def force_filler(force_n: Array, unloaded_n: float) -> Array:
     """A plate without load may well read one value, unless it is noisy whenever else it has none."""
     held = _mask(_held_runs(force_n[None], _FEWEST_HELD), len(force_n))
     is_loaded, is_zero = np.abs(force_n) > unloaded_n, force_n == 0
-    is_noisy = np.count_nonzero(np.abs(force_n[~is_zero]) < _NOISE_N) > _FLIGHT_SHARE * np.sum(
-        ~is_zero
-    )
+    quiet = np.count_nonzero(np.abs(force_n[~is_zero]) < _NOISE_N)
+    is_noisy = quiet > _FLIGHT_SHARE * np.sum(~is_zero)
     if is_noisy and is_zero.any():
         edges = np.flatnonzero(np.diff(is_zero, prepend=False, append=False)).reshape(-1, 2)
         long_runs = [slice(*run) for run in edges if run[1] - run[0] >= _FEWEST_ZEROS_OF_FORCE]

@@ -63,18 +63,14 @@ def _axis(path: Path, group: ColumnGroup, at: int, columns: Columns) -> _Axis:
 def _check_load(path: Path, main: _Axis, heading: str) -> None:
     reaches = f"the force in {heading} reaches {main.peak:.3g} N"
     if main.peak < _PLAUSIBLE_PEAK_N[0]:
-        raise Unreadable(
-            path,
-            f"{reaches}, so nobody stepped on the plate, or it is in kN, volts or body weights. "
-            "Export it in newtons.",
-        )
+        cause = "nobody stepped on the plate, or it is in kN, volts or body weights"
+        raise Unreadable(path, f"{reaches}, so {cause}. Export it in newtons.")
     if main.peak > _PLAUSIBLE_PEAK_N[1]:
         raise Unreadable(path, f"{reaches}: the unit looks wrong. Correct it in the heading.")
     swings_back = min(main.highest, -main.lowest) > _BOTH_WAYS_SHARE * main.peak
     if swings_back and main.highest - main.lowest < _HORIZONTAL_RANGE_N:
-        raise Unreadable(
-            path, f"{reaches} and swings both ways, so it is not vertical. Export all three axes."
-        )
+        cause = f"{reaches} and swings both ways, so it is not vertical"
+        raise Unreadable(path, f"{cause}. Export all three axes.")
 
 
 def _names_a_total(signals: list[Signal]) -> bool:
@@ -140,17 +136,13 @@ def force_signals(
 ) -> list[Signal]:
     """The vertical force of each plate that counts towards the sum."""
     if len({group.site for group, _ in plates if _ONE_OF_A_SERIES.search(group.site)}) > 1:
-        raise Unreadable(
-            path, "its force columns are of several trials or people. Save each as its own file."
-        )
+        cause = "its force columns are of several trials or people"
+        raise Unreadable(path, f"{cause}. Save each as its own file.")
     unknown = [layout.heading(group.columns[0]) for group, _ in plates if group.unit == "?"]
     if 0 < len(unknown) < len(plates):
         account.warnings.append(f"Not used, as the unit is not known: {listed(unknown)}.")
         plates = [plate for plate in plates if plate[0].unit != "?"]
-    axes = [
-        [_axis(path, group, at, columns) for at in range(len(group.columns))]
-        for group, columns in plates
-    ]
+    axes = [[_axis(path, of, at, values) for at in range(len(of.columns))] for of, values in plates]
     main = max((axis for plate in axes for axis in plate), key=lambda axis: axis.peak)
     for group, _ in plates:
         is_evident = _EVIDENT_PEAK_N[0] < main.peak < _EVIDENT_PEAK_N[1]
@@ -172,11 +164,9 @@ def force_signals(
     used = [signal.group.columns[0] for signal in signals]
     account.used |= set(used)
     if len(used) > 1:
-        account.warnings.append(
-            f"Vertical force is the sum of {listed(map(layout.heading, used))}."
-        )
+        headings = listed(map(layout.heading, used))
+        account.warnings.append(f"Vertical force is the sum of {headings}.")
     elif main.name in "xy":
-        account.warnings.append(
-            f"{layout.heading(used[0])} bears the load, and is taken as vertical."
-        )
+        heading = layout.heading(used[0])
+        account.warnings.append(f"{heading} bears the load, and is taken as vertical.")
     return signals

@@ -30,11 +30,8 @@ class Headings:
     @property
     def repeats(self) -> int:
         """How many columns claim to be the same axis as an earlier one."""
-        signals = Counter(
-            (name, site)
-            for name, site in zip(self.names, self.sites, strict=True)
-            if name and name.axis
-        )
+        pairs = zip(self.names, self.sites, strict=True)
+        signals = Counter((name, site) for name, site in pairs if name and name.axis)
         return signals.total() - len(signals)
 
 

@@ -46,9 +46,8 @@ def mend_clipping(acc: Array, high_g: Array, label: str) -> str | None:
     quiet = np.vstack([acc[:, in_range], np.ones(in_range.sum())]).T
     noisy = design[:3, in_range].T
     fitted = np.linalg.lstsq(quiet, noisy)[0]
-    if (noisy - quiet @ fitted).var(axis=0).sum() >= (1 - _LEAST_AGREEMENT) * noisy.var(
-        axis=0
-    ).sum():
+    unexplained = (noisy - quiet @ fitted).var(axis=0).sum()
+    if unexplained >= (1 - _LEAST_AGREEMENT) * noisy.var(axis=0).sum():
         return unused
     mended = is_clipped & is_known
     # Mending only some would hide the rest, which then no longer lie at the end of the range.

@@ -91,9 +91,7 @@ def _groups(table: Table, vendor: Vendor, headings: Headings) -> list[ColumnGrou
 
 def _merit(headings: Headings, column_groups: list[ColumnGroup]) -> tuple[float, int, int]:
     """The more columns a reading of the header explains, and the fewer twice, the better."""
-    whole = [
-        group for group in column_groups if group.quantity == Quantity.FORCE or group.axes == "xyz"
-    ]
+    whole = [one for one in column_groups if one.quantity == Quantity.FORCE or one.axes == "xyz"]
     named = [group for group in whole if group.quantity and group.axes != NO_AXIS]
     explained = sum(len(group.columns) * (1 if group in named else 0.1) for group in whole)
     return explained, -headings.repeats if explained else 0, bool(column_groups)
@@ -171,11 +169,9 @@ def _headerless(table: Table, vendor: Vendor) -> list[ColumnGroup]:
 
 def _one_value_a_row(table: Table, headings: Headings) -> list[ColumnGroup]:
     """In the longest form of table, each row's labels name the axis too."""
-    return [
-        ColumnGroup("", None, [at], None, _clocks(table, headings), axes="")
-        for at, heading in enumerate(headings.written)
-        if words_of(heading) in _VALUE_HEADINGS
-    ][:1]
+    places = [at for at, name in enumerate(headings.written) if words_of(name) in _VALUE_HEADINGS]
+    clocks = _clocks(table, headings)
+    return [ColumnGroup("", None, [at], None, clocks, axes="") for at in places[:1]]
 
 
 def _stated_rate_hz(table: Table, vendor: Vendor) -> float | None:
@@ -187,9 +183,8 @@ def _stated_rate_hz(table: Table, vendor: Vendor) -> float | None:
 
 
 def _check_width(table: Table, layout: Layout) -> None:
-    filled = Counter(
-        max((i + 1 for i, c in enumerate(row) if c), default=0) for row in table.sample
-    )
+    ends = (max((at + 1 for at, cell in enumerate(row) if cell), default=0) for row in table.sample)
+    filled = Counter(ends)
     width = filled.most_common(1)[0][0]
     columns = [column for group in layout.column_groups for column in group.columns]
     if layout.vendor.ragged:
@@ -210,12 +205,9 @@ def _check_width(table: Table, layout: Layout) -> None:
 def best_headings(table: Table, vendor: Vendor) -> tuple[Headings, list[ColumnGroup]]:
     """By the row of the header that explains the most, or else the last."""
     rows = range(len(table.header))[::-1][:_HEADING_ROWS]
-    readings = [
-        headings
-        for row in rows
-        if not holds_only_units(table.header[row])
-        for headings in headings_at(table, vendor, row)
-    ] or [Headings([], [], [], [])]
+    named = [row for row in rows if not holds_only_units(table.header[row])]
+    readings = [headings for row in named for headings in headings_at(table, vendor, row)]
+    readings = readings or [Headings([], [], [], [])]
     found = [(headings, _groups(table, vendor, headings)) for headings in readings]
     return max(found, key=lambda reading: _merit(*reading))
 
@@ -230,9 +222,8 @@ def recognised(table: Table) -> Layout:
     plates = {"", *(group.site for group in chosen if group.quantity == Quantity.FORCE)}
     for group in groups:
         is_spare = group.is_insole or group.rank > 0 or group.site in plates
-        if (group.quantity == Quantity.FORCE and is_spare) or (
-            group.quantity and group.axes == "xyz"
-        ):
+        is_whole = group.quantity and group.axes == "xyz"
+        if (group.quantity == Quantity.FORCE and is_spare) or is_whole:
             layout.understood |= set(group.columns)
     if chosen:
         _check_width(table, layout)

@@ -68,9 +68,8 @@ def _as_labelled(group: ColumnGroup, text: str, by_quantity: bool) -> ColumnGrou
     if group.quantity not in (None, name.quantity):
         return None
     site = "_".join(filter(None, [name.site, group.site]))
-    return replace(
-        group, site=site, quantity=name.signal, unit=group.unit or name.unit, rank=name.rank
-    )
+    unit = group.unit or name.unit
+    return replace(group, site=site, quantity=name.signal, unit=unit, rank=name.rank)
 
 
 def _by_sensor(layout: Layout, columns: Columns, texts: dict[str, Array]) -> Iterator[Part]:
@@ -142,9 +141,7 @@ def _without_variants(parts: dict[str, Part]) -> dict[str, Part]:
         key = group.site, group.quantity
         best[key] = min(best.get(key, group.rank), group.rank)
     for part in parts.values():
-        part.groups[:] = [
-            group for group in part.groups if group.rank == best[group.site, group.quantity]
-        ]
+        part.groups[:] = [one for one in part.groups if one.rank == best[one.site, one.quantity]]
     return {text: part for text, part in parts.items() if part.groups}
 
 

@@ -35,23 +35,11 @@ _SIDES = {word: side for side in Side for word in (side.value, f"{side.value[0]}
 #: In place of the axis of a force that names none.
 NO_AXIS = "-"
 #: Words that tell two accelerometers of one sensor apart. The lowest rank is read.
-_VARIANTS = {
-    "total": -1,
-    "wr": -1,
-    "ln": 1,
-    "highg": 2,
-    "free": 3,
-    "user": 3,
-    "linear": 3,
-    "derived": 1,
-}
+_VARIANTS = {"total": -1, "wr": -1, "ln": 1, "derived": 1, "highg": 2}
+_VARIANTS |= dict.fromkeys(("free", "user", "linear"), 3)
 #: Words that mark a second version of a force, which is read only for want of the first.
-_VERSIONS = tuple(
-    map(
-        re.compile,
-        (r"corr(ected)?|zeroed|adjusted", r"filt\w*|smooth\w*|lowpass|\d*hz", "net|copy"),
-    )
-)
+_MARKS = (r"corr(ected)?|zeroed|adjusted", r"filt\w*|smooth\w*|lowpass|\d*hz", "net|copy")
+_VERSIONS = tuple(map(re.compile, _MARKS))
 #: A column in newtons whose name has nothing else is a force.
 _PLATE_WORD = re.compile(r"left|right|total|sum|combined|(plate|belt|fp)\d*|\d+")
 _GRAVITY_FREE = 3
@@ -92,9 +80,8 @@ class Name:
 def words_of(text: str) -> list[str]:
     text = re.sub(r"(?<=[A-Z\d])(?=F[xyz]\b)", " ", re.sub(r"\bFor(?=[XYZ]\b)", "F", text))
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
-    text = re.sub(
-        r"(angular|rotation|ang|high)[\W_]*(velocity|speed|rate|vel|g\b|g(?=_))", r"\1\2", text
-    )
+    two_words = r"(angular|rotation|ang|high)[\W_]*(velocity|speed|rate|vel|g\b|g(?=_))"
+    text = re.sub(two_words, r"\1\2", text)
     text = re.sub(r"(free|user|linear|total)(?=acc)", r"\1 ", text)
     words: list[str] = []
     for word in re.findall(r"[^\W_]+", text):

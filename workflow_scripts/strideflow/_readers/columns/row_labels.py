@@ -62,9 +62,8 @@ def label_candidates(table: Table, layout: Layout) -> set[int]:
 def coded(series: pl.Series) -> Labels | None:
     """None if there are too many different ones for labels."""
     # A label that is written only where it changes holds until the next.
-    cells = (
-        series.str.strip_chars(' "').replace("", None).forward_fill().backward_fill().fill_null("")
-    )
+    stated = series.str.strip_chars(' "').replace("", None)
+    cells = stated.forward_fill().backward_fill().fill_null("")
     texts = cells.unique(maintain_order=True)
     if len(texts) > MOST_LABELS:
         return None
@@ -82,10 +81,8 @@ def _jumps_at_changes(codes: Array, values: Array) -> bool:
         return False
     # An empty cell differs from a filled one by any standard.
     values = np.nan_to_num(values, nan=1e9, posinf=0, neginf=0)
-    to_next, to_own = (
-        np.median(np.abs(values[:, other] - values[:, rows]).sum(axis=0))
-        for other in (rows + 1, successors)
-    )
+    changes = (np.abs(values[:, other] - values[:, rows]) for other in (rows + 1, successors))
+    to_next, to_own = (np.median(change.sum(axis=0)) for change in changes)
     return bool(to_next > _JUMP_RATIO * to_own)
 
 

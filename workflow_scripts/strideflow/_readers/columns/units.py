@@ -53,9 +53,8 @@ def length_percentile(values: Array, percent: float | list[float]) -> Array:
     some = values[:, :: 1 + values.shape[1] // 100_000]
     # Sorting is three times as fast as `np.percentile`, which gives the same.
     lengths = np.sort(np.sqrt(np.einsum("ij,ij->j", some, some, dtype=float)))
-    return np.interp(
-        np.multiply(percent, (len(lengths) - 1) / 100), np.arange(len(lengths)), lengths
-    )
+    places = np.multiply(percent, (len(lengths) - 1) / 100)
+    return np.interp(places, np.arange(len(lengths)), lengths)
 
 
 def mean_length(values: Array) -> float:

@@ -30,7 +30,5 @@ def reversal_note(path: Path, vendor: Vendor) -> str | None:
     # Only Android records that.
     if "totalacceleration" in path.name.lower() or sensor_logger_file(path, "TotalAcceleration"):
         return None
-    return (
-        f"{_REVERSED} That the device was Apple's is a guess: keep Sensor Logger's Metadata.csv "
-        "beside this file to settle it."
-    )
+    remedy = "keep Sensor Logger's Metadata.csv beside this file to settle it"
+    return f"{_REVERSED} That the device was Apple's is a guess: {remedy}."

@@ -19,9 +19,8 @@ def bids_sidecars(path: Path, ending: str) -> list[Path]:
     entities = bids_entities(path).items()
     found = []
     for folder in path.absolute().parents[:_BIDS_DEPTH]:
-        fitting = [
-            each for each in folder.glob(f"*{ending}") if bids_entities(each).items() <= entities
-        ]
+        beside = folder.glob(f"*{ending}")
+        fitting = [each for each in beside if bids_entities(each).items() <= entities]
         found += sorted(fitting, key=lambda each: -len(bids_entities(each)))
         if (folder / "dataset_description.json").is_file():
             break

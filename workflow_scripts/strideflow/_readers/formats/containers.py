@@ -16,10 +16,8 @@ from strideflow._readers.formats.frames import open_parquet
 from strideflow._readers.formats.table import Table
 from strideflow._readers.formats.workbooks import Tab, read_tabs
 
-_VICON_SECTION = re.compile(
-    r"^(Devices|Events|Gait Cycle Parameters|Joints|Model Outputs|Segments|Trajectories)[,;\t ]*$",
-    re.MULTILINE,
-)
+_SECTIONS = "Devices|Events|Gait Cycle Parameters|Joints|Model Outputs|Segments|Trajectories"
+_VICON_SECTION = re.compile(rf"^({_SECTIONS})[,;\t]*$", re.MULTILINE)
 
 
 class Container(NamedTuple):

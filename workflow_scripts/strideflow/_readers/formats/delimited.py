@@ -16,7 +16,7 @@ from typing_extensions import override
 
 from strideflow._core.errors import StrideflowError
 from strideflow._core.text import MAX_COLUMNS, blocks, tidy
-from strideflow._core.types import Array
+from strideflow._core.types import Array, Json
 from strideflow._readers.columns.names import parse_name
 from strideflow._readers.formats.table import SAMPLE_ROWS, Columns, Table, Wanted
 from strideflow._readers.time.dates import STAMP, seconds_from_stamps
@@ -105,9 +105,8 @@ def _header_and_sample(
             first_line = first_line if sample else number
             sample.append(cells)
         else:
-            has_begun = len(sample) > 1 or (
-                sample and header and sum(map(is_value, sample[0])) >= 3
-            )
+            is_first_row = sample and header and sum(map(is_value, sample[0])) >= 3
+            has_begun = len(sample) > 1 or is_first_row
             # Rows of numbers above the first row that names a signal are a preamble.
             is_first_naming = _names_a_signal(cells) and not any(map(_names_a_signal, header))
             if not has_begun or is_first_naming:
@@ -207,9 +206,8 @@ def _without_tail(table: TextTable, block: str, ragged: bool, warnings: list[str
 
 
 def _is_summary(table: TextTable, cells: list[str]) -> bool:
-    return (
-        cells[0][:1].isalpha() and cells[0].lower() not in _MISSING and is_value(table.sample[0][0])
-    )
+    is_a_word = cells[0][:1].isalpha() and cells[0].lower() not in _MISSING
+    return is_a_word and is_value(table.sample[0][0])
 
 
 def _is_cut(table: TextTable, cells: list[str], finished: bool) -> bool:
@@ -234,14 +232,8 @@ def _parse_regular(
         return None
     numeric = set(order) - as_text
     schema = {f"c{c}": pl.Float64 if c in numeric else pl.String for c in range(table.width)}
-    parse = partial(
-        pl.read_csv,
-        data,
-        has_header=False,
-        separator=table.delimiter,
-        schema=schema,
-        decimal_comma=table.decimal_comma,
-    )
+    dialect: Json = {"separator": table.delimiter, "decimal_comma": table.decimal_comma}
+    parse = partial(pl.read_csv, data, has_header=False, schema=schema, **dialect)
     frame = None
     # Looking for the marks of missing numbers takes a fifth of the time, and most files have none.
     for marks in (_MISSING_MARKS,) if as_text else (None, _MISSING_MARKS):

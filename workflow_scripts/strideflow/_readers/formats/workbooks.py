@@ -132,6 +132,5 @@ def read_tabs(path: Path, as_shown: bool) -> list[Tab]:
         with warnings.catch_warnings(action="ignore"):
             return _tabs(path, as_shown)
     except _READ_ERRORS as error:
-        raise StrideflowError(
-            f"{path}: not a readable xlsx file ({str(error)[:200]}). Save it again."
-        ) from None
+        cause = f"not a readable xlsx file ({str(error)[:200]})"
+        raise StrideflowError(f"{path}: {cause}. Save it again.") from None

@@ -62,9 +62,7 @@ class Cohort:
         names = list(self.recordings) if among is None else among
         for given, wanted in selector.items():
             column = self.column(given, key)
-            cells = {recording.facts.get(column, "") for recording in self.recordings.values()} - {
-                ""
-            }
+            cells = {each.facts.get(column, "") for each in self.recordings.values()} - {""}
             matched: set[str] = set()
             for value in wanted if isinstance(wanted, list) else [wanted]:
                 matching = {cell for cell in cells if _matches(cell, value, column in IDS)}

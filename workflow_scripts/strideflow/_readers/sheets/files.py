@@ -121,9 +121,8 @@ def read_sheet(path: Path, kind: str) -> Sheet:
     _check_size(path, path.stat().st_size)
     schema = packaged(CONFIG / "schemas" / "sheets.schema.yaml")["$defs"][kind]
     sheet, required = Sheet(path), set(schema["required"])
-    tables = (
-        _workbook_tables(sheet, required) if is_workbook(path) else [_csv_table(sheet, required)]
-    )
+    is_tabbed = is_workbook(path)
+    tables = _workbook_tables(sheet, required) if is_tabbed else [_csv_table(sheet, required)]
     for table in tables:
         _add(sheet, read_rows(path, table, required))
     if not sheet.rows:

@@ -9,18 +9,10 @@ from strideflow._core.text import column_key
 
 #: Columns that say how to read one file, and so may differ within a recording.
 FILE_NUMBERS = ("rate_hz", "start_s", "end_s", "offset_s")
-_SECONDS = {
-    **dict.fromkeys(("s", "sec", "secs", "seconds"), 1),
-    "ms": 1e-3,
-    "min": 60,
-    "minutes": 60,
-    "h": 3600,
-}
-_SPEEDS = {
-    **dict.fromkeys(("m/s", "m_s_1", "m·s_1", "m.s_1"), 1),
-    **dict.fromkeys(("km/h", "km/hr", "kmh", "kph"), 1 / 3.6),
-    "mph": 0.44704,
-}
+_SECONDS = {"ms": 1e-3, "min": 60, "minutes": 60, "h": 3600}
+_SECONDS |= dict.fromkeys(("s", "sec", "secs", "seconds"), 1)
+_SPEEDS = {"mph": 0.44704, **dict.fromkeys(("m/s", "m_s_1", "m·s_1", "m.s_1"), 1)}
+_SPEEDS |= dict.fromkeys(("km/h", "km/hr", "kmh", "kph"), 1 / 3.6)
 _HOURS_AND_MINUTES = ("h", "h:mm", "hh:mm", "h:min")
 _CLOCKS = dict.fromkeys(("h:mm", "hh:mm", "h:min", "m:ss", "mm:ss", "h:mm:ss", "hh:mm:ss"), 1)
 #: Each column that strideflow reads, with the headings that mean it and their units' factors.
@@ -93,10 +85,8 @@ def keys_of(cells: list[str]) -> list[str]:
 def with_names_above(upper: list[str], keys: list[str]) -> list[str]:
     """A heading that is only a unit continues the one above it."""
     above = upper + [""] * len(keys)
-    return [
-        f"{name}_{key}" if name and key[:1] in ("(", "[") else key
-        for name, key in zip(above, keys, strict=False)
-    ]
+    pairs = zip(above, keys, strict=False)
+    return [f"{name}_{key}" if name and key[:1] in ("(", "[") else key for name, key in pairs]
 
 
 def is_second_row(upper: list[str], lower: list[str], required: set[str]) -> bool:
@@ -111,10 +101,8 @@ def joined(upper: list[str], lower: list[str]) -> list[str]:
     width = max(len(upper), len(lower))
     upper, lower = (keys + [""] * (width - len(keys)) for keys in (upper, lower))
     pairs = list(zip(upper, lower, strict=True))
-    has_groups = any(
-        below and not _is_unit(below) and (not above or upper.count(above) > 1)
-        for above, below in pairs
-    )
+    over_names = (above for above, below in pairs if below and not _is_unit(below))
+    has_groups = any(not above or upper.count(above) > 1 for above in over_names)
     group, names = "", []
     for above, below in pairs:
         group = above or group

@@ -33,9 +33,8 @@ def load_cohort(
     recordings = _recordings(sheet, formats, signals or sheet.path.parent, problems)
     if runners:
         _add_runners(recordings, runners, problems)
-    problems += spelling_clashes(
-        {recording.runner for recording in recordings.values()}, "runner", sheet.path
-    )
+    names = {recording.runner for recording in recordings.values()}
+    problems += spelling_clashes(names, "runner", sheet.path)
     refuse(problems)
     per_file = ("file", *_FILE_TEXTS, *FILE_NUMBERS)
     columns = dict.fromkeys(c for each in sheets for c in each.columns if c not in per_file)

@@ -106,11 +106,8 @@ def _convert_units(part: Sheet) -> None:
             row[measure.column] = measure.converted(row.pop(name) if is_replaced else row[name])
         at = part.columns.index(name)
         part.columns[at : at + is_replaced] = [measure.column]
-        if (
-            name in part.hour_columns
-            and measure.unit not in ("h", "min")
-            and ":" not in measure.unit
-        ):
+        shows_hours = measure.unit in ("h", "min") or ":" in measure.unit
+        if name in part.hour_columns and not shows_hours:
             part.hour_columns.add(measure.column)
 
 
@@ -120,9 +117,8 @@ def _note_losses(part: Sheet, where: str, names: list[str], rows: list[list[str]
     if filled := [at + 1 for at in nameless if at and any(any(row[at : at + 1]) for row in rows)]:
         part.notices.append(f"{where}: column {listed(filled)} has no heading, and was not read.")
     if errors := sum(cell in _FORMULA_ERRORS for row in rows for cell in row):
-        part.notices.append(
-            f"{where}: a formula's error counts as empty, in {counted(errors, 'cell')}."
-        )
+        cells = counted(errors, "cell")
+        part.notices.append(f"{where}: a formula's error counts as empty, in {cells}.")
 
 
 def read_rows(path: Path, table: RawTable, required: set[str]) -> Sheet:

@@ -131,9 +131,8 @@ def regularised(
             part = np.stack([np.interp(grid, slots, axis).astype(np.float32) for axis in part])
         pieces.append(Piece(float(times[start]), part))
     if lost := int((counts[~is_gap] - 1).sum()):
-        warnings.append(
-            f"Dropouts of up to {max_gap_s:g} s were interpolated: {counted(lost, 'lost sample')}."
-        )
+        count = counted(lost, "lost sample")
+        warnings.append(f"Dropouts of up to {max_gap_s:g} s were interpolated: {count}.")
     if uneven:
         warnings.append(f"The clock is uneven; samples were interpolated to {rate:.5g} Hz.")
     if is_gap.any():

@@ -66,11 +66,8 @@ def sample_numbers(ticks: Array, pause: float) -> Counted | None:
     """None if the unwrapped `ticks` count neither samples nor packets of equally many."""
     steps = np.diff(ticks)
     forward = steps[steps > 0]
-    if (
-        np.any(ticks != np.round(ticks))
-        or not len(forward)
-        or np.mean(steps < 0) > _MOST_BACK_SHARE
-    ):
+    is_whole = np.all(ticks == np.round(ticks))
+    if not is_whole or not len(forward) or np.mean(steps < 0) > _MOST_BACK_SHARE:
         return None
     step = _commonest(forward)
     if np.mean(forward % step == 0) < _NEARLY_ALL:

@@ -66,10 +66,8 @@ def _by_whole_minutes(seconds: Array) -> RowTimes | None:
         return None
     rate_hz = counts.mean() / _MINUTE_S
     since_change_s = (np.arange(len(seconds)) - changes[0]) / rate_hz
-    note = (
-        f"The times are cut to whole minutes, whose rows give {rate_hz:.4g} Hz. Short gaps cannot "
-        "be seen."
-    )
+    caveat = "Short gaps cannot be seen."
+    note = f"The times are cut to whole minutes, whose rows give {rate_hz:.4g} Hz. {caveat}"
     return RowTimes(seconds[changes[0]] + since_change_s, True, [note])
 
 
@@ -144,8 +142,7 @@ def best_times(
         if not clock.counts_samples and end > 1 and np.isfinite(columns.values[clock.column]).any():
             fault = f"the time in column {clock.column + 1} gives no usable rate in any known unit"
             if rate_hz is None:
-                raise StrideflowError(
-                    f"{where}: {fault}. Set `rate_hz` in the sheet, or {DESCRIBE}."
-                )
+                remedy = f"Set `rate_hz` in the sheet, or {DESCRIBE}."
+                raise StrideflowError(f"{where}: {fault}. {remedy}")
             notes = [f"Rows were taken to be evenly spaced, as {fault}."]
     return RowTimes(np.arange(end) / (rate_hz or 1), False, notes)

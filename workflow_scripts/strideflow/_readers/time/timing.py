@@ -75,9 +75,8 @@ def timed(signals: list[Signal], rules: TimingRules, account: Account) -> Timed:
         seconds, lines = times.seconds[kept], columns.lines[kept]
         plausibility.check_slowness(seconds, lines, rules.where)
         known_hz = None if times.is_measured else rate_hz
-        timing = clock.regularised(
-            seconds, pieces[0].values, lines, rules.max_gap_s, rules.where, known_hz
-        )
+        where, max_gap_s = rules.where, rules.max_gap_s
+        timing = clock.regularised(seconds, pieces[0].values, lines, max_gap_s, where, known_hz)
         account.warnings += timing.warnings
         first_s = min(float(times.seconds[has_time][0]), timing.origin_s)
         pieces = [Piece(p.start_s + timing.origin_s - first_s, p.values) for p in timing.pieces]

@@ -43,11 +43,9 @@ def compare(recordings: dict[str, IndexedRecording], bouts: Samples, alpha: floa
     cohort = list(recordings.values())
     durations = bouts.table.end_s - bouts.table.start_s
     means = spm.mean_curves(_timed_alike(bouts, recordings), durations)
-    contrasts = [
-        contrast
-        for names in memberships(cohort)
-        for contrast in spm.channel_contrasts(means, names, bouts.channels, "")
-    ]
+    contrasts: list[spm.ChannelContrast] = []
+    for names in memberships(cohort):
+        contrasts += spm.channel_contrasts(means, names, bouts.channels, "")
     values = list(runner_values(cohort))
     rows = measure_rows(cohort, values, alpha, len(contrasts))
     tests = len(contrasts) + sum(math.isfinite(row["p"]) for row in rows)

@@ -19,6 +19,7 @@ from strideflow._gait.measures.waveforms import bouts, over_strides, resultant, 
 from strideflow._prepare.cut import (
     Cut,
     CutRequest,
+    Faulty,
     Unusable,
     View,
     motion_streams,
@@ -37,21 +38,16 @@ def _rows_by_site(request: CutRequest, settings: BoutSettings) -> dict[Site, lis
     sites = stride_sites(recording, settings["stride_site"])
     if not sites:
         has = listed(recording.sites)
-        raise Unusable(
+        raise Faulty(
             f"It has no {settings['stride_site'] or 'foot'} sensor to find strides with (it has: "
-            f"{has}). Set `stride_site` to a leg sensor, or leave it out with `select`.",
-            bad=True,
+            f"{has}). Set `stride_site` to a leg sensor, or leave it out with `select`."
         )
     sites = [site for site in sites if site in (settings.get("sites") or sites)] or sites
     spans = running_spans(recording.motion(sites), settings["trim_s"], request.overground)
-    by_site = {
-        site: [
-            row
-            for row in request.strides[site]["rows"]
-            if any(start <= row["contact_s"] < end for start, end in spans)
-        ]
-        for site in sites
-    }
+    by_site = {}
+    for site in sites:
+        rows = request.strides[site]["rows"]
+        by_site[site] = [row for row in rows if any(a <= row["contact_s"] < b for a, b in spans)]
     return {site: rows for site, rows in by_site.items() if has_enough_strides(rows)}
 
 
@@ -87,7 +83,7 @@ def cut_bouts(request: CutRequest, settings: BoutSettings) -> Cut:
     streams = motion_streams(recording, settings, every_site=False)
     by_site = _rows_by_site(request, settings)
     if not by_site:
-        raise Unusable(f"It shows fewer than {FEWEST_STRIDES} running strides.", bad=False)
+        raise Unusable(f"It shows fewer than {FEWEST_STRIDES} running strides.")
     strides = {site: whole_strides(rows) for site, rows in by_site.items()}
     spans = bouts(max(strides.values(), key=len))
     rate_hz = min(stream.rate for stream in recording.motion(list(by_site)))

@@ -24,9 +24,8 @@ def _group_means(rows: list[RunnerValue]) -> dict[str, float]:
     groups_per_runner = set(Counter(row["runner"] for row in rows).values())
     if groups_per_runner not in ({1}, {len(by_group)}):
         return {}
-    return {
-        group: float(np.mean([row["value"] for row in each])) for group, each in by_group.items()
-    }
+    values = {group: [row["value"] for row in each] for group, each in by_group.items()}
+    return {group: float(np.mean(each)) for group, each in values.items()}
 
 
 def _draw_runners(
@@ -35,9 +34,8 @@ def _draw_runners(
     by_runner = group_by(rows, lambda row: row["runner"])
     shifts = np.linspace(-_SPREAD, _SPREAD, len(by_runner) + 2)[1:-1]
     for shift, own in zip(shifts, by_runner.values(), strict=True):
-        places, values = np.array(
-            sorted((groups.index(row["group"]), row["value"]) for row in own)
-        ).T
+        points = sorted((groups.index(row["group"]), row["value"]) for row in own)
+        places, values = np.array(points).T
         axis.plot(places + shift, values, "o-", ms=2.2, lw=0.6, alpha=0.55, color=plots.COLOURS[0])
     for group, mean in means.items():
         place = groups.index(group)

@@ -59,9 +59,7 @@ def _shared_feet(own: list[IndexedRecording], measure: str) -> set[str]:
 
 def runners_on_other_feet(recordings: list[IndexedRecording]) -> list[str]:
     """Those whose recordings have no foot in common, for some measure."""
-    cases = (
-        (measure, item) for measure in MEASURES for item in _having(recordings, measure).items()
-    )
+    cases = ((name, item) for name in MEASURES for item in _having(recordings, name).items())
     return sorted({runner for measure, (runner, own) in cases if not _shared_feet(own, measure)})
 
 

@@ -83,19 +83,16 @@ class Report(SectionWriter[CompareSettings]):
                 f"The recordings of {listed(runners)} have no sensor in common for some measures. A "
                 "difference may be one between the feet, or between the sensors' places."
             )
-        having = {
-            name: sum(bool(facts.medians(name, each.facts)) for each in recordings)
-            for name in MEASURES
-        }
+        noted = [recording.facts for recording in recordings]
+        having = {name: sum(bool(facts.medians(name, each)) for each in noted) for name in MEASURES}
         if partly := [name for name, count in having.items() if 0 < count < len(recordings)]:
             self.section.warnings.append(
                 f"{listed_measures(partly)}: withheld in some recordings, so fewer runners may count. "
                 "The hardest strides are the likeliest to be withheld, which can hide a difference."
             )
         if absent := [name for name, count in having.items() if not count]:
-            self.section.text(
-                f"{listed_measures(absent)}: withheld in every recording, and not compared."
-            )
+            names = listed_measures(absent)
+            self.section.text(f"{names}: withheld in every recording, and not compared.")
 
     def _tables(self) -> None:
         by_pair = group_by(self._outcome["measures"], lambda row: (row["group_a"], row["group_b"]))
@@ -115,9 +112,8 @@ class Report(SectionWriter[CompareSettings]):
         tests = self._outcome["waveforms"]
         if not tests:
             self.section.text("No waveform has enough runners with a faultless sensor for a test.")
-        for count, (pair, of_pair) in enumerate(
-            group_by(tests, lambda test: tuple(test["groups"])).items(), 1
-        ):
+        by_pair = group_by(tests, lambda test: tuple(test["groups"]))
+        for count, (pair, of_pair) in enumerate(by_pair.items(), 1):
             a, b = map(self._group, pair)
             self.section.figure(
                 f"waveforms_{count}",
@@ -128,21 +124,15 @@ class Report(SectionWriter[CompareSettings]):
     def _runners(self) -> str:
         """Those that the tests use, among all."""
         recordings = self.results.recordings
-        used = {
-            runner
-            for members in memberships(recordings).values()
-            for part in members.tested()
-            for runner in part
-        }
+        tested = (members.tested() for members in memberships(recordings).values())
+        used = {runner for members in tested for part in members for runner in part}
         everybody = runner_count(recordings)
         among = f"{len(used)} of " if 0 < len(used) < everybody else ""
         return among + counted(everybody, "runner")
 
     def _methods(self) -> str:
         settings = self.settings
-        designs = dict.fromkeys(
-            each.design for each in memberships(self.results.recordings).values()
-        )
+        designs = dict.fromkeys(one.design for one in memberships(self.results.recordings).values())
         tests = "; ".join(_TESTS[design] for design in designs)
         return (
             f"We analysed {self.results.cohort} with strideflow {__version__}. Treadmill trials lost "
@@ -160,9 +150,8 @@ class Report(SectionWriter[CompareSettings]):
     @override
     def written(self) -> Section:
         section, outcome = self.section, self._outcome
-        section.sentence = finding.sentence(
-            outcome, self._label, self._runners(), section.simulated
-        )
+        runners = self._runners()
+        section.sentence = finding.sentence(outcome, self._label, runners, section.simulated)
         section.gauge = finding.gauge(outcome)
         self._tables()
         self._warn_of_losses()

@@ -38,11 +38,8 @@ class Spec(StudySpec[CompareSettings]):
                 f"{_MOST_GROUPS} can be compared. Add a column that groups them, or choose some with "
                 "`select`."
             )
-        untested = [
-            f"{a} against {b}"
-            for (a, b), members in memberships(recordings).items()
-            if not members.tested().size
-        ]
+        pairs = memberships(recordings)
+        untested = [f"{a} against {b}" for a, b in pairs if not pairs[a, b].tested().size]
         if not untested:
             return []
         return [

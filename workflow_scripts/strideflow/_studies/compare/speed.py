@@ -43,9 +43,7 @@ def _parts(a: dict[str, float], b: dict[str, float]) -> Iterator[Difference]:
     both, only_a, only_b = Membership.of(a, b).tested()
     for in_a, in_b in ((both, both), (only_a, only_b)):
         if in_a:
-            yield difference(
-                {runner: a[runner] for runner in in_a}, {runner: b[runner] for runner in in_b}
-            )
+            yield difference({who: a[who] for who in in_a}, {who: b[who] for who in in_b})
     if not both and not only_a:
         yield difference(a, b)
 

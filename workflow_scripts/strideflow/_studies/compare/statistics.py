@@ -107,9 +107,8 @@ def difference(a: dict[str, float], b: dict[str, float]) -> Difference:
     variances = [np.concatenate(side).var(ddof=1) for side in zip(*samples, strict=True)]
     p, tail_p = 2 * special.stdtr([freedom, tail_freedom], -abs(value) / error)
     effect_size = value / np.sqrt(np.mean(variances))
-    return Difference(
-        used.size, mean_a, mean_b, value - reach, value + reach, effect_size, p, tail_p
-    )
+    low, high = value - reach, value + reach
+    return Difference(used.size, mean_a, mean_b, low, high, effect_size, p, tail_p)
 
 
 def holm(p: Array, further_tests: int) -> Array:

@@ -33,11 +33,8 @@ def _by_runner(
     values = numbers([facts[name][measure] for name in filled])
     if values is None:
         return {}
-    pairs = {
-        (recordings[name].runner, value)
-        for name, value in zip(filled, values.tolist(), strict=True)
-        if np.isfinite(value)
-    }
+    cells = zip(filled, values.tolist(), strict=True)
+    pairs = {(recordings[name].runner, value) for name, value in cells if np.isfinite(value)}
     by_runner = dict(sorted(pairs))
     return by_runner if len(by_runner) == len(pairs) else {}
 
@@ -58,10 +55,7 @@ def participant_rows(
         values = _by_runner(recordings, facts, measure)
         if len(set(values.values())) < 2:
             continue
-        sides = [
-            [value for runner, value in values.items() if runner in group]
-            for group in members.values()
-        ]
+        sides = [[values[who] for who in values if who in group] for group in members.values()]
         row: dict[str, object] = {"measure": measure}
         if are_separate:
             row |= _group_test(sides)

@@ -48,9 +48,8 @@ class StrideForm(Form):
             resampled = np.fft.irfft(np.fft.rfft(cycle), _POINTS) * _POINTS / cycle.shape[-1]
             return np.tile(resampled, _REPEATS)
 
-        return replace(
-            samples, source=SampleSource(read, samples.source.channels), rate_hz=_RATE_HZ
-        )
+        source = SampleSource(read, samples.source.channels)
+        return replace(samples, source=source, rate_hz=_RATE_HZ)
 
     @override
     def periodicity(self, samples: Samples) -> None:

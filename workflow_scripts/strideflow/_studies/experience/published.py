@@ -28,11 +28,9 @@ def _mean_of_conditions(results: AnyResults, sensors: str, metrics: dict[str, st
 
 def figures(results: AnyResults, metrics: dict[str, str]) -> Iterator[Published]:
     """`metrics` names the accuracy at each speed. There are none if models pooled several."""
-    yield Published(
-        "PCA-SVM, all sensors: accuracy at a single speed",
-        "0.985 (six sensors, 10 km/h only)",
-        _mean_of_conditions(results, results.sensors, metrics),
-    )
+    what = "PCA-SVM, all sensors: accuracy at a single speed"
+    ours = _mean_of_conditions(results, results.sensors, metrics)
+    yield Published(what, "0.985 (six sensors, 10 km/h only)", ours)
     for place, accuracy in _MEAN_OF_SPEEDS.items():
         sites = [name for name in results.sensor_sets if "+" not in name and name.endswith(place)]
         for site in sites or [place]:

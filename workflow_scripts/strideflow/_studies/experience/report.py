@@ -12,7 +12,7 @@ from strideflow._core.files import read_csv, read_json
 from strideflow._core.grouping import group_by
 from strideflow._core.predictions import ResultKey
 from strideflow._core.text import column_key
-from strideflow._core.types import Record
+from strideflow._core.types import Record, runner_count
 from strideflow._core.words import capitalised, counted, heading_of, spoken, with_unit, words_of
 from strideflow._evaluation import splits
 from strideflow._report import examples, methods, plots, waveforms
@@ -45,21 +45,14 @@ class Report(StudyReport[ExperienceSettings]):
     @override
     def departures(self) -> Iterator[Departure]:
         if self._pooled_speeds:
-            needs = (
-                f"each speed needs {FEWEST_PER_GROUP} runners of each group, and `condition: auto`"
-            )
+            needs = f"each speed needs {FEWEST_PER_GROUP} runners of each group"
+            needs += ", and `condition: auto`"
             yield "Speeds", "one model each", f"pooled; to part them, {needs}"
-        yield (
-            "Foot-strike detector",
-            "Benson et al. 2019",
-            "strideflow's own, validated against a force plate",
-        )
+        detector = "strideflow's own, validated against a force plate"
+        yield "Foot-strike detector", "Benson et al. 2019", detector
         yield "t-tests", "variances not stated", "Welch's, which allows them to differ"
-        yield (
-            "SPM threshold",
-            "each channel alone",
-            "also adjusted for the number of tests (Bonferroni)",
-        )
+        adjusted = "also adjusted for the number of tests (Bonferroni)"
+        yield "SPM threshold", "each channel alone", adjusted
 
     @override
     def published(self) -> Iterator[Published]:
@@ -80,10 +73,8 @@ class Report(StudyReport[ExperienceSettings]):
             f"{settings['strides_per_average']}."
         )
         if "pca_svm" in results.models:
-            yield (
-                f"A linear SVM read the principal components holding {settings['variance_percent']:g} "
-                "% of the z-scored training data."
-            )
+            variance = f"{settings['variance_percent']:g} % of the z-scored training data"
+            yield f"A linear SVM read the principal components holding {variance}."
         if "recommended" in results.models:
             yield methods.FORM_METHOD
         conditions = {row["condition"] for row in results.predictions.rows}
@@ -99,10 +90,8 @@ class Report(StudyReport[ExperienceSettings]):
         )
 
     def _participants(self) -> None:
-        sizes = {
-            name: len({row.runner for row in self.results.recordings if row.label == name})
-            for name in self.results.classes
-        }
+        by_label = group_by(self.results.recordings, lambda row: row.label)
+        sizes = {name: runner_count(by_label[name]) for name in self.results.classes}
 
         def cell(row: dict[str, str], group: str) -> str:
             figures = (row[f"mean_{group}"], row[f"sd_{group}"])
@@ -133,10 +122,8 @@ class Report(StudyReport[ExperienceSettings]):
         conditions = {str(row.columns["condition"]) for row in self.results.recordings}
         if conditions == {""}:
             return {"accuracy": "Accuracy"}
-        return {
-            f"accuracy@{condition}": self._condition(condition)
-            for condition in sorted(conditions, key=natural)
-        }
+        in_order = sorted(conditions, key=natural)
+        return {f"accuracy@{condition}": self._condition(condition) for condition in in_order}
 
     def _combinations(self, keys: list[ResultKey]) -> None:
         results, accuracies = self.results, self._accuracies()
@@ -165,24 +152,18 @@ class Report(StudyReport[ExperienceSettings]):
             values = np.array([results.value(key, metric) for key in keys], float)
             places = np.arange(len(keys)) + 0.8 * (lane + 0.5) / lanes - 0.4
             axis.barh(places, values, 0.75 / lanes, label=plots.short(heading))
-            rows += plots.rows_of(
-                metric=metric, sensors=[key.sensors for key in keys], value=values
-            )
+            sets = [key.sensors for key in keys]
+            rows += plots.rows_of(metric=metric, sensors=sets, value=values)
         if chance := results.chance(splits.UNSEEN_RUNNER, "accuracy"):
             axis.axvline(chance, color="black", ls=":", label="guessing the larger group")
-        names = [
-            "all together" if "+" in key.sensors else plots.short(spoken(key.sensors))
-            for key in keys
-        ]
+        spelt = (spoken(key.sensors) for key in keys)
+        names = ["all together" if "+" in name else plots.short(name) for name in spelt]
         axis.set_yticks(range(len(keys)), names)
         axis.set(xlabel="Accuracy", xlim=(0, 1), ylim=(len(keys) - 0.5, -0.5))
         plots.legend(figure, axis)
-        self.section.figure(
-            "sensors",
-            f"Accuracy of {results.named(model)} by sensor. Picking the best of many combinations "
-            "after the fact overstates it.",
-            plots.Plot(figure, rows),
-        )
+        caption = f"Accuracy of {results.named(model)} by sensor."
+        caption += " Picking the best of many combinations after the fact overstates it."
+        self.section.figure("sensors", caption, plots.Plot(figure, rows))
 
     def _spm(self) -> None:
         tests: list[ChannelTest] = read_json(self.results.extras["groups"])
@@ -205,11 +186,9 @@ class Report(StudyReport[ExperienceSettings]):
         drawn = [test for test in tests if test["condition"] == first]
         by_site = group_by(drawn, lambda test: Channel(test["channel"]).site)
         for count, (site, site_tests) in enumerate(by_site.items(), 1):
-            self.section.figure(
-                f"spm_{count}",
-                f"{capitalised(spoken(site))}{where}: {waveforms.SHADING}",
-                waveforms.mean_strides(site_tests, _axis_title),
-            )
+            caption = f"{capitalised(spoken(site))}{where}: {waveforms.SHADING}"
+            plot = waveforms.mean_strides(site_tests, _axis_title)
+            self.section.figure(f"spm_{count}", caption, plot)
 
     @override
     def show_example(self) -> None:

@@ -10,7 +10,7 @@ from strideflow._core.types import Array
 from strideflow._prepare.cut import (
     Cut,
     CutRequest,
-    Unusable,
+    Faulty,
     View,
     motion_streams,
     running_spans,
@@ -27,15 +27,13 @@ _CONTACT_RULES = 2
 
 def _stride_site(recording: Recording, wanted: str | None) -> Site:
     sites = recording.worn_sites
-    feet = sorted(
-        (site for site in sites if site.is_foot), key=lambda site: site.side != Side.RIGHT
-    )
+    feet = [site for site in sites if site.is_foot]
+    feet.sort(key=lambda site: site.side != Side.RIGHT)
     if wanted in sites or (wanted is None and feet):
         return Site(wanted or feet[0])
-    raise Unusable(
+    raise Faulty(
         f"It has no {wanted or 'foot'} sensor to find strides with (it has: {listed(sites)}). "
-        "Set `stride_site` to a foot or leg sensor.",
-        bad=True,
+        "Set `stride_site` to a foot or leg sensor."
     )
 
 
@@ -53,9 +51,8 @@ def cut_stride_averages(request: CutRequest, settings: StrideSettings) -> Cut:
     cutoff, fastest = settings["lowpass_hz"], max(stream.rate for stream in streams)
     notes = []
     if fastest <= 2 * cutoff:
-        notes.append(
-            f"The {cutoff:g} Hz filter was skipped: {fastest:.4g} Hz holds nothing above it."
-        )
+        cause = f"{fastest:.4g} Hz holds nothing above it"
+        notes.append(f"The {cutoff:g} Hz filter was skipped: {cause}.")
     phases = np.linspace(0, 1, settings["stride_points"])
     averages, times = [], []
     spans = running_spans(streams, settings["trim_s"], request.overground)
@@ -67,10 +64,9 @@ def cut_stride_averages(request: CutRequest, settings: StrideSettings) -> Cut:
             averages.append(part.at(group[:, :1] + np.diff(group) * phases).mean(axis=0))
             times.append((group[0, 0], group[-1, 1]))
     if not averages:
-        raise Unusable(
+        raise Faulty(
             f"{site} shows {len(strides)} running strides, and never "
-            f"{settings['strides_per_average']} in a row. Check `stride_site` and `trim_s`.",
-            bad=True,
+            f"{settings['strides_per_average']} in a row. Check `stride_site` and `trim_s`."
         )
     start_s, end_s = np.array(times).T
     view = View(start_s, end_s, np.stack(averages))

@@ -7,7 +7,7 @@ from strideflow._core.recording import channels_of
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._gait.placement import novelty
 from strideflow._gait.plate.force_measures import FORCE_MEASURES, force_measures
-from strideflow._prepare.cut import Unusable
+from strideflow._prepare.cut import Faulty
 from strideflow._signal.resample import common_spans, stretches
 from strideflow._studies.answers import Answer, Answers, NewRun, refuse_missing
 from strideflow._studies.force import step_finder, steps
@@ -24,14 +24,12 @@ class ForceAnswers(Answers):
         streams, _ = steps.conditioned(run.request(self.cutting).recording, self.cutting)
         channels, wanted = channels_of(streams), self.channels
         refuse_missing(wanted, input_channels(channels))
-        parts = [
-            as_inputs(part, channels, wanted)
-            for part in stretches(streams, common_spans(streams), steps.RATE_HZ)
-        ]
+        whole = stretches(streams, common_spans(streams), steps.RATE_HZ)
+        parts = [as_inputs(part, channels, wanted) for part in whole]
         every_channel, finder = list(range(len(wanted))), self.model.state["finder"]
         stances = step_finder.find_steps(step_finder.Track(parts), every_channel, finder)
         if not len(stances):
-            raise Unusable("No running step was found.", bad=True)
+            raise Faulty("No running step was found.")
         table = SampleTable(
             recording=np.full(len(stances), "run"),
             start_s=stances[:, 0],

@@ -65,10 +65,7 @@ def _clocks(steps: Samples, points: int) -> Array:
 
 
 def _measures(curves: Array, clocks: Array) -> dict[str, Array]:
-    steps = [
-        force_measures(curve, clock[-1] - clock[0])
-        for curve, clock in zip(curves, clocks, strict=True)
-    ]
+    steps = list(map(force_measures, curves, clocks[:, -1] - clocks[:, 0]))
     return {name: np.array([step[name] for step in steps]) for name in steps[0]}
 
 
@@ -87,12 +84,8 @@ def record_curves(
     cut = sensor_cut.by_sensors if sensor_cut else test
     said, band, true = model.predict(cut), model.band(cut), test.labels
     true_clocks, cut_clocks = _clocks(test, true.shape[1]), _clocks(cut, true.shape[1])
-    predicted = np.array(
-        [
-            np.interp(true_clock, cut_clock, curve, 0, 0)
-            for true_clock, cut_clock, curve in zip(true_clocks, cut_clocks, said, strict=True)
-        ]
-    )
+    steps = zip(true_clocks, cut_clocks, said, strict=True)
+    predicted = np.array([np.interp(at, clock, curve, 0, 0) for at, clock, curve in steps])
     rmse = np.sqrt(np.mean((predicted - true) ** 2, axis=1))
     true_measures, said_measures = _measures(true, true_clocks), _measures(said, cut_clocks)
     columns = {

@@ -22,18 +22,15 @@ from strideflow._studies.force.step_inputs import (
     stored_parts,
 )
 
-_COMPARED = (
-    *("impact_peak_bw", "active_peak_bw", "impulse_bw_s"),
-    *("loading_rate_1_bw_s", "loading_rate_2_bw_s", "loading_rate_3_bw_s"),
-)
+_RATES = ("loading_rate_1_bw_s", "loading_rate_2_bw_s", "loading_rate_3_bw_s")
+_COMPARED = ("impact_peak_bw", "active_peak_bw", "impulse_bw_s", *_RATES)
 _EXAMPLES = 6
 _MOST_INPUTS_SHOWN = 5
 
 
 def _input_title(channel: Channel) -> str:
-    what = (
-        "sound envelope" if channel.quantity == Quantity.SOUND else "vertical acceleration (m/s²)"
-    )
+    is_sound = channel.quantity == Quantity.SOUND
+    what = "sound envelope" if is_sound else "vertical acceleration (m/s²)"
     return f"{capitalised(plots.short(spoken(channel.site)))}:\n{what}"
 
 
@@ -50,13 +47,10 @@ def example_step(results: AnyResults) -> plots.Plot:
     (signals,) = around(inputs, np.array([(start_s + end_s) / 2]))
     stance_s = end_s - start_s
     time_s = stance_s / 2 + np.linspace(-REACH_S, REACH_S, signals.shape[1])
-    curves = [
-        (str(channel), _input_title(channel), time_s, y)
-        for channel, y in zip(channels, signals, strict=True)
-    ]
-    curves.append(
-        ("force_n", "Vertical force (N)", np.linspace(0, stance_s, len(force_n)), force_n)
-    )
+    drawn = zip(channels, signals, strict=True)
+    curves = [(str(channel), _input_title(channel), time_s, y) for channel, y in drawn]
+    in_stance_s = np.linspace(0, stance_s, len(force_n))
+    curves.append(("force_n", "Vertical force (N)", in_stance_s, force_n))
     figure, axes = plots.panels(len(curves), height=1.3, sharex=True)
     rows: list[Record] = []
     for axis, (channel, title, x, y) in zip(axes, curves, strict=True):
@@ -94,9 +88,8 @@ def example_curves(predictions: Predictions, key: ResultKey) -> plots.Plot:
         axis.plot(stance, true[at], color="black", lw=1, label="force plate")
         axis.set(title=f"{plots.short(predictions.rows[at]['runner'], 20)}: RMSE {error:.2f} BW")
         curves: Record = {"true_bw": true[at], "predicted_bw": predicted[at], "band_bw": bands[at]}
-        rows += plots.rows_of(
-            runner=predictions.rows[at]["runner"], stance_percent=stance, **curves
-        )
+        runner = predictions.rows[at]["runner"]
+        rows += plots.rows_of(runner=runner, stance_percent=stance, **curves)
     for axis in axes[-3:]:
         axis.set(xlabel="Stance (%)")
     for axis in axes[::3]:
@@ -120,10 +113,6 @@ def bland_altman(rows: list[PredictionRow]) -> plots.Plot:
         for level, style in ((bias - half_width, "--"), (bias, "-"), (bias + half_width, "--")):
             axis.axhline(level, color="black", lw=0.8, ls=style)
         axis.set(title=heading_of(name), xlabel="Mean of the two", ylabel="Predicted − true")
-        limits: Record = {
-            "bias": bias,
-            "lower_limit": bias - half_width,
-            "upper_limit": bias + half_width,
-        }
+        limits = {"bias": bias, "lower_limit": bias - half_width, "upper_limit": bias + half_width}
         drawn += plots.rows_of(measure=name, runner=owners, mean=mean, difference=error, **limits)
     return plots.Plot(figure, drawn)

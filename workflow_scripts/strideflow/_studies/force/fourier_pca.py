@@ -62,14 +62,7 @@ class FourierPca(ForceModel[FourierSettings]):
     def _entries(self, samples: Samples) -> Array:
         table = samples.table
         stance = table.end_s - table.start_s
-        return np.column_stack(
-            [
-                table.mass_kg,
-                table.speed_m_s,
-                stance,
-                self.signal_terms(samples),
-            ]
-        )
+        return np.column_stack([table.mass_kg, table.speed_m_s, stance, self.signal_terms(samples)])
 
     def _curves(self, entries: Array, fitted: State) -> tuple[Array, Array]:
         """The mean curves and their SD. A missing entry, such as speed, is left unknown like force."""
@@ -90,9 +83,8 @@ class FourierPca(ForceModel[FourierSettings]):
         used = np.flatnonzero(np.isfinite(entries).all(axis=0) & (np.ptp(entries, axis=0) > 0))
         entries = entries[:, used]
         rows = np.column_stack([entries, train.labels @ np.linalg.pinv(self.basis)])
-        folds = by_runner(
-            train.table.replacing(label=train.table.runner), _INNER_FOLDS, self.spec.seed
-        )
+        unlabelled = train.table.replacing(label=train.table.runner)
+        folds = by_runner(unlabelled, _INNER_FOLDS, self.spec.seed)
         options = []
         for percent in self.settings["variance_percent"]:
             misses, spreads = np.empty((2, *train.labels.shape))

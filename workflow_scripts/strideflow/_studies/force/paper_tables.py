@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from strideflow._core.predictions import PredictionRow, ResultKey, column
+from strideflow._core.predictions import PredictionRow, ResultKey, column, runners_of
 from strideflow._core.types import Array, Record
 from strideflow._core.words import sensors_in_words
 from strideflow._evaluation.intervals import TAIL
@@ -75,30 +75,22 @@ def _rmse(rows: list[PredictionRow], measure: str) -> str:
 
 def _sensor_sets(results: AnyResults, main: ResultKey) -> dict[str, list[PredictionRow]]:
     """The rows of `main`'s model and protocol, where there are runners enough for an SD."""
-    return {
-        key.sensors: rows
-        for key, rows in results.rows.items()
-        if key._replace(sensors=main.sensors) == main
-        and len({row["runner"] for row in rows}) >= FEWEST_RUNNERS
-    }
+    alike = (key for key in results.rows if key._replace(sensors=main.sensors) == main)
+    enough = (key for key in alike if len(runners_of(results.rows[key])) >= FEWEST_RUNNERS)
+    return {key.sensors: results.rows[key] for key in enough}
 
 
 def _strike_row(sensors: str, rows: list[PredictionRow]) -> tuple[object, ...]:
     shares = _strike_percent(rows)
     half = stats.t.ppf(1 - TAIL, len(shares) - 1) * stats.sem(shares)
     bounds = np.clip([shares.mean() - half, shares.mean() + half], 0, 100).tolist()
-    return (
-        sensors_in_words(sensors),
-        _mean_and_sd(shares),
-        float(np.median(shares)),
-        *(bounds if half else ("", "")),
-    )
+    spread = (_mean_and_sd(shares), float(np.median(shares)))
+    return (sensors_in_words(sensors), *spread, *(bounds if half else ("", "")))
 
 
 def _measure_row(rows: list[PredictionRow], measure: _Measure) -> tuple[object, ...]:
-    true, predicted = (
-        per_runner(rows, steps) for steps in _true_and_predicted(rows, measure.column)
-    )
+    sides = _true_and_predicted(rows, measure.column)
+    true, predicted = (per_runner(rows, steps) for steps in sides)
     tests: list[object] = ["", ""]
     if np.ptp(predicted - true) > 0:
         tests = [float(stats.ttest_rel(predicted, true).pvalue), cohens_d(true, predicted)]
@@ -118,9 +110,8 @@ def _true_against_predicted(rows: list[PredictionRow]) -> plots.Plot:
             r = float(np.corrcoef(true, predicted)[0, 1])
         axis.set(title=f"{measure.heading}\nr = {shown(r)}", xlabel="True", ylabel="Predicted")
         runners = [row["runner"] for row in rows]
-        drawn += plots.rows_of(
-            measure=measure.heading, runner=runners, true=true, predicted=predicted
-        )
+        name = measure.heading
+        drawn += plots.rows_of(measure=name, runner=runners, true=true, predicted=predicted)
     return plots.Plot(figure, drawn)
 
 

@@ -9,7 +9,7 @@ from strideflow._core.body import Site
 from strideflow._core.cells import number
 from strideflow._core.errors import listed
 from strideflow._core.files import read_csv
-from strideflow._core.predictions import KEY_COLUMNS, ResultKey, sensors_name
+from strideflow._core.predictions import KEY_COLUMNS, ResultKey, runners_of, sensors_name
 from strideflow._core.recording import sites_of
 from strideflow._core.words import heading_of, sensors_in_words, spoken
 from strideflow._evaluation import splits
@@ -54,17 +54,11 @@ class Report(StudyReport[ForceSettings]):
     def departures(self) -> Iterator[Departure]:
         if len(self._microphones) < len(sites_of(self.results.index.channels)):
             both = "sound, and apart from it " if self._microphones else ""
-            yield (
-                "Input",
-                "footstep sound",
-                f"{both}worn sensors, of which Fourier-PCA reads the vertical acceleration",
-            )
+            worn = "worn sensors, of which Fourier-PCA reads the vertical acceleration"
+            yield "Input", "footstep sound", f"{both}{worn}"
         if self._microphones:
-            yield (
-                "Sound filter",
-                "5 to 20,000 Hz band-pass",
-                "high-pass only, as 20 kHz sampling holds nothing above 10 kHz",
-            )
+            ours = "high-pass only, as 20 kHz sampling holds nothing above 10 kHz"
+            yield "Sound filter", "5 to 20,000 Hz band-pass", ours
             yield "Sound unit", "decibels, by a method that it only cites", "linear amplitude"
             yield "Microphones of Table 2", "the set that scored best", "all of them"
         yield "Plate baseline", "no correction stated", "removed, from the flight phases"
@@ -116,10 +110,8 @@ class Report(StudyReport[ForceSettings]):
         if "no_sensor" in models:
             yield "The no-sensor baseline had only mass, speed and stance time."
         if "recommended" in models:
-            yield (
-                "The recommended model was a kernel ridge regression on the signals during and around each "
-                "stance."
-            )
+            signals = "the signals during and around each stance"
+            yield f"The recommended model was a kernel ridge regression on {signals}."
 
     def _warn(self) -> None:
         if self._microphones:
@@ -138,12 +130,10 @@ class Report(StudyReport[ForceSettings]):
                 f"The plate is out of step with the sensors in {listed(out_of_step)}, which makes them "
                 "look worse than they are. quality.csv gives the offsets to set."
             )
-        narrow = {
-            row["model"]
-            for row in self.results.scores["metrics"]
-            if (row["metric"], row["protocol"]) == ("band_coverage", splits.UNSEEN_RUNNER)
-            and row["value"] < _LOWEST_COVERAGE
-        }
+        figures = self.results.scores["metrics"]
+        unseen = (row for row in figures if row["protocol"] == splits.UNSEEN_RUNNER)
+        coverages = (row for row in unseen if row["metric"] == "band_coverage")
+        narrow = {row["model"] for row in coverages if row["value"] < _LOWEST_COVERAGE}
         if narrow:
             self.section.warnings.append(
                 f"The 95 % band of {self.results.all_named(sorted(narrow))} is too narrow for unseen "
@@ -152,10 +142,11 @@ class Report(StudyReport[ForceSettings]):
             )
 
     def _warn_of_false_steps(self) -> None:
+        shares = (
+            row for row in self.results.scores["metrics"] if row["metric"] == "false_step_share"
+        )
         sensors = dict.fromkeys(
-            row["sensors"]
-            for row in self.results.scores["metrics"]
-            if row["metric"] == "false_step_share" and row["value"] > _MOST_FALSE_SHARE
+            row["sensors"] for row in shares if row["value"] > _MOST_FALSE_SHARE
         )
         if sensors:
             self.section.warnings.append(
@@ -252,16 +243,10 @@ class Report(StudyReport[ForceSettings]):
             (row["strike_true"], row["strike_predicted"], row["strike_from_angle"])
             for row in _of_key(read_csv(self.results.extras["strikes"]), key)
         )
-        sources = (
-            "From the plate's impact peak",
-            "From the predicted curve",
-            "From foot contact angle",
-        )
-        self.section.table(
-            "Strike type per recording",
-            (*sources, "Recordings"),
-            ((*map(spoken, kind), count) for kind, count in sorted(kinds.items())),
-        )
+        sources = ["From the plate's impact peak", "From the predicted curve"]
+        header = [*sources, "From foot contact angle", "Recordings"]
+        counts = ((*map(spoken, kind), count) for kind, count in sorted(kinds.items()))
+        self.section.table("Strike type per recording", header, counts)
         estimate = self.results.estimate(key, "strike_accuracy")
         text = (
             f"The curves of {self.results.named(key.model)} show the right strike type in "
@@ -305,7 +290,7 @@ class Report(StudyReport[ForceSettings]):
         self._curves(main)
         if main not in results.rows:
             return
-        if len({row["runner"] for row in results.rows[main]}) > 1:
+        if len(runners_of(results.rows[main])) > 1:
             self.section.figure(
                 "bland_altman",
                 f"Bland-Altman plots of {results.model_from(main)}, one dot per step, with bias "

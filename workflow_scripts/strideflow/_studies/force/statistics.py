@@ -24,6 +24,7 @@ from strideflow._core.predictions import (
     by_key,
     column,
     key_of,
+    runners_of,
 )
 from strideflow._core.text import column_key
 from strideflow._core.types import Array, Record, SheetCells
@@ -117,9 +118,8 @@ def per_step(rows: list[PredictionRow], measure: str) -> Array:
 
 def _across_sensors(rows: list[PredictionRow], measure: str, kind: str) -> Iterator[Record]:
     """For rows of one model, protocol and kind of sensor: does the choice of sensors matter?"""
-    means = {
-        key: runner_means(steps, per_step(steps, measure)) for key, steps in by_key(rows).items()
-    }
+    by_set = by_key(rows).items()
+    means = {key: runner_means(steps, per_step(steps, measure)) for key, steps in by_set}
     for key, by_runner in means.items():
         result = normality(np.array(list(by_runner.values())))
         yield _row(key, measure, ("normality", *result), len(by_runner))
@@ -136,11 +136,9 @@ def _by_kind(
 ) -> dict[str, list[PredictionRow]]:
     """The paper compares microphones with each other, and never with a worn sensor."""
     is_sound = group_by(rows, lambda row: row["sensors"].partition("+")[0] in microphones)
-    return (
-        {"microphone": is_sound[True], "worn": is_sound[False]}
-        if len(is_sound) > 1
-        else {"all": rows}
-    )
+    if len(is_sound) < 2:
+        return {"all": rows}
+    return {"microphone": is_sound[True], "worn": is_sound[False]}
 
 
 def statistic_rows(
@@ -150,11 +148,9 @@ def statistic_rows(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for (key, rows), measure in product(by_key(predictions).items(), FORCE_MEASURES):
-            runners = len({row["runner"] for row in rows})
+            runners = len(runners_of(rows))
             if runners >= FEWEST_RUNNERS:
-                found += [
-                    _row(key, measure, result, runners) for result in _agreement(rows, measure)
-                ]
+                found += [_row(key, measure, each, runners) for each in _agreement(rows, measure)]
         by_model = group_by(predictions, lambda row: (row["model"], row["protocol"]))
         for rows, measure in product(by_model.values(), _ERROR_MEASURES):
             for kind, of_kind in _by_kind(rows, microphones).items():

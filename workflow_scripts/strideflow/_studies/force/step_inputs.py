@@ -18,19 +18,12 @@ REACH_S = 0.6
 _OFFSETS_S = np.arange(-round(REACH_S * RATE_HZ), round(REACH_S * RATE_HZ) + 1) / RATE_HZ
 #: Along gravity, across it, and the size over all three axes.
 _VERTICAL, _HORIZONTAL, _NORM = "v", "h", "n"
-_INPUT_AXES = {
-    Quantity.ACC: (_VERTICAL, _HORIZONTAL),
-    Quantity.GYR: (_NORM,),
-    Quantity.SOUND: ("",),
-}
+_INPUT_AXES = {Quantity.ACC: [_VERTICAL, _HORIZONTAL], Quantity.GYR: [_NORM], Quantity.SOUND: [""]}
 
 
 def input_channels(channels: Iterable[str]) -> list[Channel]:
-    derived = (
-        channel.along(axis)
-        for channel in map(Channel, channels)
-        for axis in _INPUT_AXES[channel.quantity]
-    )
+    given = map(Channel, channels)
+    derived = (channel.along(axis) for channel in given for axis in _INPUT_AXES[channel.quantity])
     return list(dict.fromkeys(derived))
 
 
@@ -56,10 +49,8 @@ def as_inputs(part: Stretch, channels: list[Channel], wanted: list[Channel]) -> 
 def stored_parts(signal: h5py.Dataset) -> list[Stretch]:
     spans = signal.attrs["spans_s"]
     cuts = np.cumsum(np.round(np.diff(spans)[:-1, 0] * RATE_HZ).astype(int))
-    return [
-        Stretch(start_s, RATE_HZ, values)
-        for (start_s, _), values in zip(spans, np.split(signal[()], cuts, axis=1), strict=True)
-    ]
+    parts = zip(spans[:, 0], np.split(signal[()], cuts, axis=1), strict=True)
+    return [Stretch(start_s, RATE_HZ, values) for start_s, values in parts]
 
 
 def around(parts: list[Stretch], centres: Array, offsets_s: Array = _OFFSETS_S) -> Array:
@@ -85,12 +76,10 @@ def step_samples(
 def at_phases(samples: Samples, values: Array, phases: Array) -> Array:
     """`values` at shares of each step's stance: 0 is contact and 1 toe-off."""
     stance = samples.table.end_s - samples.table.start_s
-    position = np.clip(
-        (REACH_S + np.outer(stance, phases - 0.5)) * RATE_HZ, 0, len(_OFFSETS_S) - 1.001
-    )[:, None]
-    left, right = (
-        np.take_along_axis(values, position.astype(int) + step, axis=-1) for step in (0, 1)
-    )
+    times_s = REACH_S + np.outer(stance, phases - 0.5)
+    position = np.clip(times_s * RATE_HZ, 0, len(_OFFSETS_S) - 1.001)[:, None]
+    before = position.astype(int)
+    left, right = (np.take_along_axis(values, before + step, axis=-1) for step in (0, 1))
     return left + (right - left) * (position % 1)
 
 

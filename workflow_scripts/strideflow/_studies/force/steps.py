@@ -13,7 +13,7 @@ from strideflow._core.types import Array, Span
 from strideflow._core.words import counted
 from strideflow._gait.activity.rhythm import rhythm
 from strideflow._gait.plate.stances import PlatePiece, are_whole, outweighs_steps, plate_pieces
-from strideflow._prepare.cut import Cut, CutRequest, Unusable, View, refuse_saturated
+from strideflow._prepare.cut import Cut, CutRequest, Faulty, Unusable, View, refuse_saturated
 from strideflow._signal.faults import microphone_fault
 from strideflow._signal.filters import highpass, lowpass
 from strideflow._signal.resample import Stretch, common_spans, overlap, stretches, without
@@ -57,13 +57,12 @@ def conditioned(
                 streams.append(envelope(stream, settings))
     missing = set(sites or []) - {stream.site for stream in streams} - set(faults)
     if missing or not (streams or faults):
-        raise Unusable(
+        raise Faulty(
             f"It has no sensor or microphone at {listed(sorted(missing)) if missing else 'any site'}."
-            " Add the file to the sheet, or change `sites`.",
-            bad=True,
+            " Add the file to the sheet, or change `sites`."
         )
     if not streams:
-        raise Unusable(" ".join(f"{site}: {fault}." for site, fault in faults.items()), bad=False)
+        raise Unusable(" ".join(f"{site}: {fault}." for site, fault in faults.items()))
     return streams, faults
 
 
@@ -117,7 +116,7 @@ def _step_times_s(streams: list[Stream], steps: Array) -> Array | None:
 def cut_steps(request: CutRequest, settings: StepSettings) -> Cut:
     recording = request.recording
     if recording.plate is None:
-        raise Unusable("It has no force-plate file.", bad=False)
+        raise Unusable("It has no force-plate file.")
     streams, faults = conditioned(recording, settings)
     spans, trim = common_spans(streams), settings["trim_s"]
     spans = spans and overlap(spans, [(spans[0][0] + trim, spans[-1][1] - trim)])
@@ -127,10 +126,9 @@ def cut_steps(request: CutRequest, settings: StepSettings) -> Cut:
     steps = np.concatenate([np.zeros((0, 2)), *(piece.stances for piece in pieces)])
     inside = _inside(steps, parts)
     if not inside.any():
-        raise Unusable(
+        raise Faulty(
             f"The plate shows no running step above `threshold_n` ({threshold}) while the sensors "
-            "record. Check `offset_s`, and try `threshold_n: auto`.",
-            bad=True,
+            "record. Check `offset_s`, and try `threshold_n: auto`."
         )
     curves = np.concatenate([over_stance(piece.force, piece.stances)[:, 0] for piece in pieces])
     mass_kg = request.columns.get("mass_kg")
@@ -139,8 +137,7 @@ def cut_steps(request: CutRequest, settings: StepSettings) -> Cut:
     if not kept.any():
         raise Unusable(
             "No step bears the runner's weight: each landed partly off the plate, or `mass_kg` or "
-            "the plate's unit is wrong.",
-            bad=False,
+            "the plate's unit is wrong."
         )
     notes = [f"Microphone {site} was left out: {fault}." for site, fault in faults.items()]
     notes += _baseline_notes(pieces)

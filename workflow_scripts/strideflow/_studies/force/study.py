@@ -64,11 +64,8 @@ class Force(Study[ForceSplits]):
     @override
     def folds(self, table: SampleTable, protocol: str) -> list[Fold]:
         weightless = table.recording[np.isnan(table.mass_kg)]
-        refuse(
-            f"force: recording {name!r} has no `mass_kg`. Fill it in either sheet: force is "
-            "modelled in body weights."
-            for name in weightless.tolist()
-        )
+        remedy = "Fill it in either sheet: force is modelled in body weights."
+        refuse(f"force: recording {str(name)!r} has no `mass_kg`. {remedy}" for name in weightless)
         count = self.settings["folds"] or len(np.unique(table.runner))
         self.need_runners(table, max(count, _FEWEST_RUNNERS), "lower `folds` if it is above 3")
         return list(splits.cross_validation(table, protocol, count, self.seed))
@@ -115,9 +112,7 @@ class Force(Study[ForceSplits]):
         sets = each_and_all([site for site in sites if site not in microphones])
         sets += each_and_all(microphones)
         if len(microphones) == len(_MICROPHONE_PAIRS):
-            sets += [
-                [microphones[first], microphones[second]] for first, second in _MICROPHONE_PAIRS
-            ]
+            sets += [[microphones[at] for at in pair] for pair in _MICROPHONE_PAIRS]
         return sets
 
     def _fit_finder(self, train: Samples) -> State:

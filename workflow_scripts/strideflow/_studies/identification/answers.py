@@ -26,9 +26,8 @@ class IdentityAnswers(LabelAnswers):
     def answer(self, run: NewRun) -> Answer:
         samples, differences = self.samples(run)
         values = self.labelled(samples)
-        decided, warnings = strangers.decision(
-            self.model, self.about, samples, values["prediction"]
-        )
+        closest = values["prediction"]
+        decided, warnings = strangers.decision(self.model, self.about, samples, closest)
         return Answer(values | decided, differences, warnings + self.stride_warnings(samples))
 
     def _usable(self, run: NewRun) -> tuple[Samples, list[str]]:
@@ -62,18 +61,12 @@ class IdentityAnswers(LabelAnswers):
                 "The claim shares its signal with a reference, so the score proves nothing."
             )
         if not model.thresholds["across_recordings"]:
-            warnings.append(
-                f"{strangers.SINGLE_RECORDINGS} It is likely too strict: a true claim may well be "
-                f"rejected. {strangers.REMEDY}"
-            )
+            risk = "It is likely too strict: a true claim may well be rejected."
+            warnings.append(f"{strangers.SINGLE_RECORDINGS} {risk} {strangers.REMEDY}")
         elif errors["error_rates_from"] is None:
             warnings.append(f"{strangers.UNMEASURED} {strangers.REMEDY}")
         unlike = [difference for of_run in differences for difference in of_run]
         warnings += self.cautions(about["verification"], unlike)
-        return {
-            "score": round(score, 4),
-            "threshold": round(threshold, 4),
-            "same_runner": score >= threshold,
-            **errors,
-            "warnings": list(dict.fromkeys(warnings)),
-        }
+        figures = {"score": round(score, 4), "threshold": round(threshold, 4)}
+        warnings = list(dict.fromkeys(warnings))
+        return {**figures, "same_runner": score >= threshold, **errors, "warnings": warnings}

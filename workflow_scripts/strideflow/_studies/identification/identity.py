@@ -80,11 +80,8 @@ class Identity(Model[NoSettings]):
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
         template = mean_strides.fit_template(train)
         fitted = [_fitted(features, train.labels) for features in self._described(train, template)]
-        self.state = {
-            "template": template,
-            "known": np.unique(train.labels),
-            "readings": {str(at): reading for at, reading in enumerate(fitted)},
-        }
+        by_place = {str(at): reading for at, reading in enumerate(fitted)}
+        self.state = {"template": template, "known": np.unique(train.labels), "readings": by_place}
 
     @property
     def _readings(self) -> list[State]:
@@ -92,10 +89,8 @@ class Identity(Model[NoSettings]):
 
     def _embedded(self, samples: Samples) -> list[Array]:
         described = self._described(samples, self.state["template"])
-        return [
-            scaled(features, reading["scaler"]) @ reading["whitening"]
-            for features, reading in zip(described, self._readings, strict=True)
-        ]
+        pairs = zip(described, self._readings, strict=True)
+        return [scaled(features, fit["scaler"]) @ fit["whitening"] for features, fit in pairs]
 
     def _cosines(self, samples: Samples, galleries: list[Array]) -> Array:
         pairs = zip(self._embedded(samples), galleries, strict=True)
@@ -129,9 +124,8 @@ class Identity(Model[NoSettings]):
         """From each part of the runners in turn as strangers to the rest; none if too few."""
         runners = train.table.runner
         is_claim, across_recordings = choose_claims(train.table)
-        references = train.take(
-            clear_of(train.table, np.flatnonzero(~is_claim), np.flatnonzero(is_claim))
-        )
+        apart = clear_of(train.table, np.flatnonzero(~is_claim), np.flatnonzero(is_claim))
+        references = train.take(apart)
         is_enrolled = np.isin(runners, references.table.runner)
         is_claim = is_claim & is_enrolled
         claimants = np.unique(runners[is_claim])

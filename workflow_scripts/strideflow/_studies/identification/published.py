@@ -20,17 +20,12 @@ _LESS_DATA_PERCENT = 67
 
 
 def _loss_with_less_data(results: AnyResults) -> str:
-    keys = {
-        point: key
-        for key in results.rows
-        if key.model == _MODEL and (point := curve_point(key.protocol))
-    }
+    of_model = (key for key in results.rows if key.model == _MODEL)
+    keys = {point: key for key in of_model if (point := curve_point(key.protocol))}
     accuracies = {point: results.estimate(key, "accuracy")["value"] for point, key in keys.items()}
-    losses = [
-        accuracies[size, 100] - accuracy
-        for (size, percent), accuracy in accuracies.items()
-        if percent == _LESS_DATA_PERCENT and (size, 100) in accuracies
-    ]
+    sizes = (size for size, percent in accuracies if percent == _LESS_DATA_PERCENT)
+    with_both = (size for size in sizes if (size, 100) in accuracies)
+    losses = [accuracies[size, 100] - accuracies[size, _LESS_DATA_PERCENT] for size in with_both]
     if len(losses) < 2:
         return ""
     loss = f"{np.mean(losses):.3f}\u00a0±\u00a0{np.std(losses, ddof=1):.3f}"
@@ -47,16 +42,10 @@ def figures(results: AnyResults) -> Iterator[Published]:
         key = results.key(_MODEL, f"holdout_visits_{visits}")
         if visits == 1 and key not in results.rows and _has_one_visit_each(results):
             key = results.key(_MODEL, splits.HOLDOUT)
-        own = (
-            f"per {unit} {figure}"
-            for unit, metric in _METRICS.items()
-            if (figure := results.with_interval(key, metric))
-        )
-        yield Published(
-            f"ResNet50V2, {counted(visits, 'visit')}: accuracy",
-            f"{accuracy} ({tested} tested, among {runners})",
-            "; ".join(own),
-        )
+        found = {unit: results.with_interval(key, metric) for unit, metric in _METRICS.items()}
+        own = "; ".join(f"per {unit} {figure}" for unit, figure in found.items() if figure)
+        what = f"ResNet50V2, {counted(visits, 'visit')}: accuracy"
+        yield Published(what, f"{accuracy} ({tested} tested, among {runners})", own)
     yield Published(
         f"ResNet50V2: accuracy lost with {_LESS_DATA_PERCENT} % of the data, mean ± SD over the curve",
         "0.061\u00a0±\u00a00.041",

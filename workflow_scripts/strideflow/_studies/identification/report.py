@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 from typing_extensions import override
 
-from strideflow._core.predictions import PredictionRow
+from strideflow._core.predictions import PredictionRow, runners_of
 from strideflow._core.types import Record
 from strideflow._evaluation import metrics, splits
 from strideflow._report import methods, plots
@@ -92,25 +92,21 @@ class Report(StudyReport[IdentificationSettings]):
         for key, rows in sorted(self.results.rows.items()):
             if key.protocol.startswith("holdout_visits_"):
                 enrolled = sum(name.startswith("p_") for name in rows[0])
-                tested = len({row["runner"] for row in rows})
+                tested = len(runners_of(rows))
                 accuracies = (self.results.with_interval(key, metric) for metric in _ACCURACIES)
-                table.append(
-                    (key.protocol[-1], self.results.named(key.model), enrolled, tested, *accuracies)
-                )
+                model = self.results.named(key.model)
+                table.append((key.protocol[-1], model, enrolled, tested, *accuracies))
         header = ("Visits", "Model", "Runners", "Test runners", *_ACCURACIES.values())
         self.section.table("Accuracy by number of visits, with its 95 % interval", header, table)
 
     def _curve_label(self, model: str, share: int) -> str:
         """A network trains on less than the curve's share, as some of it validates."""
-        used = [
-            share * (1 - row["set_aside_share"])
-            for row in self.results.predictions.trainings
-            if row["model"] == model and row["protocol"].endswith(f"_data_{share}")
-        ]
+        own = (row for row in self.results.predictions.trainings if row["model"] == model)
+        alike = (row for row in own if row["protocol"].endswith(f"_data_{share}"))
+        used = [share * (1 - row["set_aside_share"]) for row in alike]
         label = f"{self.results.named(model)}, {share} % of the data"
-        if any(
-            key.model == model and curve_point(key.protocol) for key in self.results.undertrained
-        ):
+        undertrained = self.results.undertrained
+        if any(key.model == model and curve_point(key.protocol) for key in undertrained):
             label += ",\nundertrained at some points"
         return f"{label}\n({np.mean(used):.0f} % after validation)" if used else label
 
@@ -119,9 +115,8 @@ class Report(StudyReport[IdentificationSettings]):
         for key in self.results.rows:
             if point := curve_point(key.protocol):
                 size, share = point
-                curves.setdefault((key.model, share), {})[size] = self.results.value(
-                    key, "accuracy"
-                )
+                curve = curves.setdefault((key.model, share), {})
+                curve[size] = self.results.value(key, "accuracy")
         if not curves:
             return
         figure, (axis,) = plots.panels(height=2.6, is_wide=True)
@@ -131,9 +126,8 @@ class Report(StudyReport[IdentificationSettings]):
             sizes, style = sorted(points), "o-" if share == 100 else "s--"
             accuracies, label = [points[size] for size in sizes], self._curve_label(model, share)
             axis.plot(sizes, accuracies, style, ms=4, color=colours[model], label=label)
-            rows += plots.rows_of(
-                model=model, data_percent=share, runners=sizes, accuracy=accuracies
-            )
+            drawn = {"runners": sizes, "accuracy": accuracies}
+            rows += plots.rows_of(model=model, data_percent=share, **drawn)
         every = np.arange(sizes[0], sizes[-1] + 1)
         axis.plot(every, 1 / every, ":", color=plots.GREY, label="chance")
         ticks = sizes[:: 1 + len(sizes) // 15]
@@ -150,27 +144,17 @@ class Report(StudyReport[IdentificationSettings]):
         rows: list[Record] = []
         extent = (0, self.settings["window_s"], 0, self.settings["rate_hz"] / 2)
         for axis, (model, heat) in zip(axes, maps.items(), strict=True):
-            image = axis.imshow(
-                heat, origin="lower", aspect="auto", extent=extent, vmin=0, interpolation="none"
-            )
-            axis.set(
-                title=self.results.named(model),
-                xlabel="Time in the window (s)",
-                ylabel="Frequency (Hz)",
-            )
+            scale = {"extent": extent, "vmin": 0, "interpolation": "none"}
+            image = axis.imshow(heat, origin="lower", aspect="auto", **scale)
+            axis.set(xlabel="Time in the window (s)", ylabel="Frequency (Hz)")
+            axis.set(title=self.results.named(model))
             figure.colorbar(image, label="Mean importance")
             bands, moments = ((np.arange(count) + 0.5) / count for count in np.shape(heat))
-            place: Record = {
-                "time_s": extent[1] * moments,
-                "frequency_hz": extent[3] * bands[:, None],
-            }
+            place = {"time_s": extent[1] * moments, "frequency_hz": extent[3] * bands[:, None]}
             rows += plots.rows_of(model=model, **place, importance=heat)
-        self.section.figure(
-            "grad_cam",
-            "Grad-CAM: where the network looks, averaged over test windows. The map is as coarse as "
-            "the layer it comes from.",
-            plots.Plot(figure, rows),
-        )
+        caption = "Grad-CAM: where the network looks, averaged over test windows."
+        caption += " The map is as coarse as the layer it comes from."
+        self.section.figure("grad_cam", caption, plots.Plot(figure, rows))
 
     def _verification(self) -> None:
         results, key = self.results, self.results.key("recommended", splits.UNSEEN_RUNNER)
@@ -194,12 +178,9 @@ class Report(StudyReport[IdentificationSettings]):
                 for name, words in _VERIFICATION_METRICS.items()
             ),
         )
-        self.section.figure(
-            "det",
-            "DET curve for unseen runners. It crosses the dotted line at the equal error rate; rates "
-            "of zero lie on the axes.",
-            _det_curve(results.rows[key]),
-        )
+        caption = "DET curve for unseen runners. It crosses the dotted line at the equal "
+        caption += "error rate; rates of zero lie on the axes."
+        self.section.figure("det", caption, _det_curve(results.rows[key]))
 
     @override
     def describe(self) -> None:

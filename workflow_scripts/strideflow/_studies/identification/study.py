@@ -9,7 +9,13 @@ from typing_extensions import override
 from strideflow._core.cells import natural
 from strideflow._core.errors import StrideflowError
 from strideflow._core.grouping import groups
-from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
+from strideflow._core.predictions import (
+    PERIODICITY,
+    Explanation,
+    Predictions,
+    ResultKey,
+    sensors_name,
+)
 from strideflow._core.samples import Fold, Samples, SampleTable
 from strideflow._core.types import Array
 from strideflow._evaluation import splits
@@ -133,9 +139,8 @@ class Identification(Study[IdentificationSplits]):
     ) -> None:
         wanted = fold.protocol in (splits.HOLDOUT, splits.KNOWN_RUNNER) and fold.number == 1
         if wanted and (heat := model.explain(test)) is not None:
-            predictions.explanations.append(
-                {"model": model.spec.name, "heat": heat.round(4).tolist()}
-            )
+            explanation = Explanation(model=model.spec.name, heat=heat.round(4).tolist())
+            predictions.explanations.append(explanation)
 
     @override
     def prepare_for_new_runs(

@@ -97,8 +97,7 @@ def thresholds_of(parts: list[Comparisons], across_recordings: bool) -> Threshol
     if across_recordings:
         runners = []
         for at, part in enumerate(parts):
-            runners += _errors_by_runner(
-                part, _equal_error_thresholds(parts[:at] + parts[at + 1 :])
-            )
+            by_others = _equal_error_thresholds(parts[:at] + parts[at + 1 :])
+            runners += _errors_by_runner(part, by_others)
         fitted["errors"] = {name: np.array([each[name] for each in runners]) for name in runners[0]}
     return fitted

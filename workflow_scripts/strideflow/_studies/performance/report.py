@@ -16,10 +16,8 @@ from strideflow._studies.entries import RESNETS
 from strideflow._studies.performance.settings import PerformanceSettings
 
 _FAST_SLOW = "unseen_runner_fast_slow"
-_PUBLISHED_RMSE = {
-    "resnet50v2": ("ResNet50V2", "473 s"),
-    "training_mean": ("Training mean", "486 s"),
-}
+_PUBLISHED_RMSE = {"resnet50v2": ("ResNet50V2", "473 s")}
+_PUBLISHED_RMSE["training_mean"] = ("Training mean", "486 s")
 
 
 class Report(StudyReport[PerformanceSettings]):
@@ -74,14 +72,8 @@ class Report(StudyReport[PerformanceSettings]):
             for metric in ("accuracy", "balanced_accuracy"):
                 cells += [results.with_interval(key, metric), results.chance(_FAST_SLOW, metric)]
             table.append([*cells, results.with_interval(key, "accuracy_per_runner")])
-        header = (
-            "Model",
-            "Accuracy (95 % interval)",
-            "Chance",
-            "Balanced accuracy",
-            "Chance",
-            "Accuracy per runner",
-        )
+        header = ["Model", "Accuracy (95 % interval)", "Chance"]
+        header += ["Balanced accuracy", "Chance", "Accuracy per runner"]
         self.section.table("Fast versus slow, for unseen runners", header, table)
 
     def _predicted_and_true(self) -> None:
@@ -96,16 +88,12 @@ class Report(StudyReport[PerformanceSettings]):
             axis.axline((truth[0], truth[0]), slope=1, color=plots.GREY, ls=":")
             true_label = plots.short(f"{heading_of(self.settings['label'])}, true")
             axis.set(title=plots.short(self.results.named(model)), xlabel=true_label)
-            drawn += plots.rows_of(
-                model=model, runner=list(by_runner), truth=truth, prediction=prediction
-            )
+            runners = list(by_runner)
+            drawn += plots.rows_of(model=model, runner=runners, truth=truth, prediction=prediction)
         axes[0].set(ylabel="Predicted")
-        self.section.figure(
-            "predicted_and_true",
-            "Each unseen runner's mean prediction against the truth. A useful model follows the "
-            "dotted line.",
-            plots.Plot(figure, drawn),
-        )
+        caption = "Each unseen runner's mean prediction against the truth."
+        caption += " A useful model follows the dotted line."
+        self.section.figure("predicted_and_true", caption, plots.Plot(figure, drawn))
 
     @override
     def describe(self) -> None:

@@ -48,11 +48,8 @@ class Spec(SpectrogramStudySpec[PerformanceSettings]):
     paper = "Mayerhofer et al. 2025"
     settings_type = PerformanceSettings
     split_settings = PerformanceSplits
-    models = {
-        **RESNETS,
-        "recommended": FORM,
-        "training_mean": ModelEntry(".study:TrainingMean", runs="always"),
-    }
+    models = {**RESNETS, "recommended": FORM}
+    models["training_mean"] = ModelEntry(".study:TrainingMean", runs="always")
     protocols = (_AMOUNT, _FAST_SLOW)
     baseline = "training_mean"
     samples = replace(
@@ -75,9 +72,8 @@ class Spec(SpectrogramStudySpec[PerformanceSettings]):
                 amounts[name] = number_or_duration(cell)
             except ValueError as error:
                 runner = context.cohort.recordings[name].runner
-                problems.append(
-                    f"performance: `{column}` of runner {runner!r} is {cell!r}: {error}."
-                )
+                place = f"performance: `{column}` of runner {runner!r}"
+                problems.append(f"{place} is {cell!r}: {error}.")
         refuse(problems)
         _refuse_mixed_clocks(cells.values(), column)
         need_two_labels(self.name, amounts.values(), column)

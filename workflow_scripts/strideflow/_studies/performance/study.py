@@ -57,9 +57,8 @@ class TrainingMean(Model[NoSettings]):
 
     @override
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
-        labels = (
-            train.labels if self.spec.classes is None else np.eye(self.class_count)[train.labels]
-        )
+        is_amount = self.spec.classes is None
+        labels = train.labels if is_amount else np.eye(self.class_count)[train.labels]
         runners = train.table.runner
         means = [labels[runners == runner].mean(axis=0) for runner in np.unique(runners)]
         self.state = {"mean": np.asarray(np.mean(means, axis=0))}

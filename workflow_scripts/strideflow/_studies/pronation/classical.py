@@ -62,14 +62,12 @@ class _OnFeatures(Model[FeatureSettingsT]):
             filters = fit_filters(features[fold.train], **settings["filters"])
             inner = _filtered(features[fold.train], filters)
             held = _filtered(features[fold.test], filters)
-            return lambda point: self.probabilities(
-                held, self.learn(inner, labels[fold.train], point)
-            )
+            known = labels[fold.train]
+            return lambda point: self.probabilities(held, self.learn(inner, known, point))
 
         points = grid(self.axes(), _unused_key)
-        folds = inner_folds(
-            train.table, self.spec.protocol, settings["inner_folds"], self.spec.seed
-        )
+        count = settings["inner_folds"]
+        folds = inner_folds(train.table, self.spec.protocol, count, self.spec.seed)
         point = best_point(points, folds, labels, predictor_for)
         filters = fit_filters(features, **settings["filters"])
         self.state = {

@@ -36,9 +36,8 @@ def _warp(windows: Array, settings: AugmentationSettings, rng: np.random.Generat
     heights = rng.normal(1, settings["warp_sd"], (len(windows), len(knots)))
     elapsed = np.cumsum(np.maximum(CubicSpline(knots, heights, axis=1)(time), 0.05), axis=1)
     elapsed = (elapsed - elapsed[:, :1]) * time[-1] / (elapsed[:, -1:] - elapsed[:, :1])
-    return np.array(
-        [[np.interp(time, t, c) for c in w] for t, w in zip(elapsed, windows, strict=True)]
-    )
+    pairs = zip(elapsed, windows, strict=True)
+    return np.array([[np.interp(time, at, axis) for axis in window] for at, window in pairs])
 
 
 def augmented(windows: Array, setting: str, settings: AugmentationSettings, seed: int) -> Array:
@@ -98,9 +97,8 @@ class Cnn1d(PublishedNetwork[Cnn1dSettings]):
         later = [point["later_filters"] for _ in range(point["layers"] - 1)]
         filters = [point["first_filters"], *later]
         pooling = self.settings["network"]["pooling"]
-        return pronation_cnn(
-            shape[0], shape[1], outputs, filters, point["kernel"], self.width, pooling
-        )
+        kernel = point["kernel"]
+        return pronation_cnn(shape[0], shape[1], outputs, filters, kernel, self.width, pooling)
 
     @override
     def regime(self) -> Regime:
@@ -123,9 +121,8 @@ class Cnn1d(PublishedNetwork[Cnn1dSettings]):
     def fit(self, train: Samples, validation: Samples | None = None) -> None:
         def predictor_for(fold: Fold) -> Predictor:
             inner, held = train.take(fold.train), train.take(fold.test)
-            return lambda point: self._fitted(point, inner, f"inner fold {fold.number}").predict(
-                held
-            )
+            stage = f"inner fold {fold.number}"
+            return lambda point: self._fitted(point, inner, stage).predict(held)
 
         points, count = grid(self.settings["cnn1d"], _unused_key), self.settings["inner_folds"]
         folds = inner_folds(train.table, self.spec.protocol, count, self.spec.seed)

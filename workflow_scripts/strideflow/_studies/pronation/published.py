@@ -24,13 +24,8 @@ _TABLE_2 = {
         "cnn1d": ("93.6 1", "93.2 0.6", "94.5 1.1"),
     },
 }
-_TABLE_3 = {
-    "cnn1d_noise": "74.3 4.2",
-    "cnn1d_scale": "72.7 4.9",
-    "cnn1d_warp": "72.3 1.9",
-    "cnn1d_noise_warp": "74.1 5.2",
-    "cnn1d_noise_scale": "72.5 2.2",
-}
+_TABLE_3 = {"cnn1d_noise": "74.3 4.2", "cnn1d_scale": "72.7 4.9", "cnn1d_warp": "72.3 1.9"}
+_TABLE_3 |= {"cnn1d_noise_warp": "74.1 5.2", "cnn1d_noise_scale": "72.5 2.2"}
 
 
 def _place(sensors: str) -> tuple[str, ...]:

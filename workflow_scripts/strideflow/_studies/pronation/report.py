@@ -29,22 +29,16 @@ class Report(StudyReport[PronationSettings]):
     @override
     def departures(self) -> Iterator[Departure]:
         if self.results.among(*_ON_FEATURES):
-            yield (
-                "Correlation and variance filters",
-                "fitted on all data",
-                "fitted in each training fold",
-            )
+            filters = "Correlation and variance filters"
+            yield filters, "fitted on all data", "fitted in each training fold"
             yield "TSFEL features", "1,260 per sensor", self._features_offered()
         if self.results.among("cnn1d"):
             yield "CNN padding", "not stated", "each layer keeps its input's length"
 
     def _features_offered(self) -> str:
         choices = self.results.predictions.choices
-        counts = [
-            row["value"]
-            for row in choices
-            if row["setting"] == "features_offered" and "+" not in row["sensors"]
-        ]
+        of_one_site = (row for row in choices if "+" not in row["sensors"])
+        counts = [row["value"] for row in of_one_site if row["setting"] == "features_offered"]
         return f"{' or '.join(f'{count:,}' for count in dict.fromkeys(counts))}, from today's TSFEL"
 
     @override
@@ -66,10 +60,8 @@ class Report(StudyReport[PronationSettings]):
                 f"{filters['variance']:g} in the training fold."
             )
         if "cnn1d" in self.results.models:
-            yield (
-                f"The CNN read windows of {settings['cnn_window_s']:g} s every "
-                f"{settings['cnn_hop_s']:g} s."
-            )
+            length_s, hop_s = settings["cnn_window_s"], settings["cnn_hop_s"]
+            yield f"The CNN read windows of {length_s:g} s every {hop_s:g} s."
             if settings["network"]["pooling"]:
                 yield "It pooled by two after each convolution."
         if "recommended" in self.results.models:
@@ -132,12 +124,10 @@ class Report(StudyReport[PronationSettings]):
                     for setting, folds in group_by(rows, lambda row: row["setting"]).items()
                 ]
                 table.append((*self.results.in_words(key), ", ".join(commonest)))
-        self.section.table(
-            "Hyperparameters chosen most often over the folds; hyperparameters.csv has each fold's",
-            ("Model", "Sensors", "Tested on", "Choice"),
-            table,
-            folded=True,
+        caption = (
+            "Hyperparameters chosen most often over the folds; hyperparameters.csv has each fold's"
         )
+        self.section.table(caption, ("Model", "Sensors", "Tested on", "Choice"), table, folded=True)
 
     @override
     def describe(self) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import cast, get_args
+from typing import get_args
 
 from typing_extensions import override
 
@@ -32,6 +32,7 @@ from strideflow._studies.pronation.settings import (
 from strideflow._studies.spec import Context, need_two_labels
 from strideflow._studies.window_spec import WindowStudySpec
 
+_ON_REQUEST = replace(KNOWN_RUNNERS, only_when_named=True)
 _HIGHEST_SCORE = 12
 _LOWEST_PRONATED = 6
 _FEWEST_FOR_TSFEL = 12
@@ -87,12 +88,7 @@ class Spec(WindowStudySpec[PronationSettings]):
         ),
         "recommended": replace(FORM, view="recommended"),
     }
-    protocols = (
-        UNSEEN_RUNNERS,
-        HELD_OUT,
-        replace(KNOWN_RUNNERS, only_when_named=True),
-        RANDOM_WINDOWS,
-    )
+    protocols = (UNSEEN_RUNNERS, HELD_OUT, _ON_REQUEST, RANDOM_WINDOWS)
     study_class = ".study:Pronation"
     size = PaperSize(duration_s=80, sites=2, window_samples=200)
 
@@ -113,9 +109,8 @@ class Spec(WindowStudySpec[PronationSettings]):
 
     def _grid_points(self, model: str, settings: PronationSettings) -> int:
         """A model's grid is under the key of its own name."""
-        if model not in self.models or model not in settings:
-            return 0
-        return math.prod(map(len, cast(dict[str, list[object]], settings.get(model)).values()))
+        grid = settings.get(model) if model in self.models else None
+        return math.prod(map(len, grid.values())) if isinstance(grid, dict) else 0
 
     @override
     def named_sites(self, settings: PronationSettings) -> list[str]:

@@ -62,6 +62,5 @@ class CnnLstm(nn.Module):
 
 def style_cnn(channels: int, length: int, outputs: int, width: float) -> nn.Sequential:
     blocks, features = _blocks(channels, length, (128, 256, 384, 512), width)
-    return nn.Sequential(
-        blocks, _dense([features, *(sized(n, width) for n in (384, 200, 120)), outputs])
-    )
+    hidden = [sized(units, width) for units in (384, 200, 120)]
+    return nn.Sequential(blocks, _dense([features, *hidden, outputs]))

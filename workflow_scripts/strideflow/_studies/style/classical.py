@@ -57,9 +57,8 @@ class _Searched(Model[SearchSettings]):
             return float(hits)
 
         optuna.logging.set_verbosity(optuna.logging.ERROR)
-        sampler = optuna.samplers.TPESampler(
-            n_startup_trials=max(2, search["trials"] // 3), seed=self.spec.seed
-        )
+        at_random = max(2, search["trials"] // 3)
+        sampler = optuna.samplers.TPESampler(n_startup_trials=at_random, seed=self.spec.seed)
         study = optuna.create_study(direction="maximize", sampler=sampler)
         study.optimize(correct, n_trials=search["trials"])
         return study.best_params
@@ -85,12 +84,8 @@ class NaiveBayes(_Searched):
         from sklearn.naive_bayes import GaussianNB
 
         bayes = GaussianNB(**chosen).fit(features, labels)
-        return {
-            "present": bayes.classes_,
-            "mean": bayes.theta_,
-            "var": bayes.var_,
-            "prior": bayes.class_prior_,
-        }
+        gaussians = {"mean": bayes.theta_, "var": bayes.var_}
+        return {"present": bayes.classes_, **gaussians, "prior": bayes.class_prior_}
 
     @override
     def probabilities(self, features: Array, learned: State) -> Array:

@@ -48,9 +48,7 @@ def figures(results: AnyResults) -> Iterator[Published]:
         for model, accuracy in by_model.items():
             joined, own = "fused", results.over_folds(results.key(model, protocol), "accuracy")
             if model in CLASSICAL:
-                joined, own = (
-                    "mean of sensors",
-                    mean_of_sensors(results, model, protocol, "accuracy"),
-                )
+                joined = "mean of sensors"
+                own = mean_of_sensors(results, model, protocol, "accuracy")
             what = f"{results.named(model)}, {results.tested_on(protocol)}: accuracy, {joined}"
             yield Published(what, as_share(accuracy), own)

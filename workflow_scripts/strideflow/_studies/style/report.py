@@ -35,11 +35,8 @@ class Report(StudyReport[StyleSettings]):
             yield "Network input", "as measured", "standardised on the training data"
             yield "Pooling", "unclear", "after each block"
         if any(name.startswith("fine_tuned_") for name in results.protocols):
-            yield (
-                "Fine-tuning",
-                "no length or choice of windows stated",
-                "on each recording's start",
-            )
+            unstated = "no length or choice of windows stated"
+            yield "Fine-tuning", unstated, "on each recording's start"
 
     @override
     def published(self) -> Iterator[Published]:
@@ -47,9 +44,8 @@ class Report(StudyReport[StyleSettings]):
 
     @override
     def task(self) -> str:
-        return (
-            f"told {len(self.results.classes)} classes of {words_of(self.settings['label'])} apart"
-        )
+        label = words_of(self.settings["label"])
+        return f"told {len(self.results.classes)} classes of {label} apart"
 
     @override
     def method(self) -> Iterator[str]:
@@ -62,27 +58,21 @@ class Report(StudyReport[StyleSettings]):
                 f"{search['inner_folds']} folds of the training data."
             )
         if classical or self.results.among(*_NETWORKS):
-            yield (
-                "The paper's models read one accelerometer each, and their class probabilities were "
-                "averaged."
-            )
+            fusion = "their class probabilities were averaged"
+            yield f"The paper's models read one accelerometer each, and {fusion}."
         if "recommended" in self.results.models:
             yield methods.FORM_METHOD
         is_tuned = any(row["is_tuning"] for row in self.results.predictions.trainings)
-        if (
-            is_tuned
-            and self.results.among(*_NETWORKS)
-            and self.settings["network"]["tune_with_training"]
-        ):
+        recalls = self.settings["network"]["tune_with_training"]
+        if is_tuned and self.results.among(*_NETWORKS) and recalls:
             yield "The paper's networks were tuned on the new runners' windows mixed with training windows."
 
     def _cell(self, key: ResultKey) -> str:
         return self.results.over_folds(key, *_METRICS)
 
     def _mean_of_sensors(self, model: str, protocol: str) -> str:
-        means = (
-            published.mean_of_sensors(self.results, model, protocol, name) for name in _METRICS
-        )
+        results = self.results
+        means = (published.mean_of_sensors(results, model, protocol, name) for name in _METRICS)
         return " / ".join(filter(None, means))
 
     def _per_sensor(self, protocol: str) -> None:
@@ -99,16 +89,11 @@ class Report(StudyReport[StyleSettings]):
             for model in results.models
             for name, suffix in suffixes.items()
         ]
-        headings = [
-            "fused" if "+" in name and name == results.sensors else sensors_in_words(name)
-            for name in sets
-        ]
+        fused = results.sensors if "+" in results.sensors else None
+        headings = ["fused" if name == fused else sensors_in_words(name) for name in sets]
         caption = "Accuracy / F1 per sensor, mean ± SD over folds"
-        self.section.table(
-            f"{caption}: {protocol_with_chance(results, protocol)}",
-            ("Model", *headings, "mean of sensors"),
-            rows,
-        )
+        caption += f": {protocol_with_chance(results, protocol)}"
+        self.section.table(caption, ("Model", *headings, "mean of sensors"), rows)
 
     def _after_tuning(self, tuned: list[str]) -> None:
         protocols = (splits.UNSEEN_RUNNER, *tuned)

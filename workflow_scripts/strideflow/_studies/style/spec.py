@@ -43,6 +43,9 @@ def _fine_tuned(percent: int) -> ProtocolEntry:
     )
 
 
+_PAPERS_TUNINGS = tuple(map(_fine_tuned, (2, 5, 10, 20)))
+
+
 class Spec(WindowStudySpec[StyleSettings]):
     title = "Running style"
     paper = "Rahimi Taghanaki et al. 2021"
@@ -61,13 +64,7 @@ class Spec(WindowStudySpec[StyleSettings]):
         "bagged_trees": ModelEntry(".classical:BaggedTrees", SearchSettings, fused=True),
         "recommended": FORM,
     }
-    protocols = (
-        UNSEEN_RUNNERS,
-        HELD_OUT,
-        *map(_fine_tuned, (2, 5, 10, 20)),
-        KNOWN_RUNNERS,
-        RANDOM_WINDOWS,
-    )
+    protocols = (UNSEEN_RUNNERS, HELD_OUT, *_PAPERS_TUNINGS, KNOWN_RUNNERS, RANDOM_WINDOWS)
     study_class = ".study:Style"
     size = PaperSize(duration_s=300, sites=5, window_samples=5000)
 

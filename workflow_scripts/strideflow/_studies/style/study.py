@@ -24,10 +24,8 @@ class Style(Study[StyleSplits]):
                 splits.with_tuning(table, replace(fold, protocol=protocol), percent, self.seed)
                 for fold in self.folds(table, splits.UNSEEN_RUNNER)
             ]
-        return [
-            with_validation(table, fold, self.settings["validation_percent"], self.seed)
-            for fold in super().folds(table, protocol)
-        ]
+        share, plain = self.settings["validation_percent"], super().folds(table, protocol)
+        return [with_validation(table, fold, share, self.seed) for fold in plain]
 
     @override
     def sensor_sets(self, sites: list[Site], recipe: Recipe) -> list[list[Site]]:
