@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tarfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -148,6 +149,17 @@ def copy_workflow(folder, *further):
     for name in ("Snakefile", "pyproject.toml"):
         shutil.copy(ROOT / name, folder)
     return folder
+
+
+def unpack_release(format_version, folder):
+    with tarfile.open(ROOT / f"tests/released/format_{format_version}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+def released_names(*kinds):
+    lines = (ROOT / "tests/released/interface.txt").read_text().splitlines()
+    return {line for line in lines if line.split()[0] in kinds}
 
 
 def listings(page):

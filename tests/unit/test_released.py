@@ -1,8 +1,10 @@
-"""Model files of format version 1 answer as they did when they were made."""
+"""What earlier releases stored answers as it did, and their public names remain."""
 
+import inspect
+import io
 import json
+import re
 import shutil
-import tarfile
 
 import h5py
 import numpy as np
@@ -10,13 +12,13 @@ import pandas as pd
 import pytest
 
 import strideflow
+from released import interface
 from strideflow._apply.stored import opened
 from strideflow._models.storage import read_model, save_model
 from strideflow._readers.run import RunHints, read_run
 from strideflow._studies.answers import NewRun
-from support import ROOT
+from support import released_names, unpack_release
 
-ARCHIVE = ROOT / "tests/released/format_1.tar.xz"
 MODELS = {
     "identification": "recommended resnet50v2 resnet18 resnet50",
     "performance": "recommended resnet50v2 training_mean",
@@ -25,16 +27,20 @@ MODELS = {
     "experience": "recommended pca_svm",
     "force": "recommended fourier_pca no_sensor",
 }
+EVERY_MODEL = [(study, name) for study in MODELS for name in MODELS[study].split()]
+OWN_MODELS = [("style", "own_estimator"), ("style", "own_module")]
 #: Processors round differently.
 TOLERANCE = {"rel": 1e-3, "abs": 2e-3}
 
 
 @pytest.fixture(scope="module")
 def released(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(ARCHIVE) as archive:
-        archive.extractall(folder, filter="data")
-    return folder
+    return unpack_release(1, tmp_path_factory.mktemp("format_1"))
+
+
+@pytest.fixture(scope="module")
+def format_2(tmp_path_factory):
+    return unpack_release(2, tmp_path_factory.mktemp("format_2"))
 
 
 def recorded(folder, name):
@@ -52,9 +58,7 @@ def assert_still_says(found, expected):
             assert found[key] == pytest.approx(value, **TOLERANCE), key
 
 
-@pytest.mark.parametrize(
-    ("study", "model"), [(study, name) for study in MODELS for name in MODELS[study].split()]
-)
+@pytest.mark.parametrize(("study", "model"), EVERY_MODEL)
 def test_a_released_model_predicts_as_it_did(released, study, model):
     project, run = released / f"{study}-{model}", released / "run.csv"
     expected = recorded(released, project.name)
@@ -132,3 +136,58 @@ def test_a_released_model_says_that_it_cannot_follow_a_walk(released, tmp_path):
     for path, is_slow in ((tmp_path / "slow.csv", True), (released / "run.csv", False)):
         answer = strideflow.predict(released / "style-recommended", path)["studies"]["style"]
         assert ("follows only 130 to 222" in str(answer["warnings"])) == is_slow
+
+
+@pytest.mark.parametrize(("study", "model"), EVERY_MODEL + OWN_MODELS)
+def test_a_model_of_format_2_predicts_and_warns_as_it_did(format_2, study, model):
+    project = format_2 / f"{study}-{model}"
+    expected = recorded(format_2, project.name)["predict"]
+    answer = strideflow.predict(project, format_2 / "run.csv", mass_kg=64)["studies"][study]
+    assert_still_says(answer, expected)
+    assert len(answer["warnings"]) == len(expected["warnings"])
+
+
+def test_a_model_of_format_2_verifies_as_it_did(format_2):
+    project = format_2 / "identification-recommended"
+    answer = strideflow.verify(project, format_2 / "reference.csv", format_2 / "run.csv")
+    assert_still_says(answer, recorded(format_2, project.name)["verify"])
+
+
+def test_an_own_model_of_format_2_notices_a_change_of_its_code(format_2, tmp_path):
+    project = shutil.copytree(format_2 / "style-own_estimator", tmp_path / "project")
+    with (project / "lab.py").open("a") as file:
+        file.write("EDITED = True\n")
+    answer = strideflow.predict(project, format_2 / "run.csv")["studies"]["style"]
+    assert "has changed" in str(answer["warnings"])
+
+
+@pytest.mark.parametrize("study", ["style", "experience"])
+def test_the_tables_and_windows_of_a_released_project_open_whole(format_2, study):
+    results = strideflow.results(format_2 / "project")
+    expected, windows = recorded(format_2, "project")[study], results.windows(study)
+    frames = {
+        "metrics": results.metrics(study),
+        "predictions": results.predictions(study),
+        "windows": windows.drop(columns="window"),
+    }
+    for name, frame in frames.items():
+        then, now = (pd.read_csv(io.StringIO(text)) for text in (expected[name], frame.to_csv()))
+        pd.testing.assert_frame_equal(now[then.columns], then)
+    assert windows.attrs["channels"] == expected["channels"]
+    assert [np.abs(window).mean() for window in windows.window] == pytest.approx(expected["sizes"])
+
+
+def test_every_released_function_argument_flag_and_key_remains():
+    released = released_names("python", "command", "key")
+    assert len(released) > 300
+    assert released - interface.names() == set()
+
+
+def test_public_functions_document_their_parameters():
+    functions = dict(interface.callables())
+    assert {"predict", "Results.windows"} <= set(functions)
+    for name, function in functions.items():
+        section = inspect.getdoc(function).partition("Parameters\n----------\n")[2]
+        headings = re.findall(r"^\S.*", section.partition("\n\n")[0], re.MULTILINE)
+        parameters = set(inspect.signature(function).parameters) - {"self"}
+        assert set(re.findall(r"\w+", " ".join(headings))) == parameters, name

@@ -12,13 +12,14 @@ from sklearn import metrics as reference
 
 import strideflow
 from browsing import assert_in_words, assert_nothing_clipped, clipped, unfold
+from released import interface
 from strideflow._cli.commands import main
 from strideflow._project.registry import STUDIES
 from strideflow._simulate.files import SITES, write_insoles, write_sensors
 from strideflow._simulate.traits import STYLES
 from strideflow._simulate.trial import Trial
 from strideflow._studies.force.statistics import repeated_measures_anova
-from support import FEET, assert_sound_intervals, metric, planned, snakemake, table
+from support import FEET, assert_sound_intervals, metric, planned, released_names, snakemake, table
 
 KEY = ["model", "sensors", "protocol"]
 WITH_MODELS = [name for name, spec in STUDIES.items() if spec.models]
@@ -35,6 +36,10 @@ def test_a_second_run_does_nothing_and_snakemakes_own_report_builds(demo):
     assert planned(demo) == []
     snakemake(demo, "--report", demo / "snakemake.html")
     assert "grad_cam" in (demo / "snakemake.html").read_text()
+
+
+def test_every_released_table_keeps_its_columns(demo):
+    assert released_names("column") - interface.columns(demo / "results") == set()
 
 
 def decided(rows, unit):
