@@ -45,7 +45,7 @@ lint: $(READY)
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakemake --lint
 
-# Rewrites docs/keys.md and the config's schema from the typed settings.
+# Rewrites docs/keys.md, the config's schema and the measures in docs/strides.md from the code.
 reference: $(READY)
 	$(BIN)/python -m strideflow._project.reference
 

@@ -11,7 +11,6 @@ from strideflow._core.fingerprints import source
 from strideflow._core.loading import loaded
 from strideflow._core.paths import LIBRARY
 from strideflow._models.base import Model
-from strideflow._project import reference
 from strideflow._project.registry import STUDIES
 from strideflow._project.reruns.digests import DECLARATIONS, library_files, reached
 from strideflow._report.section_writer import SectionWriter
@@ -70,6 +69,27 @@ def test_files_that_digests_leave_out_hold_no_code():
         assert not any(isinstance(node, ast.FunctionDef | ast.Lambda) for node in nodes(path)), path
 
 
+def test_no_quantity_segment_or_side_is_compared_with_bare_text():
+    """mypy finds a slip in `Side.LEFT`, but none in "left"."""
+    comparisons = [
+        node
+        for path in [*LIBRARY.rglob("*.py"), *SCRIPTS]
+        for node in nodes(path)
+        if isinstance(node, ast.Compare)
+        and getattr(node.left, "attr", None) in ("quantity", "segment", "side")
+    ]
+    assert len(comparisons) > 30
+    compared = {
+        part.value
+        for node in comparisons
+        for other in node.comparators
+        for part in ast.walk(other)
+        if isinstance(part, ast.Constant)
+    }
+    # A column that is a clock has no `Quantity`.
+    assert compared <= {None, 0, -1, "time", "counter"}
+
+
 def test_rules_use_named_functions():
     assert [path.name for path in RULES if "lambda" in path.read_text()] == []
 
@@ -112,17 +132,6 @@ def test_a_rules_outputs_have_the_names_that_its_script_expects():
     for script, names in named.items():
         _, _, outputs = get_type_hints(loaded(f"{script}:main"))["job"].__args__
         assert set(names) == set(getattr(outputs, "__annotations__", ())), script
-
-
-def test_the_reference_is_up_to_date():
-    assert reference.KEYS_PAGE.read_text() == reference.keys_page(), "Run `make reference`."
-    assert reference.SCHEMA_FILE.read_text() == reference.schema_text(), "Run `make reference`."
-
-
-def test_links_in_the_docs_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
-        for target in re.findall(r"\]\(([^):#]+)[)#]", page.read_text()):
-            assert (page.parent / target).exists(), (page, target)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from scipy import stats
 import strideflow
 from browsing import assert_in_words, assert_nothing_clipped
 from dealing import DEALS, false_findings
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._simulate.files import write_sensors
 from support import FEET, command, public_data, snakemake, table, trial, write_project
 
@@ -32,7 +33,9 @@ def test_real_runners_have_shorter_contacts_at_higher_speed(rbds):
         table(rbds, "strides/strides.csv").groupby(["recording", "side"]).contact_time_s.median()
     )
     recordings = table(rbds, "strides/recordings.csv").set_index("recording")
-    recordings["contact_time_s"] = by_foot.groupby("recording").mean()
+    assert dict(recordings.contact_time_s) == pytest.approx(
+        dict(by_foot.groupby("recording").mean()), abs=1e-4
+    )
     medians = recordings.pivot(index="runner", columns="speed_m_s")
     contacts = found[found.measure == "contact_time_s"]
     assert len(contacts) == 3
@@ -43,6 +46,17 @@ def test_real_runners_have_shorter_contacts_at_higher_speed(rbds):
         assert (row.ci_high < 0, row.p_adjusted < 0.001, row.runners) == (True, True, 20)
     assert table(rbds, "compare/spm.csv").significant.any()
     assert "confounded with speed" not in (rbds / "results/report.html").read_text()
+
+
+def test_the_stride_table_and_the_comparison_give_a_recording_the_same_value(rbds):
+    """The feet of R01_35 land differently, so the median of all its strides is far off: 1.88°."""
+    recordings = table(rbds, "strides/recordings.csv").set_index("recording")
+    assert recordings.strike_angle_deg["R01_35"] == pytest.approx(4.38, abs=0.01)
+    found = table(rbds, "compare/measures.csv")
+    assert set(found.measure) >= set(MEASURES)
+    for row in found[found.measure.isin(MEASURES)].itertuples():
+        values = recordings.pivot(index="runner", columns="speed_m_s", values=row.measure)
+        assert row.difference == pytest.approx((values[row.group_b] - values[row.group_a]).mean())
 
 
 @pytest.mark.parametrize("deal", DEALS)

@@ -7,7 +7,10 @@ import sys
 import numpy as np
 import pytest
 
+from strideflow._gait.measures.columns import withheld_reasons
+from strideflow._simulate.files import write_sensors
 from support import (
+    FEET,
     ROOT,
     SMALL,
     copy_workflow,
@@ -16,6 +19,8 @@ from support import (
     run,
     small_project,
     snakemake,
+    table,
+    trial,
     write_project,
 )
 
@@ -24,15 +29,17 @@ LIBRARY = "workflow_scripts/strideflow"
 
 @pytest.fixture(scope="module")
 def extended(tmp_path_factory):
-    root = copy_workflow(tmp_path_factory.mktemp("recipes"))
+    root = copy_workflow(tmp_path_factory.mktemp("recipes"), "tests", "docs")
     for name, (language, text) in listings("architecture.md").items():
-        path = root / LIBRARY / name
+        is_test = name.startswith("tests/")
+        path = root / name if is_test else root / LIBRARY / name
         if language == "diff":
-            before, added = (line[1:] for line in text.splitlines(keepends=True))
+            before, *added = (line[1:] for line in text.splitlines(keepends=True))
             assert path.read_text().count(before) == 1
-            text = path.read_text().replace(before, before + added)
+            text = path.read_text().replace(before, before + "".join(added))
         path.parent.mkdir(exist_ok=True)
-        path.with_name("__init__.py").touch()
+        if not is_test:
+            path.with_name("__init__.py").touch()
         path.write_text(text)
     return root
 
@@ -40,6 +47,31 @@ def extended(tmp_path_factory):
 def python(root, *words):
     environment = os.environ | {"PYTHONPATH": str(root / "workflow_scripts")}
     return run([sys.executable, "-m", *words], cwd=root, env=environment)
+
+
+def test_a_new_measure_is_one_file_and_its_test_and_all_else_follows(extended, tmp_path):
+    naming = [name for name, (_, text) in listings("architecture.md").items() if "swing" in text]
+    assert naming == ["_gait/measures/declared.py", "tests/unit/test_swing_time.py"]
+    assert "1 passed" in python(extended, "pytest", naming[1])
+
+    rows = small_project(tmp_path, {}, runners=4)
+    write_sensors(tmp_path / "slow.csv", trial("r0"), FEET, 50)
+    rows.append(rows[0] | {"recording": "slow", "file": "slow.csv"})
+    snakemake(write_project(tmp_path, rows, {"compare": {"label": "style"}}), root=extended)
+    strides = table(tmp_path, "strides/strides.csv").dropna(subset="swing_time_s")
+    assert len(strides) > 200
+    swing_s = strides.stride_time_s - strides.contact_time_s
+    np.testing.assert_allclose(strides.swing_time_s, swing_s, atol=2e-4)
+    recordings = table(tmp_path, "strides/recordings.csv").set_index("recording")
+    assert recordings.swing_time_s_asymmetry_percent.drop("slow").abs().max(skipna=False) < 10
+    assert np.isnan(recordings.swing_time_s["slow"])
+    assert "under 60 Hz" in withheld_reasons(recordings.withheld["slow"])["swing_time_s"]
+    assert "swing_time_s" in set(table(tmp_path, "compare/measures.csv").measure)
+    assert "Swing time (s)" in (tmp_path / "results/report.html").read_text()
+    assert "Swing time" in python(extended, "strideflow", "strides", tmp_path / rows[0]["file"])
+
+    python(extended, "strideflow._project.reference")
+    assert "| `swing_time_s` | From toe-off" in (extended / "docs/strides.md").read_text()
 
 
 def test_a_new_study_is_one_folder_and_one_line_and_runs_to_a_report(extended, tmp_path):

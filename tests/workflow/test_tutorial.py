@@ -6,6 +6,7 @@ import pytest
 
 import tutorial
 from browsing import assert_in_words, assert_nothing_clipped, clipped
+from strideflow._gait.measures.declared import MEASURES
 
 
 @pytest.fixture(scope="module")
@@ -23,13 +24,15 @@ def test_the_commands_print_what_the_tutorial_shows(followed):
     _, printed = followed
     shown = re.findall(r"^```text\n(.*?)^```", tutorial.PAGE.read_text(), re.M | re.S)
     assert len(shown) >= 3
+    # A further measure may print a line between two that are shown.
     for text in shown:
-        assert wording(text) in wording(printed)
+        lines = (re.escape(wording(line)) for line in text.splitlines())
+        assert re.search(".*".join(lines), wording(printed)), text
 
 
 def test_the_one_run_page_fits_any_window(followed, open_page):
     page = open_page(followed[0] / "one-run/report.html")
-    assert page.locator(".chart").count() == 1 + 4 + 2 + 11
+    assert page.locator(".chart").count() == 1 + 4 + 2 + len(MEASURES)
     assert_nothing_clipped(page)
     assert_in_words(page, ["cushioned_left_foot", "cushioned_right_foot"])
 

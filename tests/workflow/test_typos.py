@@ -22,6 +22,10 @@ FOR_MYPY = {
         "def descirbe(",
         "descirbe",
     ),
+    "quantity": ("strideflow/_prepare/cut.py", "Quantity.GYR", "Quantity.GRY", "GRY"),
+    "segment": ("strideflow/_core/body.py", "== Segment.FOOT", "== Segment.FOTO", "FOTO"),
+    "side": ("strideflow/_gait/measures/movement.py", "Side.LEFT", "Side.LFET", "LFET"),
+    "cohort row": ("strideflow/_core/types.py", "recording.runner", "recording.runer", "runer"),
     "column": ("strideflow/_evaluation/scoring.py", 'row["fold"]', 'row["flod"]', "flod"),
 }
 FOR_THE_FAST_TESTS = {

@@ -1,7 +1,8 @@
-"""Write the schema and the key reference from the typed settings: `make reference`."""
+"""Write the schema, the key reference and the table of measures from the code: `make reference`."""
 
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 
 import yaml
 
@@ -9,11 +10,14 @@ from strideflow._core.files import write_text
 from strideflow._core.paths import CONFIG, WORKFLOW
 from strideflow._core.types import Json
 from strideflow._core.yaml_files import packaged
+from strideflow._gait.measures.declared import MEASURES, Measure
 from strideflow._project.config import config_schema, preset_of
 from strideflow._project.registry import STUDIES
 
 SCHEMA_FILE = CONFIG / "schemas" / "config.schema.yaml"
 KEYS_PAGE = WORKFLOW / "docs" / "keys.md"
+STRIDES_PAGE = WORKFLOW / "docs" / "strides.md"
+_MEASURES_HEADER = ["Column", "Definition", "Needs", "Left minus right", "Source"]
 _INTRODUCTION = """# Keys
 
 Every key of `config.yaml`. [Configuration](configuration.md) explains selectors, presets and protocols.
@@ -70,12 +74,29 @@ def _rows(schema: Json, presets: list[Json], prefix: str = "") -> Iterator[list[
             yield from _rows(entry, [{} for _ in presets], f"{prefix}{key}.<name>.")
 
 
+def _markdown(header: list[str], body: Iterable[list[str]]) -> str:
+    rows = [header, ["---"] * len(header), *body]
+    escaped = ([cell if "`" in cell else cell.replace("<", "&lt;") for cell in row] for row in rows)
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in escaped)
+
+
 def _table(title: str, schema: Json, presets: dict[str, Json]) -> str:
     header = ["Key", "Takes", *presets, "Meaning"]
-    rows = [header, ["---"] * len(header), *_rows(schema, list(presets.values()))]
-    escaped = ([cell if "`" in cell else cell.replace("<", "&lt;") for cell in row] for row in rows)
-    lines = (f"| {' | '.join(cells)} |" for cells in escaped)
-    return f"\n## {title}\n\n" + "\n".join(lines) + "\n"
+    return f"\n## {title}\n\n" + _markdown(header, _rows(schema, list(presets.values())))
+
+
+def _measure_row(measure: Measure) -> list[str]:
+    needs = ", ".join(str(need.name).lower() for need in measure.needs)
+    needs = needs.replace("_", " ").replace("imu", "IMU")
+    unit = {"percent": "%", "difference": measure.name.unit, None: ""}[measure.asymmetry]
+    return [f"`{measure.column}`", measure.definition, needs, unit, measure.source]
+
+
+def strides_page() -> str:
+    """The page as it is, with its table of measures renewed."""
+    page = STRIDES_PAGE.read_text(encoding="utf-8")
+    table = _markdown(_MEASURES_HEADER, map(_measure_row, MEASURES.values()))
+    return re.sub(r"\| Column \| Definition .*\n(\|.*\n)*", lambda _: table, page)
 
 
 def keys_page() -> str:
@@ -98,3 +119,4 @@ def schema_text() -> str:
 if __name__ == "__main__":
     write_text(SCHEMA_FILE, schema_text())
     write_text(KEYS_PAGE, keys_page())
+    write_text(STRIDES_PAGE, strides_page())

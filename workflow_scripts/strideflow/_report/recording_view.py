@@ -117,7 +117,8 @@ def describe_recording(section: Section, seen: Preview) -> None:
         lines = measure_lines(summary)
         columns = 3 if any(line.left_against_right for line in lines) else 2
         header = ("Measure", "Median", "Left minus right (95 % interval)")
-        section.table("Stride measures", header[:columns], (line[:columns] for line in lines))
+        caption = "Stride measures. With two feet, the mean of their medians"
+        section.table(caption, header[:columns], (line[:columns] for line in lines))
         withheld = withheld_lines(str(summary["withheld"]))
         section.table("Withheld, as the signal cannot support it", ("Measures", "Reason"), withheld)
     sides = {foot["side"]: spoken(foot["site"]) for foot in seen["feet"]}
