@@ -18,9 +18,10 @@ NAMES = ("identification", "performance", "style", "experience", "force")
 SETTINGS = {name: quick(name) for name in NAMES}
 
 
-def _describe(samples, template, readings, format_version):
+def _describe(samples, template, read, stride_frequency):
     features = samples.load()[:, 0]
-    return [features] if readings is identity.readings else np.split(features, 3, axis=1)
+    is_identity = isinstance(getattr(read, "__self__", None), identity.Identity)
+    return [features] if is_identity else np.split(features, 3, axis=1)
 
 
 @contextmanager
