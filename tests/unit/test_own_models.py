@@ -83,8 +83,7 @@ def too_wide(shape):
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "path", list(sys.path))
+def folder(tmp_path):
     (tmp_path / "lab.py").write_text(LAB)
     rows = [
         {"recording": at, "runner": at, "file": "a.csv", "style": at % 2, "race_time_s": 2000 + at}
