@@ -62,6 +62,7 @@ bench: $(READY)
 validate: $(READY)
 	$(BIN)/python tests/benchmarks/validation.py results/validation
 	$(BIN)/python tests/benchmarks/gait.py
+	$(BIN)/python tests/benchmarks/placement.py
 
 # Runs every study under `paper` on a few simulated runners, and checks that all tables come out.
 paper: $(READY)

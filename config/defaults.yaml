@@ -3,6 +3,7 @@ preset: quick
 seed: 0
 on_bad_recording: stop
 max_gap_s: 0.03
+trust_sites: false
 formats: {}
 site_names: {}
 stride_site: null

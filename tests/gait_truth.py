@@ -1,10 +1,11 @@
 """Stride measures set against the force plate of rbds, and ways to make a sensor worse."""
 
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
-from scipy import signal
+from scipy import ndimage, signal
 from scipy.spatial.transform import Rotation
 
 from strideflow._core.body import PLATE, Quantity
@@ -151,3 +152,18 @@ def rbds_contacts(kind, change=intact):
             site = f"{side}_{kind}"
             legs.append(_foot(name, side, rbds_strides(name, change, [site], site)))
     return pd.DataFrame(legs).set_index(["recording", "side"])
+
+
+def played_faster(values, times, longer=1, rate_hz=RBDS_HZ):
+    """The same movement in less time, and with `longer` strides. Its rate is `times` as high.
+
+    Gravity stays as it is. It is the slow part of the acceleration, in the gyroscope's fixed axes.
+    """
+    fine = signal.resample_poly(values, 4, 1, axis=1, padtype="line")
+    steps = Rotation.from_rotvec((fine[3:, 1:] + fine[3:, :-1]).T / (8 * rate_hz), degrees=True)
+    attitudes = np.array(list(accumulate(steps.as_matrix(), np.matmul, initial=np.eye(3))))[::4]
+    fixed = np.einsum("sij,js->is", attitudes, values[:3])
+    slow = ndimage.gaussian_filter1d(fixed, rate_hz, axis=1)
+    gravity = np.einsum("sji,js->is", attitudes, GRAVITY * slow / np.linalg.norm(slow, axis=0))
+    acc = gravity + longer * times**2 * (values[:3] - gravity)
+    return np.vstack([acc, times * values[3:]])[:, 3 * rate_hz : -3 * rate_hz]

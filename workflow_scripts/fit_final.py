@@ -21,7 +21,7 @@ def main(job: Job[FinalInput, FinalParams, str]) -> None:
         if task.recipe["reads"] != "windows":
             paths = by_batch(job.input["windows"])
             windows = study.samples(index, paths, task.recipe["view"], "windows")
-        model, about = fit_final(study, task, windows, evidence, provenance)
+        model, about = fit_final(study, task, windows, index, evidence, provenance)
         save_model(model, job.output, about)
 
 

@@ -98,6 +98,8 @@ properties:
     additionalProperties: {type: string, minLength: 1, maxLength: 4096}
     description: Sensors' names in the files, each with its site
   max_gap_s: {type: number, minimum: 0, maximum: 1, description: Longer dropouts split a recording}
+  trust_sites: {type: boolean, description: 'Let each site''s name stand, even where [its signal](placement.md)
+      contradicts it'}
   seed: {type: integer, minimum: 0, maximum: 1000000000, description: 'Seeds splits, training and resampling'}
   bootstraps: {type: integer, minimum: 100, maximum: 100000, description: 'Samples behind each [interval](statistics.md)'}
   simulated: {type: boolean, description: Marks every table and figure as simulated}
@@ -251,7 +253,7 @@ properties:
           window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of a window}
           hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
               of the next}
-          running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
+          running_only: {type: boolean, description: Leave out all of a treadmill trial that is not running}
           folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation; by default
               no more than there are runners}
           segment_s: {type: number, exclusiveMinimum: 0, maximum: 3600, description: 'The length of a spectrogram''s
@@ -406,7 +408,7 @@ properties:
           window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of a window}
           hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
               of the next}
-          running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
+          running_only: {type: boolean, description: Leave out all of a treadmill trial that is not running}
           folds: {type: integer, minimum: 3, maximum: 100000, description: 'Parts of the runners: one is tested,
               and the next validates'}
           segment_s: {type: number, exclusiveMinimum: 0, maximum: 3600, description: 'The length of a spectrogram''s
@@ -519,7 +521,7 @@ properties:
           window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of a window}
           hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
               of the next}
-          running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
+          running_only: {type: boolean, description: Leave out all of a treadmill trial that is not running}
           folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation; by default
               no more than there are runners}
           label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column to predict}
@@ -657,7 +659,7 @@ properties:
           window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of a window}
           hop_s: {type: number, minimum: 0.01, maximum: 3600, description: From the start of one window to that
               of the next}
-          running_only: {type: boolean, description: Leave out a treadmill trial's walking and standing}
+          running_only: {type: boolean, description: Leave out all of a treadmill trial that is not running}
           folds: {type: integer, minimum: 2, maximum: 100000, description: Folds of cross-validation; by default
               no more than there are runners}
           cnn_window_s: {type: number, minimum: 0.5, maximum: 3600, description: The length of the CNN's windows}

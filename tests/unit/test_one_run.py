@@ -12,10 +12,10 @@ import pytest
 import strideflow
 from file_writing import frame
 from strideflow._cli.commands import main
-from strideflow._gait.activity.gaits import activity
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.preview import IN_BRIEF, preview
 from strideflow._gait.measures.strides import stride_rows
+from strideflow._gait.understanding import understand
 from strideflow._report.charts import Chart
 from strideflow._simulate.files import write_sensors
 from support import FEET, as_recording, mixed_trial, trial
@@ -58,9 +58,10 @@ def test_two_files_are_one_run_and_say_what_is_withheld(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("names", [["a"], ["a", "b"]])
-def test_an_unknown_site_is_asked_for(tmp_path, capsys, names):
+def test_a_site_that_the_signal_leaves_open_is_asked_for(tmp_path, capsys, names):
     files = [
-        unnamed(tmp_path / f"{name}.csv", trial(name).sensor("left_foot", 200)) for name in names
+        unnamed(tmp_path / f"{name}.csv", trial(name).sensor("left_foot", 200)[:3])
+        for name in names
     ]
     assert main(["strides", *files, "--out", str(tmp_path / "out")]) == 1
     assert "--site" in capsys.readouterr().err
@@ -103,7 +104,7 @@ def test_a_sensor_that_stops_early_is_named_and_shortens_nothing(tmp_path, capsy
 
 def test_time_that_is_too_short_to_judge_is_not_called_running():
     still = as_recording({"left_foot": mixed_trial("left_foot")[:, :190]}, 100)
-    assert preview(still, activity(still), [], None, IN_BRIEF)["running"] == []
+    assert preview(still, understand(still)["activity"], [], None, IN_BRIEF)["running"] == []
 
 
 def test_the_input_is_never_overwritten(tmp_path, capsys):
@@ -124,7 +125,9 @@ def test_an_ascii_terminal_gets_every_line(tmp_path, monkeypatch):
 
 def test_the_glance_shows_where_the_runner_ran_and_marks_true_events():
     recording = as_recording({"left_foot": mixed_trial("left_foot")}, 100)
-    seen = preview(recording, activity(recording), stride_rows(recording, None), None, IN_BRIEF)
+    seen = preview(
+        recording, understand(recording)["activity"], stride_rows(recording, None), None, IN_BRIEF
+    )
     (foot,) = seen["feet"]
     for spans in (seen["running"], foot["bouts"]):
         np.testing.assert_allclose(spans, [[6, 18], [28, 40]], atol=1.2)

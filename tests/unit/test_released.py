@@ -132,7 +132,7 @@ def test_a_migrated_model_keeps_its_features_when_it_is_saved_again(released, tm
 
 def test_a_released_model_says_that_it_cannot_follow_a_walk(released, tmp_path):
     run = pd.read_csv(released / "run.csv")
-    run.assign(time_s=1.6 * run.time_s).to_csv(tmp_path / "slow.csv", index=False)
+    run.assign(time_s=1.35 * run.time_s).to_csv(tmp_path / "slow.csv", index=False)
     for path, is_slow in ((tmp_path / "slow.csv", True), (released / "run.csv", False)):
         answer = strideflow.predict(released / "style-recommended", path)["studies"]["style"]
         assert ("follows only 130 to 222" in str(answer["warnings"])) == is_slow

@@ -10,9 +10,10 @@ import gait_truth as truth
 from gait_truth import ASYMMETRY
 from parts import PAPER
 from strideflow._core.yaml_files import read_config
-from strideflow._gait.activity.gaits import activity, idle_spans
+from strideflow._gait.findings import idle_spans
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._gait.measures.summary import summary_row
+from strideflow._gait.understanding import understand
 from strideflow._prepare.synchrony import synchronise
 from strideflow._project.project import Project
 from strideflow._readers.recording import read_recording
@@ -65,7 +66,7 @@ def test_slow_insoles_give_cadence_and_nothing_else(tmp_path):
     np.testing.assert_allclose(found.true_cadence, sheet.true_cadence)
     np.testing.assert_allclose(found.cadence_steps_min, sheet.true_cadence, rtol=0.05)
     given = set(found.select_dtypes("number").dropna(axis=1, how="all")) - set(sheet)
-    assert given == {"contacts", "cadence_steps_min", "stride_time_s"}
+    assert given == {"contacts", "running_s", "cadence_steps_min", "stride_time_s"}
     assert found.withheld.str.contains("under 60 Hz").all()
     assert table(tmp_path, "strides/events.csv").toe_off_s.isna().all()
     assert set(table(tmp_path, "quality.csv").status) == {"warning"}
@@ -110,7 +111,7 @@ def test_the_share_of_time_that_is_not_running(name, least, most):
     shares = []
     for each in project.cohort.recordings.values():
         recording = read_recording("run", each.files, project.reading)
-        idle_s = duration(idle_spans(activity(recording)))
+        idle_s = duration(idle_spans(understand(recording)["activity"]))
         shares.append(idle_s / duration(recording.streams[0].spans))
     assert least <= np.mean(shares) <= most + 1e-3
 

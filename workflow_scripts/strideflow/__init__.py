@@ -20,17 +20,17 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from strideflow._api.inspection import inspect_file
     from strideflow._api.project_results import Results, results
     from strideflow._api.runs import Run, read, strides
     from strideflow._apply.prediction import predict
     from strideflow._apply.verification import verify
-    from strideflow._readers.inspection import inspect_file
 else:
     # Loaded on first use, so that parsing the Snakefile imports nothing heavy.
     _HOMES = {
         "Results": "_api.project_results",
         "Run": "_api.runs",
-        "inspect_file": "_readers.inspection",
+        "inspect_file": "_api.inspection",
         "predict": "_apply.prediction",
         "read": "_api.runs",
         "results": "_api.project_results",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,14 @@ from strideflow._core.body import Quantity
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Recording, Stream, channels_of
 from strideflow._core.types import Array, Span
+from strideflow._gait.findings import Understanding
 from strideflow._gait.measures.columns import STRIDE_COLUMNS, stride_sites
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.strides import stride_rows
+from strideflow._gait.placement.advice import looks_of_unplaced, placement_warnings
+from strideflow._gait.understanding import understand
 from strideflow._readers.run import PathLike, RunHints, as_paths, check_rate, read_alone
-from strideflow._signal.resample import sampled
+from strideflow._signal.resample import sampled, union
 
 #: In samples. Times that differ by less are the same.
 _ROUNDING = 1e-3
@@ -23,13 +27,7 @@ _ROUNDING = 1e-3
 
 def _recorded_spans(streams: list[Stream]) -> list[Span]:
     """When any stream has samples."""
-    merged: list[Span] = []
-    for start, end in sorted(span for stream in streams for span in stream.spans):
-        if merged and start < merged[-1][1]:
-            first, last = merged.pop()
-            start, end = first, max(last, end)
-        merged.append((start, end))
-    return merged
+    return union(span for stream in streams for span in stream.spans)
 
 
 def _on_grid(stream: Stream, start_s: float, count: int, rate_hz: float) -> Array:
@@ -51,6 +49,10 @@ class Run:
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
 
+    @cached_property
+    def _understood(self) -> Understanding:
+        return understand(self._recording)
+
     @property
     def sites(self) -> list[str]:
         """Where its sensors were worn. A force plate is `force`."""
@@ -58,8 +60,8 @@ class Run:
 
     @property
     def warnings(self) -> list[str]:
-        """What reading the files assumed, mended or found amiss."""
-        return list(self._recording.warnings)
+        """What reading the files assumed, mended or found amiss, and what contradicts a site."""
+        return [*self._recording.warnings, *placement_warnings(self._understood["placements"])]
 
     @override
     def __repr__(self) -> str:
@@ -99,7 +101,12 @@ class Run:
         return pd.concat(parts, ignore_index=True)
 
 
-def read(*files: PathLike, sites: Sequence[str] = (), rate_hz: float | None = None) -> Run:
+def read(
+    *files: PathLike,
+    sites: Sequence[str] = (),
+    rate_hz: float | None = None,
+    trust_sites: bool = False,
+) -> Run:
     """Read one run from its sensor files.
 
     Parameters
@@ -111,6 +118,8 @@ def read(*files: PathLike, sites: Sequence[str] = (), rate_hz: float | None = No
         Where each file's sensor was worn, such as `left_foot`. Give one per file, or none.
     rate_hz
         The sampling rate, for files that hold none.
+    trust_sites
+        Let each site's name stand, even where its signal contradicts it (docs/placement.md).
 
     Returns
     -------
@@ -123,7 +132,7 @@ def read(*files: PathLike, sites: Sequence[str] = (), rate_hz: float | None = No
         If a file cannot be read, or its values are implausible.
     """
     paths = [path for given in files for path in as_paths(given)]
-    hints = RunHints([sites] if isinstance(sites, str) else sites, None, rate_hz)
+    hints = RunHints([sites] if isinstance(sites, str) else sites, None, rate_hz, trust_sites)
     return Run(read_alone(paths, hints))
 
 
@@ -153,11 +162,12 @@ def strides(run: Run, *, stride_site: str | None = None) -> pd.DataFrame:
             "`strides` takes a run: call `strideflow.strides(strideflow.read(file))`."
         )
     if not stride_sites(run._recording, stride_site):
+        hint = looks_of_unplaced(run._understood["placements"])
         raise StrideflowError(
-            f"The run has no foot sensor (it has: {listed(run.sites)}). Say where it was worn with "
+            f"The run has no foot sensor (it has: {listed(run.sites)}).{hint} Say where it was worn with "
             "`sites` when reading it, or name a leg sensor as `stride_site`."
         )
-    rows = stride_rows(run._recording, stride_site)
+    rows = stride_rows(run._recording, stride_site, run._understood)
     frame = pd.DataFrame(rows, columns=STRIDE_COLUMNS)
     numbers = dict.fromkeys(("contact_s", "toe_off_s", *MEASURES), float)
     return frame.astype(numbers).assign(simulated=False)

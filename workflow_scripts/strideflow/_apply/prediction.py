@@ -6,14 +6,15 @@ from strideflow._apply.format_1.answers import with_old_signs
 from strideflow._apply.stored import model_paths, opened
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Json
-from strideflow._gait.activity.gaits import idle_spans
+from strideflow._gait.findings import NOT_RUNNING, idle_spans
+from strideflow._gait.measures.columns import stride_sites
 from strideflow._gait.measures.strides import stride_rows
-from strideflow._gait.measures.summary import summary_row
+from strideflow._gait.measures.summary import recording_summary
 from strideflow._models.storage import read_model
 from strideflow._prepare.cut import Unusable
 from strideflow._readers.run import PathLike, RunHints, as_paths, read_run
 from strideflow._signal.resample import duration
-from strideflow._studies.answers import Answers, NewRun
+from strideflow._studies.answers import Answers, NewRun, NotRunning
 
 _NOTABLE_IDLE_S = 2
 _VALIDATED = (
@@ -34,12 +35,12 @@ def _said_by(answers: Answers, run: NewRun) -> Json:
 
 
 def _idle_warnings(run: NewRun) -> list[str]:
-    idle_s = duration(idle_spans(run.activity))
+    idle_s = duration(idle_spans(run.understood["activity"]))
     if run.overground or idle_s < _NOTABLE_IDLE_S:
         return []
     return [
-        f"{idle_s:.0f} s of this run are walking or standing. A model on windows reads them too, "
-        "unless it was trained with `running_only: true`."
+        f"{idle_s:.0f} s of this run are {NOT_RUNNING}. A model leaves them out, unless it was "
+        "trained on such movement."
     ]
 
 
@@ -53,6 +54,7 @@ def predict(
     overground: bool = False,
     mass_kg: float | None = None,
     speed_m_s: float | None = None,
+    trust_sites: bool = False,
 ) -> Json:
     """Apply a project's final models to one run.
 
@@ -72,6 +74,8 @@ def predict(
         Keep only the steady legs of the run.
     mass_kg, speed_m_s
         For force models that use them.
+    trust_sites
+        Let each site's name stand, even where its signal contradicts it.
 
     Returns
     -------
@@ -81,21 +85,23 @@ def predict(
     paths = model_paths(project)
     stored = {study: read_model(path) for study, path in paths.items()}
     about = next(iter(stored.values())).about
-    hints = RunHints(sites, format, rate_hz)
+    hints = RunHints(sites, format, rate_hz, trust_sites)
     recording = read_run(as_paths(files), hints, about["reading"], about["usual_file"])
     run = NewRun(recording, overground, mass_kg, speed_m_s)
-    studies, skipped = {}, {}
+    studies, unusable = {}, dict[str, Unusable]()
     for study, file in stored.items():
         try:
             studies[study] = _said_by(opened(file, paths[study], project), run)
         except Unusable as reason:
-            skipped[study] = str(reason)
-    strides = stride_rows(recording, about["stride_site"])
+            unusable[study] = reason
+    skipped = {study: str(reason) for study, reason in unusable.items()}
+    strides = stride_rows(recording, about["stride_site"], run.understood)
     if not studies and not strides:
+        is_named_right = any(isinstance(reason, NotRunning) for reason in unusable.values())
+        hint = "" if is_named_right else " `--site` names a file's sensor."
         reasons = "\n".join(f"- {study}: {reason}" for study, reason in skipped.items())
-        raise StrideflowError(
-            f"No model applies to this run. `--site` names a file's sensor.\n{reasons}"
-        )
-    warnings = [*recording.warnings, *_idle_warnings(run)]
-    summary = summary_row(strides) if strides else None
+        raise StrideflowError(f"No model applies to this run.{hint}\n{reasons}")
+    looked_at = stride_sites(recording, about["stride_site"])
+    summary = recording_summary(strides, run.understood, looked_at) if strides else None
+    warnings = [*run.warnings, *_idle_warnings(run)]
     return {"warnings": warnings, "studies": studies, "skipped": skipped, "strides": summary}

@@ -35,6 +35,7 @@ def verify(
     format: str | None = None,
     rate_hz: float | None = None,
     overground: bool = False,
+    trust_sites: bool = False,
 ) -> Json:
     """Compare a claimed run with reference runs, of a runner who need not be in the project.
 
@@ -47,7 +48,7 @@ def verify(
         files in the order of `claim`.
     claim
         The run in question: one file, or several that were recorded together.
-    sites, format, rate_hz, overground
+    sites, format, rate_hz, overground, trust_sites
         As for `predict`. They hold for every run.
 
     Returns
@@ -60,7 +61,7 @@ def verify(
         raise StrideflowError(
             "Give a claim and references, with as many files for each reference run as for the claim."
         )
-    hints, about = RunHints(sites, format, rate_hz), verifier.about
+    hints, about = RunHints(sites, format, rate_hz, trust_sites), verifier.about
     warnings: list[str] = []
 
     def run_of(files: list[PathLike]) -> NewRun:

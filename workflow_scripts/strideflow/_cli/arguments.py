@@ -53,6 +53,8 @@ def _add_file_hints(command: argparse.ArgumentParser) -> None:
     repeated: Json = {"action": "append", "default": []}
     command.add_argument("--site", dest="sites", metavar="SITE", help=purpose, **repeated)
     command.add_argument("--rate-hz", type=float, help="for files that hold no rate")
+    purpose = "let each site's name stand, even where its signal contradicts it"
+    command.add_argument("--trust-sites", action="store_true", help=purpose)
 
 
 def _add_model_commands(commands: Any) -> list[argparse.ArgumentParser]:

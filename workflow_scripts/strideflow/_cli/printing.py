@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from strideflow._core.types import Json
-from strideflow._core.words import capitalised, counted, with_unit, words_of
+from strideflow._core.words import capitalised, counted, spoken, with_unit, words_of
 from strideflow._report.measures import measure_lines, withheld_lines
 
 
@@ -58,6 +58,8 @@ def inspect(result: Json) -> Iterator[str]:
             facts.append(f"median acceleration {sensor['median_acc_norm_m_s2']:.3g} m/s²")
         if sensor["p95_gyr_norm_deg_s"] is not None:
             facts.append(f"95th percentile of rotation {sensor['p95_gyr_norm_deg_s']:.4g} deg/s")
+        if sensor["looks_like"]:
+            facts.append(f"looks like: {spoken(sensor['looks_like'])}")
         yield f"{sensor['site'] or 'Sensor (site not named)'}: {', '.join(facts)}"
     if result["ignored"]:
         yield f"Ignored: {', '.join(result['ignored'])}"

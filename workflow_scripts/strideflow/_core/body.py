@@ -43,6 +43,7 @@ class Segment(StrEnum):
     LEG = "leg"
     THIGH = "thigh"
     TRUNK = "trunk"
+    ARM = "arm"
     OTHER = "other"
 
 
@@ -75,6 +76,7 @@ SEGMENTS = {
         ("hip", "sacr", "pelvi", "waist", "lumbar", "back", "trunk", "torso", "stern", "chest"),
         (Gives.BOUNCE,),
     ),
+    Segment.ARM: Anatomy(("arm", "wrist", "hand"), ()),
     Segment.OTHER: Anatomy(("",), ()),
 }
 _WORDS = [(word, segment) for segment, anatomy in SEGMENTS.items() for word in anatomy.words]

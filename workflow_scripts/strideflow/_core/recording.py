@@ -89,6 +89,8 @@ class Recording:
     offsets_s: dict[str, float] = field(default_factory=dict)
     #: The files' columns and other parts that were not used.
     ignored: list[str] = field(default_factory=list)
+    #: Whether the sites' names stand, whatever the signals look like.
+    trusts_sites: bool = False
 
     def find(self, site: str, quantity: Quantity) -> Stream | None:
         return next((s for s in self.streams if (s.site, s.quantity) == (site, quantity)), None)
@@ -104,6 +106,11 @@ class Recording:
     @property
     def worn_sites(self) -> list[Site]:
         return sites_of(self.motion())
+
+    @property
+    def site_rates_hz(self) -> dict[str, float]:
+        """Of each worn site's slowest sensor."""
+        return {site: min(each.rate for each in self.motion([site])) for site in self.worn_sites}
 
     def of(self, quantity: Quantity) -> list[Stream]:
         return [stream for stream in self.streams if stream.quantity == quantity]

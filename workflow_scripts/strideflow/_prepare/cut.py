@@ -1,6 +1,6 @@
 """What every way of cutting a recording into samples shares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -8,8 +8,8 @@ from strideflow._core.body import Channel, Quantity
 from strideflow._core.errors import listed
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array, Span, StudyColumns
-from strideflow._gait.activity.gaits import Activity
 from strideflow._gait.activity.steady import steady_legs
+from strideflow._gait.findings import Activity
 from strideflow._prepare.settings import CutSettings
 from strideflow._signal.faults import clipped_percent
 from strideflow._signal.resample import Stretch, common_spans, overlap, stretches
@@ -39,6 +39,8 @@ class CutRequest:
     only_view: str | None = None
     #: The study's further columns of the sample table, from the sheets.
     columns: StudyColumns = field(default_factory=StudyColumns)
+    #: The sites whose signal contradicts their name.
+    misnamed: Collection[str] = ()
 
 
 @dataclass
@@ -52,6 +54,11 @@ class View:
     length: int = 0
     #: Further arrays with one row per sample.
     arrays: dict[str, Array] = field(default_factory=dict)
+
+    def take(self, rows: Array) -> "View":
+        values, first = (None if each is None else each[rows] for each in (self.values, self.first))
+        arrays = {name: array[rows] for name, array in self.arrays.items()}
+        return View(self.start_s[rows], self.end_s[rows], values, first, self.length, arrays)
 
 
 @dataclass

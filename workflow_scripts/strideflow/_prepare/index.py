@@ -1,7 +1,7 @@
 """A study's samples as every job after cutting reads them: by recording, and from their files."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 
 import h5py
@@ -13,9 +13,12 @@ from strideflow._core.files import read_json
 from strideflow._core.hdf5 import FEATURES_KIND, SAMPLES_KIND
 from strideflow._core.samples import MAIN_VIEW, MEMORY_BYTES, Samples, SampleTable
 from strideflow._core.types import Array, CohortRow, Json
+from strideflow._gait.findings import Worn
 
 #: One long read beats many short ones, until this many times the wanted samples are read.
 _WORTHWHILE_EXCESS = 4
+#: How a reason or a note about a misnamed site starts.
+MISNAMED = "The signal contradicts the name of"
 
 
 @dataclass
@@ -27,10 +30,13 @@ class IndexedRecording(CohortRow):
     facts: dict[str, str | float]
     #: Per view: its samples' starts, then their ends.
     views: dict[str, list[list[float]]]
-    #: The seconds of its main view's samples that are walking or standing, counted per sample.
+    #: The seconds of its main view's samples that are not running, counted per sample.
     idle_s: float = 0
     #: Whether its force plate is out of step with its sensors.
     out_of_step: bool = False
+    #: What its wearer mostly does, and each of the study's worn sensors.
+    activity: str = "running"
+    worn: dict[str, Worn] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.channels = list(map(Channel, self.channels))
@@ -73,7 +79,7 @@ def by_batch(paths: list[str]) -> dict[str, str]:
 
 
 def idle_share(index: SampleIndex) -> float:
-    """Of the time in the main view's samples, the share that is walking or standing."""
+    """Of the time in the main view's samples, the share that is not running."""
     recordings = index.recordings.values()
     total_s = sum(np.diff(row.views[MAIN_VIEW], axis=0).sum() for row in recordings)
     return float(sum(row.idle_s for row in recordings) / total_s)

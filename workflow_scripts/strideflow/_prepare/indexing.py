@@ -10,12 +10,14 @@ from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.grouping import group_by
 from strideflow._core.recording import sites_of
 from strideflow._core.samples import MAIN_VIEW
-from strideflow._core.types import Array, CohortRow, Span
-from strideflow._gait.activity.gaits import idle_spans
-from strideflow._prepare.index import IndexedRecording, SampleIndex
+from strideflow._core.types import CohortRow
+from strideflow._gait.findings import Worn, idle_spans, is_misnamed, main_activity, worn_as
+from strideflow._prepare.index import MISNAMED, IndexedRecording, SampleIndex
+from strideflow._prepare.mounting import CheckedRecording
 from strideflow._prepare.quality import Quality, refuse_bad
 from strideflow._prepare.sample_file import CutRecord, Refusal, read_records
 from strideflow._prepare.settings import IndexSettings
+from strideflow._signal.resample import covered
 
 
 @dataclass
@@ -34,9 +36,9 @@ class _Sorting:
             self.bad.append(name)
 
 
-def _covered_s(samples: Array, spans: list[Span]) -> float:
-    """`samples` are starts, then ends."""
-    return round(float(sum(np.ptp(samples.clip(*span), axis=0).sum() for span in spans)), 3)
+def _worn(checked: CheckedRecording, sites: list[Site]) -> dict[str, Worn]:
+    placements, rates_hz = checked.get("placements", {}), checked.get("site_rates_hz", {})
+    return {site: worn_as(placements[site], rates_hz[site]) for site in sites if site in placements}
 
 
 def _sorted_out(planned: dict[str, CohortRow], paths: dict[str, str], quality: Quality) -> _Sorting:
@@ -52,10 +54,13 @@ def _sorted_out(planned: dict[str, CohortRow], paths: dict[str, str], quality: Q
             batch, record = cut[name]
             checked = quality["recordings"][name]
             idle = idle_spans(checked["activity"])
-            idle_s = _covered_s(np.array(record["views"][MAIN_VIEW]), idle)
+            start_s, end_s = np.array(record["views"][MAIN_VIEW])
+            idle_s = round(float(covered(start_s, end_s, idle).sum()), 3)
             found = IndexedRecording(**vars(recording), **record, batch=batch, idle_s=idle_s)
+            found.out_of_step = checked.get("out_of_step", False)
+            found.activity = main_activity(checked["activity"])
+            found.worn = _worn(checked, sites_of(found.channels))
             sorting.kept[name] = found
-            sorting.kept[name].out_of_step = checked.get("out_of_step", False)
         elif name not in refused:
             problems = quality["recordings"][name]["problems"]
             sorting.leave_out(name, " ".join(problems), bad=False)
@@ -72,6 +77,27 @@ def _leave_out_incomplete(sorting: _Sorting, channels: list[Channel]) -> None:
             remedy = "Add the file to the sheet, or name the shared sites under `sites`."
             reason = f"It lacks {sensors}, which other recordings have. {remedy}"
             sorting.leave_out(name, reason, bad=True)
+
+
+def _sort_out_misnamed(sorting: _Sorting, quality: Quality, needs_true_names: bool) -> None:
+    """A model would learn from the wrong place. If all share one wrong name, they still compare."""
+    placements = {name: quality["recordings"][name].get("placements", {}) for name in sorting.kept}
+    misnamed = {
+        name: [site for site in recording.worn if is_misnamed(placements[name][site])]
+        for name, recording in sorting.kept.items()
+    }
+    borne_out = {
+        site
+        for name, recording in sorting.kept.items()
+        for site, worn in recording.worn.items()
+        if worn["look"] and site not in misnamed[name]
+    }
+    for name, sites in misnamed.items():
+        note = f"{MISNAMED} {listed(sites)}; quality.csv says how."
+        if needs_true_names and borne_out.intersection(sites):
+            sorting.leave_out(name, note, bad=False)
+        elif sites:
+            sorting.kept[name].notes.append(note)
 
 
 def _agree_on(sorting: _Sorting, fact: str) -> str | float:
@@ -100,6 +126,7 @@ def build_index(settings: IndexSettings, paths: dict[str, str], quality: Quality
     study = settings["study"]
     sorting = _sorted_out(settings["recordings"], paths, quality)
     kept, reasons = sorting.kept, sorting.reasons
+    _sort_out_misnamed(sorting, quality, settings["needs_true_names"])
     shared = {fact: _agree_on(sorting, fact) for fact in settings["shared_facts"] if kept}
     counts = Counter(channel for recording in kept.values() for channel in recording.channels)
     channels = list(counts)

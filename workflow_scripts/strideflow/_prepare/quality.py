@@ -1,8 +1,7 @@
 """Checks that need the whole cohort, and the rows of quality.csv."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -13,24 +12,14 @@ from strideflow._core.errors import listed, refuse
 from strideflow._core.files import read_json
 from strideflow._core.hdf5 import RECORDINGS_KIND
 from strideflow._core.types import Array, Span
-from strideflow._gait.activity.gaits import idle_spans
+from strideflow._gait.findings import NOT_RUNNING, idle_spans, misnamed_sites
+from strideflow._prepare.mounting import CheckedRecording, mark_mounting
 from strideflow._prepare.store import RecordingSummary
 from strideflow._signal.resample import duration, overlap
 
 _SHARED_FINGERPRINTS = 3
-_FEWEST_TO_COMPARE = 5
 _NOTABLE_IDLE_PERCENT = 2
 _MOST_IGNORED = 200
-#: The cosine between a sensor's gravity and the cohort's, under which it is upside down.
-_FLIPPED_COSINE = -0.2
-#: Two sensors are swapped if exchanging them leaves under this share of their misfit.
-_SWAPPED_MISFIT = 0.7
-
-
-class CheckedRecording(RecordingSummary):
-    runner: str
-    flipped: list[str]
-    swapped: list[str]
 
 
 class Quality(TypedDict):
@@ -61,6 +50,9 @@ class QualityRow(TypedDict, total=False):
     standing_percent: float
     plate_lag_s: float | None
     plate_lag_ambiguous: bool | None
+    misnamed: str
+    remounted: str
+    still: str
 
 
 QUALITY_COLUMNS = tuple(QualityRow.__annotations__)
@@ -89,37 +81,6 @@ def _duplicates(
     return pairs
 
 
-def _look_swapped(found: list[Array], usual: list[Array]) -> bool:
-    if len(found[0]) != len(found[1]):
-        return False
-    as_worn = np.abs(np.subtract(found, usual)).sum()
-    exchanged = np.abs(np.subtract(found, usual[::-1])).sum()
-    return bool(exchanged < _SWAPPED_MISFIT * as_worn)
-
-
-def _mark_mounting(recordings: Collection[CheckedRecording]) -> None:
-    """Flag sensors that face against the cohort's, or that fit each other's place better."""
-    cohort: dict[tuple[str, int], list[list[float]]] = defaultdict(list)
-    for recording in recordings:
-        for site, signature in recording.get("signatures", {}).items():
-            cohort[site, len(signature)].append(signature)
-    common = (kind for kind in cohort if len(cohort[kind]) >= _FEWEST_TO_COMPARE)
-    typical = {kind: np.median(cohort[kind], axis=0) for kind in common}
-    for recording in recordings:
-        own = recording.pop("signatures", {})
-        found = {site: np.array(own[site]) for site in own if (site, len(own[site])) in typical}
-        usual = {site: typical[site, len(signature)] for site, signature in found.items()}
-        for site in found:
-            if found[site][:3] @ usual[site][:3] < _FLIPPED_COSINE:
-                recording["flipped"].append(site)
-                warning = f"{site} is likely upside down: gravity opposes the cohort's."
-                recording["warnings"].append(warning)
-        for first, second in combinations(found, 2):
-            if _look_swapped([found[first], found[second]], [usual[first], usual[second]]):
-                recording["swapped"].append(f"{first} and {second}")
-                recording["warnings"].append(f"{first} and {second} are likely swapped.")
-
-
 def check_cohort(batches: list[str], runners: dict[str, str], stop: bool) -> Quality:
     """`runners` maps each recording to its runner."""
     summaries: dict[str, RecordingSummary] = {}
@@ -131,10 +92,10 @@ def check_cohort(batches: list[str], runners: dict[str, str], stop: bool) -> Qua
                 if not summary["problems"]:
                     prints[name] = file[hdf5.key(name)]["fingerprints"][()]
     recordings: dict[str, CheckedRecording] = {
-        name: {**summaries[name], "runner": runner, "flipped": [], "swapped": []}
+        name: {**summaries[name], "runner": runner, "flipped": [], "swapped": [], "remounted": []}
         for name, runner in runners.items()
     }
-    _mark_mounting(recordings.values())
+    mark_mounting(recordings.values())
     problems = []
     if stop:
         problems = [problem for checked in recordings.values() for problem in checked["problems"]]
@@ -160,7 +121,7 @@ def note_idling(quality: Quality, overground: Collection[str]) -> None:
         if "activity" in recording and name not in overground:
             share = _share_percent(recording, idle_spans(recording["activity"]))
             if share >= _NOTABLE_IDLE_PERCENT:
-                recording["warnings"].append(f"{share:.0f} % of it is walking or standing.")
+                recording["warnings"].append(f"{share:.0f} % of it is {NOT_RUNNING}.")
 
 
 def refuse_bad(quality: Quality, more: Sequence[str] = ()) -> None:
@@ -186,6 +147,8 @@ def quality_rows(quality: Quality) -> list[QualityRow]:
         if ignored := checked.get("ignored"):
             row["notes"] = f"{row['notes']} Ignored: {listed(ignored, _MOST_IGNORED)}.".lstrip()
         if "spans" in checked:
+            activity, found = checked["activity"], checked.get("placements", {})
+            not_standing = [*activity["walking"], *activity.get("other", [])]
             row |= {
                 "sites": "; ".join(checked["sites"]),
                 "rate_hz": checked["rate_hz"],
@@ -196,10 +159,13 @@ def quality_rows(quality: Quality) -> list[QualityRow]:
                 "missing_gravity": "; ".join(checked["missing_gravity"]),
                 "flipped": "; ".join(checked["flipped"]),
                 "swapped": "; ".join(checked["swapped"]),
-                "walking_percent": _share_percent(checked, checked["activity"]["walking"]),
-                "standing_percent": _share_percent(checked, checked["activity"]["standing"]),
+                "walking_percent": _share_percent(checked, sorted(not_standing)),
+                "standing_percent": _share_percent(checked, activity["standing"]),
                 "plate_lag_s": checked.get("plate_lag_s"),
                 "plate_lag_ambiguous": checked.get("plate_lag_ambiguous"),
+                "misnamed": "; ".join(misnamed_sites(found)),
+                "remounted": "; ".join(checked.get("remounted", [])),
+                "still": "; ".join(site for site in found if found[site]["still"]),
             }
         rows.append(row)
     return rows

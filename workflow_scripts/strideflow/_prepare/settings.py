@@ -32,7 +32,7 @@ class WindowSettings(CutSettings):
     ]
     window_s: Annotated[WindowLength, "The length of a window"]
     hop_s: Annotated[Hop, "From the start of one window to that of the next"]
-    running_only: Annotated[bool, "Leave out a treadmill trial's walking and standing"]
+    running_only: Annotated[bool, "Leave out all of a treadmill trial that is not running"]
 
 
 class SpectrogramSettings(WindowSettings):
@@ -54,5 +54,7 @@ class IndexSettings(TypedDict):
     shared_facts: list[str]
     #: False where each sensor set is scored on the recordings that have it.
     needs_every_site: bool
+    #: False for a study that withholds what a misnamed sensor spoils, and keeps the rest.
+    needs_true_names: bool
     #: Whether a runner can be tested only after being trained on.
     tests_known_runners: bool

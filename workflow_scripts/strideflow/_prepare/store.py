@@ -1,6 +1,6 @@
 """Recordings in HDF5, at their own rates: one file per batch of runners."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NotRequired
 
@@ -12,7 +12,7 @@ from strideflow._core.body import Quantity, Site
 from strideflow._core.hdf5 import RECORDINGS_KIND
 from strideflow._core.recording import Piece, Recording, Stream
 from strideflow._core.types import Span
-from strideflow._gait.activity.gaits import Activity
+from strideflow._gait.findings import Activity, Placement, Understanding
 
 
 class RecordingSummary(TypedDict):
@@ -24,6 +24,7 @@ class RecordingSummary(TypedDict):
     ignored: NotRequired[list[str]]
     sites: NotRequired[Sequence[str]]
     rate_hz: NotRequired[float]
+    site_rates_hz: NotRequired[dict[str, float]]
     spans: NotRequired[list[Span]]
     gaps: NotRequired[int]
     clipped_percent: NotRequired[dict[str, float]]
@@ -32,6 +33,7 @@ class RecordingSummary(TypedDict):
     #: How each site's sensor is mounted and moves.
     signatures: NotRequired[dict[str, list[float]]]
     activity: NotRequired[Activity]
+    placements: NotRequired[Mapping[str, Placement]]
     #: What is to be added to the plate's times, to put it in step with the sensors.
     plate_lag_s: NotRequired[float | None]
     plate_lag_ambiguous: NotRequired[bool | None]
@@ -77,11 +79,21 @@ def _read_recording(group: h5py.Group, name: str) -> Recording:
     return Recording(name, streams)
 
 
+def _understanding(recording: Recording, summary: RecordingSummary) -> Understanding:
+    if "placements" in summary:
+        return {"activity": summary["activity"], "placements": summary["placements"]}
+    # A file of an earlier release holds no verdict.
+    from strideflow._gait.understanding import understand
+
+    return understand(recording)
+
+
 def stored_recordings(
     path: str | Path, wanted: Callable[[str], bool] = bool
-) -> Iterator[tuple[Recording, Activity]]:
-    """The batch's good recordings with their activity, one in memory at a time."""
+) -> Iterator[tuple[Recording, Understanding]]:
+    """The batch's good recordings with their verdict, one in memory at a time."""
     with hdf5.load(path, RECORDINGS_KIND) as file:
         for name, summary in hdf5.get_json(file, "summaries").items():
             if not summary["problems"] and wanted(name):
-                yield _read_recording(file[hdf5.key(name)], name), summary["activity"]
+                recording = _read_recording(file[hdf5.key(name)], name)
+                yield recording, _understanding(recording, summary)

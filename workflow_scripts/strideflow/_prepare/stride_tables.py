@@ -55,6 +55,6 @@ def write_stride_tables(
     write_csv(paths["events"], marked(events, simulated), EVENT_COLUMNS)
     write_csv(paths["strides"], marked(strides, simulated), STRIDE_COLUMNS)
     summaries = list(marked(summaries, simulated))
-    columns = ["recording", "runner", "contacts", *MEASURES, "withheld"]
+    columns = ["recording", "runner", "contacts", "running_s", *MEASURES, "withheld"]
     columns += dict.fromkeys(column for row in summaries for column in row)
     write_csv(paths["recordings"], _with_facts(summaries, facts), columns)

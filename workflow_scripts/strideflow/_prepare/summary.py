@@ -12,8 +12,9 @@ import numpy as np
 from strideflow._core.body import Quantity
 from strideflow._core.recording import Recording, Stream, sites_of
 from strideflow._core.types import Array
-from strideflow._gait.activity.gaits import activity
 from strideflow._gait.measures import limits
+from strideflow._gait.placement.advice import placement_warnings
+from strideflow._gait.understanding import understand
 from strideflow._prepare.store import RecordingSummary
 from strideflow._readers.checks import examine
 from strideflow._signal.resample import common_spans
@@ -88,18 +89,24 @@ def summarise(recording: Recording) -> RecordingSummary:
     for stream in timed:
         content.update(np.ascontiguousarray(stream.joined[:, _HASHED]).tobytes())
     signatures = {str(site): _signature(recording.motion([site])) for site in sites_of(motion)}
+    understood = understand(recording)
+    warnings = [*recording.warnings, *found.warnings, *_slow_feet(recording)]
+    if not found.problems:
+        warnings += placement_warnings(understood["placements"])
     return {
         "problems": found.problems,
-        "warnings": [*recording.warnings, *found.warnings, *_slow_feet(recording)],
+        "warnings": warnings,
         "ignored": recording.ignored,
         "sites": recording.sites,
         "rate_hz": min(stream.rate for stream in timed),
+        "site_rates_hz": recording.site_rates_hz,
         "spans": common_spans(timed),
         "gaps": max(len(stream.pieces) for stream in recording.streams) - 1,
         "clipped_percent": found.clipped_percent,
         "dead_channels": found.dead_channels,
         "missing_gravity": found.missing_gravity,
         "signatures": {site: numbers for site, numbers in signatures.items() if numbers},
-        "activity": activity(recording),
+        "activity": understood["activity"],
+        "placements": understood["placements"],
         "content": content.hexdigest()[:16],
     }

@@ -8,7 +8,7 @@ import numpy as np
 from strideflow._core.recording import Stream, channels_of
 from strideflow._core.types import Span
 from strideflow._core.words import counted
-from strideflow._gait.activity.gaits import idle_spans
+from strideflow._gait.findings import NOT_RUNNING, idle_spans
 from strideflow._prepare.cut import (
     Cut,
     CutRequest,
@@ -54,9 +54,7 @@ def _too_short(
 def _while_running(idle: list[Span], spans: list[Span], window_s: float) -> list[Span]:
     running = without(spans, [(start - _CHANGE_S, end + _CHANGE_S) for start, end in idle])
     if running != spans and all(end - start < window_s for start, end in running):
-        raise Unusable(
-            "It holds no window of running without walking or standing (`running_only`)."
-        )
+        raise Unusable("It holds no window of running without a break (`running_only`).")
     return running
 
 
@@ -68,7 +66,7 @@ def cut_windows(request: CutRequest, settings: WindowSettings) -> Cut:
     if settings["running_only"] and not request.overground:
         running = _while_running(idle_spans(request.activity), spans, settings["window_s"])
         if lost_s := round(duration(spans) - duration(running), 1):
-            notes.append(f"{lost_s:g} s of walking or standing were left out.")
+            notes.append(f"{lost_s:g} s of {NOT_RUNNING} were left out.")
         spans = running
     parts = stretches(streams, spans, rate_hz)
     lengths: Mapping[str, Any] = settings

@@ -9,6 +9,7 @@ import numpy as np
 from strideflow._core.body import MOTION, PLATE, Quantity, Site
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Piece, Recording, SignalFile, Stream, sites_of
+from strideflow._readers.checks import mark_weightless
 from strideflow._readers.file import read_file
 from strideflow._readers.settings import FileRow, ReadingSettings
 from strideflow._readers.time.row_times import EPOCH_S
@@ -23,6 +24,8 @@ _ONLY_A_SIDE = re.compile(r"(left|right)(_sensor|_imu)?")
 def read_recording(name: str, rows: list[FileRow], reading: ReadingSettings) -> Recording:
     """`rows` are the recording's sheet rows."""
     recording = Recording(name, [])
+    # An older model file's settings lack the key.
+    recording.trusts_sites = reading.get("trust_sites", False)
     files = [_read_row(row, reading) for row in rows]
     offsets = _offsets(recording, rows, files)
     for number, (row, file, offset) in enumerate(zip(rows, files, offsets, strict=True)):
@@ -41,6 +44,7 @@ def read_recording(name: str, rows: list[FileRow], reading: ReadingSettings) -> 
             recording.offsets_s |= {stream.site: stated for stream in file.streams}
     join_forces(recording)
     restore_gravity(recording)
+    mark_weightless(recording)
     return recording
 
 

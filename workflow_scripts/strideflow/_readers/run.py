@@ -15,7 +15,12 @@ from strideflow._readers.file import DEFAULT_MAX_GAP_S
 from strideflow._readers.recording import UNNAMED_SITE, read_recording
 from strideflow._readers.settings import FileHints, FileRow, ReadingSettings
 
-NO_PROJECT: ReadingSettings = {"formats": {}, "site_names": {}, "max_gap_s": DEFAULT_MAX_GAP_S}
+NO_PROJECT: ReadingSettings = {
+    "formats": {},
+    "site_names": {},
+    "max_gap_s": DEFAULT_MAX_GAP_S,
+    "trust_sites": False,
+}
 PathLike = str | Path
 
 
@@ -26,6 +31,7 @@ class RunHints:
     sites: Sequence[str] = ()
     format: str | None = None
     rate_hz: float | None = None
+    trust_sites: bool = False
 
 
 def as_paths(files: PathLike | Sequence[PathLike]) -> list[PathLike]:
@@ -75,6 +81,7 @@ def read_run(
             continue
         for key, value in assumed.items():
             recording.warnings.append(f"Took `{key}` to be {value}, as for the project's files.")
+        recording.trusts_sites |= hints.trust_sites
         found = examine(recording.streams)
         refuse(f"{listed(files)}: {problem}" for problem in found.problems)
         recording.warnings += found.warnings

@@ -63,6 +63,9 @@ class ReadingSettings(TypedDict):
     ]
     site_names: Annotated[dict[str, Text], "Sensors' names in the files, each with its site"]
     max_gap_s: Annotated[NotNegative, Limit(maximum=1), "Longer dropouts split a recording"]
+    trust_sites: Annotated[
+        bool, "Let each site's name stand, even where [its signal](placement.md) contradicts it"
+    ]
 
 
 class FileHints(TypedDict, total=False):

@@ -23,6 +23,13 @@ _MOST_DRAWN = 60
 #: The flight between two steps counts as kept.
 _BRIDGED_S = 0.25
 _RECORDED = "#d9dde0"
+#: By the columns of quality.csv that show it.
+_SENSOR_FLAGS = {
+    ("misnamed",): "A sensor's signal contradicts its name",
+    ("flipped", "swapped"): "A sensor is likely flipped or swapped",
+    ("remounted",): "A sensor turned, or sits otherwise than is usual for its runner,",
+    ("still",): "A sensor lies still while another runs",
+}
 
 
 def _joined(starts: list[float], ends: list[float]) -> list[Span]:
@@ -89,7 +96,7 @@ def _tables(section: Section, rows: list[QualityRow], indexes: dict[str, SampleI
         "Runners",
         "Recordings",
         "Left out",
-        "Walking or standing in its samples (%)",
+        "Not running in its samples (%)",
     )
     section.table("Recordings in each study", header, studies)
     bad = ((row["recording"], row["notes"]) for row in rows if row["status"] == "bad")
@@ -117,11 +124,11 @@ def cohort_section(
         f"{runners} gave {counted(len(rows), 'recording')}, {usable} in all. Bad and left out: "
         f"{statuses['bad']}. With notes: {statuses['warning']}. quality.csv lists them all."
     )
-    if moved := [row for row in rows if row.get("flipped") or row.get("swapped")]:
-        section.warnings.append(
-            f"A sensor is likely flipped or swapped in {listed(row['recording'] for row in moved)}. "
-            "The quality table has the notes."
-        )
+    for columns, what in _SENSOR_FLAGS.items():
+        if flagged := [row["recording"] for row in rows if any(map(row.get, columns))]:
+            section.warnings.append(
+                f"{what} in {listed(flagged)}. The quality table has the notes."
+            )
     checked = quality["recordings"]
     if out_of_step := [name for name in checked if checked[name].get("out_of_step")]:
         section.warnings.append(

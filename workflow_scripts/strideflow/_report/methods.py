@@ -22,7 +22,7 @@ _OWN_INPUTS = {
 
 
 def windows(settings: WindowSettings) -> str:
-    idle = " and any walking or standing" if settings["running_only"] else ""
+    idle = " and all but running" if settings["running_only"] else ""
     return (
         f"Signals were resampled to {settings['rate_hz']:g} Hz. Treadmill trials lost "
         f"{settings['trim_s']:g} s at each end{idle}, any overground trials were cut to their "

@@ -6,6 +6,8 @@ from strideflow._core.body import MOTION, Quantity
 from strideflow._core.grouping import group_by
 from strideflow._core.types import Json
 from strideflow._core.words import capitalised, clock, counted, spoken
+from strideflow._gait.findings import ACTIVITY_WORDS, activity_words, by_kind
+from strideflow._gait.measures.columns import NO_STRIDES, withheld_reasons
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.preview import Foot, Preview, Trace
 from strideflow._report.charts import Chart, padded
@@ -13,24 +15,24 @@ from strideflow._report.measures import measure_lines, withheld_lines
 from strideflow._report.section import Section
 from strideflow._signal.resample import duration
 
-_ACTIVITIES = ("running", "walking", "standing")
 _IN_MINUTES_FROM_S = 300
 #: A chart of a measure spans at least this share of its size.
 _LEAST_RANGE = 0.1
 
 
 def overview(seen: Preview) -> str:
-    spans = {"running": seen["running"], "walking": seen["walking"], "standing": seen["standing"]}
-    seconds_by_kind = {name: duration(each) for name, each in spans.items()}
-    parts = [f"{clock(each)} {name}" for name, each in seconds_by_kind.items() if each >= 1]
+    parts = activity_words(seen)
     text = f"{clock(duration(seen['recorded']))} recorded"
-    text += f": {', '.join(parts)}." if parts else "."
+    text += f": {parts}." if parts else "."
     for site, seconds in seen["short_s"].items():
         text += f" The {spoken(site)} has only {clock(seconds)}."
     if seen["summary"] is None:
         return f"{text} It has no foot sensor or stride site, so no strides were looked for."
     if not seen["feet"]:
-        return f"{text} No running strides were found."
+        reason = withheld_reasons(str(seen["summary"]["withheld"]))["stride_time_s"]
+        if reason == NO_STRIDES:
+            return f"{text} No running strides were found."
+        return f"{text} No strides were measured: {reason}."
     sites = " and ".join(spoken(foot["site"]) for foot in seen["feet"])
     return f"{text} {counted(int(seen['summary']['contacts'] or 0), 'running contact')} at {sites}."
 
@@ -47,8 +49,7 @@ def _timeline(seen: Preview) -> Json:
     unit_s, label, extent = _time_axis(seen)
     chart = Chart("", label, extent)
     lanes = np.linspace(0.5, 1, len(seen["feet"]) + 1)
-    kinds = zip(_ACTIVITIES, (seen["running"], seen["walking"], seen["standing"]), strict=True)
-    for style, spans in [("recorded", seen["recorded"]), *kinds]:
+    for style, spans in [("recorded", seen["recorded"]), *by_kind(seen).items()]:
         chart.bars([(start / unit_s, end / unit_s) for start, end in spans], style, (0, 0.45))
     for foot, top, bottom in zip(seen["feet"], lanes, lanes[1:], strict=False):
         spans = [(start / unit_s, end / unit_s) for start, end in foot["bouts"]]
@@ -123,8 +124,9 @@ def describe_recording(section: Section, seen: Preview) -> None:
         section.table("Withheld, as the signal cannot support it", ("Measures", "Reason"), withheld)
     sides = {foot["side"]: spoken(foot["site"]) for foot in seen["feet"]}
     strides = {side: f"strides at {site}" for side, site in sides.items()}
-    activities = {name: name for name in _ACTIVITIES}
-    section.charts("Where the runner ran.", [_timeline(seen)], activities | strides, are_wide=True)
+    section.charts(
+        "Where the runner ran.", [_timeline(seen)], ACTIVITY_WORDS | strides, are_wide=True
+    )
     by_stream = group_by(seen["traces"], lambda trace: (trace["site"], trace["quantity"]))
     section.charts(
         "A few seconds of each signal, as its size over all three axes.",

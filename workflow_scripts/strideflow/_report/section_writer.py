@@ -4,8 +4,10 @@ from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from strideflow._core.errors import listed
 from strideflow._core.grouping import group_by
 from strideflow._evaluation.confounds import find_confounds
+from strideflow._prepare.index import MISNAMED
 from strideflow._report.illustrated import IllustratedSection
 from strideflow._report.results import SampledResults
 from strideflow._report.section import Section
@@ -46,3 +48,9 @@ class SectionWriter(ABC, Generic[SettingsT]):
         recordings = index.recordings.items()
         notes = {name: " ".join(row.notes) for name, row in recordings if row.notes}
         self._list_by_reason("Notices", notes)
+        for fate, reasons in (("Left out", index.left_out), ("Kept", notes)):
+            if names := [name for name, reason in reasons.items() if MISNAMED in reason]:
+                self.section.warnings.append(
+                    f"{fate}, with a sensor whose signal contradicts its name: {listed(names)}. "
+                    "quality.csv says how to mend the sheet."
+                )

@@ -10,6 +10,7 @@ from strideflow._core.predictions import PERIODICITY, column, key_of
 from strideflow._evaluation.confounds import MODEL_RISK
 from strideflow._evaluation.rows import Headline
 from strideflow._gait.activity.periodicity import aperiodic_warning
+from strideflow._gait.findings import NOT_RUNNING
 from strideflow._prepare.index import idle_share
 from strideflow._report import examples, finding, methods, networks, overview
 from strideflow._report.published import BESIDE_THE_PAPER, Published, beside
@@ -75,7 +76,7 @@ class StudyReport(SectionWriter[SettingsT]):
         # Studies without that key cut only running strides or steps.
         if share >= _NOTABLE_IDLE_SHARE and "running_only" in self.results.about["settings"]:
             self.section.warnings.append(
-                f"{percent(share)} of the time in this study's windows is walking or standing. "
+                f"{percent(share)} of the time in this study's windows is {NOT_RUNNING}. "
                 "`running_only: true` leaves that out of treadmill trials."
             )
 

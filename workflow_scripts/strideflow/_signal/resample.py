@@ -1,6 +1,7 @@
 """Put streams with their own rates and gaps on one sampling grid."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -46,6 +47,23 @@ def overlap(first: list[Span], second: list[Span]) -> list[Span]:
             result.append((start, end))
         i, j = (i + 1, j) if first[i][1] < second[j][1] else (i, j + 1)
     return result
+
+
+def covered(starts: Array, ends: Array, spans: list[Span]) -> Array:
+    """How much of the time from each start to its end lies in the spans."""
+    parts = (ends.clip(*span) - starts.clip(*span) for span in spans)
+    return sum(parts, np.zeros(len(starts)))
+
+
+def union(spans: Iterable[Span]) -> list[Span]:
+    """Sorted, with those that overlap or touch made one."""
+    merged: list[Span] = []
+    for start, end in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            first, last = merged.pop()
+            start, end = first, max(last, end)
+        merged.append((start, end))
+    return merged
 
 
 def without(spans: list[Span], holes: list[Span]) -> list[Span]:

@@ -14,21 +14,38 @@ from strideflow._core.loading import loaded
 from strideflow._core.recording import Recording
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.trainings import FITTED_FROM
-from strideflow._core.types import Json
+from strideflow._core.types import Array, Json, Span
 from strideflow._evaluation import splits
 from strideflow._evaluation.confidence import calibrated
 from strideflow._evaluation.rows import Headline
-from strideflow._gait.activity.gaits import Activity, activity
 from strideflow._gait.activity.periodicity import aperiodic_warning
+from strideflow._gait.findings import (
+    ACTIVITY_WORDS,
+    Understanding,
+    activity_words,
+    idle_spans,
+    misnamed_sites,
+    worn_as,
+)
 from strideflow._gait.measures.columns import Strides
 from strideflow._gait.measures.strides import find_strides
 from strideflow._gait.placement import novelty
+from strideflow._gait.placement.advice import placement_warnings
+from strideflow._gait.understanding import understand
 from strideflow._models.base import AnyModel
 from strideflow._models.settings import Recipe
 from strideflow._models.storage import ModelAbout
-from strideflow._prepare.cut import Cut, CutRequest, Faulty, as_used
+from strideflow._prepare.cut import Cut, CutRequest, Faulty, Unusable, as_used
 from strideflow._prepare.features import tsfel_features
+from strideflow._signal.resample import covered
 from strideflow._signal.spectrograms import spectrograms
+
+#: A sample is read if no more than this share of its time is what the model does not know.
+_MOST_UNKNOWN_SHARE = 0.25
+
+
+class NotRunning(Unusable):
+    """A new run holds nothing of the kind that a model was trained on."""
 
 
 @dataclass(frozen=True)
@@ -39,15 +56,19 @@ class NewRun:
     speed_m_s: float | None = None
 
     @cached_property
-    def activity(self) -> Activity:
-        return activity(self.recording)
+    def understood(self) -> Understanding:
+        return understand(self.recording)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.recording.warnings, *placement_warnings(self.understood["placements"])]
 
     def request(self, cutting: Json, view: str | None = None) -> CutRequest:
         """As a study with these settings is handed its own recordings."""
         used, strides = as_used(self.recording, cutting["use_gyroscopes"]), Strides()
         if "stride_site" in cutting:
-            strides = find_strides(used, [cutting["stride_site"]])
-        return CutRequest(used, self.overground, self.activity, strides, view)
+            strides = find_strides(used, self.understood, [cutting["stride_site"]])
+        return CutRequest(used, self.overground, self.understood["activity"], strides, view)
 
 
 @dataclass
@@ -97,6 +118,42 @@ class Answers(ABC):
         """The study's own kind of `CutSettings`."""
         return {**self.about["cutting"], "sites": self.about["sites"]}
 
+    def _not_running(self, run: NewRun) -> NotRunning:
+        known = novelty.known_activities(self.about["profiles"])
+        wanted = " or ".join(words for kind, words in ACTIVITY_WORDS.items() if kind in known)
+        found = activity_words(run.understood["activity"])
+        return NotRunning(f"The model reads {wanted}, and this run has too little of it: {found}.")
+
+    def _unknown_spans(self, run: NewRun) -> list[Span]:
+        known = novelty.known_activities(self.about["profiles"])
+        return idle_spans(run.understood["activity"], known)
+
+    def refuse_other_activity(self, run: NewRun) -> None:
+        """Before cutting, whose own reasons would miss the point."""
+        judged = idle_spans(run.understood["activity"], wanted=())
+        if judged and self._unknown_spans(run) == judged:
+            raise self._not_running(run)
+
+    def known_samples(self, run: NewRun, start_s: Array, end_s: Array) -> Array:
+        """Which of the samples hold running, or what else the model was trained on."""
+        unknown_s = covered(start_s, end_s, self._unknown_spans(run))
+        is_known = unknown_s <= _MOST_UNKNOWN_SHARE * (end_s - start_s)
+        if not is_known.any():
+            raise self._not_running(run)
+        return is_known
+
+    def differences(self, run: NewRun, profile: novelty.RunProfile) -> list[str]:
+        """How the run is unlike the training runs: in its sensors' places and rates, and its signal."""
+        placements, rates_hz = run.understood["placements"], run.recording.site_rates_hz
+        sites = [site for site in self.about["sites"] if site in placements]
+        worn = {site: worn_as(placements[site], rates_hz[site]) for site in sites}
+        training = self.about["profiles"]
+        found = list(novelty.worn_differences(worn, misnamed_sites(placements), training))
+        found += [f"{site} repeats another sensor" for site in sites if placements[site]["copy_of"]]
+        found += [f"{site} turned on its mount" for site in sites if placements[site]["turns"]]
+        found += [f"{site} lies still in part" for site in sites if placements[site]["still"]]
+        return found + novelty.differences(profile, training)
+
     def cautions(self, validated: Headline | None, differences: list[str]) -> list[str]:
         found = []
         if differences:
@@ -140,9 +197,11 @@ class LabelAnswers(Answers):
     def samples(self, run: NewRun) -> tuple[Samples, list[str]]:
         """The run cut as the training data was, and how it differs from the training runs."""
         channels, view_name = self.channels, self.recipe["view"]
+        self.refuse_other_activity(run)
         cut: Cut = loaded(self.cutter)(self.request(run), self.cutting)
         refuse_missing(channels, cut.channels)
         view, order = cut.views[view_name], [cut.channels.index(name) for name in channels]
+        view = view.take(self.known_samples(run, view.start_s, view.end_s))
         if view.values is not None:
             values = view.values[:, order]
             profile = novelty.profile(values, channels, None)
@@ -158,7 +217,7 @@ class LabelAnswers(Answers):
         runner = np.full(len(values), "run")
         table = SampleTable(start_s=view.start_s, end_s=view.end_s, runner=runner)
         samples = Samples.of(values, channels, cut.rate_hz, table)
-        return samples, novelty.differences(profile, self.about["profiles"])
+        return samples, self.differences(run, profile)
 
     def labelled(self, samples: Samples) -> Json:
         output, classes = self.model.predict(samples).mean(axis=0), self.model.spec.classes

@@ -16,6 +16,7 @@ from strideflow._gait.placement import novelty
 from strideflow._gait.placement.novelty import RunProfile
 from strideflow._models.base import AnyModel
 from strideflow._models.storage import ModelAbout, Provenance
+from strideflow._prepare.index import SampleIndex
 from strideflow._studies.study import AnyStudy, Task
 
 _VALIDATION_PERCENT = 10
@@ -31,17 +32,25 @@ class Evidence:
     verification: HeadlineChoice | None
 
 
-def _profiles(study: AnyStudy, windows: Samples) -> list[RunProfile]:
+def _profiles(study: AnyStudy, windows: Samples, index: SampleIndex) -> list[RunProfile]:
     rate_hz = windows.rate_hz if study.has_timed_windows else None
     profiles = []
     for rows in groups(windows.table.recording):
         some = windows.load(rows[:: 1 + len(rows) // novelty.PROFILED_SAMPLES])
-        profiles.append(novelty.profile(some, windows.channels, rate_hz))
+        profile = novelty.profile(some, windows.channels, rate_hz)
+        recording = index.recordings[windows.table.recording[rows[0]]]
+        profile["activity"], profile["worn"] = recording.activity, recording.worn
+        profiles.append(profile)
     return profiles
 
 
 def fit_final(
-    study: AnyStudy, task: Task, windows: Samples, evidence: Evidence, provenance: Provenance
+    study: AnyStudy,
+    task: Task,
+    windows: Samples,
+    index: SampleIndex,
+    evidence: Evidence,
+    provenance: Provenance,
 ) -> tuple[AnyModel, ModelAbout]:
     """`windows` are the task's samples as signals.
 
@@ -67,7 +76,7 @@ def fit_final(
         "sites": task.sites,
         "validated": quoted(evidence.validated),
         "sharpness": fit_sharpness(by_key(rows).get(key, [])),
-        "profiles": _profiles(study, windows.at_sites(task.sites)),
+        "profiles": _profiles(study, windows.at_sites(task.sites), index),
     }
     if evidence.verification:
         about["verification"] = quoted(evidence.verification)

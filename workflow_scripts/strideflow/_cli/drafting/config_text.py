@@ -61,12 +61,19 @@ def _fitted(study: str, recordings: list[DraftRecording], site_names: dict[str, 
     return study
 
 
-def config_text(recordings: list[DraftRecording], addresses: list[str]) -> str:
+def config_text(
+    recordings: list[DraftRecording], addresses: list[str], seen: dict[str, str]
+) -> str:
+    """`seen` are the sites that the signals suggest, by a sensor's name or address."""
     text = (CONFIG / "template.yaml").read_text(encoding="utf-8")
     site_names = {address: f"sensor_{number}" for number, address in enumerate(addresses, 1)}
+    site_names |= seen
     if recordings:
         text = _STUDY.sub(lambda study: _fitted(study[0], recordings, site_names), text)
     if site_names:
         text += "\n# Say where each device was worn, such as left_foot.\nsite_names:\n"
-        text += "".join(f'  "{address}": {site}\n' for address, site in site_names.items())
+        text += "".join(
+            f"  {json.dumps(name, ensure_ascii=False)}: {site}\n"
+            for name, site in site_names.items()
+        )
     return text

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from strideflow._cli.drafting import patterns
+from strideflow._cli.drafting import by_signal, patterns
 from strideflow._cli.drafting.config_text import config_text, why_no_study
 from strideflow._cli.drafting.rows import DraftRecording, recordings_of
 from strideflow._cli.drafting.structure import guessed
@@ -25,6 +25,10 @@ class _Draft:
     recordings: list[DraftRecording] = field(default_factory=list)
     #: Of devices whose site the paths do not give.
     addresses: list[str] = field(default_factory=list)
+    #: What the signals suggest for those, and for names in the files that give no place.
+    site_names: dict[str, str] = field(default_factory=dict)
+    #: The sites that were drafted from the signals.
+    seen_sites: list[str] = field(default_factory=list)
     is_sure: bool = True
     #: Why each file that is left out is.
     unlisted: list[str] = field(default_factory=list)
@@ -52,9 +56,13 @@ def _drafted(source: Path, pattern_text: str | None) -> _Draft:
     else:
         needs_site = [file.worn_sites == {""} for file in files]
         guesses, draft.is_sure = guessed([file.parts for file in files], needs_site)
+    by_path, guesses = guesses, by_signal.with_seen_sites(files, guesses)
     draft.recordings = recordings_of(files, guesses)
     sites = {site for recording in draft.recordings for _, site in recording.files}
     draft.addresses = sorted(sites & {guess.address for guess in guesses if guess.address})
+    draft.site_names = by_signal.seen_site_names(draft.recordings, draft.addresses)
+    changed = (guess.site for guess, old in zip(guesses, by_path, strict=True) if guess != old)
+    draft.seen_sites = sorted({*changed, *draft.site_names.values()})
     return draft
 
 
@@ -78,7 +86,9 @@ def _runner_rows(draft: _Draft, source: Path | None) -> list[SheetCells]:
 
 def _findings(draft: _Draft) -> Iterator[str]:
     recordings = draft.recordings
-    sites = sorted({site for recording in recordings for site in recording.worn_sites})
+    sites = sorted(
+        {draft.site_names.get(site, site) for each in recordings for site in each.worn_sites}
+    )
     yield f"Runners: {listed(dict.fromkeys(recording.runner for recording in recordings), 12)}"
     yield f"Sites: {listed(sites, 12)}"
     for column in dict.fromkeys(column for each in recordings for column in each.conditions):
@@ -90,7 +100,13 @@ def _findings(draft: _Draft) -> Iterator[str]:
     files = (file for recording in recordings for file, _ in recording.files)
     if rateless := [file.relative for file in files if file.duration_s is None]:
         yield f"Fill in `rate_hz` for the files that hold no sampling rate: {listed(rateless, 3)}."
-    if draft.addresses:
+    if draft.seen_sites:
+        yield f"Guessed from the signals, so check them: {listed(draft.seen_sites, 12)}."
+    wrong = list(by_signal.contradicted(recordings))
+    yield from (f"Check the site of {line}" for line in wrong[:_MOST_UNLISTED])
+    if len(wrong) > _MOST_UNLISTED:
+        yield f"And of {len(wrong) - _MOST_UNLISTED} more. A run lists them all in quality.csv."
+    if set(draft.addresses) - set(draft.site_names):
         yield "Say where each device was worn, under `site_names` in config.yaml."
     if set(Side) & set(sites):
         yield "The names give only a side. For stride measures, make the sites left_foot and so on."
@@ -117,7 +133,7 @@ def draft_project(project: Path, source: Path | None, pattern: str | None = None
     columns = ("recording", "runner", "file", "site", "rate_hz")
     write_csv(paths[1], _recording_rows(draft, project), columns)
     write_csv(paths[2], runners, ("runner", "mass_kg", "race_time_s"))
-    write_text(paths[0], config_text(draft.recordings, draft.addresses))
+    write_text(paths[0], config_text(draft.recordings, draft.addresses, draft.site_names))
     return "\n".join(
         [
             f"Wrote {', '.join(map(str, paths))}, with {len(draft.recordings)} recordings of "

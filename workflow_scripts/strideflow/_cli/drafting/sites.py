@@ -68,6 +68,12 @@ def find_part(text: str, is_bold: bool) -> Place | None:
     return next(filter(None, (_last(pattern, text) for pattern in patterns)), None)
 
 
+def names_a_place(name: str) -> bool:
+    """On the body, unlike `left`, `imu1` or an address."""
+    place = find_part(name, is_bold=True)
+    return place is not None and not re.fullmatch(_DEVICE, place.part)
+
+
 def find_side(text: str, with_letters: bool) -> Place | None:
     return _last(rf"(?P<side>{_SIDE if with_letters else 'left|right'})(?!\d)", text)
 

@@ -9,6 +9,8 @@ from strideflow._core.body import MOTION, Quantity
 from strideflow._core.cells import natural
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Span
+from strideflow._gait.findings import Placement
+from strideflow._gait.placement.guessing import placements_in
 from strideflow._readers.checks import examine
 from strideflow._readers.file import read_file
 from strideflow._readers.formats.companions import BIDS_MOTION, sensor_logger_file
@@ -30,6 +32,8 @@ class Found:
     #: By the time of day, if the file has it.
     span_s: Span | None
     clipped_percent: float
+    #: What each sensor looks like, by its site in the file, or else under `UNNAMED_SITE`.
+    placements: dict[str, Placement]
 
     @property
     def parts(self) -> list[str]:
@@ -82,4 +86,5 @@ def surveyed(source: Path, paths: list[Path], unlisted: list[str]) -> Iterator[F
             duration_s=duration_s,
             span_s=(start_s, start_s + duration_s) if start_s and duration_s else None,
             clipped_percent=max(findings.clipped_percent.values(), default=0),
+            placements=placements_in(file.streams),
         )

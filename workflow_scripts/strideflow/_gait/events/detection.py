@@ -1,9 +1,18 @@
 """The running strides at a foot or a leg, however its sensor is mounted.
 
 The sensor's own movement gives its axes: the foot turns mostly about the left-right axis,
-and points its sole at the ground while it is still. So no step depends on x, y and z. The rules
-that tell running from walking are our own.
+and points its sole at the ground while it is still. So no step depends on x, y and z.
+
+The rules that tell a running stride from any other are our own. With a foot's IMU:
+
+1. The foot must swing and travel, along the ground more than up. Skipping and stairs fail this.
+2. If it is down for well under half of the stride, there is flight, and it is a run.
+3. Near a half, a jog has little flight or none. But it still bounces on the leg as on a spring,
+   which takes less time than a walker's vault over it. So a brief contact decides, or a cadence
+   beyond a walker's.
 """
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import ndimage
@@ -11,56 +20,84 @@ from scipy import ndimage
 from strideflow._core.body import Quantity
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array, Span
-from strideflow._gait.activity.gaits import activity, idle_spans
-from strideflow._gait.activity.rhythm import SHORTEST_STRIDE_S
+from strideflow._gait.activity.gaits import SURELY_RUNNING_STRIDE_S, Votes
 from strideflow._gait.events import landings
 from strideflow._gait.events.foot import foot_events
 from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events
-from strideflow._gait.measures import limits
-from strideflow._signal.faults import clipped_percent
-from strideflow._signal.resample import Stretch, common_spans, stretches, within
+from strideflow._gait.findings import idle_spans
+from strideflow._gait.measures.limits import is_foot_imu, knows_stance, shows_impacts
+from strideflow._signal.resample import (
+    Stretch,
+    common_spans,
+    overlap,
+    stretches,
+    union,
+    within,
+    without,
+)
+from strideflow._signal.rhythm import SHORTEST_STRIDE_S
 
-#: With a toe-off, the duty factor tells running from walking; without, only cadence can.
-_LONGEST_STRIDE_S = 1.05
-_LONGEST_UNCHECKED_STRIDE_S = 0.9
-_HIGHEST_DUTY_FACTOR = 0.53
+#: Without a toe-off, only cadence tells a run from a walk.
+_LONGEST_STRIDE_S, _LONGEST_UNCHECKED_STRIDE_S = 1.05, 0.9
+#: Duty factors. A walker's toe-off is found early, so that a brisk walk can read 0.47.
+_SURE_FLIGHT_BELOW, _HIGHEST_DUTY_FACTOR = 0.45, 0.55
+_LONGEST_BOUNCE_S = 0.4
+#: A running foot pitches through at least this, and travels at least this fast.
+_LEAST_SWING_DEG, _SLOWEST_M_S = 35, 0.8
+#: Rise over level distance. Stairs have 0.5 to 0.7.
+_STEEPEST_GRADE = 0.45
+#: Contacts further apart than this have a pause between them.
+_PAUSE_S = 1.6
 _SHORTEST_STRETCH_S = 2
-#: A stride is judged by the median of so many, and needs so many in a row.
+#: Without a toe-off, a stride is judged by the median of so many. Any gait needs so many in a row.
 _JUDGED_STRIDES, _FEWEST_IN_A_ROW = 3, 2
 
 
-def _running(events: Events, knows_stance: bool, idle: list[Span]) -> Events:
-    """Keep contacts that begin or end a running stride."""
+def _in_a_row(holds: Array) -> Array:
+    return ndimage.binary_opening(holds, np.ones(_FEWEST_IN_A_ROW))
+
+
+def _travels(events: Events, stride_s: Array) -> Array:
+    assert events.path is not None
+    path = events.path
+    swing_deg, length_m, rise_m = (
+        each[:-1] for each in (path.swing_deg, path.length_m, path.rise_m)
+    )
+    is_level = np.abs(rise_m) < _STEEPEST_GRADE * length_m
+    return (swing_deg > _LEAST_SWING_DEG) & (length_m > _SLOWEST_M_S * stride_s) & is_level
+
+
+def _runs(events: Events, has_stance: bool) -> Array:
+    """For each contact but the last, whether the stride that it starts is a run's."""
     stride_s = np.diff(events.contact) / RATE_HZ
-    if knows_stance:
-        duty = (events.toe_off - events.contact)[:-1] / RATE_HZ / np.maximum(stride_s, 0.01)
-        usual = ndimage.median_filter(duty, _JUDGED_STRIDES, mode="nearest")
-        runs = (duty > 0) & (usual < _HIGHEST_DUTY_FACTOR)
+    if has_stance:
+        stance_s = (events.toe_off - events.contact)[:-1] / RATE_HZ
+        duty = stance_s / np.maximum(stride_s, 0.01)
+        flies = duty < _SURE_FLIGHT_BELOW
+        is_brief = (stance_s < _LONGEST_BOUNCE_S) | (stride_s < SURELY_RUNNING_STRIDE_S)
+        bounces = (duty < _HIGHEST_DUTY_FACTOR) & is_brief
+        runs = (duty > 0) & (flies | bounces) & _travels(events, stride_s)
     else:
         usual_s = ndimage.median_filter(stride_s, _JUDGED_STRIDES, mode="nearest")
-        is_idle = within(events.seconds(events.contact[:-1]), idle)
-        runs = (usual_s <= _LONGEST_UNCHECKED_STRIDE_S) & ~is_idle
-    runs &= (stride_s >= SHORTEST_STRIDE_S) & (stride_s <= _LONGEST_STRIDE_S)
-    runs = ndimage.binary_opening(runs, np.ones(_FEWEST_IN_A_ROW))
+        runs = usual_s <= _LONGEST_UNCHECKED_STRIDE_S
+    return runs & (stride_s >= SHORTEST_STRIDE_S) & (stride_s <= _LONGEST_STRIDE_S)
+
+
+def _strides_s(events: Events) -> Array:
+    """(start, end) from each contact to the next."""
+    return events.seconds(np.column_stack([events.contact[:-1], events.contact[1:]]))
+
+
+def _running(events: Events, has_stance: bool, idle: list[Span]) -> Events:
+    """Keep contacts that begin or end a running stride."""
+    is_idle = within(_strides_s(events).mean(axis=1), idle)
+    runs = _in_a_row(_runs(events, has_stance) & ~is_idle)
     begins, ends = np.append(runs, False), np.insert(runs, 0, False)
     following = np.where(begins, np.roll(events.contact, -1), UNKNOWN)
     keep = begins | ends
     contact, toe_off, flat = events.contact[keep], events.toe_off[keep], events.flat[keep]
     path = events.path and events.path.take(keep)
     return Events(events.stretch, contact, toe_off, flat, following[keep], path)
-
-
-def is_foot_imu(streams: list[Stream]) -> bool:
-    has_both = len(streams) == 2 and not streams[0].gravity_free
-    return has_both and streams[0].site.is_foot
-
-
-def shows_impacts(streams: list[Stream]) -> bool:
-    """Whether a site has an accelerometer that is fast enough, and does not clip heavily."""
-    first = streams[0]
-    if first.quantity != Quantity.ACC or not limits.reaches(streams, limits.LOWEST_STANCE_RATE_HZ):
-        return False
-    return clipped_percent(first) <= limits.HEAVY_CLIPPING_PERCENT
 
 
 def _contacts(stretch: Stretch, streams: list[Stream], shows_shock: bool) -> Array:
@@ -73,23 +110,44 @@ def _contacts(stretch: Stretch, streams: list[Stream], shows_shock: bool) -> Arr
     return landings.leg_accelerometer_contacts(stretch.values)
 
 
-def detect(recording: Recording, site: str) -> list[Events]:
-    """The running strides at one site, per gap-free stretch."""
-    streams = recording.motion([site])
+def _all_events(streams: list[Stream], spans: list[Span]) -> Iterator[Events]:
+    """Of any gait. Each stretch is taken in its own axes."""
     trusts_acc = shows_impacts(streams)
-    spans = [span for span in common_spans(streams) if span[1] - span[0] > _SHORTEST_STRETCH_S]
-    knows_stance = trusts_acc and is_foot_imu(streams)
-    # A walker's leg jolts twice a stride, which passes for running unless rotation shows the swing.
-    has_rotation = streams[-1].quantity == Quantity.GYR
-    idle = [] if has_rotation else idle_spans(activity(Recording(recording.name, streams)))
-    found = []
+    spans = overlap(common_spans(streams), spans)
+    spans = [(start, end) for start, end in spans if end - start > _SHORTEST_STRETCH_S]
     for stretch in stretches(streams, spans, RATE_HZ):
         if is_foot_imu(streams):
             events = foot_events(stretch, trusts_acc)
         else:
             events = Events.of_contacts(stretch, _contacts(stretch, streams, trusts_acc))
         if events is not None and len(events.contact) > 1:
-            found.append(_running(events, knows_stance, idle))
+            yield events
+
+
+def judged_strides(streams: list[Stream], spans: list[Span]) -> tuple[list[Span], list[Span]]:
+    """Within the spans: when a foot's IMU shows running strides, and when it shows others."""
+    running, others = list[Span](), list[Span]()
+    for events in _all_events(streams, spans):
+        strides_s, runs = _strides_s(events).round(3), _runs(events, has_stance=True)
+        is_other = ~runs & (np.ptp(strides_s, axis=1) < _PAUSE_S)
+        running += map(tuple, strides_s[_in_a_row(runs)].tolist())
+        others += map(tuple, strides_s[_in_a_row(is_other)].tolist())
+    return union(running), union(others)
+
+
+def detect(
+    recording: Recording, site: str, idle: list[Span] | None = None, turns: Sequence[Span] = ()
+) -> list[Events]:
+    """The running strides at one site, for each stretch without a gap or a turn of the sensor.
+
+    `idle` is when the wearer does not run. Without it, the site's own signal decides.
+    """
+    streams = recording.motion([site])
+    has_stance = knows_stance(streams)
+    if idle is None:
+        idle = [] if has_stance else idle_spans(Votes(Recording("", streams)).activity())
+    spans = without(common_spans(streams), list(turns))
+    found = (_running(events, has_stance, idle) for events in _all_events(streams, spans))
     return [events for events in found if len(events.contact)]
 
 

@@ -165,10 +165,11 @@ def foot_events(stretch: Stretch, trusts_acc: bool) -> Events | None:
         smooth_fixed=lowpass(fixed, RATE_HZ, _MOVEMENT_HZ),
     )
     gravity, durations = strapdown.stride_gravity(fixed, flats), np.diff(flats)
-    lengths_m = [
-        strapdown.level_distance(fixed[:, start:stop], of_stride)
-        for (start, stop), of_stride in zip(pairwise(flats), gravity, strict=True)
-    ]
+    strides = [slice(start, stop) for start, stop in pairwise(flats)]
+    lengths_m, rises_m = np.transpose(
+        [strapdown.travel(fixed[:, at], own) for at, own in zip(strides, gravity, strict=True)]
+    )
+    swings_deg = [np.ptp(np.cumsum(pitch[at])) / RATE_HZ for at in strides]
     contacts, toe_offs = [], []
     for end, flat, stride in zip(ends, flats, _arriving_strides(flats), strict=True):
         if trusts_acc:
@@ -177,7 +178,8 @@ def foot_events(stretch: Stretch, trusts_acc: bool) -> Events | None:
         else:
             contacts.append(_peak_near(pitch, end + samples(_LANDS_AFTER_S)))
         toe_offs.append(_toe_off(signals, flat, durations[stride], trusts_acc))
-    per_stride = (lengths_m, np.linalg.norm(gravity, axis=1), strapdown.drift_deg_s(gravity, flats))
+    checks = np.linalg.norm(gravity, axis=1), strapdown.drift_deg_s(gravity, flats)
+    per_stride = (lengths_m, rises_m, swings_deg, *checks)
     path = FootPath(axes, *(np.append(values, np.nan) for values in per_stride))
     contact = np.array(contacts)
     return Events(stretch, contact, np.array(toe_offs), flats, np.full_like(contact, UNKNOWN), path)

@@ -34,14 +34,17 @@ class FootPath:
     axes: Array
     #: Of the stride that starts at the contact.
     length_m: Array
+    rise_m: Array
+    #: The range of the foot's pitch over that stride.
+    swing_deg: Array
     #: The mean acceleration over that stride, which a true sensor reads as 1 g.
     gravity_m_s2: Array
     #: How fast gravity seems to turn, which for a true gyroscope it does not.
     drift_deg_s: Array
 
     def take(self, keep: Array) -> "FootPath":
-        per_contact = (self.length_m, self.gravity_m_s2, self.drift_deg_s)
-        return FootPath(self.axes, *(values[keep] for values in per_contact))
+        axes, *per_contact = vars(self).values()
+        return FootPath(axes, *(values[keep] for values in per_contact))
 
 
 @dataclass

@@ -52,10 +52,11 @@ def velocity(fixed: Array, gravity: Array) -> Array:
     return gained - gained[:, -1:]
 
 
-def level_distance(fixed: Array, gravity: Array) -> float:
-    """In metres, from rest to rest."""
+def travel(fixed: Array, gravity: Array) -> tuple[float, float]:
+    """The level distance and the rise in metres, from rest to rest."""
     moved, up = velocity(fixed, gravity).sum(axis=1) / RATE_HZ, unit(gravity)
-    return float(np.linalg.norm(moved - up * (moved @ up)))
+    rise_m = float(moved @ up)
+    return float(np.linalg.norm(moved - up * rise_m)), rise_m
 
 
 def drift_deg_s(gravity: Array, flats: Array) -> Array:

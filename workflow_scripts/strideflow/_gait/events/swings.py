@@ -6,9 +6,9 @@ import numpy as np
 from scipy import ndimage, signal
 
 from strideflow._core.types import Array
-from strideflow._gait.activity.rhythm import rhythm
 from strideflow._gait.events.grid import RATE_HZ, samples, unit
 from strideflow._signal.filters import lowpass, moving_mean
+from strideflow._signal.rhythm import rhythm
 
 #: Search windows are stated for a stride of this length, and shrink with a shorter one.
 _USUAL_STRIDE_S = 0.68

@@ -14,7 +14,11 @@ STRIDE_COLUMNS = (*EVENT_COLUMNS, *MEASURES, "withheld", "flight_from")
 DECIMALS = 4
 #: What `flight_from` may say.
 ONE_FOOT, BOTH_FEET = "one foot", "both feet"
-#: A recording's number of contacts, its values, left against right, and `withheld`.
+#: Reasons in the cell `withheld` that are also read.
+NO_STRIDES, NO_TOE_OFF = "no running strides were found", "no toe-off was found"
+#: What `side` says if the site's name gives none, or the signal contradicts it.
+NO_SIDE = "unknown"
+#: A recording's number of contacts, its `running_s`, its values, left against right, and `withheld`.
 StrideSummary: TypeAlias = dict[str, float | str | None]
 
 

@@ -55,6 +55,8 @@ class Measure:
     needs: Need
     #: One value per contact.
     compute: Callable[[Movement], Array]
+    #: Well beyond what any runner gives. A value outside is the sensor's fault, and is withheld.
+    possible: tuple[float, float] = (-np.inf, np.inf)
     #: How left is set against right. An angle passes through zero, where a percentage means
     #: nothing. None where they cannot differ: both feet take equally many strides, and go as far.
     asymmetry: Literal["percent", "difference"] | None = "percent"
@@ -63,6 +65,9 @@ class Measure:
     source: str = "Our own"
     #: Whether a report of many recordings draws it over time for each.
     is_charted: bool = False
+
+    def is_impossible(self, values: Array) -> Array:
+        return (values < self.possible[0]) | (values > self.possible[1])
 
     @property
     def asymmetry_column(self) -> str:
@@ -111,6 +116,7 @@ _DECLARED = (
         "From contact to toe-off",
         _OF_STANCE,
         lambda movement: movement.stance_s,
+        possible=(0.05, 0.5),
         side_error=lambda stride_s: _SIDE_ERROR_S,
         source=_USUAL,
         is_charted=True,
@@ -118,9 +124,11 @@ _DECLARED = (
     Measure(
         "flight_time_s",
         Named("flight time", "s"),
-        "From toe-off to the other foot's contact, or else half the stride less contact time",
+        "From toe-off to the other foot's contact, or else half the stride less contact time. "
+        "A jog without flight has 0",
         _OF_STANCE,
-        lambda movement: movement.stride_s / _STEPS_PER_STRIDE - movement.stance_s,
+        lambda movement: (movement.stride_s / _STEPS_PER_STRIDE - movement.stance_s).clip(0),
+        possible=(0, 0.4),
         side_error=lambda stride_s: _SIDE_ERROR_S,
         source=_USUAL,
     ),
@@ -130,6 +138,7 @@ _DECLARED = (
         "Contact time over stride time",
         _OF_STANCE,
         lambda movement: movement.stance_s / movement.stride_s,
+        possible=(0.1, 0.6),
         side_error=lambda stride_s: _SIDE_ERROR_S / stride_s,
         source=_USUAL,
     ),
@@ -147,6 +156,7 @@ _DECLARED = (
         "Pitch from contact to foot-flat, positive when the heel lands first",
         _OF_ANGLES,
         _strike_angle,
+        possible=(-60, 70),
         asymmetry="difference",
     ),
     Measure(
@@ -155,6 +165,7 @@ _DECLARED = (
         "The furthest inward roll, from contact to 40 ms past foot-flat",
         _OF_ANGLES | Need.SIDE,
         _eversion_range,
+        possible=(0, 60),
         asymmetry="difference",
     ),
     Measure(
@@ -170,6 +181,7 @@ _DECLARED = (
         "The foot's level path from one foot-flat to the next; on a treadmill, along the belt",
         _OF_DISTANCE,
         _stride_length,
+        possible=(0.3, 7),
         asymmetry=None,
         is_charted=True,
     ),
@@ -179,6 +191,7 @@ _DECLARED = (
         "Stride length over stride time",
         _OF_DISTANCE,
         lambda movement: _stride_length(movement) / movement.stride_s,
+        possible=(0.5, 13),
         asymmetry=None,
         source=_USUAL,
     ),

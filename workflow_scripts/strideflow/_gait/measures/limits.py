@@ -2,6 +2,7 @@
 
 from strideflow._core.body import Quantity
 from strideflow._core.recording import Stream
+from strideflow._signal.faults import clipped_percent
 
 #: For toe-off, and all that needs the foot's movement in stance.
 LOWEST_STANCE_RATE_HZ = 60
@@ -31,3 +32,20 @@ def most_noise(stream: Stream) -> float:
     """At a low rate, fast running cannot be told from noise, and gets as much room again."""
     usual = _MOST_NOISE[stream.quantity]
     return usual if reaches([stream], LOWEST_PEAK_RATE_HZ) else 2 * usual
+
+
+def is_foot_imu(streams: list[Stream]) -> bool:
+    has_both = len(streams) == 2 and not streams[0].gravity_free
+    return has_both and streams[0].site.is_foot
+
+
+def shows_impacts(streams: list[Stream]) -> bool:
+    """Whether a site has an accelerometer that is fast enough, and does not clip heavily."""
+    first = streams[0]
+    if first.quantity != Quantity.ACC or not reaches(streams, LOWEST_STANCE_RATE_HZ):
+        return False
+    return clipped_percent(first) <= HEAVY_CLIPPING_PERCENT
+
+
+def knows_stance(streams: list[Stream]) -> bool:
+    return is_foot_imu(streams) and shows_impacts(streams)

@@ -12,11 +12,11 @@ from strideflow._core.body import Quantity, Site
 from strideflow._core.grouping import group_by
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array, Span
-from strideflow._gait.activity.gaits import Activity, activity, idle_spans, judged_spans
+from strideflow._gait.findings import Activity
 from strideflow._gait.measures.columns import StrideRow, StrideSummary
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.waveforms import bouts, over_strides, resultant, whole_strides
-from strideflow._signal.resample import common_spans, duration, without
+from strideflow._signal.resample import common_spans, duration
 
 _EXCERPT_S = 3
 _STRIDE_POINTS = 61
@@ -65,7 +65,6 @@ class Preview(Activity):
     recorded: list[Span]
     #: The seconds of each site that recorded much less.
     short_s: Mapping[Site, float]
-    running: list[Span]
     excerpt: Span
     traces: list[Trace]
     feet: list[Foot]
@@ -144,7 +143,7 @@ def _shown(recording: Recording, stride_sites: set[str], detail: Detail) -> list
 
 def preview(
     recording: Recording,
-    idle: Activity,
+    activity: Activity,
     rows: list[StrideRow],
     summary: StrideSummary | None,
     detail: Detail,
@@ -157,19 +156,13 @@ def preview(
     seconds = {site: duration(spans) for site, spans in spans_by_site.items()}
     least_s = _NEARLY_ALL * seconds[longest]
     short_s = {site: each for site, each in seconds.items() if each < least_s}
-    lasting = Recording("", [each for each in recording.streams if each.site not in short_s])
-    if short_s:
-        # `idle` covers only the time in which all sensors recorded.
-        idle = activity(lasting)
-    running = without(judged_spans(lasting), idle_spans(idle))
     by_site = [of_site for _, of_site in sorted(group_by(rows, lambda row: row["site"]).items())]
     with_strides = bouts(whole_strides(by_site[0])) if by_site else []
-    excerpt = _excerpt(with_strides or running or recorded)
+    excerpt = _excerpt(with_strides or activity["running"] or recorded)
     return {
-        **idle,
+        **activity,
         "recorded": recorded,
         "short_s": short_s,
-        "running": running,
         "excerpt": excerpt,
         "traces": [
             trace for stream in streams for trace in _traces(stream, excerpt, detail.excerpt_points)

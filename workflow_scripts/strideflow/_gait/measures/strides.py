@@ -1,18 +1,21 @@
 """Find a recording's strides, and measure each."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import cast
 
 import numpy as np
 
-from strideflow._core.body import Side, Site
+from strideflow._core.body import Segment, Side, Site
 from strideflow._core.recording import Recording
 from strideflow._gait.events.detection import cycles, detect
 from strideflow._gait.events.grid import Events
+from strideflow._gait.findings import LOWER_LEGS, Placement, Understanding, idle_spans, seen_site
 from strideflow._gait.measures.columns import (
     BOTH_FEET,
     DECIMALS,
+    NO_SIDE,
     ONE_FOOT,
     StrideRow,
     Strides,
@@ -23,22 +26,43 @@ from strideflow._gait.measures.columns import (
 from strideflow._gait.measures.declared import MEASURES, Need
 from strideflow._gait.measures.movement import Movement
 from strideflow._gait.measures.withholding import Inspector
+from strideflow._gait.understanding import understand
+from strideflow._signal.resample import union
 
-#: Of a stride. A later contact of the other foot belongs to another stride.
-_LONGEST_STEP_SHARE = 0.7
+#: Of a stride. A contact of the other foot outside these is not the next step.
+_STEP_SHARES = (0.3, 0.7)
+_IMPOSSIBLE = "the value is outside what a runner can give"
 
 
-def _site_rows(recording: Recording, site: Site, found: list[Events]) -> Iterator[StrideRow]:
-    place = {"recording": recording.name, "side": str(site.side or "unknown"), "site": str(site)}
-    inspector = Inspector(recording.motion([site]))
+def _events(recording: Recording, site: Site, understood: Understanding) -> list[Events]:
+    """A misnamed sensor is followed as what it looks like. Above the knee, none shows contacts."""
+    placement, streams = understood["placements"][site], recording.motion([site])
+    if placement["copy_of"] or (placement["wrong_segment"] and placement["look"] not in LOWER_LEGS):
+        return []
+    if placement["wrong_segment"]:
+        site = Site(seen_site(placement) or Segment.LEG)
+        streams = [replace(stream, site=site) for stream in streams]
+    idle = union([*idle_spans(understood["activity"]), *placement["still"]])
+    return detect(Recording(recording.name, streams), site, idle, placement["turns"])
+
+
+def _site_rows(
+    recording: Recording, site: Site, found: list[Events], placement: Placement
+) -> Iterator[StrideRow]:
+    side = None if placement["wrong_side"] else site.side
+    place = {"recording": recording.name, "side": str(side or NO_SIDE), "site": str(site)}
+    inspector = Inspector(recording.motion([site]), placement)
     for events in found:
-        movement = Movement(events, site.side)
+        movement = Movement(events, side)
         columns = {"contact_s": movement.contact_s, "toe_off_s": movement.toe_off_s}
+        all_reasons = inspector.reasons(events)
         for column, measure in MEASURES.items():
             if events.path is not None or Need.FOOT_IMU not in measure.needs:
                 columns[column] = measure.compute(movement)
+                for stride in np.flatnonzero(measure.is_impossible(columns[column])):
+                    all_reasons[stride].setdefault(column, _IMPOSSIBLE)
         strides = np.round(list(columns.values()), DECIMALS).T.tolist()
-        for values, reasons in zip(strides, inspector.reasons(events), strict=True):
+        for values, reasons in zip(strides, all_reasons, strict=True):
             cells = dict.fromkeys(MEASURES, np.nan) | dict(zip(columns, values, strict=True))
             cells |= dict.fromkeys(reasons, np.nan)
             if "contact_time_s" in reasons:
@@ -55,29 +79,33 @@ def _time_flights(recording: Recording, strides: Strides) -> None:
     files = {str(stream.site): stream.file_number for stream in reversed(recording.motion())}
     for row, following in pairwise(rows_at(strides, stride_sites(recording, None))):
         shares_clock = files[row["site"]] == files[following["site"]]
-        changes_foot = {row["side"], following["side"]} == set(Side)
-        step_s = following["contact_s"] - row["contact_s"]
-        is_next_step = step_s < _LONGEST_STEP_SHARE * row["stride_time_s"]
-        is_timed = not np.isnan(following["toe_off_s"])
+        changes_foot = {Site(row["site"]).side, Site(following["site"]).side} == set(Side)
+        step_share = (following["contact_s"] - row["contact_s"]) / row["stride_time_s"]
+        is_next_step = _STEP_SHARES[0] < step_share < _STEP_SHARES[1]
+        is_timed = not np.isnan([following["toe_off_s"], row["flight_time_s"]]).any()
         if changes_foot and is_next_step and is_timed and shares_clock:
-            row["flight_from"] = BOTH_FEET
-            row["flight_time_s"] = round(following["contact_s"] - row["toe_off_s"], DECIMALS)
+            flight_s = max(0.0, following["contact_s"] - row["toe_off_s"])
+            row["flight_from"], row["flight_time_s"] = BOTH_FEET, round(flight_s, DECIMALS)
 
 
-def find_strides(recording: Recording, leg_sites: Iterable[str | None] = ()) -> Strides:
+def find_strides(
+    recording: Recording, understood: Understanding, leg_sites: Iterable[str | None] = ()
+) -> Strides:
     """At every foot, and at those of the `leg_sites` that the recording has."""
     strides: Strides = {}
     wanted = set(leg_sites)
     for site in recording.worn_sites:
         if site.is_foot or site in wanted:
-            found = detect(recording, site)
-            rows = list(_site_rows(recording, site, found))
+            found = _events(recording, site, understood)
+            rows = list(_site_rows(recording, site, found, understood["placements"][site]))
             strides[site] = {"rows": rows, "cycles": cycles(found).tolist()}
     _time_flights(recording, strides)
     return strides
 
 
-def stride_rows(recording: Recording, stride_site: str | None) -> list[StrideRow]:
+def stride_rows(
+    recording: Recording, stride_site: str | None, understood: Understanding | None = None
+) -> list[StrideRow]:
     """The recording's rows of strides.csv."""
     sites = stride_sites(recording, stride_site)
-    return rows_at(find_strides(recording, sites), sites)
+    return rows_at(find_strides(recording, understood or understand(recording), sites), sites)

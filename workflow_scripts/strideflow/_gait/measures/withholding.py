@@ -8,10 +8,12 @@ import numpy as np
 from strideflow._core.body import MOTION, Quantity
 from strideflow._core.recording import GRAVITY, Stream
 from strideflow._core.types import Array
-from strideflow._gait.events.detection import is_foot_imu, shows_impacts
 from strideflow._gait.events.grid import Events, FootPath
+from strideflow._gait.findings import Placement
 from strideflow._gait.measures import limits
+from strideflow._gait.measures.columns import NO_TOE_OFF
 from strideflow._gait.measures.declared import IMPACT_WITHIN_S, MEASURES, Need
+from strideflow._gait.placement.advice import why_withheld
 from strideflow._signal.faults import clipped, clipped_percent, has_dead_axis, noise
 
 #: A stride's measures rest on the signal from the swing before contact to that after the next.
@@ -31,12 +33,17 @@ class Fault(NamedTuple):
     applies: Array | bool = True
 
 
+def _name_faults(placement: Placement) -> Iterator[Fault]:
+    if reason := why_withheld(placement):
+        yield Fault(Need.ACCELERATION if placement["wrong_segment"] else Need.SIDE, reason)
+
+
 def _kind_faults(streams: list[Stream]) -> Iterator[Fault]:
     if streams[0].gravity_free:
         yield Fault(Need.ACCELERATION, "the accelerometer lacks gravity")
     if streams[0].quantity != Quantity.ACC:
         yield Fault(Need.IMPACT, "there is no accelerometer")
-    if not is_foot_imu(streams):
+    if not limits.is_foot_imu(streams):
         yield Fault(Need.FOOT_IMU, "there is no foot sensor with accelerometer and gyroscope")
 
 
@@ -53,7 +60,7 @@ def _signal_faults(streams: list[Stream]) -> Iterator[Fault]:
         if noise(stream) > limits.most_noise(stream):
             yield Fault(affected, f"the {sensor} is too noisy")
     is_fast = limits.reaches(streams, limits.LOWEST_STANCE_RATE_HZ)
-    if is_fast and streams[0].quantity == Quantity.ACC and not shows_impacts(streams):
+    if is_fast and streams[0].quantity == Quantity.ACC and not limits.shows_impacts(streams):
         yield Fault(Need.ACCELERATION, "the accelerometer clips")
     if streams[0].site.side is None:
         yield Fault(Need.SIDE, "the site's name gives no side")
@@ -78,9 +85,9 @@ def _path_faults(path: FootPath) -> Iterator[Fault]:
 class Inspector:
     """Knows one site's sensor. The first fault that applies to a measure gives its reason."""
 
-    def __init__(self, streams: list[Stream]) -> None:
+    def __init__(self, streams: list[Stream], placement: Placement) -> None:
         self._streams = streams
-        self._lasting = [*_kind_faults(streams), *_signal_faults(streams)]
+        self._lasting = [*_name_faults(placement), *_kind_faults(streams), *_signal_faults(streams)]
         self._clipped_s = [_clipped_times(stream) for stream in streams]
         self._clipped_percent = [clipped_percent(each) for each in streams]
 
@@ -108,7 +115,7 @@ class Inspector:
             # A gyroscope that clips also upsets these checks, which would blame the wrong thing.
             if self._clipped_percent[-1] <= limits.LIGHT_CLIPPING_PERCENT:
                 yield from _path_faults(events.path)
-            yield Fault(Need.TOE_OFF, "no toe-off was found", events.toe_off <= events.contact)
+            yield Fault(Need.TOE_OFF, NO_TOE_OFF, events.toe_off <= events.contact)
 
     def reasons(self, events: Events) -> list[dict[str, str]]:
         """For each contact, the measures to withhold, each with its reason."""

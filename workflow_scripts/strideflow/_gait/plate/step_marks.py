@@ -11,8 +11,9 @@ from scipy import ndimage, signal
 from strideflow._core.body import Gives, Quantity, Site
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array
-from strideflow._gait.events.detection import cycles, detect, shows_impacts
+from strideflow._gait.events.detection import cycles, detect
 from strideflow._gait.events.grid import unit
+from strideflow._gait.measures.limits import shows_impacts
 from strideflow._gait.plate.lag import Lag, estimate_lag
 from strideflow._gait.plate.stances import PlatePiece
 from strideflow._signal.filters import lowpass

@@ -144,6 +144,7 @@ class Preparing:
             "left_out": plan.left_out,
             "named_sites": plan.spec.named_sites(plan.settings),
             "shared_facts": list(plan.spec.samples.shared_facts),
+            "needs_true_names": bool(plan.spec.models),
             "needs_every_site": plan.spec.samples.needs_every_site,
             "tests_known_runners": plan.spec.tests_known_runners,
         }

@@ -36,6 +36,8 @@ UNITS: dict[str, tuple[Dimension, float, str]] = {
     "us": ("time", 1e-6, "us usec micros microsec microseconds"),
     "ns": ("time", 1e-9, "ns nanos nanosec nanoseconds"),
 }
+#: Only a sprinter's leg has a longer mean acceleration.
+SPRINT_MEAN_FROM_M_S2 = 42
 _SPELLINGS = {word: name for name, (_, _, words) in UNITS.items() for word in words.split()}
 _SYMBOLS = str.maketrans({"²": "2", "°": "deg", "º": "deg", "µ": "u", "μ": "u"})
 
@@ -69,11 +71,14 @@ def is_vigorous(acc_m_s2: Array) -> bool:
 
 
 def evident_acc_unit(values: Array) -> str | None:
-    """The unit if gravity shows it. A running foot averages up to about 4 g."""
+    """The unit if gravity shows it. A running foot averages up to about 4 g, and a sprinter's 12."""
     mean, median = mean_length(values), float(length_percentile(values, 50))
     if 0.5 <= mean <= 4.2 and 0.6 <= median <= min(5.5, 3 * mean):
         return "g"
-    return "m/s2" if 5.5 <= mean <= 42 and 6.5 <= median <= 60 else None
+    if SPRINT_MEAN_FROM_M_S2 < mean <= 130:
+        # At rest and on the trunk, the median is no higher than the mean. `checks.py` tests further.
+        return "m/s2" if 1.1 * mean < median <= 180 else None
+    return "m/s2" if 5.5 <= mean <= SPRINT_MEAN_FROM_M_S2 and 6.5 <= median <= 65 else None
 
 
 def evident_gyr_unit(values: Array, acc_m_s2: Array | None) -> str | None:

@@ -95,7 +95,10 @@ def cut_bouts(request: CutRequest, settings: BoutSettings) -> Cut:
         timer = _timing_site(stream.site, list(strides))
         noted[facts.timed_by(stream.site)] = timer
         waveforms.append(_bout_means(stream, strides[timer], spans))
-        if fault := _fault(stream):
+        fault = _fault(stream)
+        if wrong := [site for site in (stream.site, timer) if site in request.misnamed]:
+            fault = f"the signal contradicts the name of {wrong[0]}"
+        if fault:
             waveforms[-1][:] = np.nan
             what = f"{spoken(stream.site)}'s {MOTION[stream.quantity].measures}"
             notes.append(f"The waveform of the {what} was left out: {fault}.")

@@ -21,6 +21,7 @@ from strideflow._studies.force.step_inputs import (
 
 class ForceAnswers(Answers):
     def _steps(self, run: NewRun) -> Samples:
+        self.refuse_other_activity(run)
         streams, _ = steps.conditioned(run.request(self.cutting).recording, self.cutting)
         channels, wanted = channels_of(streams), self.channels
         refuse_missing(wanted, input_channels(channels))
@@ -30,6 +31,7 @@ class ForceAnswers(Answers):
         stances = step_finder.find_steps(step_finder.Track(parts), every_channel, finder)
         if not len(stances):
             raise Faulty("No running step was found.")
+        stances = stances[self.known_samples(run, stances[:, 0], stances[:, 1])]
         table = SampleTable(
             recording=np.full(len(stances), "run"),
             start_s=stances[:, 0],
@@ -58,4 +60,4 @@ class ForceAnswers(Answers):
             },
         }
         profile = novelty.profile(samples.load(), samples.channels, None)
-        return Answer(values, novelty.differences(profile, self.about["profiles"]))
+        return Answer(values, self.differences(run, profile))

@@ -11,12 +11,12 @@ from strideflow._core.recording import Piece, Recording, Stream, channels_of
 from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Array, Span
 from strideflow._core.words import counted
-from strideflow._gait.activity.rhythm import rhythm
 from strideflow._gait.plate.stances import PlatePiece, are_whole, outweighs_steps, plate_pieces
 from strideflow._prepare.cut import Cut, CutRequest, Faulty, Unusable, View, refuse_saturated
 from strideflow._signal.faults import microphone_fault
 from strideflow._signal.filters import highpass, lowpass
 from strideflow._signal.resample import Stretch, common_spans, overlap, stretches, without
+from strideflow._signal.rhythm import rhythm
 from strideflow._studies.force.settings import StepSettings
 
 RATE_HZ = 500

@@ -53,7 +53,7 @@ class IdentityAnswers(LabelAnswers):
         pooled = Samples.of(values, about["channels"], claimed.rate_hz, table)
         score = float(model.compare(pooled, claimed)[1].mean())
         threshold, errors = model.thresholds["verify"], self.verification_errors(model)
-        warnings = [warning for run in runs for warning in run.recording.warnings]
+        warnings = [warning for run in runs for warning in run.warnings]
         for samples in (claimed, *known):
             warnings += self.stride_warnings(samples)
         if _shares_signal(claim, references):

@@ -29,15 +29,22 @@ class Rhythm(NamedTuple):
     #: From the first sample to the middle of each window.
     time_s: Array
     period_s: Array
+    #: The window's correlation with itself, one period later. It is 0 where nothing repeats.
+    likeness: Array
+    #: The typical frequency of what repeats, times the period. A sine has 1, and impacts raise it.
+    overtone: Array
+
+    def nearest(self, time_s: Array) -> Array:
+        """The number of each time's window."""
+        return np.searchsorted((self.time_s[1:] + self.time_s[:-1]) / 2, time_s)
 
     def at(self, time_s: Array) -> Array:
-        between = (self.time_s[1:] + self.time_s[:-1]) / 2
-        return self.period_s[np.searchsorted(between, time_s)]
+        return self.period_s[self.nearest(time_s)]
 
 
-def coarse(values: Array, rate_hz: float) -> tuple[Array, float]:
-    """Means of blocks of samples at about 50 Hz, and their rate."""
-    block = max(1, int(rate_hz // _RATE_HZ))
+def coarse(values: Array, rate_hz: float, least_hz: float = _RATE_HZ) -> tuple[Array, float]:
+    """Means of blocks of samples, at a rate of up to twice `least_hz`, and that rate."""
+    block = max(1, int(rate_hz // least_hz))
     whole = values[:, : values.shape[1] // block * block]
     sums = np.einsum("asb->as", whole.reshape(len(values), -1, block))
     return sums / block, rate_hz / block
@@ -64,10 +71,16 @@ def rhythm(values: Array, rate_hz: float) -> Rhythm:
     longest = min(round(_LONGEST_STRIDE_S * rate_hz), round(_LONGEST_LAG_SHARE * length))
     lags = np.arange(max(1, int(SHORTEST_STRIDE_S * rate_hz)), longest)
     if not len(lags):
-        return Rhythm(time_s, np.full(len(time_s), _LONGEST_STRIDE_S))
+        nothing = np.zeros(len(time_s))
+        return Rhythm(time_s, nothing + _LONGEST_STRIDE_S, nothing, nothing)
     likeness = _likeness(windows, longest + 1)
     before, at, after = (likeness[:, lags + step] for step in (-1, 0, 1))
     peaks = np.where((at > before) & (at >= after), at, 0)
     repeats = (peaks > 0) & (peaks >= _NEARLY_BEST * peaks.max(axis=1, keepdims=True))
-    period_s = lags[repeats.argmax(axis=1)] / rate_hz
-    return Rhythm(time_s, np.where(repeats.any(axis=1), period_s, _LONGEST_STRIDE_S))
+    first = np.arange(len(time_s)), repeats.argmax(axis=1)
+    lag, height = lags[first[1]], peaks[first]
+    period_s = np.where(repeats.any(axis=1), lag / rate_hz, _LONGEST_STRIDE_S)
+    # The sharper the peak, the higher the frequency. Noise does not repeat, and has no part in it.
+    cosine = (before[first] + after[first]) / (2 * height + 1e-12)
+    overtone = np.arccos(cosine.clip(-1, 1)) / (2 * np.pi) * lag
+    return Rhythm(time_s, period_s, height / (likeness[:, 0] + 1e-12), overtone)

@@ -1,0 +1,128 @@
+"""A sensor's mean stride, in the axes of the ground. The method is our own.
+
+1. Take the mean stride of a few seconds of running (`mean_stride/harmonics.py`).
+2. Follow the sensor's attitude through that stride with its gyroscope.
+3. A steady runner gains no speed over a stride. So the mean acceleration in fixed axes is gravity,
+   which shows where up is. What is left integrates to the sensor's velocity about the body's.
+
+Nothing here depends on how the sensor is turned.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from strideflow._core.recording import Stream
+from strideflow._core.types import Array, Span
+from strideflow._gait.activity.periodicity import repetition
+from strideflow._gait.mean_stride.harmonics import harmonics, stride_frequency, waveforms
+from strideflow._signal.resample import common_spans, overlap, stretches
+from strideflow._signal.rhythm import coarse
+
+POINTS = 64
+_WINDOW_S, _SHORTEST_WINDOW_S, _MOST_WINDOWS = 4, 2.5, 6
+#: Enough for a foot's roll at landing.
+_RATE_HZ = 75
+#: A window whose likeness to itself is under this has no mean stride worth the name.
+_STEADY_FROM = 0.45
+
+
+def smoothed(values: Array, points: int) -> Array:
+    """A moving mean round the stride, along the last axis."""
+    return np.mean([np.roll(values, lag - points // 2, -1) for lag in range(points)], axis=0)
+
+
+def step_share(values: Array) -> float:
+    """The share of a signal's variance that repeats with each step, and not only with each stride."""
+    centred = values - values.mean(axis=-1, keepdims=True)
+    twice = (centred + np.roll(centred, POINTS // 2, -1)) / 2
+    return float(np.sum(twice**2) / (np.sum(centred**2) + 1e-12))
+
+
+def root_mean_square(values: Array) -> float:
+    """Of a signal, or of a vector's length."""
+    return float(np.sqrt(np.sum(values**2) / POINTS))
+
+
+@dataclass
+class Cycle:
+    """Signals are (axis, point), in m/s² and deg/s. All but `acc` need the gyroscope."""
+
+    stride_hz: float
+    acc: Array
+    gyr: Array
+
+    def integral(self, rates: Array) -> Array:
+        """Of what varies, about its own mean."""
+        total = np.cumsum(rates - rates.mean(axis=-1, keepdims=True), axis=-1)
+        return (total - total.mean(axis=-1, keepdims=True)) / (POINTS * self.stride_hz)
+
+    @cached_property
+    def attitudes(self) -> Array:
+        """(point, 3, 3): what turns each point's axes into the fixed ones, by Rodrigues' formula."""
+        rates = np.radians(self.gyr + np.roll(self.gyr, -1, axis=1)).T / 2
+        turns = rates / (POINTS * self.stride_hz)
+        angles = np.linalg.norm(turns, axis=1)[:, None, None] + 1e-12
+        crosses = np.cross(np.eye(3), turns[:, None]) / angles
+        steps = np.eye(3) + np.sin(angles) * crosses + (1 - np.cos(angles)) * crosses @ crosses
+        attitudes = [np.eye(3)]
+        for step in steps[:-1]:
+            attitudes.append(attitudes[-1] @ step)
+        return np.array(attitudes)
+
+    def fixed(self, vectors: Array) -> Array:
+        return np.einsum("pij,jp->ip", self.attitudes, vectors)
+
+    @cached_property
+    def gravity(self) -> Array:
+        return self.fixed(self.acc).mean(axis=1)
+
+    @cached_property
+    def up(self) -> Array:
+        return self.gravity / (np.linalg.norm(self.gravity) + 1e-12)
+
+    @cached_property
+    def velocity(self) -> Array:
+        return self.integral(self.fixed(self.acc))
+
+    @cached_property
+    def level_velocity(self) -> Array:
+        return self.velocity - np.outer(self.up, self.up @ self.velocity)
+
+    @cached_property
+    def main_axis(self) -> Array:
+        """Of rotation, in the sensor's axes, with either sign."""
+        return np.linalg.eigh(self.gyr @ self.gyr.T)[1][:, -1]
+
+    @property
+    def swing_deg(self) -> float:
+        """The range of the rotation about that axis."""
+        return float(np.ptp(self.integral(self.main_axis @ self.gyr)))
+
+
+def _windows(spans: list[Span]) -> list[Span]:
+    """Spread evenly over the spans."""
+    windows = []
+    for start, end in spans:
+        length_s = min(_WINDOW_S, end - start)
+        if length_s >= _SHORTEST_WINDOW_S:
+            count = int((end - start) // length_s)
+            first = (start + end - count * length_s) / 2
+            windows += [(first + at * length_s, first + (at + 1) * length_s) for at in range(count)]
+    places = np.linspace(0, len(windows) - 1, min(len(windows), _MOST_WINDOWS))
+    return [windows[round(place)] for place in places]
+
+
+def cycles(streams: list[Stream], running: list[Span]) -> list[Cycle]:
+    """Of one site, whose first stream is an accelerometer."""
+    windows = _windows(overlap(common_spans(streams), running))
+    found = []
+    for stretch in stretches(streams, windows, streams[0].rate):
+        values, rate_hz = coarse(stretch.values, stretch.rate_hz, _RATE_HZ)
+        stride_s, likeness = repetition(values[None], rate_hz)
+        if likeness[0] >= _STEADY_FROM:
+            stride_hz = stride_frequency(values[None], rate_hz, stride_s)
+            (stride,) = waveforms(harmonics(values[None], rate_hz, stride_hz), POINTS)
+            found.append(Cycle(float(stride_hz[0]), stride[:3], stride[3:]))
+    return found
