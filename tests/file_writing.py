@@ -41,6 +41,19 @@ def frame(values=LEFT, time=TIME):
     return pd.DataFrame({"time (s)": time} | dict(zip(ACC_NAMES + GYR_NAMES, values, strict=False)))
 
 
+def written_sensors(path, rate_hz, **sensors):
+    """A sensor called `unnamed` gets columns without a site."""
+    parts = [
+        frame(values, np.arange(values.shape[1]) / rate_hz)
+        .set_index("time (s)")
+        .add_prefix("" if site == "unnamed" else f"{site}_")
+        for site, values in sensors.items()
+    ]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    pd.concat(parts, axis=1).round(3).to_csv(path)
+    return str(path)
+
+
 def signals(file):
     """Each site's channels, which must be in one piece."""
     found = {}

@@ -28,9 +28,9 @@ def standing(seconds, rate_hz):
     return _sensed(0.002 * sway, 0 * sway, 0.3 * sway, rate_hz)
 
 
-def noise(seconds, rate_hz):
+def noise(seconds, rate_hz, sd_m_s2=8):
     hiss = np.random.default_rng(0).normal(size=(6, seconds * rate_hz))
-    return hiss * np.repeat([8, 200], 3)[:, None] + np.eye(6)[:, [2]] * GRAVITY
+    return hiss * np.repeat([sd_m_s2, 15 * sd_m_s2], 3)[:, None] + np.eye(6)[:, [2]] * GRAVITY
 
 
 def cycling(seconds, rate_hz, per_minute=90):

@@ -46,7 +46,7 @@ def summary_of(values, rate_hz=100):
     ("movement", "facts"),
     [
         (other.standing, ()),
-        (other.noise, ()),
+        *((other.noise, (sd,)) for sd in (3, 8, 20, 30)),
         *((other.cycling, (rpm,)) for rpm in (60, 80, 100, 120)),
         *((other.skipping, (rate,)) for rate in (100, 125, 160)),
         *((other.stairs, (rate, way)) for rate in (50, 70, 85) for way in (1, -1)),

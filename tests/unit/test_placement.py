@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import strideflow
-from file_writing import frame
+from file_writing import written_sensors
 from gait_truth import ASYMMETRY, rotated
 from placement_truth import high_passed, negated, turned_midway
 from strideflow._cli.commands import main
@@ -29,16 +29,7 @@ OF_STANCE = ("contact_time_s", "strike_angle_deg", "eversion_range_deg", "stride
 
 
 def written(path, **sensors):
-    """A sensor called `unnamed` gets columns without a site."""
-    parts = [
-        frame(values, np.arange(values.shape[1]) / RATE_HZ)
-        .set_index("time (s)")
-        .add_prefix("" if site == "unnamed" else f"{site}_")
-        for site, values in sensors.items()
-    ]
-    path.parent.mkdir(parents=True, exist_ok=True)
-    pd.concat(parts, axis=1).round(3).to_csv(path)
-    return str(path)
+    return written_sensors(path, RATE_HZ, **sensors)
 
 
 @pytest.fixture
@@ -198,3 +189,29 @@ def test_the_recording_that_is_mounted_unlike_its_runners_others_is_flagged(tmp_
 
 def test_a_lab_that_mounts_its_sensors_any_way_round_is_left_alone(tmp_path):
     assert remounted(tmp_path, lambda runner, visit: 3 * ord(runner) + visit) == []
+
+
+def sprinting(scale=1):
+    run = trial(speed_m_s=7.5)
+    run.strides *= 2 / run.gait.stride_hz
+    run.gait.stride_hz, run.gait.duty = 2, 0.28
+    values = run.sensor("left_foot", RATE_HZ)
+    return np.vstack([scale * values[:3], values[3:]])
+
+
+@pytest.mark.parametrize("channels", [6, 3])
+def test_a_sprint_is_read_and_a_wrong_unit_of_that_size_is_not(tmp_path, channels):
+    assert np.median(np.linalg.norm(sprinting()[:3], axis=0)) > 65
+    sprint = strideflow.read(written(tmp_path / "sprint.csv", left_foot=sprinting()[:channels]))
+    assert strideflow.strides(sprint).cadence_steps_min.median() == pytest.approx(240, rel=0.02)
+    wrong = np.vstack([9.81 * SACRUM[:3], SACRUM[3:]])[:channels]
+    with pytest.raises(strideflow.StrideflowError, match="no sprint explains that"):
+        strideflow.read(written(tmp_path / "wrong.csv", unnamed=wrong))
+
+
+def test_a_sprint_in_g_does_not_pass_for_gravity_and_the_remedy_works(tmp_path):
+    path = tmp_path / "sprint.csv"
+    with pytest.raises(strideflow.StrideflowError, match="a sprint in g"):
+        strideflow.read(written(path, left_foot=sprinting(1 / 9.81)))
+    path.write_text(path.read_text().replace("(m/s2)", "(g)"))
+    assert len(strideflow.strides(strideflow.read(path))) > 20

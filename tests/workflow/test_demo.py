@@ -42,6 +42,11 @@ def test_every_released_table_keeps_its_columns(demo):
     assert released_names("column") - interface.columns(demo / "results") == set()
 
 
+def test_no_sensor_is_doubted(demo):
+    flags = ["misnamed", "remounted", "still", "flipped", "swapped"]
+    assert table(demo, "quality.csv")[flags].isna().all(axis=None)
+
+
 def decided(rows, unit):
     units = rows.groupby(["fold", unit])
     means = units[[name for name in rows if name.startswith(("p_", "score_"))]].mean()

@@ -69,7 +69,7 @@ def test_walking_and_standing_are_reported(project):
     assert shares.loc["mixed"].tolist() == pytest.approx([25, 15], abs=5)
     assert not shares.drop("mixed").any(axis=None)
     assert "running_only: true" in (project / "results/style/report.html").read_text()
-    assert "walking or standing" in " ".join(
+    assert "walking, standing or other movement" in " ".join(
         strideflow.predict(project, project / "mixed.csv")["warnings"]
     )
 

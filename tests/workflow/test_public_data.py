@@ -1,44 +1,97 @@
 """The public projects as they stand, with their cheaper models. `make validate` runs them all."""
 
+import numpy as np
+import pytest
 import yaml
 
-from support import assert_sound_intervals, metric, public_data, snakemake, table
+import gait_truth as truth
+import other_movements as other
+import strideflow
+from file_writing import written_sensors
+from support import FEET, assert_sound_intervals, metric, public_data, snakemake, table
 
 
-def run_only(tmp_path, name, studies, result="metrics.csv"):
+def run_only(tmp_path, name, studies, *results):
     (tmp_path / "only.yaml").write_text(
         yaml.safe_dump({"studies": studies, "permutations": 0, "batches": 2})
     )
     snakemake(
         tmp_path,
-        *(f"results/{study}/{result}" for study in studies),
+        *(
+            f"results/{study}/{result}"
+            for study in studies
+            for result in results or ["metrics.csv"]
+        ),
         "--configfile",
         public_data(name) / "config.yaml",
         tmp_path / "only.yaml",
     )
 
 
-def test_rbds(tmp_path):
-    recommended = {"models": ["recommended"], "protocols": ["unseen_runner"]}
+@pytest.fixture(scope="module")
+def rbds(tmp_path_factory):
+    folder, recommended = (
+        tmp_path_factory.mktemp("rbds"),
+        {"models": ["recommended"], "protocols": ["unseen_runner"]},
+    )
     studies = {
         "identification": recommended | {"protocols": ["holdout"]},
         "style": recommended,
         "force": {"models": ["fourier_pca", "no_sensor"], "protocols": ["unseen_runner"]},
     }
-    run_only(tmp_path, "rbds", studies)
-    assert metric(tmp_path, "identification", metric="balanced_accuracy") >= 0.99
-    assert (
-        metric(tmp_path, "style", sensors="left_foot+right_foot", metric="balanced_accuracy") >= 0.9
-    )
+    run_only(folder, "rbds", studies, "metrics.csv", "model.h5")
+    return folder
+
+
+def test_rbds(rbds):
+    assert metric(rbds, "identification", metric="balanced_accuracy") >= 0.99
+    assert metric(rbds, "style", sensors="left_foot+right_foot", metric="balanced_accuracy") >= 0.9
     sacrum, both, none = (
-        metric(tmp_path, "force", sensors=sensors, metric="rmse_bw")
+        metric(rbds, "force", sensors=sensors, metric="rmse_bw")
         for sensors in ("sacrum", "sacrum+right_shank", "none")
     )
     assert sacrum <= 0.14
     assert max(sacrum, both) < none
-    assert set(table(tmp_path, "quality.csv").status) == {"ok"}
-    for study in studies:
-        assert_sound_intervals(tmp_path, study)
+    assert set(table(rbds, "quality.csv").status) == {"ok"}
+    for study in ("identification", "style", "force"):
+        assert_sound_intervals(rbds, study)
+
+
+def test_predict_answers_each_runner_without_doubting_a_sensor(rbds):
+    for name in truth.rbds_sheet().index[1::3]:
+        result = strideflow.predict(rbds, public_data("rbds") / f"imu/{name}.csv")
+        assert (result["warnings"], result["skipped"]) == ([], {})
+        assert "unlike" not in str(result["studies"])
+
+
+@pytest.mark.parametrize("movement", [other.standing, other.noise, other.cycling, other.skipping])
+def test_predict_declines_what_is_not_running(rbds, tmp_path, movement):
+    values = movement(30, truth.RBDS_HZ)
+    sensors = {FEET[0]: values[:, 50:], FEET[1]: values[:, :-50]}
+    with pytest.raises(strideflow.StrideflowError, match="identification: The model reads running"):
+        strideflow.predict(rbds, written_sensors(tmp_path / "run.csv", truth.RBDS_HZ, **sensors))
+
+
+@pytest.mark.parametrize(
+    ("worn", "rate_hz", "said"),
+    [
+        (FEET[::-1], 150, "left_foot looks like a right foot"),
+        (("left_shank", "right_foot"), 150, "left_foot looks like a left shank"),
+        (FEET, 25, "left_foot has a rate of 25 Hz"),
+    ],
+)
+def test_predict_warns_of_another_place_or_rate(rbds, tmp_path, worn, rate_hz, said):
+    slowed = truth.slowed(rate_hz)
+    values = (slowed(truth.rbds_sensor("R05_35", site), truth.RBDS_HZ, None)[0] for site in worn)
+    file = written_sensors(tmp_path / "run.csv", rate_hz, **dict(zip(FEET, values, strict=True)))
+    assert said in str(strideflow.predict(rbds, file)["studies"]["style"]["warnings"])
+
+
+def test_predict_leaves_out_the_standing_before_a_run(rbds, tmp_path):
+    still = np.roll(other.standing(40, truth.RBDS_HZ), 100, axis=1)
+    sensors = {site: np.hstack([still, truth.rbds_sensor("R05_35", site)]) for site in FEET}
+    result = strideflow.predict(rbds, written_sensors(tmp_path / "run.csv", 150, **sensors))
+    assert result["studies"]["identification"]["prediction"] == "R05"
 
 
 def test_rbds_force_with_steps_cut_by_the_sensors(tmp_path):
@@ -65,7 +118,16 @@ def test_motionsense(tmp_path):
 
 
 def test_walkers_on_another_day(tmp_path):
-    run_only(tmp_path, "twodays", {"identification": {"models": ["recommended"]}})
+    run_only(
+        tmp_path,
+        "twodays",
+        {"identification": {"models": ["recommended"]}},
+        "metrics.csv",
+        "model.h5",
+    )
     for name in ("balanced_accuracy", "balanced_accuracy_per_recording"):
         assert metric(tmp_path, "identification", protocol="holdout", metric=name) >= 0.9
     assert metric(tmp_path, "identification", metric="eer") <= 0.08
+    answer = strideflow.predict(tmp_path, public_data("twodays") / "imu/U01_d1_06.csv")
+    assert answer["studies"]["identification"]["prediction"] == "U01"
+    assert "walking" not in str(answer["warnings"])

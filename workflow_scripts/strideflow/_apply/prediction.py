@@ -1,6 +1,6 @@
 """Everything that a project's final models say about a new run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from strideflow._apply.format_1.answers import with_old_signs
 from strideflow._apply.stored import model_paths, opened
@@ -10,7 +10,8 @@ from strideflow._gait.findings import NOT_RUNNING, idle_spans
 from strideflow._gait.measures.columns import stride_sites
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._gait.measures.summary import recording_summary
-from strideflow._models.storage import read_model
+from strideflow._gait.placement.novelty import known_activities
+from strideflow._models.storage import ModelFile, read_model
 from strideflow._prepare.cut import Unusable
 from strideflow._readers.run import PathLike, RunHints, as_paths, read_run
 from strideflow._signal.resample import duration
@@ -34,13 +35,14 @@ def _said_by(answers: Answers, run: NewRun) -> Json:
     }
 
 
-def _idle_warnings(run: NewRun) -> list[str]:
-    idle_s = duration(idle_spans(run.understood["activity"]))
+def _idle_warnings(run: NewRun, models: Iterable[ModelFile]) -> list[str]:
+    known = set.intersection(*(known_activities(file.about["profiles"]) for file in models))
+    idle_s = duration(idle_spans(run.understood["activity"], known))
     if run.overground or idle_s < _NOTABLE_IDLE_S:
         return []
     return [
-        f"{idle_s:.0f} s of this run are {NOT_RUNNING}. A model leaves them out, unless it was "
-        "trained on such movement."
+        f"{idle_s:.0f} s of this run are {NOT_RUNNING}. A model leaves out what it was not "
+        "trained on."
     ]
 
 
@@ -103,5 +105,5 @@ def predict(
         raise StrideflowError(f"No model applies to this run.{hint}\n{reasons}")
     looked_at = stride_sites(recording, about["stride_site"])
     summary = recording_summary(strides, run.understood, looked_at) if strides else None
-    warnings = [*run.warnings, *_idle_warnings(run)]
+    warnings = [*run.warnings, *_idle_warnings(run, stored.values())]
     return {"warnings": warnings, "studies": studies, "skipped": skipped, "strides": summary}

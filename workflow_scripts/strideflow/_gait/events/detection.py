@@ -51,6 +51,8 @@ _PAUSE_S = 1.6
 _SHORTEST_STRETCH_S = 2
 #: Without a toe-off, a stride is judged by the median of so many. Any gait needs so many in a row.
 _JUDGED_STRIDES, _FEWEST_IN_A_ROW = 3, 2
+#: Two strides are alike from this correlation, when each is cut into so many parts.
+_LIKE_FROM, _LIKENESS_PARTS = 0.65, 16
 
 
 def _in_a_row(holds: Array) -> Array:
@@ -124,11 +126,26 @@ def _all_events(streams: list[Stream], spans: list[Span]) -> Iterator[Events]:
             yield events
 
 
+def _resembles_a_neighbour(events: Events) -> Array:
+    """For each stride, by its correlation with the one before or after. Noise has no such strides."""
+    edges = np.linspace(events.contact[:-1], events.contact[1:], _LIKENESS_PARTS + 1, axis=1)
+    totals = np.cumsum(events.stretch.values, axis=1, dtype=float)
+    parts = np.diff(totals[:, edges.astype(int)])
+    parts -= parts.mean(axis=-1, keepdims=True)
+    # (quantity, axis, stride, part), so that the accelerometer and the gyroscope count alike.
+    shapes = parts.reshape(-1, 3, *parts.shape[1:])
+    shapes /= np.sqrt(np.sum(shapes**2, axis=(1, 3), keepdims=True)) + 1e-12
+    correlations = np.sum(shapes[:, :, :-1] * shapes[:, :, 1:], axis=(1, 3)).mean(axis=0)
+    is_like_next = correlations > _LIKE_FROM
+    return np.append(is_like_next, False) | np.insert(is_like_next, 0, False)
+
+
 def judged_strides(streams: list[Stream], spans: list[Span]) -> tuple[list[Span], list[Span]]:
     """Within the spans: when a foot's IMU shows running strides, and when it shows others."""
     running, others = list[Span](), list[Span]()
     for events in _all_events(streams, spans):
         strides_s, runs = _strides_s(events).round(3), _runs(events, has_stance=True)
+        runs &= _resembles_a_neighbour(events)
         is_other = ~runs & (np.ptp(strides_s, axis=1) < _PAUSE_S)
         running += map(tuple, strides_s[_in_a_row(runs)].tolist())
         others += map(tuple, strides_s[_in_a_row(is_other)].tolist())
