@@ -122,7 +122,8 @@ def describe_recording(section: Section, seen: Preview) -> None:
         section.table(caption, header[:columns], (line[:columns] for line in lines))
         withheld = withheld_lines(str(summary["withheld"]))
         section.table("Withheld, as the signal cannot support it", ("Measures", "Reason"), withheld)
-    sides = {foot["side"]: spoken(foot["site"]) for foot in seen["feet"]}
+    by_side = group_by(seen["feet"], lambda foot: foot["side"]).items()
+    sides = {side: " and ".join(spoken(foot["site"]) for foot in feet) for side, feet in by_side}
     strides = {side: f"strides at {site}" for side, site in sides.items()}
     section.charts(
         "Where the runner ran.", [_timeline(seen)], ACTIVITY_WORDS | strides, are_wide=True

@@ -13,6 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
+from strideflow._core.grouping import group_by
 from strideflow._core.recording import Stream
 from strideflow._core.types import Array, Span
 from strideflow._gait.activity.periodicity import repetition
@@ -21,7 +22,7 @@ from strideflow._signal.resample import common_spans, overlap, stretches
 from strideflow._signal.rhythm import coarse
 
 POINTS = 64
-_WINDOW_S, _SHORTEST_WINDOW_S, _MOST_WINDOWS = 4, 2.5, 6
+_WINDOW_S, _SHORTEST_WINDOW_S, _MOST_WINDOWS = 4, 2.5, 4
 #: Enough for a foot's roll at landing.
 _RATE_HZ = 75
 #: A window whose likeness to itself is under this has no mean stride worth the name.
@@ -30,7 +31,8 @@ _STEADY_FROM = 0.45
 
 def smoothed(values: Array, points: int) -> Array:
     """A moving mean round the stride, along the last axis."""
-    return np.mean([np.roll(values, lag - points // 2, -1) for lag in range(points)], axis=0)
+    around = np.arange(POINTS)[:, None] + np.arange(points) - points // 2
+    return values[..., around % POINTS].mean(axis=-1)
 
 
 def step_share(values: Array) -> float:
@@ -71,12 +73,13 @@ class Cycle:
             attitudes.append(attitudes[-1] @ step)
         return np.array(attitudes)
 
-    def fixed(self, vectors: Array) -> Array:
-        return np.einsum("pij,jp->ip", self.attitudes, vectors)
+    @cached_property
+    def fixed_acc(self) -> Array:
+        return np.einsum("pij,jp->ip", self.attitudes, self.acc)
 
     @cached_property
     def gravity(self) -> Array:
-        return self.fixed(self.acc).mean(axis=1)
+        return self.fixed_acc.mean(axis=1)
 
     @cached_property
     def up(self) -> Array:
@@ -84,7 +87,7 @@ class Cycle:
 
     @cached_property
     def velocity(self) -> Array:
-        return self.integral(self.fixed(self.acc))
+        return self.integral(self.fixed_acc)
 
     @cached_property
     def level_velocity(self) -> Array:
@@ -117,12 +120,15 @@ def _windows(spans: list[Span]) -> list[Span]:
 def cycles(streams: list[Stream], running: list[Span]) -> list[Cycle]:
     """Of one site, whose first stream is an accelerometer."""
     windows = _windows(overlap(common_spans(streams), running))
+    parts = stretches(streams, windows, streams[0].rate)
+    signals = [coarse(part.values, part.rate_hz, _RATE_HZ) for part in parts]
     found = []
-    for stretch in stretches(streams, windows, streams[0].rate):
-        values, rate_hz = coarse(stretch.values, stretch.rate_hz, _RATE_HZ)
-        stride_s, likeness = repetition(values[None], rate_hz)
-        if likeness[0] >= _STEADY_FROM:
-            stride_hz = stride_frequency(values[None], rate_hz, stride_s)
-            (stride,) = waveforms(harmonics(values[None], rate_hz, stride_hz), POINTS)
-            found.append(Cycle(float(stride_hz[0]), stride[:3], stride[3:]))
+    for alike in group_by(signals, lambda signal: signal[0].shape).values():
+        values, rate_hz = np.array([each for each, _ in alike]), alike[0][1]
+        stride_s, likeness = repetition(values, rate_hz)
+        if (is_steady := likeness >= _STEADY_FROM).any():
+            strides_hz = stride_frequency(values[is_steady], rate_hz, stride_s[is_steady])
+            strides = waveforms(harmonics(values[is_steady], rate_hz, strides_hz), POINTS)
+            for stride_hz, stride in zip(strides_hz, strides, strict=True):
+                found.append(Cycle(float(stride_hz), stride[:3], stride[3:]))
     return found

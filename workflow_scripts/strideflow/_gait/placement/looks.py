@@ -109,7 +109,7 @@ class Leg:
         pitching = smoothed(np.abs(pitch_deg_s), 3)[self._flat].mean() / root_mean_square(
             pitch_deg_s
         )
-        movements = (cycle.gyr, cycle.fixed(cycle.acc) - cycle.gravity[:, None])
+        movements = (cycle.gyr, cycle.fixed_acc - cycle.gravity[:, None])
         unrest = np.sum(
             [np.linalg.norm(each, axis=0) / root_mean_square(each) for each in movements], axis=0
         )
