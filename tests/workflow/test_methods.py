@@ -97,9 +97,10 @@ def test_windows_without_a_stride_are_warned_of(project, tmp_path):
         section_of(tmp_path, "style")[0]["warnings"]
     )
     assert "do not repeat" not in str(section_of(project, "style")[0]["warnings"])
-    for name, is_shuffled in (("0.csv", True), ("1.csv", False)):
-        answer = strideflow.predict(project, tmp_path / "data" / name)["studies"]["style"]
-        assert ("do not repeat" in str(answer["warnings"])) == is_shuffled
+    answer = strideflow.predict(project, tmp_path / "data/1.csv")["studies"]["style"]
+    assert "do not repeat" not in str(answer["warnings"])
+    with pytest.raises(strideflow.StrideflowError, match="12 s other movement"):
+        strideflow.predict(project, tmp_path / "data/0.csv")
 
 
 def test_tuning_alone_still_reports_the_training_that_it_starts_from(tmp_path):

@@ -20,6 +20,8 @@ _WINDOW_S, _HOP_S = 3.5, 0.5
 _SMOOTHING_S = 0.06
 #: Two strides match about as well as one, so the shortest lag this close to the best counts.
 _NEARLY_BEST = 0.85
+#: At a low rate one stride may end between two samples, and then matches much worse than two.
+_SLOW_BELOW_HZ, _NEARLY_BEST_IF_SLOW = 24, 0.55
 #: A longer lag compares too little of the window with itself.
 _LONGEST_LAG_SHARE = 0.6
 _FFT_MULTIPLE = 32
@@ -76,7 +78,8 @@ def rhythm(values: Array, rate_hz: float) -> Rhythm:
     likeness = _likeness(windows, longest + 1)
     before, at, after = (likeness[:, lags + step] for step in (-1, 0, 1))
     peaks = np.where((at > before) & (at >= after), at, 0)
-    repeats = (peaks > 0) & (peaks >= _NEARLY_BEST * peaks.max(axis=1, keepdims=True))
+    nearly_best = _NEARLY_BEST_IF_SLOW if rate_hz < _SLOW_BELOW_HZ else _NEARLY_BEST
+    repeats = (peaks > 0) & (peaks >= nearly_best * peaks.max(axis=1, keepdims=True))
     first = np.arange(len(time_s)), repeats.argmax(axis=1)
     lag, height = lags[first[1]], peaks[first]
     period_s = np.where(repeats.any(axis=1), lag / rate_hz, _LONGEST_STRIDE_S)

@@ -22,8 +22,9 @@ PROFILED_SAMPLES = 20
 _KNOWN_SHARE = 0.1
 #: In steps a minute. It tells what a run was, if its profile does not say.
 _WALKS_BELOW = 135
-#: A rate under this share of the slowest in training has lost what the model may read.
-_LOW_RATE_SHARE = 0.7
+#: A rate under this share of the slowest in training has lost what the model may read. Nearly all
+#: of a stride's signal is there at this rate, so a faster training counts as no faster.
+_LOW_RATE_SHARE, _AMPLE_RATE_HZ = 0.7, 200
 
 
 class RunProfile(TypedDict):
@@ -108,7 +109,7 @@ def worn_differences(
         elif is_unlike:
             yield f"the signal of {site} contradicts its name"
         slowest_hz = min((each["rate_hz"] for each in seen), default=0)
-        if worn["rate_hz"] < _LOW_RATE_SHARE * slowest_hz:
+        if worn["rate_hz"] < _LOW_RATE_SHARE * min(slowest_hz, _AMPLE_RATE_HZ):
             yield (
                 f"{site} has a rate of {worn['rate_hz']:.4g} Hz, where training runs had "
                 f"{slowest_hz:.4g} Hz or more"
