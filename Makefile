@@ -63,6 +63,7 @@ validate: $(READY)
 	$(BIN)/python tests/benchmarks/validation.py results/validation
 	$(BIN)/python tests/benchmarks/gait.py
 	$(BIN)/python tests/benchmarks/placement.py
+	$(BIN)/python tests/benchmarks/sensors.py
 
 # Runs every study under `paper` on a few simulated runners, and checks that all tables come out.
 paper: $(READY)

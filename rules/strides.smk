@@ -4,6 +4,7 @@ rule strides:
         layout.EVENTS,
         layout.STRIDES,
         layout.STRIDE_SUMMARIES,
+        layout.STRIDE_SITES,
 
 
 rule find_strides:
@@ -31,13 +32,14 @@ rule find_strides:
 
 
 rule tabulate_strides:
-    """Write the tables of events, strides and recordings."""
+    """Write the tables of events, strides, sites and recordings."""
     input:
         unpack(preparing.stride_table_input),
     output:
         events=layout.EVENTS,
         strides=layout.STRIDES,
         recordings=layout.STRIDE_SUMMARIES,
+        sites=layout.STRIDE_SITES,
     params:
         job=preparing.stride_table_params,
     log:

@@ -26,6 +26,7 @@ RBDS_SITES = (*FEET, "left_shank", "right_shank", "sacrum")
 WITHIN = {"contact_time_s": 0.01, "flight_time_s": 0.015, "duty_factor": 0.015}
 WITHIN |= {"strike_angle_deg": 2, "eversion_range_deg": 2}
 WITHIN_SHARE = {"cadence_steps_min": 0.01, "stride_time_s": 0.01, "peak_acc_g": 0.1}
+WITHIN |= {"stride_time_cv_percent": 0.3, "peak_force_bw": 0.1}
 WITHIN_SHARE |= {"peak_eversion_velocity_deg_s": 0.1}
 WITHIN_SHARE |= {"stride_length_m": 0.03, "stride_speed_m_s": 0.03}
 #: Of an asymmetry, in points or degrees. Flight is short, so that 5 ms are 5 points.

@@ -128,7 +128,7 @@ properties:
     type: [string, 'null']
     minLength: 1
     maxLength: 4096
-    description: A leg sensor to take [strides](strides.md) from, where there is no foot sensor
+    description: The sensor to take [strides](strides.md#which-sensor-counts) from, in place of the best one
   align_plate: {type: boolean, description: 'Move a force plate that is [out of step](studies/force.md#the-plate)
       with the sensors'}
   gpu:
@@ -1067,7 +1067,7 @@ properties:
             type: [string, 'null']
             minLength: 1
             maxLength: 4096
-            description: A leg sensor to take strides from; the project's, if none is given
+            description: The sensor to take strides from; the project's, if none is given
           alpha: {type: number, exclusiveMinimum: 0, maximum: 1000000000, exclusiveMaximum: 1, description: The
               risk of any false finding}
           label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column that names each recording's

@@ -17,15 +17,16 @@ from support import FEET, command_words, mixed_trial, trial, write_project
 RATE_HZ = 500
 #: Each lap of three minutes is standing, running, walking and running.
 LAP_S = (20, 60, 40, 60)
+FIVE_SITES = (*FEET, "left_shank", "right_shank", "sacrum")
 RUNNERS, RECORDINGS_EACH = 125, 4
 
 
-def write_outdoors(path, minutes):
+def write_outdoors(path, minutes, sites=FEET):
     laps = [
-        np.vstack([mixed_trial(site, RATE_HZ, LAP_S, lap) for site in FEET])
+        np.vstack([mixed_trial(site, RATE_HZ, LAP_S, lap) for site in sites])
         for lap in range(minutes // 3)
     ]
-    names = [f"{site}_{kind}_{axis}" for site in FEET for kind in ("acc", "gyr") for axis in "xyz"]
+    names = [f"{site}_{kind}_{axis}" for site in sites for kind in ("acc", "gyr") for axis in "xyz"]
     table = pd.DataFrame(np.hstack(laps).T.round(3), columns=names)
     table.insert(0, "time_s", table.index / RATE_HZ)
     table.to_csv(path, index=False)
@@ -49,6 +50,8 @@ def one_run(folder):
         "  contacts, and those over 1 s into a stop or a walk",
         f"{len(in_lap_s)}, {sum(is_idle & is_deep)}",
     )
+    seconds, peak_mb = measured(command_words("strides", folder / "five.csv", "--out", folder))
+    show("  an hour of five sensors", f"{seconds:.0f} s, {peak_mb:.0f} MB", "under 1,500 MB")
 
 
 def large_report(folder):
@@ -74,6 +77,7 @@ def large_report(folder):
 if len(sys.argv) > 1:
     for minutes in (6, 60):
         write_outdoors(Path(sys.argv[1], f"{minutes}.csv"), minutes)
+    write_outdoors(Path(sys.argv[1], "five.csv"), 60, FIVE_SITES)
 else:
     with tempfile.TemporaryDirectory() as name:
         one_run(Path(name))

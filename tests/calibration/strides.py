@@ -1,7 +1,7 @@
 """The interval of a left-right asymmetry. A cohort's sizes stand for strides per foot here."""
 
 from calibration.harness import Interval, experiments
-from strideflow._gait.measures.summary import asymmetry
+from strideflow._gait.measures.asymmetry import asymmetry
 
 STRIDE_SD_S, SIDE_ERROR_S = 0.008, 0.005
 

@@ -5,8 +5,7 @@ import pytest
 
 import other_movements as other
 from parts import PAPER
-from strideflow._gait.measures.strides import stride_rows
-from strideflow._gait.measures.summary import recording_summary
+from sensor_truth import measured
 from strideflow._gait.understanding import understand
 from strideflow._prepare.cut import Unusable
 from strideflow._prepare.windows import cut_windows
@@ -36,10 +35,8 @@ def test_running_only_leaves_them_out_of_the_windows():
 
 
 def summary_of(values, rate_hz=100):
-    recording = as_recording({"left_foot": values}, rate_hz)
-    understood = understand(recording)
-    rows = stride_rows(recording, None, understood)
-    return recording_summary(rows, understood, ["left_foot"]), rows
+    run = measured(as_recording({"left_foot": values}, rate_hz))
+    return run.summary, run.rows
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def test_mistakes_get_a_remedy(tmp_path):
     write_sensors(tmp_path / "run.csv", trial(), ("sacrum",), 100)
     run = strideflow.read(tmp_path / "run.csv")
     for call, message in (
-        (lambda: strideflow.strides(run), "no foot sensor.*`stride_site`"),
+        (lambda: strideflow.strides(run, stride_site="shank"), "no shank.*`stride_site`"),
         (lambda: strideflow.strides(tmp_path / "run.csv"), "takes a run"),
         (lambda: strideflow.read(tmp_path / "absent.csv"), "no such file"),
         (lambda: strideflow.read(), "[Gg]ive"),

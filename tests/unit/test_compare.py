@@ -192,8 +192,9 @@ def test_a_clipped_waveform_is_left_out_with_a_note():
     assert "peak_acc_g@left_foot" not in found.facts
 
 
-def test_a_recording_without_a_foot_asks_for_a_stride_site():
-    shank = {"right_shank": trial().sensor("right_shank", 200)}
-    with pytest.raises(Unusable, match="stride_site"):
-        cut(shank)
-    assert "cadence_steps_min@right_shank" in cut(shank, stride_site="right_shank").facts
+def test_a_recording_without_a_foot_is_cut_at_its_best_sensor_unless_another_is_named():
+    for site in ("right_shank", "sacrum"):
+        sensors = {site: trial().sensor(site, 200)}
+        assert f"cadence_steps_min@{site}" in cut(sensors).facts
+        with pytest.raises(Unusable, match="no left_shank sensor"):
+            cut(sensors, stride_site="left_shank")

@@ -68,16 +68,16 @@ def test_a_site_that_the_signal_leaves_open_is_asked_for(tmp_path, capsys, names
     assert not (tmp_path / "out").exists()
 
 
-def test_a_leg_gives_cadence_and_a_trunk_is_refused(tmp_path, capsys):
+def test_a_shank_or_a_trunk_is_measured_without_a_foot(tmp_path, capsys):
     write_sensors(tmp_path / "leg.csv", RUN, ("sacrum", "right_shank"))
     found = answer(capsys, tmp_path / "leg.csv")
     assert found["summary"]["cadence_steps_min"] == pytest.approx(
         120 * RUN.gait.stride_hz, rel=0.01
     )
-    assert found["summary"]["contact_time_s"] is None
-    assert "no foot sensor" in found["withheld"]["contact_time_s"]
-    assert main(["strides", str(tmp_path / "leg.csv"), "--site", "sacrum"]) == 1
-    assert "no sensor on a foot or a leg" in capsys.readouterr().err
+    assert found["summary"]["strides_from"] == "right_shank"
+    assert "no foot sensor" in found["withheld"]["stride_length_m"]
+    found = answer(capsys, tmp_path / "leg.csv", "--site", "sacrum")
+    assert found["summary"]["contacts"] == pytest.approx(40 * RUN.gait.stride_hz, abs=3)
 
 
 def test_a_run_without_running_says_so_and_still_shows_its_signal(tmp_path, capsys):

@@ -133,9 +133,9 @@ def test_an_unnamed_sensor_takes_a_sure_guess_and_says_so(measure):
     assert found == true
 
 
-def test_an_unnamed_trunk_is_refused_with_what_it_looks_like(tmp_path, capsys):
-    assert main(["strides", written(tmp_path / "run.csv", unnamed=SACRUM)]) == 1
-    assert "trunk" in capsys.readouterr().err
+def test_an_unsure_guess_is_asked_for_with_what_the_sensor_looks_like(tmp_path, capsys):
+    assert main(["strides", written(tmp_path / "run.csv", unnamed=SACRUM[:3])]) == 1
+    assert "above the knee" in capsys.readouterr().err
 
 
 def test_inspect_and_python_give_the_same_verdict(tmp_path):

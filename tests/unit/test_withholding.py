@@ -17,6 +17,8 @@ from support import as_recording, trial
 RUN = trial(duration_s=20)
 LEFT, RIGHT = (RUN.sensor(site, 400) for site in ("left_foot", "right_foot"))
 
+OF_A_FOOT = [column for column, measure in MEASURES.items() if measure.is_of_a_foot]
+
 
 def measured(rate_hz=400, **sensors):
     rows = stride_rows(as_recording(sensors, rate_hz), None)
@@ -51,7 +53,7 @@ def test_a_fault_withholds_what_it_spoils_and_says_why(change, gone, stays, reas
     assert summary[stays] == pytest.approx(measured(left_foot=LEFT)[1][stays], rel=0.05)
     assert summary["cadence_steps_min"] == pytest.approx(120 * RUN.gait.stride_hz, rel=0.02)
     for stride in strides[:-1].itertuples():
-        empty = {name for name in MEASURES if np.isnan(getattr(stride, name))}
+        empty = {name for name in OF_A_FOOT if np.isnan(getattr(stride, name))}
         assert empty == set(withheld_reasons(stride.withheld))
         assert np.isnan(stride.toe_off_s) == ("contact_time_s" in empty)
 

@@ -35,6 +35,12 @@ def test_quality_and_strides_name_those_recordings_and_no_other(project):
     assert strides.contact_time_s.notna().all()
 
 
+def test_each_sensors_own_figures_claim_no_side_for_them(project):
+    sites = table(project[0], "strides/sites.csv").query("measure == 'contact_time_s'")
+    assert len(sites) == 2 * len(project[1])
+    assert sorted(set(sites.recording[sites.side == "unknown"])) == SWAPPED
+
+
 def test_a_model_is_neither_trained_nor_tested_on_them_and_the_report_says_so(project):
     folder, rows = project
     used = set(table(folder, "style/predictions.csv").recording)

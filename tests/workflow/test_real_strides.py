@@ -66,6 +66,7 @@ def test_slow_insoles_give_cadence_and_nothing_else(tmp_path):
     np.testing.assert_allclose(found.true_cadence, sheet.true_cadence)
     np.testing.assert_allclose(found.cadence_steps_min, sheet.true_cadence, rtol=0.05)
     given = set(found.select_dtypes("number").dropna(axis=1, how="all")) - set(sheet)
+    given = {column.removesuffix("_left").removesuffix("_right") for column in given}
     assert given == {"contacts", "running_s", "cadence_steps_min", "stride_time_s"}
     assert found.withheld.str.contains("under 60 Hz").all()
     assert table(tmp_path, "strides/events.csv").toe_off_s.isna().all()

@@ -32,7 +32,8 @@ def test_the_commands_print_what_the_tutorial_shows(followed):
 
 def test_the_one_run_page_fits_any_window(followed, open_page):
     page = open_page(followed[0] / "one-run/report.html")
-    assert page.locator(".chart").count() == 1 + 4 + 2 + len(MEASURES)
+    of_a_foot = sum(measure.is_of_a_foot for measure in MEASURES.values())
+    assert page.locator(".chart").count() == 1 + 4 + 2 + of_a_foot
     assert_nothing_clipped(page)
     assert_in_words(page, ["cushioned_left_foot", "cushioned_right_foot"])
 

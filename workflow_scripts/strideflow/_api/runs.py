@@ -1,6 +1,7 @@
 """One run, without a project."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -13,8 +14,9 @@ from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Recording, Stream, channels_of
 from strideflow._core.types import Array, Span
 from strideflow._gait.findings import Understanding
-from strideflow._gait.measures.columns import STRIDE_COLUMNS, stride_sites
+from strideflow._gait.measures.columns import STRIDE_COLUMNS
 from strideflow._gait.measures.declared import MEASURES
+from strideflow._gait.measures.sources import stride_sites
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._gait.placement.advice import looks_of_unplaced, placement_warnings
 from strideflow._gait.understanding import understand
@@ -144,7 +146,7 @@ def strides(run: Run, *, stride_site: str | None = None) -> pd.DataFrame:
     run
         What `strideflow.read` returned.
     stride_site
-        A leg sensor to use, if the run has no foot sensor.
+        The sensor to use. Without it: the feet, else the shanks, else the trunk, else any other.
 
     Returns
     -------
@@ -161,11 +163,18 @@ def strides(run: Run, *, stride_site: str | None = None) -> pd.DataFrame:
         raise StrideflowError(
             "`strides` takes a run: call `strideflow.strides(strideflow.read(file))`."
         )
-    if not stride_sites(run._recording, stride_site):
+    sites = stride_sites(run._recording, stride_site)
+    lacks_it = stride_site is not None and stride_site not in sites
+    if not sites or (lacks_it and not sites[0].is_foot):
         hint = looks_of_unplaced(run._understood["placements"])
+        wanted = stride_site or "sensor on a known part of the body"
         raise StrideflowError(
-            f"The run has no foot sensor (it has: {listed(run.sites)}).{hint} Say where it was worn with "
-            "`sites` when reading it, or name a leg sensor as `stride_site`."
+            f"The run has no {wanted} (it has: {listed(run.sites)}).{hint} Say where it was worn "
+            "with `sites` when reading it, or name one of those as `stride_site`."
+        )
+    if lacks_it:
+        warnings.warn(
+            f"The run has no {stride_site}, so these are its feet's strides.", stacklevel=2
         )
     rows = stride_rows(run._recording, stride_site, run._understood)
     frame = pd.DataFrame(rows, columns=STRIDE_COLUMNS)

@@ -7,9 +7,7 @@ from strideflow._apply.stored import model_paths, opened
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Json
 from strideflow._gait.findings import NOT_RUNNING, idle_spans
-from strideflow._gait.measures.columns import stride_sites
-from strideflow._gait.measures.strides import stride_rows
-from strideflow._gait.measures.summary import recording_summary
+from strideflow._gait.measures.run import MeasuredRun
 from strideflow._gait.placement.novelty import known_activities
 from strideflow._models.storage import ModelFile, read_model
 from strideflow._prepare.cut import Unusable
@@ -97,13 +95,12 @@ def predict(
         except Unusable as reason:
             unusable[study] = reason
     skipped = {study: str(reason) for study, reason in unusable.items()}
-    strides = stride_rows(recording, about["stride_site"], run.understood)
-    if not studies and not strides:
+    measured = MeasuredRun(recording, run.understood, about.get("chosen_site"), mass_kg=mass_kg)
+    if not studies and not measured.rows:
         is_named_right = any(isinstance(reason, NotRunning) for reason in unusable.values())
         hint = "" if is_named_right else " `--site` names a file's sensor."
         reasons = "\n".join(f"- {study}: {reason}" for study, reason in skipped.items())
         raise StrideflowError(f"No model applies to this run.{hint}\n{reasons}")
-    looked_at = stride_sites(recording, about["stride_site"])
-    summary = recording_summary(strides, run.understood, looked_at) if strides else None
+    summary = measured.summary if measured.rows else None
     warnings = [*run.warnings, *_idle_warnings(run, stored.values())]
     return {"warnings": warnings, "studies": studies, "skipped": skipped, "strides": summary}

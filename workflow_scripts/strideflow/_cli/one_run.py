@@ -7,24 +7,29 @@ from pathlib import Path
 from strideflow._core.body import Gives, Site
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.files import marked, write_csv
-from strideflow._core.grouping import group_by
 from strideflow._core.recording import Recording
 from strideflow._core.types import Json
 from strideflow._gait.findings import Understanding, misnamed_sites
-from strideflow._gait.measures.columns import STRIDE_COLUMNS, rows_at, withheld_reasons
+from strideflow._gait.measures.columns import (
+    SITE_COLUMNS,
+    STRIDE_COLUMNS,
+    withheld_reasons,
+)
 from strideflow._gait.measures.preview import IN_FULL, preview
-from strideflow._gait.measures.strides import find_strides
-from strideflow._gait.measures.summary import few_strides_warnings, recording_summary
+from strideflow._gait.measures.readings import readings
+from strideflow._gait.measures.run import MeasuredRun
+from strideflow._gait.measures.sources import measured_sites
 from strideflow._gait.placement.advice import looks_of_unplaced, placement_warnings
 from strideflow._gait.placement.guessing import guessed_site
 from strideflow._gait.understanding import understand
 from strideflow._readers.recording import UNNAMED_SITE
 from strideflow._readers.run import RunHints, read_alone
+from strideflow._report import coach
 from strideflow._report.page import write_run_page
 from strideflow._report.recording_view import describe_recording, overview
 from strideflow._report.section import Section
 
-_TABLE, _PAGE = "strides.csv", "report.html"
+_TABLE, _SITES, _PAGE = "strides.csv", "sites.csv", "report.html"
 
 
 def _took(what: str, site: str) -> str:
@@ -67,36 +72,29 @@ def _read(files: Sequence[str], hints: RunHints) -> Recording:
     return recording
 
 
-def _stride_sites(
-    recording: Recording, files: Sequence[str], understood: Understanding
-) -> list[Site]:
-    """The feet, or else one sensor of each leg."""
+def _refuse_unplaced(recording: Recording, files: Sequence[str], understood: Understanding) -> None:
     sites = recording.worn_sites
-    upwards = sorted(sites, key=lambda site: site.height)
-    landing = (site for site in upwards if site.gives(Gives.CONTACTS))
-    legs = group_by(landing, lambda site: site.side)
-    chosen = [site for site in sites if site.is_foot] or [of_leg[0] for of_leg in legs.values()]
-    if chosen and UNNAMED_SITE not in sites:
-        return chosen
+    if measured_sites(recording) and UNNAMED_SITE not in sites:
+        return
     if not sites:
         raise StrideflowError(
-            f"{listed(files)}: there is no accelerometer or gyroscope. Give the file of a sensor "
-            "on a foot or a leg."
+            f"{listed(files)}: there is no accelerometer, gyroscope or force plate. Give the file of "
+            "a sensor that the runner wore."
         )
     found = "does not say where its sensor was worn"
     if UNNAMED_SITE not in sites:
-        found = f"has no sensor on a foot or a leg (it has: {listed(sites)})"
+        found = f"has no sensor on a known part of the body (it has: {listed(sites)})"
     hint = looks_of_unplaced(understood["placements"])
     raise StrideflowError(
-        f"{listed(files)}: the run {found}.{hint} Say where with `--site`, once per file, as in "
-        "`--site left_foot` or `--site right_shank`. A trunk or an arm gives no strides."
+        f"{listed(files)}: the run {found}.{hint} Say where with `--site`, once per file: such as "
+        "left_foot, right_shank, sacrum, pocket or wrist."
     )
 
 
 def _refuse_overwriting(files: Sequence[str], out: Path) -> None:
     if out.exists() and not out.is_dir():
         raise StrideflowError(f"{out} is a file. Give `--out` a folder.")
-    for name in (_TABLE, _PAGE):
+    for name in (_TABLE, _SITES, _PAGE):
         if (out / name).resolve() in (Path(file).resolve() for file in files):
             raise StrideflowError(
                 f"{out / name} would be overwritten. Give `--out` another folder."
@@ -115,26 +113,29 @@ def one_run(
         _refuse_overwriting(files, out)
     recording = _read(files, RunHints(sites, None, rate_hz, trust_sites))
     understood = understand(recording)
-    stride_sites = _stride_sites(recording, files, understood)
-    rows = rows_at(find_strides(recording, understood, stride_sites), stride_sites)
-    recording.warnings += [
-        *placement_warnings(understood["placements"]),
-        *few_strides_warnings(rows),
-    ]
-    explained = {*(row["site"] for row in rows), *misnamed_sites(understood["placements"])}
-    if rows and (idle := set(stride_sites) - explained):
+    _refuse_unplaced(recording, files, understood)
+    run = MeasuredRun(recording, understood)
+    recording.warnings += [*placement_warnings(understood["placements"]), *run.warnings]
+    explained = {*(row["site"] for row in run.rows), *misnamed_sites(understood["placements"])}
+    if run.rows and (idle := set(run.sites) - explained):
         recording.warnings.append(f"No running strides were found at {listed(sorted(idle))}.")
-    summary = recording_summary(rows, understood, stride_sites)
-    seen = preview(recording, understood["activity"], rows, summary, IN_FULL)
+    seen = preview(recording, understood["activity"], run.rows, run.summary, IN_FULL)
+    read = readings(run)
     if out:
-        write_csv(out / _TABLE, marked(rows, simulated=False), (*STRIDE_COLUMNS, "simulated"))
+        write_csv(out / _TABLE, marked(run.rows, simulated=False), (*STRIDE_COLUMNS, "simulated"))
+        write_csv(out / _SITES, marked(run.by_site, simulated=False), (*SITE_COLUMNS, "simulated"))
         title = " and ".join(Path(file).name for file in files)
         section = Section("run", title, simulated=False, warnings=recording.warnings)
-        describe_recording(section, seen)
+        coach.describe_run(section, run.summary, read)
+        describe_recording(section, seen, lists_measures=False)
         write_run_page(out / _PAGE, section.plain())
     return {
-        "summary": {"recording": recording.name, "runner": None, **summary, "simulated": False},
-        "withheld": withheld_reasons(str(summary["withheld"])),
+        "summary": {"recording": recording.name, "runner": None, **run.summary, "simulated": False},
+        "pace_s_per_km": coach.pace_s_per_km(run.summary),
+        "measures": read,
+        "reference": coach.reference_line(run.summary) if read else None,
+        "sites": run.by_site,
+        "withheld": withheld_reasons(str(run.summary["withheld"])),
         "warnings": recording.warnings,
         "overview": overview(seen),
         "page": str(out / _PAGE) if out else None,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from strideflow._core.types import Json
 from strideflow._core.words import capitalised, counted, spoken, with_unit, words_of
+from strideflow._report import coach
 from strideflow._report.measures import measure_lines, withheld_lines
 
 
@@ -17,14 +18,18 @@ def _measures(values: Json) -> Iterator[str]:
             yield f"  {capitalised(words_of(name))}: {with_unit(f'{value:.3g}', name)}"
 
 
+def _withheld(summary: Json, indent: str) -> Iterator[str]:
+    for measures, reason in withheld_lines(summary["withheld"]):
+        yield f"{indent}Withheld, as {reason}: {measures.lower()}."
+
+
 def _stride_measures(summary: Json) -> Iterator[str]:
     lines = measure_lines(summary)
     if any(line.left_against_right for line in lines):
-        yield f"  {'':24}{'Median':16}Left minus right (95% interval)"
+        yield f"  {'':25}{'Median':16}Left minus right (95% interval)"
     for line in lines:
-        yield f"  {line.name:24}{line.median:16}{line.left_against_right}".rstrip()
-    for measures, reason in withheld_lines(summary["withheld"]):
-        yield f"  Withheld, as {reason}: {measures.lower()}."
+        yield f"  {line.name:25}{line.median:16}{line.left_against_right}".rstrip()
+    yield from _withheld(summary, "  ")
 
 
 def _error_rate(result: Json, name: str) -> str:
@@ -102,10 +107,24 @@ def verify(result: Json) -> Iterator[str]:
     yield from _warnings(result["warnings"])
 
 
+def _aligned(table: coach.Table) -> Iterator[str]:
+    rows = [("", *table.header[1:]), *table.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    yield f"{table.caption}:"
+    yield from (f"  {'  '.join(map(str.ljust, row, widths))}".rstrip() for row in rows)
+
+
 def strides(result: Json) -> Iterator[str]:
+    summary, readings = result["summary"], result["measures"]
     yield result["overview"]
-    if result["summary"]["contacts"]:
-        yield from _stride_measures(result["summary"])
+    if readings:
+        headline = coach.headline(summary).items()
+        yield " ".join(f"{name}: {text}." for name, text in headline)
+        for table in coach.tables(summary, readings):
+            yield from _aligned(table)
+        yield from coach.asymmetry_lines(summary, readings)
+        yield result["reference"]
+        yield from _withheld(summary, "")
     yield from _warnings(result["warnings"])
     if result["page"]:
         yield f"Report: {result['page']}"

@@ -4,7 +4,7 @@ A site or a channel is still its name, so files and tables hold it as plain text
 is read here and nowhere else.
 """
 
-from enum import Enum, StrEnum, auto
+from enum import Flag, StrEnum, auto
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,43 +42,64 @@ class Segment(StrEnum):
     #: Somewhere on a leg.
     LEG = "leg"
     THIGH = "thigh"
+    POCKET = "pocket"
     TRUNK = "trunk"
     ARM = "arm"
     OTHER = "other"
+    #: No part of the body.
+    PLATE = "plate"
 
 
-class Gives(Enum):
+class Gives(Flag):
     """What a sensor can show of running, by where it is worn."""
 
+    NOTHING = 0
+    #: The rhythm of the steps.
+    CADENCE = auto()
     #: When its own leg lands.
     CONTACTS = auto()
-    #: A moment of rest in each stance, from which toe-off, angles and distance follow.
+    #: The shock of landing.
+    IMPACT = auto()
+    #: How long a foot is down.
+    STANCE = auto()
+    #: A moment of rest in each stance, from which angles and distance follow.
     FOOT_FLAT = auto()
+    #: The shock along the tibia.
+    AXIAL_SHOCK = auto()
     #: The body's rise and fall with each step, which mirrors the ground's force.
     BOUNCE = auto()
+    #: That force itself.
+    FORCE = auto()
 
 
 class Anatomy(NamedTuple):
     #: A site is on the first segment for which its name holds one of these.
     words: tuple[str, ...]
-    gives: tuple[Gives, ...]
+    gives: Gives
 
 
+_OF_A_LEG = Gives.CADENCE | Gives.CONTACTS | Gives.IMPACT
 #: From the ground up, in segments and in words.
 SEGMENTS = {
     Segment.FOOT: Anatomy(
-        ("foot", "shoe", "insole", "dorsum", "heel"), (Gives.CONTACTS, Gives.FOOT_FLAT)
+        ("foot", "shoe", "insole", "dorsum", "heel"), _OF_A_LEG | Gives.STANCE | Gives.FOOT_FLAT
     ),
-    Segment.SHANK: Anatomy(("ankle", "tibia", "shank", "shin", "calf"), (Gives.CONTACTS,)),
-    Segment.LEG: Anatomy(("leg",), (Gives.CONTACTS,)),
-    Segment.THIGH: Anatomy(("thigh",), (Gives.CONTACTS,)),
+    Segment.SHANK: Anatomy(
+        ("ankle", "tibia", "shank", "shin", "calf"), _OF_A_LEG | Gives.STANCE | Gives.AXIAL_SHOCK
+    ),
+    Segment.LEG: Anatomy(("leg",), _OF_A_LEG),
+    Segment.THIGH: Anatomy(("thigh",), _OF_A_LEG),
+    Segment.POCKET: Anatomy(("pocket",), Gives.CADENCE),
     Segment.TRUNK: Anatomy(
         ("hip", "sacr", "pelvi", "waist", "lumbar", "back", "trunk", "torso", "stern", "chest"),
-        (Gives.BOUNCE,),
+        Gives.CADENCE | Gives.IMPACT | Gives.STANCE | Gives.BOUNCE,
     ),
-    Segment.ARM: Anatomy(("arm", "wrist", "hand"), ()),
-    Segment.OTHER: Anatomy(("",), ()),
+    Segment.ARM: Anatomy(("arm", "wrist", "hand", "watch", "phone"), Gives.CADENCE),
+    Segment.OTHER: Anatomy(("",), Gives.NOTHING),
+    Segment.PLATE: Anatomy((), Gives.CADENCE | Gives.STANCE | Gives.FORCE),
 }
+#: A trunk's sensor is on the middle of the pelvis if its name holds one of these.
+_ON_THE_PELVIS = ("sacr", "pelvi", "waist", "lumbar", "lower_back", "low_back", "lowerback")
 _WORDS = [(word, segment) for segment, anatomy in SEGMENTS.items() for word in anatomy.words]
 
 
@@ -92,11 +113,15 @@ class Site(str):
 
     @property
     def segment(self) -> Segment:
-        return _WORDS[self.height][1]
+        return Segment.PLATE if self == PLATE else _WORDS[self.height][1]
 
     @property
     def is_foot(self) -> bool:
         return self.segment == Segment.FOOT
+
+    @property
+    def is_on_pelvis(self) -> bool:
+        return any(word in self.lower() for word in _ON_THE_PELVIS) and self.side is None
 
     def gives(self, signal: Gives) -> bool:
         return signal in SEGMENTS[self.segment].gives

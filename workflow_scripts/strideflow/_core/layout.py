@@ -14,6 +14,7 @@ BATCH_STRIDES = "results/work/strides/{batch}.json"
 PREVIEWS = "results/work/previews/{batch}.json"
 EVENTS = "results/strides/events.csv"
 STRIDES = "results/strides/strides.csv"
+STRIDE_SITES = "results/strides/sites.csv"
 STRIDE_SUMMARIES = "results/strides/recordings.csv"
 
 STUDY_FOLDER = "results/{study}"

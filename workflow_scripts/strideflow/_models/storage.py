@@ -29,7 +29,8 @@ class Provenance(Statistics):
     label: str | None
     #: The study's headline protocol.
     protocol: str
-    stride_site: str | None
+    #: The config's own `stride_site`. Older files lack it.
+    chosen_site: NotRequired[str | None]
     #: What all of the project's files had in common.
     usual_file: FileHints
 

@@ -107,7 +107,7 @@ def _agree_on(sorting: _Sorting, fact: str) -> str | float:
         if (found := recording.facts[fact]) != usual:
             reason = (
                 f"It was cut with `{fact}` {found}, and most recordings with {usual}. "
-                f"The two do not compare. Set `{fact}` to one that all have."
+                "The two do not compare. Set `stride_site` to a sensor that all have."
             )
             sorting.leave_out(name, reason, bad=False)
     return usual

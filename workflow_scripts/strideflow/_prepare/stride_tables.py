@@ -1,4 +1,4 @@
-"""Write the tables of events, strides and recordings."""
+"""Write the tables of events, strides, sites and recordings."""
 
 import logging
 
@@ -8,6 +8,7 @@ from strideflow._core.files import marked, write_csv
 from strideflow._core.types import Record, SheetCells
 from strideflow._gait.measures.columns import (
     EVENT_COLUMNS,
+    SITE_COLUMNS,
     STRIDE_COLUMNS,
     RecordingStrides,
     rows_at,
@@ -20,6 +21,7 @@ class StrideTables(TypedDict):
     events: str
     strides: str
     recordings: str
+    sites: str
 
 
 def _with_facts(summaries: list[Record], facts: dict[str, SheetCells]) -> list[Record]:
@@ -44,17 +46,29 @@ def write_stride_tables(
     """Recordings come in the order of the sheet."""
     strides: list[Record] = []
     summaries: list[Record] = []
+    by_site: list[Record] = []
     for name, recording in quality["recordings"].items():
         if name in found and (summary := found[name]["summary"]):
             strides += rows_at(found[name]["strides"], found[name]["sites"])
+            by_site += found[name]["by_site"]
             summaries.append({"recording": name, "runner": recording["runner"], **summary})
     if not summaries:
         log = logging.getLogger("strideflow")
-        log.info("No strides: there is no foot sensor or `stride_site`.")
+        log.info("No strides: no site names a part of the body.")
     events = ({column: row[column] for column in EVENT_COLUMNS} for row in strides)
     write_csv(paths["events"], marked(events, simulated), EVENT_COLUMNS)
     write_csv(paths["strides"], marked(strides, simulated), STRIDE_COLUMNS)
+    write_csv(paths["sites"], marked(by_site, simulated), SITE_COLUMNS)
     summaries = list(marked(summaries, simulated))
-    columns = ["recording", "runner", "contacts", "running_s", *MEASURES, "withheld"]
+    columns = [
+        "recording",
+        "runner",
+        "contacts",
+        "running_s",
+        "distance_m",
+        "strike_type",
+        *MEASURES,
+        "withheld",
+    ]
     columns += dict.fromkeys(column for row in summaries for column in row)
     write_csv(paths["recordings"], _with_facts(summaries, facts), columns)

@@ -65,12 +65,6 @@ class Project:
         ]
 
     @property
-    def stride_site(self) -> str | None:
-        """The project's, or else that of a study."""
-        of_studies = (plan.stride_site for plan in self.plans.values())
-        return self.config["stride_site"] or next(filter(None, of_studies), None)
-
-    @property
     def statistics(self) -> Statistics:
         return subset(self.config, Statistics)
 

@@ -6,18 +6,19 @@ from collections.abc import Iterable, Iterator
 
 import yaml
 
+from strideflow._core.body import PLATE, Site
 from strideflow._core.files import write_text
 from strideflow._core.paths import CONFIG, WORKFLOW
 from strideflow._core.types import Json
 from strideflow._core.yaml_files import packaged
-from strideflow._gait.measures.declared import MEASURES, Measure
+from strideflow._gait.measures.declared import MEASURES, Measure, Need
 from strideflow._project.config import config_schema, preset_of
 from strideflow._project.registry import STUDIES
 
 SCHEMA_FILE = CONFIG / "schemas" / "config.schema.yaml"
 KEYS_PAGE = WORKFLOW / "docs" / "keys.md"
 STRIDES_PAGE = WORKFLOW / "docs" / "strides.md"
-_MEASURES_HEADER = ["Column", "Definition", "Needs", "Left minus right", "Source"]
+_MEASURES_HEADER = ["Column", "Definition", "From", "Needs", "Left minus right", "Source"]
 _INTRODUCTION = """# Keys
 
 Every key of `config.yaml`. [Configuration](configuration.md) explains selectors, presets and protocols.
@@ -86,10 +87,14 @@ def _table(title: str, schema: Json, presets: dict[str, Json]) -> str:
 
 
 def _measure_row(measure: Measure) -> list[str]:
-    needs = ", ".join(str(need.name).lower() for need in measure.needs)
+    sites = (Site(each) for each in ("foot", "shank", "trunk", "thigh", "pocket", "wrist", PLATE))
+    shown = [site.replace(PLATE, "plate") for site in sites if measure.is_shown_at(site)]
+    where = "any" if "wrist" in shown else ", ".join(shown)
+    of_signal = measure.needs & ~(Need.SHANK | Need.TRUNK | Need.PLATE)
+    needs = ", ".join(str(need.name).lower() for need in of_signal)
     needs = needs.replace("_", " ").replace("imu", "IMU")
     unit = {"percent": "%", "difference": measure.name.unit, None: ""}[measure.asymmetry]
-    return [f"`{measure.column}`", measure.definition, needs, unit, measure.source]
+    return [f"`{measure.column}`", measure.definition, where, needs, unit, measure.source]
 
 
 def strides_page() -> str:

@@ -26,7 +26,7 @@ class ProjectSettings(ReadingSettings, Statistics):
     ]
     stride_site: Annotated[
         Text | None,
-        "A leg sensor to take [strides](strides.md) from, where there is no foot sensor",
+        "The sensor to take [strides](strides.md#which-sensor-counts) from, in place of the best one",
     ]
     align_plate: Annotated[
         bool,

@@ -29,7 +29,7 @@ def listed_measures(columns: Iterable[str]) -> str:
     return capitalised(", ".join(map(measure_words, columns)))
 
 
-def _left_against_right(summary: StrideSummary, measure: Measure) -> str:
+def left_against_right(summary: StrideSummary, measure: Measure) -> str:
     column = measure.asymmetry_column
     if summary.get(column) is None:
         return ""
@@ -44,7 +44,7 @@ def measure_lines(summary: StrideSummary) -> list[MeasureLine]:
         MeasureLine(
             capitalised(measure.name.words),
             measure.name.with_unit(shown(summary[column])),
-            _left_against_right(summary, measure),
+            left_against_right(summary, measure),
         )
         for column, measure in MEASURES.items()
         if summary[column] is not None

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from strideflow._core.body import MOTION, Quantity
+from strideflow._core.body import MOTION, Quantity, Site
 from strideflow._core.grouping import group_by
 from strideflow._core.types import Json
 from strideflow._core.words import capitalised, clock, counted, spoken
 from strideflow._gait.findings import ACTIVITY_WORDS, activity_words, by_kind
-from strideflow._gait.measures.columns import NO_STRIDES, withheld_reasons
+from strideflow._gait.measures.columns import NO_SIDE, NO_STRIDES, withheld_reasons
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.preview import Foot, Preview, Trace
 from strideflow._report.charts import Chart, padded
@@ -27,13 +27,13 @@ def overview(seen: Preview) -> str:
     for site, seconds in seen["short_s"].items():
         text += f" The {spoken(site)} has only {clock(seconds)}."
     if seen["summary"] is None:
-        return f"{text} It has no foot sensor or stride site, so no strides were looked for."
+        return f"{text} No site names a part of the body, so no strides were looked for."
     if not seen["feet"]:
         reason = withheld_reasons(str(seen["summary"]["withheld"]))["stride_time_s"]
         if reason == NO_STRIDES:
             return f"{text} No running strides were found."
         return f"{text} No strides were measured: {reason}."
-    sites = " and ".join(spoken(foot["site"]) for foot in seen["feet"])
+    sites = " and ".join(dict.fromkeys(spoken(foot["site"]) for foot in seen["feet"]))
     return f"{text} {counted(int(seen['summary']['contacts'] or 0), 'running contact')} at {sites}."
 
 
@@ -69,11 +69,11 @@ def _signal(seen: Preview, pieces: list[Trace]) -> Json:
         title = f"{capitalised(spoken(site))}: {_measured(quantity)}"
     highest = max(max(piece["size"]) for piece in pieces) or 1
     chart = Chart(title, "Time (s)", seen["excerpt"], (0, 1.05 * highest))
-    foot = next((foot for foot in seen["feet"] if foot["site"] == site), None)
+    feet = [foot for foot in seen["feet"] if foot["site"] == site]
     for piece in pieces:
-        style = foot["side"] if foot else "signal"
+        style = feet[0]["side"] if len(feet) == 1 else "signal"
         chart.line(np.array(piece["time_s"]), np.array(piece["size"]), style)
-    if foot:
+    for foot in feet:
         chart.rules(np.array(foot["contacts_s"]), "contact")
         chart.rules(np.array(foot["toe_offs_s"]), "toe-off")
     return chart.plain()
@@ -105,25 +105,35 @@ def _strides(section: Section, seen: Preview, sides: dict[str, str]) -> None:
     feet, summary = seen["feet"], seen["summary"] or {}
     having = {name: [foot for foot in feet if name in foot["mean_stride"]] for name in MOTION}
     means = [_mean_stride(some, quantity) for quantity, some in having.items() if some]
-    section.charts("The mean stride of each foot, ± SD.", means, sides, are_wide=True)
+    section.charts("The mean stride, ± SD.", means, sides, are_wide=True)
     # The strides that are left of a withheld measure would mislead.
     measures = [name for name in feet[0]["over_time"] if summary.get(name) is not None]
+    measures = [
+        name
+        for name in measures
+        if any(np.isfinite(foot["over_time"][name]).any() for foot in feet)
+    ]
     caption = "Measures over time. In a long run, each dot is the median of several strides."
     section.charts(caption, [_over_time(seen, measure) for measure in measures], sides)
 
 
-def describe_recording(section: Section, seen: Preview) -> None:
+def _leg_words(foot: Foot) -> str:
+    site, side = spoken(foot["site"]), foot["side"]
+    return site if side == NO_SIDE or Site(foot["site"]).side == side else f"{site}, {side} steps"
+
+
+def describe_recording(section: Section, seen: Preview, lists_measures: bool = True) -> None:
     section.sentence = overview(seen)
     if summary := seen["summary"]:
-        lines = measure_lines(summary)
+        lines = measure_lines(summary) if lists_measures else []
         columns = 3 if any(line.left_against_right for line in lines) else 2
         header = ("Measure", "Median", "Left minus right (95 % interval)")
-        caption = "Stride measures. With two feet, the mean of their medians"
+        caption = "Stride measures. With both sides, the mean of their medians"
         section.table(caption, header[:columns], (line[:columns] for line in lines))
         withheld = withheld_lines(str(summary["withheld"]))
         section.table("Withheld, as the signal cannot support it", ("Measures", "Reason"), withheld)
     by_side = group_by(seen["feet"], lambda foot: foot["side"]).items()
-    sides = {side: " and ".join(spoken(foot["site"]) for foot in feet) for side, feet in by_side}
+    sides = {side: " and ".join(map(_leg_words, feet)) for side, feet in by_side}
     strides = {side: f"strides at {site}" for side, site in sides.items()}
     section.charts(
         "Where the runner ran.", [_timeline(seen)], ACTIVITY_WORDS | strides, are_wide=True

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from strideflow._core.types import Json, Span
 
 #: The widths, in characters, below which page.css can turn a table's rows into lists.
-TABLE_WIDTHS = (30, 45, 60, 80, 100, 120, 140)
+TABLE_WIDTHS = (30, 38, 45, 60, 80, 100, 120, 140)
 #: page.css lets a longer word break anywhere.
 _LONGEST_WORD = 18
 _CELL_PADDING = 1.5
@@ -77,6 +77,8 @@ class Section:
     simulated: bool
     sentence: str = ""
     gauge: Gauge | None = None
+    #: A few figures in large type, by their names.
+    headline: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     blocks: list[Json] = field(default_factory=list)
     #: The heading that further blocks are folded under. Blocks without one are in view.

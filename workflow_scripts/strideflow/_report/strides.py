@@ -49,8 +49,8 @@ def strides_section(rows: list[dict[str, str]], simulated: bool) -> Section:
     contacts = [int(row["contacts"]) for row in rows]
     section.text(
         f"The sensors show {counted(sum(contacts), 'running contact')} in {np.count_nonzero(contacts)} of "
-        f"{counted(len(rows), 'recording')} with a foot or stride sensor. results/strides/ has every stride, "
-        "and each recording's left-right asymmetries with their intervals."
+        f"{counted(len(rows), 'recording')} that could be measured. results/strides/ has every stride, "
+        "each sensor's own figures, and each recording's left-right asymmetries with their intervals."
     )
     spreads = []
     for measure in MEASURES:

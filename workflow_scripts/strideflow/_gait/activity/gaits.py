@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from strideflow._core.body import Gives, Quantity
+from strideflow._core.body import Gives, Quantity, Segment
 from strideflow._core.recording import GRAVITY, Piece, Recording, Stream
 from strideflow._core.types import Array, Span
 from strideflow._gait.findings import Activity
@@ -78,7 +78,8 @@ def _signs_of_piece(stream: Stream, piece: Piece, time_s: Array) -> _Signs:
     upward = over(_FLIGHT_S, (values * mean).sum(axis=0) / (mean_size + 1e-9))
     flies = at_ticks(over(_EFFORT_S, upward < _FLIGHT_BELOW_M_S2)) > 0
     swings = at_ticks(mean_size) > _SWINGING_FROM_M_S2
-    needs_no_flight = stream.gravity_free or stream.site.gives(Gives.CONTACTS)
+    on_a_leg = stream.site.gives(Gives.CONTACTS) or stream.site.segment == Segment.POCKET
+    needs_no_flight = stream.gravity_free or on_a_leg
 
     beat = rhythm(values, rate_hz)
     window = beat.nearest(time_s)

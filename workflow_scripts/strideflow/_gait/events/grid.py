@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from strideflow._core.body import Side
 from strideflow._core.types import Array
 from strideflow._signal.resample import Stretch
 
@@ -18,6 +19,11 @@ def samples(seconds: float) -> int:
 
 def unit(vector: Array) -> Array:
     return vector / max(float(np.linalg.norm(vector)), 1e-12)
+
+
+def main_axis(vectors: Array) -> Array:
+    """The direction that holds most of their power, with either sign."""
+    return np.linalg.eigh(vectors @ vectors.T)[1][:, -1]
 
 
 def highest(values: Array, start: int, stop: int) -> int:
@@ -48,6 +54,20 @@ class FootPath:
 
 
 @dataclass
+class Bounce:
+    """What a sensor on the trunk gives."""
+
+    #: In m/s², without gravity, for each sample.
+    upward: Array
+    forward: Array
+    #: For each contact, what its contact time follows from (`trunk.py`).
+    loaded_s: Array
+    swing_s: Array
+    #: The mean acceleration upwards, which a true sensor reads as 1 g.
+    gravity_m_s2: float
+
+
+@dataclass
 class Events:
     """Sample indices into `stretch`, one per contact."""
 
@@ -58,11 +78,26 @@ class Events:
     next_contact: Array
     #: For a foot with an accelerometer and a gyroscope.
     path: FootPath | None = None
+    bounce: Bounce | None = None
+    #: Of each contact, for a sensor that sees both feet and can tell them apart.
+    sides: list[Side | None] | None = None
 
     @classmethod
     def of_contacts(cls, stretch: Stretch, contact: Array) -> "Events":
         unknown = np.full(len(contact), UNKNOWN)
         return cls(stretch, contact, unknown, unknown, unknown)
+
+    @property
+    def has_every_step(self) -> bool:
+        """As a trunk or a plate has. A leg has only its own."""
+        return bool((self.next_contact[:-1] > self.contact[1:]).any())
+
+    @property
+    def stride(self) -> Array:
+        """Each contact's stride in samples. One that ends a bout takes its neighbours'."""
+        is_whole = self.next_contact != UNKNOWN
+        whole = (self.next_contact - self.contact)[is_whole]
+        return np.interp(self.contact, self.contact[is_whole], whole)
 
     def seconds(self, indices: Array) -> Array:
         return np.where(indices == UNKNOWN, np.nan, self.stretch.start_s + indices / RATE_HZ)

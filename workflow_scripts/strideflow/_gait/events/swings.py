@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from strideflow._core.types import Array
-from strideflow._gait.events.grid import RATE_HZ, samples, unit
+from strideflow._gait.events.grid import RATE_HZ, main_axis, samples, unit
 from strideflow._signal.filters import lowpass, moving_mean
 from strideflow._signal.rhythm import rhythm
 
@@ -75,7 +75,7 @@ def pitch_axis(gyr: Array, acc: Array | None) -> Array:
     Three cues vote: the limb is never still during the swing, the swing is followed by
     a disturbance of the rotation, and by the jolt of landing.
     """
-    axis = np.linalg.eigh(gyr @ gyr.T)[1][:, -1]
+    axis = main_axis(gyr)
     pitch = axis @ gyr
     scale = min(1.0, float(np.median(rhythm(gyr, RATE_HZ).period_s)) / _USUAL_STRIDE_S)
     swing = lowpass(pitch, RATE_HZ, _STRIDE_HZ / scale)

@@ -5,8 +5,7 @@ from typing import TypeAlias
 
 from typing_extensions import TypedDict
 
-from strideflow._core.body import Site
-from strideflow._core.recording import Recording
+from strideflow._core.body import Segment, Site
 from strideflow._gait.measures.declared import MEASURES
 
 EVENT_COLUMNS = ("recording", "side", "contact_s", "toe_off_s", "site")
@@ -16,9 +15,9 @@ DECIMALS = 4
 ONE_FOOT, BOTH_FEET = "one foot", "both feet"
 #: Reasons in the cell `withheld` that are also read.
 NO_STRIDES, NO_TOE_OFF = "no running strides were found", "no toe-off was found"
-#: What `side` says if the site's name gives none, or the signal contradicts it.
+#: What `side` says if neither the site's name nor its signal gives one, or the two disagree.
 NO_SIDE = "unknown"
-#: A recording's number of contacts, its `running_s`, its values, left against right, and `withheld`.
+#: A row of recordings.csv: the run's totals, its values, left against right, and `withheld`.
 StrideSummary: TypeAlias = dict[str, float | str | None]
 
 
@@ -32,6 +31,8 @@ class StrideRow(TypedDict):
     toe_off_s: float
     stride_time_s: float
     flight_time_s: float
+    peak_acc_g: float
+    shock_attenuation_percent: float
     withheld: str
     flight_from: str
 
@@ -46,20 +47,37 @@ class SiteStrides(TypedDict):
 Strides: TypeAlias = dict[str, SiteStrides]
 
 
+class SiteRow(TypedDict):
+    """A row of sites.csv: one sensor's median of one measure, on one side."""
+
+    recording: str
+    site: str
+    side: str
+    measure: str
+    value: float | None
+    strides: int
+    withheld: str
+
+
+SITE_COLUMNS = tuple(SiteRow.__annotations__)
+
+
 class RecordingStrides(TypedDict):
+    #: At the sites of the stride tables, and those that studies ask for.
     strides: Strides
     #: Empty unless a study that reads strides does without gyroscopes.
     without_gyroscopes: Strides
     #: The sites of the stride tables. Without any, there is no summary.
     sites: Sequence[str]
     summary: StrideSummary | None
+    by_site: list[SiteRow]
 
 
-def stride_sites(recording: Recording, stride_site: str | None) -> list[Site]:
-    """Every foot, or failing that the named leg sensor."""
-    sites = recording.worn_sites
-    feet = [site for site in sites if site.is_foot]
-    return feet or [site for site in sites if site == stride_site]
+def side_by_name(row: StrideRow) -> str:
+    """As `side`, but a leg's sensor keeps its name's, even where that is in doubt."""
+    site = Site(row["site"])
+    is_of_one_leg = site.segment in (Segment.FOOT, Segment.SHANK)
+    return (site.side or NO_SIDE) if is_of_one_leg else row["side"]
 
 
 def rows_at(strides: Strides, sites: Iterable[str]) -> list[StrideRow]:

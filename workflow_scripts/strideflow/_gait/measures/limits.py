@@ -2,10 +2,14 @@
 
 from strideflow._core.body import Quantity
 from strideflow._core.recording import Stream
-from strideflow._signal.faults import clipped_percent
+from strideflow._signal.faults import clipped_percent, has_dead_axis, noise
 
 #: For toe-off, and all that needs the foot's movement in stance.
 LOWEST_STANCE_RATE_HZ = 60
+#: The trunk's contact time rests on its slow movement alone.
+LOWEST_TRUNK_RATE_HZ = 45
+#: A slower sensor adds its own jitter to the variability of stride time.
+LOWEST_TIMING_RATE_HZ = 45
 #: For peaks, of acceleration and of eversion velocity.
 LOWEST_PEAK_RATE_HZ = 100
 #: Clocks run this much slower than their nominal rate.
@@ -37,6 +41,11 @@ def most_noise(stream: Stream) -> float:
 def is_foot_imu(streams: list[Stream]) -> bool:
     has_both = len(streams) == 2 and not streams[0].gravity_free
     return has_both and streams[0].site.is_foot
+
+
+def has_sound_gyroscope(streams: list[Stream]) -> bool:
+    gyr = streams[-1]
+    return gyr.quantity == Quantity.GYR and not has_dead_axis(gyr) and noise(gyr) <= most_noise(gyr)
 
 
 def shows_impacts(streams: list[Stream]) -> bool:

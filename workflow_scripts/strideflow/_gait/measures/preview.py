@@ -15,6 +15,7 @@ from strideflow._core.types import Array, Span
 from strideflow._gait.findings import Activity
 from strideflow._gait.measures.columns import StrideRow, StrideSummary
 from strideflow._gait.measures.declared import MEASURES
+from strideflow._gait.measures.summary import legs_of
 from strideflow._gait.measures.waveforms import bouts, over_strides, resultant, whole_strides
 from strideflow._signal.resample import common_spans, duration
 
@@ -68,7 +69,7 @@ class Preview(Activity):
     excerpt: Span
     traces: list[Trace]
     feet: list[Foot]
-    #: None without a sensor to find strides with.
+    #: None without any sensor to find strides with.
     summary: StrideSummary | None
 
 
@@ -156,7 +157,8 @@ def preview(
     seconds = {site: duration(spans) for site, spans in spans_by_site.items()}
     least_s = _NEARLY_ALL * seconds[longest]
     short_s = {site: each for site, each in seconds.items() if each < least_s}
-    by_site = [of_site for _, of_site in sorted(group_by(rows, lambda row: row["site"]).items())]
+    legs = sorted(legs_of(rows), key=lambda leg: (leg.site, leg.side))
+    by_site = [leg.rows for leg in legs]
     with_strides = bouts(whole_strides(by_site[0])) if by_site else []
     excerpt = _excerpt(with_strides or activity["running"] or recorded)
     return {

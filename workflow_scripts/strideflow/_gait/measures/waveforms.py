@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from strideflow._core.body import Side
 from strideflow._core.recording import Stream
 from strideflow._core.types import Array, Span
 from strideflow._gait.measures.columns import StrideRow
@@ -12,10 +13,19 @@ _TOUCHING_S = 0.001
 
 
 def whole_strides(rows: list[StrideRow]) -> Array:
-    """(start, end) in seconds, from the rows of one site."""
-    spans = [(row["contact_s"], row["contact_s"] + row["stride_time_s"]) for row in rows]
-    strides = np.reshape(spans, (-1, 2))
-    return strides[np.isfinite(strides[:, 1])]
+    """(start, end) in seconds, from one site's rows. Of both legs' strides, it takes the right's."""
+    has_both_legs = {row["side"] for row in rows} >= set(Side)
+    spans: list[Span] = []
+    for row in rows:
+        start_s, stride_s = row["contact_s"], row["stride_time_s"]
+        overlaps = spans and start_s < spans[-1][1] - _TOUCHING_S
+        if (
+            np.isfinite(stride_s)
+            and not overlaps
+            and (row["side"] == Side.RIGHT or not has_both_legs)
+        ):
+            spans.append((start_s, start_s + stride_s))
+    return np.reshape(spans, (-1, 2))
 
 
 def bouts(strides: Array) -> list[Span]:

@@ -12,12 +12,13 @@ from strideflow._gait.placement.looks import look_of
 from strideflow._gait.placement.mounts import mount_of
 from strideflow._signal.resample import union, without
 
-_ABOVE_KNEE = (Segment.LEG, Segment.THIGH, Segment.TRUNK, Segment.ARM)
+_NEAR_KNEE = (Segment.LEG, Segment.THIGH, Segment.POCKET)
+_ABOVE_KNEE = (*_NEAR_KNEE, Segment.TRUNK, Segment.ARM)
 #: The names that each look bears out. A thigh near the knee can move much as a shank does.
 _FITS = {
     Look.FOOT: (Segment.FOOT,),
-    Look.SHANK: (Segment.SHANK, Segment.LEG, Segment.THIGH),
-    Look.LOWER_LEG: (Segment.FOOT, Segment.SHANK, Segment.LEG, Segment.THIGH),
+    Look.SHANK: (Segment.SHANK, *_NEAR_KNEE),
+    Look.LOWER_LEG: (Segment.FOOT, Segment.SHANK, *_NEAR_KNEE),
     Look.TRUNK: _ABOVE_KNEE,
     Look.ABOVE_KNEE: _ABOVE_KNEE,
 }
@@ -27,7 +28,7 @@ def contradictions(site: Site, look: Look, side: str | None) -> tuple[bool, bool
     """Whether the segment of a name is wrong, and whether its side is."""
     wrong_segment = site.segment != Segment.OTHER and site.segment not in _FITS[look]
     # The side of a thigh is not known to show as a shank's does.
-    names_side = site.side is not None and site.segment != Segment.THIGH
+    names_side = site.side is not None and site.segment not in (Segment.THIGH, Segment.POCKET)
     return wrong_segment, names_side and side not in (None, site.side)
 
 

@@ -123,7 +123,7 @@ class Evaluating:
                 "reading": project.reading,
                 "label": str(plan.settings.get("label", "")) or None,
                 "protocol": plan.headline_protocol,
-                "stride_site": project.stride_site,
+                "chosen_site": project.config["stride_site"],
                 "usual_file": _usual_file(rows),
             },
             "validated": plan.choice(next(like_new_run, plan.headline_protocol)),

@@ -152,8 +152,10 @@ class Preparing:
 
     def stride_params(self, wildcards: Wildcards) -> StrideParams:
         plans = [plan for plan in self.project.plans.values() if plan.reads_strides]
+        recordings = self.project.cohort.recordings
         return {
-            "stride_site": self.project.stride_site,
+            "stride_site": self.project.config["stride_site"],
+            "masses_kg": {name: recordings[name].mass_kg for name in self._files(wildcards.batch)},
             "study_sites": sorted({plan.stride_site for plan in plans if plan.stride_site}),
             "without_gyroscopes": not all(plan.settings["use_gyroscopes"] for plan in plans),
             "code": code_of("find_strides"),

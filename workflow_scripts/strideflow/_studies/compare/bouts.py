@@ -9,10 +9,11 @@ from strideflow._core.samples import MAIN_VIEW
 from strideflow._core.types import Array, Span
 from strideflow._core.words import spoken
 from strideflow._gait.measures import limits
-from strideflow._gait.measures.columns import StrideRow, stride_sites
+from strideflow._gait.measures.columns import StrideRow
+from strideflow._gait.measures.sources import stride_sites
 from strideflow._gait.measures.summary import (
     FEWEST_STRIDES,
-    has_enough_strides,
+    legs_of,
     site_medians,
 )
 from strideflow._gait.measures.waveforms import bouts, over_strides, resultant, whole_strides
@@ -33,14 +34,15 @@ _POINTS = 101
 
 
 def _rows_by_site(request: CutRequest, settings: BoutSettings) -> dict[Site, list[StrideRow]]:
-    """The contacts within the trimmed trial, at the study's feet, or else at any."""
+    """The contacts within the trimmed trial, at the study's stride sites."""
     recording = request.recording
     sites = stride_sites(recording, settings["stride_site"])
-    if not sites:
+    lacks_it = settings["stride_site"] not in (None, *sites)
+    if not recording.motion(sites) or (lacks_it and not sites[0].is_foot):
         has = listed(recording.sites)
         raise Faulty(
-            f"It has no {settings['stride_site'] or 'foot'} sensor to find strides with (it has: "
-            f"{has}). Set `stride_site` to a leg sensor, or leave it out with `select`."
+            f"It has no {settings['stride_site'] or 'known'} sensor to find strides with (it has: "
+            f"{has}). Set `stride_site` to a worn sensor, or leave it out with `select`."
         )
     sites = [site for site in sites if site in (settings.get("sites") or sites)] or sites
     spans = running_spans(recording.motion(sites), settings["trim_s"], request.overground)
@@ -48,7 +50,11 @@ def _rows_by_site(request: CutRequest, settings: BoutSettings) -> dict[Site, lis
     for site in sites:
         rows = request.strides[site]["rows"]
         by_site[site] = [row for row in rows if any(a <= row["contact_s"] < b for a, b in spans)]
-    return {site: rows for site, rows in by_site.items() if has_enough_strides(rows)}
+    return {
+        site: rows
+        for site, rows in by_site.items()
+        if any(leg.has_enough_strides for leg in legs_of(rows))
+    }
 
 
 def _timing_site(site: Site, timers: list[Site]) -> Site:
@@ -88,6 +94,7 @@ def cut_bouts(request: CutRequest, settings: BoutSettings) -> Cut:
     spans = bouts(max(strides.values(), key=len))
     rate_hz = min(stream.rate for stream in recording.motion(list(by_site)))
     noted: dict[str, str | float] = {facts.RATE: rate_hz}
+    noted[facts.SEGMENT] = str(next(iter(by_site)).segment)
     for site, rows in by_site.items():
         noted |= {facts.at_site(name, site): median for name, median in site_medians(rows).items()}
     waveforms, notes = [], []

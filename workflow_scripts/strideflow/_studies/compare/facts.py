@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 #: The slowest rate among the sensors that strides were found with.
 RATE = "rate_hz"
+#: Where those sensors were. Two segments give one measure with different errors, so none are mixed.
+SEGMENT = "stride_segment"
 #: Ends the name of a channel that holds a sensor's size over all three axes.
 RESULTANT = "r"
 _AT = "@"

@@ -23,10 +23,16 @@ def interval_of(row: MeasureRow) -> str:
     return f"{shown(row['ci_low'])} to {shown(row['ci_high'])}" if math.isfinite(row["p"]) else ""
 
 
+def _restates(row: MeasureRow) -> bool:
+    return row["measure"] == "peak_force_bw"
+
+
 def _tested(outcome: Outcome) -> list[MeasureRow]:
-    """The clearest first."""
+    """The clearest first. Peak force only restates the duty factor, so it never leads."""
     rows = (row for row in outcome["measures"] if math.isfinite(row["p"]))
-    return sorted(rows, key=lambda row: (row["p_adjusted"], row["p"]))
+    return sorted(
+        rows, key=lambda row: (not row["significant"], _restates(row), row["p_adjusted"], row["p"])
+    )
 
 
 def _clearest(row: MeasureRow, label: str) -> str:

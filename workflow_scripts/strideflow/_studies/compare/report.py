@@ -90,7 +90,9 @@ class Report(SectionWriter[CompareSettings]):
                 f"{listed_measures(partly)}: withheld in some recordings, so fewer runners may count. "
                 "The hardest strides are the likeliest to be withheld, which can hide a difference."
             )
-        if absent := [name for name, count in having.items() if not count]:
+        if absent := [
+            name for name, count in having.items() if not count and MEASURES[name].is_of_a_foot
+        ]:
             names = listed_measures(absent)
             self.section.text(f"{names}: withheld in every recording, and not compared.")
 

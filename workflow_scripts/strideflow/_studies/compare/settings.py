@@ -11,7 +11,7 @@ from strideflow._studies.settings import SampleSettings
 
 class BoutSettings(CutSettings):
     stride_site: Annotated[
-        Text | None, "A leg sensor to take strides from; the project's, if none is given"
+        Text | None, "The sensor to take strides from; the project's, if none is given"
     ]
 
 

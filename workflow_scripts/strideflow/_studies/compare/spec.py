@@ -5,6 +5,7 @@ from typing_extensions import override
 from strideflow._core.errors import UnfitCohort
 from strideflow._core.types import CohortRow
 from strideflow._studies.compare.design import FEWEST_RUNNERS, memberships
+from strideflow._studies.compare.facts import SEGMENT
 from strideflow._studies.compare.settings import BoutSettings, CompareSettings, RiskSettings
 from strideflow._studies.entries import AnalysisEntry, SampleEntry
 from strideflow._studies.spec import StudySpec
@@ -16,7 +17,7 @@ _MOST_GROUPS = 8
 class Spec(StudySpec[CompareSettings]):
     title = "Conditions compared"
     settings_type = CompareSettings
-    samples = SampleEntry(".bouts:cut_bouts", BoutSettings, "strides")
+    samples = SampleEntry(".bouts:cut_bouts", BoutSettings, "strides", shared_facts=(SEGMENT,))
     analysis = AnalysisEntry(
         ".analysis:compare_conditions",
         {
