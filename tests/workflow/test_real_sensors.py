@@ -9,6 +9,7 @@ import sensor_truth as sensors
 from strideflow._gait.measures import usual
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.readings import readings
+from support import as_recording
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +69,14 @@ def test_healthy_runners_lose_no_measure_and_seldom_show_an_asymmetry(runs, summ
         each["has_large_asymmetry"] for run in runs.values() for each in readings(run).values()
     ]
     assert np.mean([flag for flag in flags if flag is not None]) <= 0.05
+
+
+def test_a_plate_that_is_a_step_late_claims_no_side():
+    for name in truth.rbds_sheet().index[::6]:
+        recording = as_recording({"left_foot": truth.rbds_sensor(name, "left_foot")}, truth.RBDS_HZ)
+        step_s = np.median(np.diff(truth.rbds_steps(name, "left")[:, 0])) / 2
+        run = sensors.measured(truth.with_plate(recording, truth.rbds_force(name), 300, step_s))
+        assert {row["side"] for row in run.by_site if row["site"] == "force"} == {"unknown"}
 
 
 def test_the_usual_ranges_are_what_the_recordings_give(summaries):

@@ -9,6 +9,7 @@ from strideflow._core.types import Array
 from strideflow._signal.resample import Stretch
 
 RATE_HZ = 500
+STEPS_PER_STRIDE = 2
 #: In place of a sample index, where the sensor cannot tell.
 UNKNOWN = -1
 

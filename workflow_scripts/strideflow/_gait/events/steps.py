@@ -16,12 +16,18 @@ import numpy as np
 from scipy import ndimage
 
 from strideflow._core.types import Array
-from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events, main_axis, samples
+from strideflow._gait.events.grid import (
+    RATE_HZ,
+    STEPS_PER_STRIDE,
+    UNKNOWN,
+    Events,
+    main_axis,
+    samples,
+)
 from strideflow._signal.filters import lowpass
 from strideflow._signal.resample import Stretch
 from strideflow._signal.rhythm import coarse, rhythm
 
-STEPS_PER_STRIDE = 2
 #: A little past 120 to 300 steps a minute.
 _STEP_HZ = (1.95, 5.2)
 #: Gravity is the mean over this long, twice over.

@@ -10,7 +10,7 @@ import numpy as np
 from strideflow._core.body import PLATE, Gives, Segment, Site
 from strideflow._core.types import Array
 from strideflow._core.words import Named
-from strideflow._gait.events.steps import STEPS_PER_STRIDE
+from strideflow._gait.events.grid import STEPS_PER_STRIDE
 from strideflow._gait.measures.movement import Movement, integral
 
 #: The SD of the error in left minus right stance time that no number of strides averages out.

@@ -9,8 +9,6 @@ from strideflow._core.body import PLATE, Gives, Side, Site
 from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array, Span
 from strideflow._gait.events.grid import RATE_HZ, Bounce, Events, FootPath, samples, unit
-from strideflow._gait.events.steps import matched
-from strideflow._gait.plate.force_measures import force_measures
 from strideflow._signal.filters import lowpass
 
 #: Above this lies the ringing of the shoe and the sensor's mount.
@@ -57,6 +55,9 @@ class Movement:
     @property
     def fine_stride_s(self) -> Array:
         """`stride_s`, by the whole signal about each contact, which wavers less than one moment."""
+        # Imported late, here and below: a job that only names the measures needs no SciPy.
+        from strideflow._gait.events.steps import matched
+
         events = self.events
         if events.has_every_step or self.site == PLATE:
             return self.stride_s
@@ -124,6 +125,8 @@ class Movement:
 
     @cached_property
     def _force_curves(self) -> list[dict[str, float]]:
+        from strideflow._gait.plate.force_measures import force_measures
+
         (force_bw,), events = self.events.stretch.values, self.events
         curves = (
             force_bw[at : end + 1] for at, end in zip(events.contact, events.toe_off, strict=True)

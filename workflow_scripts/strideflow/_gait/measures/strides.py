@@ -7,11 +7,11 @@ from typing import cast
 import numpy as np
 
 from strideflow._core.body import PLATE, Gives, Quantity, Segment, Side, Site
+from strideflow._core.grouping import group_by
 from strideflow._core.recording import Recording
 from strideflow._gait.events.by_site import landings, site_events
 from strideflow._gait.events.detection import cycles
-from strideflow._gait.events.grid import Events
-from strideflow._gait.events.steps import STEPS_PER_STRIDE
+from strideflow._gait.events.grid import STEPS_PER_STRIDE, Events
 from strideflow._gait.findings import Placement, Understanding
 from strideflow._gait.measures.columns import (
     BOTH_FEET,
@@ -29,6 +29,7 @@ from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.movement import Movement
 from strideflow._gait.measures.sources import by_segment, measured_sites, stride_sites
 from strideflow._gait.measures.withholding import Inspector
+from strideflow._gait.plate.lag import estimate_lag
 from strideflow._gait.plate.plate_events import plate_events
 from strideflow._gait.understanding import understand
 
@@ -84,6 +85,13 @@ def _nearest(rows: list[StrideRow], others: list[StrideRow]) -> list[StrideRow]:
 def _side_the_plate(plate: list[StrideRow], worn: list[StrideRow]) -> None:
     """A step takes the side of the worn sensor that lands with it, and the next step the other."""
     if not (sided := [row for row in worn if row["side"] != NO_SIDE]):
+        return
+    by_side = group_by(sided, lambda row: row["side"]).values()
+    contacts_s = [np.array([row["contact_s"] for row in rows]) for rows in (plate, *by_side)]
+    between_s = (contacts_s[1][1:] + contacts_s[1][:-1]) / 2 if len(by_side) == 1 else None
+    lag = estimate_lag(contacts_s[1:], contacts_s[0], between_s)
+    # A plate that is a whole step late would fit as well, with the sides exchanged.
+    if lag and abs(lag.seconds) > _SAME_STEP_S:
         return
     for row, near in zip(plate, _nearest(plate, sided), strict=True):
         lag_s = abs(row["contact_s"] - near["contact_s"])

@@ -142,6 +142,8 @@ class Inspector:
             yield from _path_faults(events.path)
         if events.bounce is not None:
             yield from _scale_faults(events.bounce.gravity_m_s2)
+        if self._site.gives(Gives.CONTACTS) and events.has_every_step:
+            yield Fault(Need.IMPACT, "the leg's own landings are unclear")
         yield Fault(Need.TOE_OFF, NO_TOE_OFF, events.toe_off <= events.contact)
         if np.isnan(events.stretch.values[0, 0]):
             yield Fault(
