@@ -5,7 +5,7 @@ import re
 import pytest
 
 from strideflow._core.body import SEGMENTS
-from strideflow._gait.measures.declared import Need
+from strideflow._gait.measures.measure import Need
 from strideflow._project import reference
 from support import ROOT
 

@@ -11,7 +11,8 @@ from strideflow._core.files import write_text
 from strideflow._core.paths import CONFIG, WORKFLOW
 from strideflow._core.types import Json
 from strideflow._core.yaml_files import packaged
-from strideflow._gait.measures.declared import MEASURES, Measure, Need
+from strideflow._gait.measures.declared import MEASURES
+from strideflow._gait.measures.measure import Measure, Need
 from strideflow._project.config import config_schema, preset_of
 from strideflow._project.registry import STUDIES
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from strideflow._core.grouping import group_by
 from strideflow._core.words import Named, capitalised
 from strideflow._gait.measures.columns import StrideSummary, withheld_reasons
-from strideflow._gait.measures.declared import MEASURES, Measure
+from strideflow._gait.measures.declared import MEASURES
+from strideflow._gait.measures.measure import Measure
 from strideflow._report.section import shown
 
 

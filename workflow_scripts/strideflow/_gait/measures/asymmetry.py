@@ -5,7 +5,7 @@ from scipy import special
 
 from strideflow._core.body import Segment
 from strideflow._core.types import Array
-from strideflow._gait.measures.declared import Measure, Need
+from strideflow._gait.measures.measure import Measure, Need
 
 #: The standard error of a median over that of a mean, for normal values.
 _MEDIAN_ERROR = 1.2533

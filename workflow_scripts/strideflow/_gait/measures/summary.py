@@ -27,7 +27,8 @@ from strideflow._gait.measures.columns import (
     withheld_reasons,
     withheld_text,
 )
-from strideflow._gait.measures.declared import MEASURES, Measure, Need
+from strideflow._gait.measures.declared import MEASURES
+from strideflow._gait.measures.measure import Measure, Need
 from strideflow._gait.placement.advice import WRONG_SIDE
 
 #: Strides are not withheld at random: the hardest clip. With more gone, the rest would mislead.

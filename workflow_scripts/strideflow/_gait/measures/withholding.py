@@ -12,7 +12,8 @@ from strideflow._gait.events.grid import Events, FootPath
 from strideflow._gait.findings import Placement
 from strideflow._gait.measures import limits
 from strideflow._gait.measures.columns import NO_TOE_OFF
-from strideflow._gait.measures.declared import MEASURES, Need
+from strideflow._gait.measures.declared import MEASURES
+from strideflow._gait.measures.measure import Need
 from strideflow._gait.measures.movement import impact_within_s
 from strideflow._gait.placement.advice import why_withheld
 from strideflow._signal.faults import clipped, clipped_percent, has_dead_axis, noise
