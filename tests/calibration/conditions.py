@@ -17,7 +17,8 @@ SITES = ("left_foot", "right_foot")
 CHANNELS = [f"{site}_{quantity}_r" for site in SITES for quantity in ("acc", "gyr")]
 #: Runners differ this many times as much as the recordings of one.
 BETWEEN_RUNNERS = 3
-KEYS = [facts.at_site(measure, SITES[0]) for measure in MEASURES]
+OF_A_FOOT = [column for column, measure in MEASURES.items() if measure.is_of_a_foot]
+KEYS = [facts.at_site(measure, SITES[0]) for measure in OF_A_FOOT]
 CHANGED = "contact_time_s"
 
 
@@ -54,11 +55,11 @@ def cohort(cases, rng, effect, is_skewed):
     """Group a has twice the SD of the others."""
     runner, label = (np.array(column) for column in zip(*cases, strict=True))
     spread = np.where(label == "a", 2, 1)
-    own = BETWEEN_RUNNERS * noise((runner.max() + 1, len(MEASURES)), rng, is_skewed)[runner]
+    own = BETWEEN_RUNNERS * noise((runner.max() + 1, len(OF_A_FOOT)), rng, is_skewed)[runner]
     is_independent = len(set(runner)) == len(runner)
     own *= spread[:, None] if is_independent else 1
     values = 100 + own + spread[:, None] * noise(own.shape, rng, is_skewed)
-    values[label == "b", list(MEASURES).index(CHANGED)] += effect
+    values[label == "b", OF_A_FOOT.index(CHANGED)] += effect
     curves = BETWEEN_RUNNERS * groups.smooth_curves(runner.max() + 1, rng)[runner]
     curves += spread[:, None, None] * groups.smooth_curves(len(runner), rng)
     timers = {facts.timed_by(site): site for site in SITES}

@@ -29,7 +29,7 @@ _OF_IMPACT = Need.ACCELERATION | Need.IMPACT | Need.PEAK_RATE | Need.TRUE_SCALE
 _OF_ANGLES = Need.ACCELERATION | Need.FOOT_IMU | Need.SUMMED_ROTATION
 _OF_DISTANCE = _OF_ANGLES | Need.SUMMED_ACCELERATION | Need.TRUE_SCALE
 _OF_BOUNCE = Need.ACCELERATION | Need.TRUNK | Need.STANCE | Need.TRUE_SCALE
-_OF_FORCE = Need.PLATE | Need.WEIGHT
+_OF_FORCE = Need.PLATE | Need.WEIGHT | Need.PEAK_RATE
 
 
 def _strike_angle(movement: Movement) -> Array:
@@ -258,7 +258,7 @@ _DECLARED = (
         "impact_peak_bw",
         Named("impact peak", "BW"),
         "The peak of force in the first 50 ms, or else the force where its rise bends most",
-        _OF_FORCE | Need.PEAK_RATE,
+        _OF_FORCE,
         lambda movement: movement.of_force_curves("impact_peak_bw"),
         side_error=lambda stride_s: _IMPACT_ERROR_BW,
         source=_OLIVEIRA,
@@ -267,7 +267,7 @@ _DECLARED = (
         "loading_rate_bw_s",
         Named("loading rate", "BW/s"),
         "The mean slope of force from 20 to 80 % of the impact peak",
-        _OF_FORCE | Need.PEAK_RATE,
+        _OF_FORCE,
         lambda movement: movement.of_force_curves("loading_rate_2_bw_s"),
         side_error=lambda stride_s: _LOADING_ERROR_BW_S,
         source=_OLIVEIRA,
