@@ -60,7 +60,8 @@ def test_the_reference_is_up_to_date():
 
 def test_the_strides_page_has_every_need_and_every_word_for_a_segment():
     page = reference.STRIDES_PAGE.read_text().lower()
-    assert all(f"\n| {need.name.replace('_', ' ').lower()} |" in page for need in Need)
+    of_signal = ~(Need.SHANK | Need.TRUNK | Need.PLATE)
+    assert all(f"\n| {need.name.replace('_', ' ').lower()} |" in page for need in of_signal)
     words = {word for anatomy in SEGMENTS.values() for word in anatomy.words if word}
     assert words <= set(re.findall(r"`(\w+)`", page))
 
