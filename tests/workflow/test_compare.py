@@ -53,7 +53,9 @@ def test_the_stride_table_and_the_comparison_give_a_recording_the_same_value(rbd
     recordings = table(rbds, "strides/recordings.csv").set_index("recording")
     assert recordings.strike_angle_deg["R01_35"] == pytest.approx(4.38, abs=0.01)
     found = table(rbds, "compare/measures.csv")
-    assert set(found.measure) >= {name for name, measure in MEASURES.items() if measure.is_of_a_foot}
+    assert set(found.measure) >= {
+        name for name, measure in MEASURES.items() if measure.is_of_a_foot
+    }
     for row in found[found.measure.isin(MEASURES)].itertuples():
         values = recordings.pivot(index="runner", columns="speed_m_s", values=row.measure)
         assert row.difference == pytest.approx((values[row.group_b] - values[row.group_a]).mean())

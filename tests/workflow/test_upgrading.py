@@ -13,6 +13,7 @@ TABLES = (
     *("style/predictions.csv", "style/metrics.csv"),
     *("experience/predictions.csv", "experience/metrics.csv"),
 )
+ADJUSTED = ("p_adjusted", "significant")
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +34,14 @@ def fingerprints(folder):
 def test_it_is_made_again_with_the_same_results(released, project):
     assert "rule train:" in snakemake(project)
     for name in TABLES:
-        then = table(released, name)
+        then, now = table(released, name), table(project, name)
+        if name.startswith("compare/"):
+            # Further measures share the risk of a false finding, which moves what is adjusted for it.
+            then = then.drop(columns=then.columns.intersection(ADJUSTED))
+        if name == "compare/measures.csv":
+            now = now[now.measure.isin(then.measure)].reset_index(drop=True)
         # Processors round differently.
-        now = table(project, name)[then.columns]
+        now = now[then.columns]
         pd.testing.assert_frame_equal(now, then, rtol=1e-3, atol=3e-3, obj=name)
     # A copy of a recording is found by these, also where its batch was stored by that release.
     assert fingerprints(project) == fingerprints(released)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from strideflow._apply.format_1.answers import as_of_format_1
-from strideflow._apply.format_1.models import migrated
+from strideflow._apply.format_1.models import migrated, needs_migration
 from strideflow._core import layout
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import digest
@@ -68,7 +68,7 @@ def _from_config(stored: Mapping[str, Any], name: str, project: Path) -> tuple[J
 
 def opened(file: ModelFile, path: Path, project: PathLike) -> Answers:
     """Raises `Unusable` for a lab's own model that the config no longer describes."""
-    is_format_1 = file.spec.format_version == 1
+    is_format_1 = needs_migration(file)
     file = migrated(file) if is_format_1 else file
     model_spec, notices = file.spec, list[str]()
     study, name = STUDIES.get(model_spec.study), model_spec.name

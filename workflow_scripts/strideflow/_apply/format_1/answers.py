@@ -82,7 +82,8 @@ _OLD_ANSWERS: dict[type, type] = {LabelAnswers: _LabelAnswers, IdentityAnswers: 
 
 def as_of_format_1(answers: Answers) -> Answers:
     """The same, with the classes that such a model needs."""
-    if old_model := OLD_MODELS.get(type(answers.model)):
+    old_model = OLD_MODELS.get(type(answers.model))
+    if old_model and answers.model.spec.format_version == 1:
         state, answers.model = answers.model.state, old_model(answers.model.spec)
         answers.model.state = state
     validated = answers.about["validated"]

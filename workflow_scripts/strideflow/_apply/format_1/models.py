@@ -45,6 +45,12 @@ def _state(file: ModelFile) -> State:
     return state
 
 
+def needs_migration(file: ModelFile) -> bool:
+    """So does a later file whose thresholds are as bare as that format's."""
+    is_bare = "thresholds" in file.state and "across_recordings" not in file.state["thresholds"]
+    return file.spec.format_version == 1 or is_bare
+
+
 def migrated(file: ModelFile) -> ModelFile:
     cutting = {"use_gyroscopes": True, "running_only": False, **file.about["cutting"]}
     spec = replace(file.spec, settings=_settings(file))
