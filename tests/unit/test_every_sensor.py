@@ -17,7 +17,6 @@ from support import FEET, as_recording, trial
 
 RATE_HZ = 200
 RUN = trial(duration_s=30)
-TRUE_CADENCE = 120 * RUN.gait.stride_hz
 
 
 def worn(*sites, run=RUN):

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from strideflow._core.body import PLATE, Side, Site
-from strideflow._core.words import Named, capitalised, spoken
+from strideflow._core.words import capitalised, spoken
 from strideflow._gait.measures import usual
 from strideflow._gait.measures.columns import StrideSummary
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.readings import Reading
-from strideflow._report.measures import left_against_right
+from strideflow._report.measures import asymmetry_unit, left_against_right
 from strideflow._report.section import Section, shown
 
 Readings = Mapping[str, Reading]
@@ -125,7 +125,7 @@ def asymmetry_lines(summary: StrideSummary, readings: Readings) -> Iterator[str]
     large = [column for column, reading in judged.items() if reading["has_large_asymmetry"]]
     for column in large:
         measure = MEASURES[column]
-        unit = Named("", "%") if measure.asymmetry == "percent" else measure.name
+        unit = asymmetry_unit(measure)
         difference = float(summary[measure.asymmetry_column] or 0)
         yield (
             f"{_name(column)} is {unit.with_unit(shown(abs(difference)))} higher on the "

@@ -30,12 +30,16 @@ def listed_measures(columns: Iterable[str]) -> str:
     return capitalised(", ".join(map(measure_words, columns)))
 
 
+def asymmetry_unit(measure: Measure) -> Named:
+    return Named("", "%") if measure.asymmetry == "percent" else measure.name
+
+
 def left_against_right(summary: StrideSummary, measure: Measure) -> str:
     column = measure.asymmetry_column
     if summary.get(column) is None:
         return ""
     value, low, high = (summary[column + ending] for ending in ("", "_ci_low", "_ci_high"))
-    name = Named("", "%") if measure.asymmetry == "percent" else measure.name
+    name = asymmetry_unit(measure)
     return f"{name.with_unit(f'{value:+.1f}')} ({low:.1f} to {high:.1f})"
 
 

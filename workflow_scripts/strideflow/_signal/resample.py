@@ -81,6 +81,11 @@ def within(times: Array, spans: Array | list[Span]) -> Array:
     return np.searchsorted(np.ravel(spans), times) % 2 == 1
 
 
+def nearest(times: Array, marks: Array) -> Array:
+    """For each time, the number of the closest of the sorted marks."""
+    return np.searchsorted((marks[1:] + marks[:-1]) / 2, times)
+
+
 def duration(spans: list[Span]) -> float:
     return sum(end - start for start, end in spans)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from strideflow._core.types import Array
 from strideflow._signal.filters import moving_mean
+from strideflow._signal.resample import nearest
 
 #: Some way past 300 steps a minute.
 SHORTEST_STRIDE_S = 0.36
@@ -36,12 +37,8 @@ class Rhythm(NamedTuple):
     #: The typical frequency of what repeats, times the period. A sine has 1, and impacts raise it.
     overtone: Array
 
-    def nearest(self, time_s: Array) -> Array:
-        """The number of each time's window."""
-        return np.searchsorted((self.time_s[1:] + self.time_s[:-1]) / 2, time_s)
-
     def at(self, time_s: Array) -> Array:
-        return self.period_s[self.nearest(time_s)]
+        return self.period_s[nearest(time_s, self.time_s)]
 
 
 def coarse(values: Array, rate_hz: float, least_hz: float = _RATE_HZ) -> tuple[Array, float]:

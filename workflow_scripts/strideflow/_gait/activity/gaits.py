@@ -21,7 +21,7 @@ from strideflow._core.recording import GRAVITY, Piece, Recording, Stream
 from strideflow._core.types import Array, Span
 from strideflow._gait.findings import Activity
 from strideflow._signal.filters import moving_mean
-from strideflow._signal.resample import overlap, union
+from strideflow._signal.resample import nearest, overlap, union
 from strideflow._signal.rhythm import coarse, rhythm
 
 #: Effort is the root mean square of acceleration about its mean, over this long.
@@ -82,7 +82,7 @@ def _signs_of_piece(stream: Stream, piece: Piece, time_s: Array) -> _Signs:
     needs_no_flight = stream.gravity_free or on_a_leg
 
     beat = rhythm(values, rate_hz)
-    window = beat.nearest(time_s)
+    window = nearest(time_s, beat.time_s)
     period_s, repeats = beat.period_s[window], beat.likeness[window] >= _REPEATS_FROM
     is_pure = (beat.overtone[window] < _PURE_OVERTONE) & (period_s > _LONGEST_STEP_S)
     is_smooth = is_hard & repeats & is_pure

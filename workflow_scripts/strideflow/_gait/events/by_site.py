@@ -82,7 +82,8 @@ def site_events(
         return list(_steps(streams, running)) if has_acc else [], []
     landed = landings(recording, site, understood)
     if worn.segment == Segment.SHANK and has_acc and not streams[0].gravity_free:
-        return [with_stance(each, limits.has_sound_gyroscope(streams)) for each in landed], landed
+        trusts_gyr = limits.has_sound_gyroscope(streams)
+        return [with_stance(each, trusts_gyr) for each in landed], landed
     if worn.segment == Segment.THIGH and has_acc:
         # In a loose pocket, the other foot's landing may be the harder one.
         steps = list(_steps(streams, running))

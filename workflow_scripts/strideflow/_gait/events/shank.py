@@ -16,6 +16,7 @@ from strideflow._core.types import Array
 from strideflow._gait.events import landings
 from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events, main_axis, samples, unit
 from strideflow._signal.filters import lowpass
+from strideflow._signal.resample import nearest
 
 #: How long after toe-off the rotation gains speed fastest, and the dip is deepest.
 _GAIN_AFTER_S, _DIP_AFTER_S = 0.022, 0.028
@@ -74,10 +75,10 @@ def _no_later_than_the_swing(events: Events) -> None:
     """After a soft landing, the sharpest jolt may be the foot's slap, which comes later."""
     acc, gyr = events.stretch.values[:3], events.stretch.values[3:]
     expected = landings.leg_contacts(gyr, acc, shows_shock=False)
-    nearest = expected[np.searchsorted((expected[1:] + expected[:-1]) / 2, events.contact)]
-    late = events.contact - nearest
+    expected = expected[nearest(events.contact, expected)]
+    late = events.contact - expected
     is_late = (late > samples(_LATEST_S)) & (late < samples(_SAME_LANDING_S))
-    events.contact = np.where(is_late, nearest + samples(_LATEST_S), events.contact)
+    events.contact = np.where(is_late, expected + samples(_LATEST_S), events.contact)
     is_whole = events.next_contact != UNKNOWN
     events.next_contact = np.where(is_whole, np.roll(events.contact, -1), UNKNOWN)
 

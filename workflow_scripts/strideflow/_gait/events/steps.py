@@ -69,11 +69,11 @@ def _up(acc: Array, gravity_free: bool) -> Array:
     return gravity / (np.linalg.norm(gravity, axis=0) + 1e-9)
 
 
-def _phase(bounce: Array, rate_hz: float, step_hz: Array, sd_s: float) -> tuple[Array, Array]:
+def _phase(bounce: Array, rate_hz: float, step_hz: Array) -> tuple[Array, Array]:
     """In steps, with the wave's strength, by complex demodulation at `step_hz`."""
     expected = np.cumsum(step_hz) / rate_hz
     shifted = bounce * np.exp(-2j * np.pi * expected)
-    wave = ndimage.gaussian_filter1d(shifted, sd_s * rate_hz, mode="constant")
+    wave = ndimage.gaussian_filter1d(shifted, _PHASE_SD_S * rate_hz, mode="constant")
     return expected + np.unwrap(np.angle(wave)) / (2 * np.pi), np.abs(wave)
 
 
@@ -87,9 +87,9 @@ def _crests(acc: Array, upward: Array) -> Array:
         np.interp(time_s, beat.time_s, ndimage.median_filter(each, _OUTVOTING, mode="reflect"))
         for each in (slow_hz, fast_hz)
     ]
-    slow, fast = (_phase(bounce, rate_hz, each, _PHASE_SD_S)[1] for each in readings)
+    slow, fast = (_phase(bounce, rate_hz, each)[1] for each in readings)
     is_fast = ndimage.gaussian_filter1d(fast - slow, _STRENGTH_SD_S * rate_hz) > 0
-    phase, _ = _phase(bounce, rate_hz, np.where(is_fast, *readings[::-1]), _PHASE_SD_S)
+    phase, _ = _phase(bounce, rate_hz, np.where(is_fast, *readings[::-1]))
     phase = np.maximum.accumulate(phase)
     return RATE_HZ * np.interp(np.arange(np.ceil(phase[0]), phase[-1]), phase, time_s)
 

@@ -9,6 +9,7 @@ import numpy as np
 from strideflow._core.body import PLATE, Gives, Quantity, Segment, Side, Site
 from strideflow._core.grouping import group_by
 from strideflow._core.recording import Recording
+from strideflow._core.types import Array
 from strideflow._gait.events.by_site import landings, site_events
 from strideflow._gait.events.detection import cycles
 from strideflow._gait.events.grid import STEPS_PER_STRIDE, Events
@@ -32,6 +33,7 @@ from strideflow._gait.measures.withholding import Inspector
 from strideflow._gait.plate.lag import estimate_lag
 from strideflow._gait.plate.plate_events import plate_events
 from strideflow._gait.understanding import understand
+from strideflow._signal.resample import nearest
 
 #: Of a stride. A contact of the other foot outside these is not the next step.
 _STEP_SHARES = (0.3, 0.7)
@@ -75,11 +77,13 @@ def _site_rows(
             yield cast(StrideRow, {**place, **cells, **notes})
 
 
+def _contacts_s(rows: list[StrideRow]) -> Array:
+    return np.array([row["contact_s"] for row in rows])
+
+
 def _nearest(rows: list[StrideRow], others: list[StrideRow]) -> list[StrideRow]:
     """For each row, the one of the `others` whose contact is closest. Both are in order of time."""
-    times_s = np.array([row["contact_s"] for row in others])
-    places = np.searchsorted((times_s[1:] + times_s[:-1]) / 2, [row["contact_s"] for row in rows])
-    return [others[place] for place in places]
+    return [others[place] for place in nearest(_contacts_s(rows), _contacts_s(others))]
 
 
 def _side_the_plate(plate: list[StrideRow], worn: list[StrideRow]) -> None:
@@ -87,9 +91,9 @@ def _side_the_plate(plate: list[StrideRow], worn: list[StrideRow]) -> None:
     if not (sided := [row for row in worn if row["side"] != NO_SIDE]):
         return
     by_side = group_by(sided, lambda row: row["side"]).values()
-    contacts_s = [np.array([row["contact_s"] for row in rows]) for rows in (plate, *by_side)]
-    between_s = (contacts_s[1][1:] + contacts_s[1][:-1]) / 2 if len(by_side) == 1 else None
-    lag = estimate_lag(contacts_s[1:], contacts_s[0], between_s)
+    legs_s = list(map(_contacts_s, by_side))
+    between_s = (legs_s[0][1:] + legs_s[0][:-1]) / 2 if len(legs_s) == 1 else None
+    lag = estimate_lag(legs_s, _contacts_s(plate), between_s)
     # A plate that is a whole step late would fit as well, with the sides exchanged.
     if lag and abs(lag.seconds) > _SAME_STEP_S:
         return
@@ -130,8 +134,7 @@ def _attenuate(shank: list[StrideRow], trunk: list[StrideRow]) -> None:
 
 def _combine(recording: Recording, strides: Strides) -> None:
     """Fill in what takes two sensors."""
-    chosen = ([site for site in sites if site in strides] for sites in by_segment(recording))
-    rows = {sites[0].segment: rows_at(strides, sites) for sites in chosen if sites}
+    rows = {sites[0].segment: rows_at(strides, sites) for sites in by_segment(recording)}
     if Segment.PLATE in rows:
         sided = (each for each in rows.values() if any(row["side"] != NO_SIDE for row in each))
         _side_the_plate(rows[Segment.PLATE], next(sided, []))

@@ -17,6 +17,7 @@ from strideflow._core.grouping import group_by
 from strideflow._core.recording import Stream
 from strideflow._core.types import Array, Span
 from strideflow._gait.activity.periodicity import repetition
+from strideflow._gait.events.grid import main_axis
 from strideflow._gait.mean_stride.harmonics import harmonics, stride_frequency, waveforms
 from strideflow._signal.resample import common_spans, overlap, stretches
 from strideflow._signal.rhythm import coarse
@@ -96,7 +97,7 @@ class Cycle:
     @cached_property
     def main_axis(self) -> Array:
         """Of rotation, in the sensor's axes, with either sign."""
-        return np.linalg.eigh(self.gyr @ self.gyr.T)[1][:, -1]
+        return main_axis(self.gyr)
 
     @property
     def swing_deg(self) -> float:

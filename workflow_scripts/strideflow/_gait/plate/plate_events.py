@@ -34,13 +34,12 @@ def _whole_stances(piece: PlatePiece) -> Array:
     return stances[are_whole(stances, piece.force.at(times_s)[:, 0], None)]
 
 
-def _weight_n(pieces: list[PlatePiece], mass_kg: float | None) -> float | None:
+def _weight_n(steps: list[tuple[Stretch, Array]], mass_kg: float | None) -> float | None:
     """A runner who stays at one height presses on the ground with body weight, on average."""
     means_n = []
-    for piece in pieces:
-        stances = _whole_stances(piece)
-        edges = ((stances[:, 0] - piece.force.start_s) * piece.force.rate_hz).round().astype(int)
-        impulses = np.diff(np.cumsum(piece.force.values[0], dtype=float)[edges])
+    for force, stances in steps:
+        edges = ((stances[:, 0] - force.start_s) * force.rate_hz).round().astype(int)
+        impulses = np.diff(np.cumsum(force.values[0], dtype=float)[edges])
         means_n += list((impulses / np.diff(edges))[_follows(stances)])
     weighed_n = float(np.mean(means_n)) if len(means_n) >= _FEWEST_TO_WEIGH else None
     stated_n = mass_kg and GRAVITY * mass_kg
@@ -54,9 +53,9 @@ def plate_events(plate: Stream, mass_kg: float | None) -> Iterator[Events]:
     pieces = plate_pieces(plate, _CUTOFF_HZ, "auto")
     if all(piece.threshold_n < _THRESHOLD_N for piece in pieces):
         pieces = plate_pieces(plate, _CUTOFF_HZ, _THRESHOLD_N)
-    weight_n = _weight_n(pieces, mass_kg) or np.nan
-    for piece in pieces:
-        force, stances = piece.force, _whole_stances(piece)
+    steps = [(piece.force, _whole_stances(piece)) for piece in pieces]
+    weight_n = _weight_n(steps, mass_kg) or np.nan
+    for force, stances in steps:
         if len(stances):
             force_bw = force.at(np.arange(force.start_s, force.end_s, 1 / RATE_HZ)) / weight_n
             contact, toe_off = ((stances - force.start_s) * RATE_HZ).round().astype(int).T
