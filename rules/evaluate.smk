@@ -75,6 +75,7 @@ rule score:
         hyperparameters=layout.HYPERPARAMETERS,
         permutation=layout.PERMUTATION_TABLE,
         comparisons=layout.COMPARISONS,
+        importance=layout.IMPORTANCE,
         learning_curves=layout.LEARNING_CURVES,
         scores=layout.SCORES,
     wildcard_constraints:

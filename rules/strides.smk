@@ -13,6 +13,7 @@ rule find_strides:
         layout.RECORDINGS,
     output:
         strides=layout.BATCH_STRIDES,
+        measures=layout.STRIDE_MEASURES,
         previews=layout.PREVIEWS,
     params:
         job=preparing.stride_params,

@@ -39,9 +39,4 @@ def stored_model(path):
 
 
 def choice_of(model, protocol, baseline=None):
-    return {
-        "model": model,
-        "protocol": protocol,
-        "baseline": baseline,
-        "baseline_protocol": protocol,
-    }
+    return {"model": model, "protocol": protocol, "baseline": baseline}

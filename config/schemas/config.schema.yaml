@@ -246,6 +246,8 @@ properties:
             description: How to test them; all that apply, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
+          group: {type: string, minLength: 1, maxLength: 4096, description: 'A column such as the lab, device, shoe
+              or day; `unseen_group` leaves out each of its values'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
               to spread, up to 30 per model'}
           rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
@@ -401,6 +403,8 @@ properties:
             description: How to test them; all that apply, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
+          group: {type: string, minLength: 1, maxLength: 4096, description: 'A column such as the lab, device, shoe
+              or day; `unseen_group` leaves out each of its values'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
               to spread, up to 30 per model'}
           rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
@@ -514,6 +518,8 @@ properties:
             description: How to test them; all that apply, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
+          group: {type: string, minLength: 1, maxLength: 4096, description: 'A column such as the lab, device, shoe
+              or day; `unseen_group` leaves out each of its values'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
               to spread, up to 30 per model'}
           rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
@@ -652,6 +658,8 @@ properties:
             description: How to test them; all that apply, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
+          group: {type: string, minLength: 1, maxLength: 4096, description: 'A column such as the lab, device, shoe
+              or day; `unseen_group` leaves out each of its values'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
               to spread, up to 30 per model'}
           rate_hz: {type: number, minimum: 10, maximum: 10000, description: 'Signals are resampled to this rate,
@@ -932,6 +940,8 @@ properties:
             description: How to test them; all that apply, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
+          group: {type: string, minLength: 1, maxLength: 4096, description: 'A column such as the lab, device, shoe
+              or day; `unseen_group` leaves out each of its values'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
               to spread, up to 30 per model'}
           stride_site:
@@ -1003,6 +1013,8 @@ properties:
             description: How to test them; all that apply, if not given
           final_model: {type: string, minLength: 1, maxLength: 4096, description: 'The model that the finding quotes
               and `predict` uses; `recommended`, or else the first'}
+          group: {type: string, minLength: 1, maxLength: 4096, description: 'A column such as the lab, device, shoe
+              or day; `unseen_group` leaves out each of its values'}
           folds_per_job: {type: integer, minimum: 1, maximum: 100000, description: 'Fewer gives a cluster more jobs
               to spread, up to 30 per model'}
           force_lowpass_hz: {type: number, exclusiveMinimum: 0, maximum: 100000, description: The cutoff of the

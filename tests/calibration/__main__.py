@@ -7,7 +7,16 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from calibration import conditions, forces, groups, identities, predictions, strides, studies
+from calibration import (
+    claims,
+    conditions,
+    forces,
+    groups,
+    identities,
+    predictions,
+    strides,
+    studies,
+)
 from calibration.harness import Experiment, misses
 from strideflow._core.files import write_csv
 
@@ -15,7 +24,7 @@ COHORTS = 400
 #: The slowest come first, so that the processes finish together.
 EXPERIMENTS = [
     experiment
-    for module in (studies, conditions, groups, identities, forces, predictions, strides)
+    for module in (studies, conditions, groups, identities, forces, claims, predictions, strides)
     for experiment in module.EXPERIMENTS
 ]
 

@@ -22,8 +22,8 @@ from parts import model_of
 from strideflow._core.grouping import groups
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._evaluation.agreement import limits_of_agreement
-from strideflow._evaluation.headline import against_chance
 from strideflow._evaluation.scoring import figures_of
+from strideflow._evaluation.verdicts import verdict_of
 from strideflow._studies.force import kernel, statistics
 
 STEPS = 8
@@ -53,6 +53,11 @@ def by_metric(rows):
     return {figure["metric"]: figure for figure in figures_of(rows, **STATISTICS)}
 
 
+def strike_verdict(rows):
+    figure = by_metric(rows)["strike_accuracy"]
+    return verdict_of(figure, figure["chance"], figure["runners_p"])["beats_chance"]
+
+
 def curve_errors(sizes, rng):
     count = sum(sizes)
     rows, baseline = step_rows(count, rng, 0.1, 0.95), step_rows(count, rng, 0.1, 0.5, "no_sensor")
@@ -62,13 +67,12 @@ def curve_errors(sizes, rng):
     for name, truth in truths.items():
         yield Interval.of(f"{name}, force", figures[name], truth)
     yield false_claim("beats no_sensor", ONE_SIDED, verdict(rows + baseline, "no_sensor"))
-    guessed = against_chance(baseline, by_metric(baseline)["strike_accuracy"])
-    yield false_claim("strike type beats guessing", ONE_SIDED, guessed["beats_chance"])
+    guessed = strike_verdict(baseline)
+    yield false_claim("strike type beats guessing", ONE_SIDED, guessed)
     if count >= 12:
         worse = step_rows(count, rng, 0.2, 0.5, "no_sensor")
         yield power("beats no_sensor", verdict(rows + worse, "no_sensor"))
-        found = against_chance(rows, figures["strike_accuracy"])
-        yield power("strike type beats guessing", found["beats_chance"])
+        yield power("strike type beats guessing", strike_verdict(rows))
 
 
 def _p_values(count, rng, effect):

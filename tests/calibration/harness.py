@@ -46,8 +46,8 @@ def false_claim(check, nominal, fired):
     return Rate(f"false claims: {check}", nominal, fired)
 
 
-def power(check, fired):
-    return Rate(f"power: {check}", POWER, fired)
+def power(check, fired, nominal=POWER):
+    return Rate(f"power: {check}", nominal, fired)
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,7 @@ def cheap_features():
         mock.patch.object(mean_strides, "fit_template", lambda train: np.zeros(1)),
         mock.patch.object(mean_strides, "describe", _describe),
         mock.patch.object(mean_strides, "periodicity", lambda samples: np.ones(len(samples))),
+        mock.patch("strideflow._studies.study.reliance_rows", lambda *_: ()),
     ):
         yield
 

@@ -18,8 +18,8 @@ from calibration.harness import (
 )
 from parts import choice_of
 from strideflow._evaluation.comparison import BETTER, paired_difference
-from strideflow._evaluation.headline import headline
 from strideflow._evaluation.scoring import decision_figures, figures_of
+from strideflow._evaluation.verdicts import headline, verdict_of
 
 #: Runners in the population that gives the true figures, per runner of the cohort's design.
 POPULATION = 40_000
@@ -106,11 +106,17 @@ def decision_intervals(sizes, rng):
 
 
 def class_verdicts(sizes, rng):
-    guessed = class_rows(*all_or_nothing(sizes, rng, (0.5, 0.5)))
-    yield false_claim("beats chance, by the interval alone", ONE_SIDED, verdict(guessed))
+    """A biased guesser is right for most of one group, and for as few of the other."""
+    for name, right in (("", (0.5, 0.5)), (", biased guesses", (0.35, 0.65))):
+        guessed = class_rows(*all_or_nothing(sizes, rng, right))
+        yield false_claim(f"beats chance, over runners{name}", ONE_SIDED, verdict(guessed))
+    noise = class_rows(*partly_right(sizes, rng, 0))
+    for figure in figures_of(noise, 0, 0, only=("accuracy", "auc", "mcc")):
+        claimed = verdict_of(figure, figure["chance"], figure["runners_p"])["beats_chance"]
+        yield false_claim(f"beats chance, {figure['metric']}", ONE_SIDED, claimed)
     if min(sizes) >= 4:
         skilled = class_rows(*partly_right(sizes, rng, 4))
-        yield power("beats chance, by the interval alone", verdict(skilled))
+        yield power("beats chance, over runners", verdict(skilled))
 
 
 def class_differences(sizes, rng):

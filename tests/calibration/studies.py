@@ -13,12 +13,12 @@ from calibration.harness import (
     false_claim,
     power,
 )
-from calibration.pipeline import FEATURES, SITES, Run, cheap_features, names_of, samples_of
+from calibration.pipeline import FEATURES, SITES, WINDOWS, Run, cheap_features, names_of, samples_of
 from parts import choice_of
 from strideflow._core.loading import loaded
 from strideflow._evaluation.comparison import BETTER, paired_difference
-from strideflow._evaluation.headline import headline
 from strideflow._evaluation.scoring import figures_of
+from strideflow._evaluation.verdicts import headline
 from strideflow._project.registry import STUDIES
 
 #: The fewest that can give p = 0.05. The test is exact for any number.
@@ -28,7 +28,7 @@ FEWEST_TO_PERMUTE = 8
 
 
 def judged(run, model, *baselines, permutations=PERMUTATIONS):
-    """The headline, and whether the permutation test fired."""
+    """The headline by the test over runners, and that by the permutation test if there is one."""
     with cheap_features():
         rows = run.predictions(model, *baselines)
         tests = []
@@ -36,18 +36,21 @@ def judged(run, model, *baselines, permutations=PERMUTATIONS):
             spec = STUDIES[run.study.name]
             permutation_test = loaded(spec.full_path(spec.permutation_test))
             tests = [permutation_test(run.study, run.task(model), run.folds, permutations)]
-    head = headline(rows, choice_of(model, run.protocol, *baselines), SITES, tests, STATISTICS)
-    return head, [test["p"] <= TWO_SIDED for test in tests]
+    choice = choice_of(model, run.protocol, *baselines)
+    permuted = [headline(rows, choice, SITES, [test], STATISTICS) for test in tests]
+    return headline(rows, choice, SITES, [], STATISTICS), [
+        head["beats_chance"] for head in permuted
+    ]
 
 
 def without_effect(name, head, fired):
-    yield false_claim(f"verdict, {name}", ONE_SIDED, head["beats_chance"])
+    yield false_claim(f"test over runners, {name}", ONE_SIDED, head["beats_chance"])
     for outcome in fired:
         yield false_claim(f"permutation test, {name}", TWO_SIDED, outcome)
 
 
 def with_effect(name, head, fired):
-    yield power(f"verdict, {name}", head["beats_chance"])
+    yield power(f"test over runners, {name}", head["beats_chance"])
     for outcome in fired:
         yield power(f"permutation test, {name}", outcome)
 
@@ -137,6 +140,22 @@ def held_out_runners(sizes, rng):
     yield from without_effect("a test set picked by hand", *judged(run, "recommended"))
 
 
+def pooled_labs(sizes, rng, effect):
+    """Each of four labs shifts all signals in its own way, and has mostly one of the two groups."""
+    count = sum(sizes)
+    lab = np.arange(count) % 4
+    is_minority = np.arange(count) // 4 % 4 == 0
+    group = (lab % 2) ^ is_minority
+    means = rng.normal(size=(count, FEATURES)) + effect * group[:, None]
+    means += rng.normal(size=(4, FEATURES))[lab]
+    samples = samples_of(names_of(count), np.array(["a", "b"])[group], means, rng)
+    samples.table.group = np.repeat(lab.astype(str), WINDOWS)
+    report = with_effect if effect else without_effect
+    yield from report(
+        "labs left out", *judged(Run("style", samples, "unseen_group", rng), "recommended")
+    )
+
+
 def race_times(sizes, rng, effect):
     count = sum(sizes)
     ability = rng.normal(size=count)
@@ -165,6 +184,8 @@ EXPERIMENTS = [
     *experiments(held_out_recordings, ((6, 6),), 3),
     *experiments(seen_runners, EQUAL),
     *experiments(held_out_runners, ((6, 6), (8, 22))),
+    *experiments(pooled_labs, ((6, 6), (15, 15)), 0),
+    *experiments(pooled_labs, ((15, 15),), 4),
     *experiments(race_times, EQUAL, 0),
     *experiments(race_times, ((15, 15),), 2),
 ]

@@ -73,4 +73,4 @@ def test_comparing_conditions_without_adjusting_misses(monkeypatch):
 def test_a_verdict_that_never_fires_misses(monkeypatch):
     monkeypatch.setattr(predictions, "verdict", lambda rows: False)
     experiment = Experiment(predictions.class_verdicts, (6, 6))
-    assert missed(experiment, 20) == ["power: beats chance, by the interval alone"]
+    assert missed(experiment, 20) == ["power: beats chance, over runners"]

@@ -10,8 +10,8 @@ from sklearn.metrics import f1_score
 from parts import choice_of
 from strideflow._evaluation import scorers
 from strideflow._evaluation.comparison import comparison_rows, paired_difference
-from strideflow._evaluation.headline import headline
 from strideflow._evaluation.scoring import figures_of
+from strideflow._evaluation.verdicts import headline
 from strideflow._report.finding import sentence
 from strideflow._studies.entries import HELD_OUT
 

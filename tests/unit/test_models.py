@@ -14,8 +14,8 @@ from parts import choice_of, model_of, quick, stored_model, study_of, task_of
 from strideflow import StrideflowError
 from strideflow._core.predictions import Predictions
 from strideflow._core.samples import Samples
-from strideflow._evaluation.headline import headline
 from strideflow._evaluation.splits import cross_validation
+from strideflow._evaluation.verdicts import headline
 from strideflow._models import ridge
 from strideflow._models.scaling import principal_components
 from strideflow._models.storage import save_model

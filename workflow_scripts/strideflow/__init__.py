@@ -11,10 +11,12 @@ __all__ = [
     "Run",
     "StrideflowError",
     "__version__",
+    "compare_models",
     "inspect_file",
     "predict",
     "read",
     "results",
+    "score",
     "strides",
     "verify",
 ]
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from strideflow._api.inspection import inspect_file
     from strideflow._api.project_results import Results, results
     from strideflow._api.runs import Run, read, strides
+    from strideflow._api.scoring import compare_models, score
     from strideflow._apply.prediction import predict
     from strideflow._apply.verification import verify
 else:
@@ -30,10 +33,12 @@ else:
     _HOMES = {
         "Results": "_api.project_results",
         "Run": "_api.runs",
+        "compare_models": "_api.scoring",
         "inspect_file": "_api.inspection",
         "predict": "_apply.prediction",
         "read": "_api.runs",
         "results": "_api.project_results",
+        "score": "_api.scoring",
         "strides": "_api.runs",
         "verify": "_apply.verification",
     }

@@ -10,7 +10,8 @@ from typing_extensions import TypedDict
 
 from strideflow._core import hdf5
 from strideflow._core.grouping import group_by
-from strideflow._core.samples import Fold, SampleTable
+from strideflow._core.parts import PartKind
+from strideflow._core.samples import UNSEEN_GROUP, Fold, SampleTable
 from strideflow._core.trainings import FITTED_FROM, TrainingRecord
 from strideflow._core.types import Array, Label, Record
 
@@ -19,6 +20,8 @@ KEY_COLUMNS = ("model", "sensors", "protocol")
 NO_SENSORS = "none"
 #: A column of the models that take each window to repeat.
 PERIODICITY = "periodicity"
+#: A setting of `stride_measures`: the share of its training samples that lack a measure.
+UNMEASURED = "unmeasured_share"
 _KIND = "predictions"
 
 
@@ -50,6 +53,18 @@ class PredictionRow(Keyed):
     truth: Label
     prediction: Label
     condition: NotRequired[str]
+    #: Under `unseen_group`, the one that was left out.
+    group: NotRequired[str]
+
+
+class RelianceRow(Keyed):
+    """Some test samples of one runner and class."""
+
+    runner: str
+    truth: str
+    samples: int
+    #: For each part: its kind, its name, and how many fewer samples were right without it.
+    lost: list[tuple[PartKind, str, int]]
 
 
 class ChoiceRow(Keyed):
@@ -116,6 +131,7 @@ class Predictions:
     arrays: dict[str, list[Array]] = field(default_factory=dict)
     explanations: list[Explanation] = field(default_factory=list)
     trainings: list[TrainingRow] = field(default_factory=list)
+    reliances: list[RelianceRow] = field(default_factory=list)
 
     def add(self, key: ResultKey, fold: int, test: SampleTable, columns: dict[str, Array]) -> None:
         """One row per test sample: where it is from, then `columns`."""
@@ -123,6 +139,8 @@ class Predictions:
         table |= columns
         if "condition" in test:
             table["condition"] = test.condition
+        if key.protocol == UNSEEN_GROUP:
+            table["group"] = test.group
         for cells in zip(*(np.asarray(values).tolist() for values in table.values()), strict=True):
             row = {**key.cells(), "fold": fold, **dict(zip(table, cells, strict=True))}
             self.rows.append(cast(PredictionRow, row))
@@ -174,6 +192,7 @@ class Predictions:
         with hdf5.create(path, _KIND, settings) as file:
             hdf5.set_json(file, "tables", [self.rows, self.choices, self.explanations])
             hdf5.set_json(file, "trainings", self.trainings)
+            hdf5.set_json(file, "reliances", self.reliances)
             for name in self.arrays:
                 hdf5.store(file, name, self.array(name).astype(np.float32))
 
@@ -187,6 +206,7 @@ class Predictions:
                 whole.choices += choices
                 whole.explanations += explanations
                 whole.trainings += hdf5.get_json(file, "trainings")
+                whole.reliances += hdf5.get_json(file, "reliances")
                 for name, dataset in file.items():
                     whole.arrays.setdefault(name, []).append(dataset[()])
         return whole

@@ -1,7 +1,7 @@
 """Samples as models see them: a table of facts, values in memory or on disk, and folds of them."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from strideflow._core.body import Channel, Quantity, Site
 from strideflow._core.recording import sites_of
-from strideflow._core.types import Array
+from strideflow._core.types import Array, MeasureColumns
 
 #: Values beyond this stay on disk, or are computed when they are needed.
 MEMORY_BYTES = 2**29
@@ -18,6 +18,8 @@ MAIN_VIEW = ""
 _REMEMBERED = 6
 _AT_ONCE = 64
 ResultT = TypeVar("ResultT")
+#: The protocol that leaves out each value of the column `group`.
+UNSEEN_GROUP = "unseen_group"
 ROLES = ("train", "validation", "tune", "test")
 
 
@@ -40,8 +42,11 @@ class SampleTable:
     #: Those of `StudyColumns`.
     condition: Array
     visit: Array
+    group: Array
     mass_kg: Array
     speed_m_s: Array
+    #: For a model of stride measures: the `MeasureColumns` of the sample's whole recording.
+    measures: Array
 
     def __init__(self, **columns: Array) -> None:
         vars(self).update(columns)
@@ -117,6 +122,18 @@ class Samples:
         ours, theirs = vars(self.table), vars(other.table)
         table = SampleTable(**{name: np.concatenate([ours[name], theirs[name]]) for name in ours})
         return replace(self, table=table, rows=np.concatenate([self.rows, other.rows]))
+
+    def measured(self, by_recording: Mapping[str, MeasureColumns]) -> "Samples":
+        """With the stride measures of their recordings."""
+        as_arrays = {
+            recording: {
+                site: {name: np.asarray(values, float) for name, values in columns.items()}
+                for site, columns in by_recording[recording].items()
+            }
+            for recording in np.unique(self.table.recording).tolist()
+        }
+        measures = np.array([as_arrays[recording] for recording in self.table.recording], object)
+        return replace(self, table=self.table.replacing(measures=measures))
 
     def labelled(self, labels: Array) -> "Samples":
         return replace(self, table=self.table.replacing(label=labels))

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 else:
     Array = Any  # Keeps NumPy out of Snakefile parsing.
 
+#: The name of the model that a person can read.
+STRIDE_MEASURES = "stride_measures"
 #: A start and an end, or a lower and an upper bound.
 Span: TypeAlias = tuple[float, float]
 #: A class, or an amount.
@@ -23,6 +25,8 @@ Record: TypeAlias = Mapping[str, object]
 SheetCells: TypeAlias = dict[str, str]
 #: What a model has learned: arrays, plain values and dicts of those.
 State: TypeAlias = dict[str, Any]
+#: One recording's strides, by site and then by column: `contact_s`, and each measure.
+MeasureColumns: TypeAlias = dict[str, dict[str, list[float]]]
 #: What a command prints with `--json`.
 Json: TypeAlias = dict[str, Any]
 
@@ -33,6 +37,8 @@ class StudyColumns(TypedDict, total=False):
     #: Samples of different conditions are compared apart.
     condition: str
     visit: str
+    #: Each is left out in turn by `unseen_group`.
+    group: str
     mass_kg: float | None
     speed_m_s: float | None
 

@@ -28,7 +28,9 @@ _IRREGULAR = {
     "impulse_bw_s": ("impulse", "BW·s"),
     "rmse_bw": ("RMSE", "BW"),
     "relative_rmse_percent": ("relative RMSE", "%"),
-    **{f"loading_rate_{kind}_bw_s": (f"loading rate {kind}", "BW/s") for kind in (1, 2, 3)},
+    "loading_rate_1_bw_s": ("loading rate 1, contact to impact peak", "BW/s"),
+    "loading_rate_2_bw_s": ("loading rate 2, 20 to 80 % of impact peak", "BW/s"),
+    "loading_rate_3_bw_s": ("loading rate 3, first 50 ms", "BW/s"),
 }
 
 

@@ -1,13 +1,14 @@
 """The paired difference between two models that were tested on the same runners.
 
-A share's difference takes the bootstrap of `intervals.py`, with the same weights for both models.
-An error's takes Student's t on Tukey's jackknife over runners. Lengthening one side is our own.
+The test over runners gives the verdict. A share's interval takes the bootstrap of `intervals.py`,
+with the same weights for both models. An error's takes the test's own Student's t, and lengthening
+one side of that is our own.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
 
 from strideflow._core.predictions import (
     NO_SENSORS,
@@ -19,32 +20,86 @@ from strideflow._core.predictions import (
     sensors_name,
 )
 from strideflow._core.types import Array, Span
-from strideflow._evaluation import intervals, splits
+from strideflow._evaluation import intervals, runner_test, splits
 from strideflow._evaluation.rows import ComparisonRow, Difference
-from strideflow._evaluation.scorers import Scorer, main_metric, scorer_for
+from strideflow._evaluation.scorers import DECIMALS, main_metric, scorer_for
 from strideflow._evaluation.settings import Statistics
 
 BETTER, WORSE, UNCLEAR, TOO_FEW = "better", "worse", "unclear", "too_few_runners"
 
 
-def _error_interval(difference: float, variance: float, effective: float, reach: float) -> Span:
-    """Student's interval, from the jackknife's variance over runners.
+class _Pair:
+    """A model's rows and its reference's, of the runners that both were tested on."""
 
-    A cohort that happens to lack hard runners understates both the difference and its spread.
-    So the side away from zero is longer by `reach`, the factor by which errors may be larger.
-    """
-    half = float(stdtrit(max(1, effective - 1), 1 - intervals.TAIL) * np.sqrt(variance))
-    if difference < 0:
-        return difference - reach * half, difference + half
-    return difference - half, difference + reach * half
+    def __init__(
+        self, rows: list[PredictionRow], reference: list[PredictionRow], metric: str
+    ) -> None:
+        shared = runners_of(rows) & runners_of(reference)
+        self.runners, self._metric = len(shared), metric
+        self._sides = [
+            [row for row in side if row["runner"] in shared] for side in (rows, reference)
+        ]
+        self._scorers = [scorer_for(side) for side in self._sides if side]
+        ones = np.ones((1, self.runners))
+        self._values = [float(score(ones)[metric][0]) for score in self._scorers]
+
+    @property
+    def difference(self) -> float:
+        return round(self._values[0] - self._values[1], DECIMALS)
+
+    @cached_property
+    def _effective(self) -> float:
+        return min(intervals.effective_runners(side, self._metric) for side in self._sides)
+
+    @cached_property
+    def _inflation(self) -> int:
+        return max(map(intervals.variance_inflation, self._sides))
+
+    def _differences(self, weights: Array) -> Array:
+        own, reference = (score(weights)[self._metric] for score in self._scorers)
+        return own - reference
+
+    @cached_property
+    def _by_runner(self) -> Array:
+        return runner_test.pseudo_values(self._differences, self.runners)
+
+    @property
+    def _variance(self) -> float:
+        return runner_test.variance_of(self._by_runner, self._inflation)
+
+    def p(self) -> float | None:
+        if not self.runners or runner_test.are_too_few(self.runners, self._effective):
+            return None
+        margins = self._by_runner
+        if self._metric == "balanced_accuracy":
+            hits = ((side, runner_test.hits_of(side)) for side in self._sides)
+            own, reference = (runner_test.balanced_parts(*each) for each in hits)
+            margins = own - reference
+        return runner_test.p_over_runners(self.difference, self._variance, self._effective, margins)
+
+    def _reach(self, weights: Array) -> float:
+        """The upper bound of the larger error, as a multiple of it."""
+        larger = int(np.argmax(self._values))
+        rows, score, error = self._sides[larger], self._scorers[larger], self._values[larger]
+        upper = intervals.interval(rows, self._metric, score, score(weights)[self._metric])[1]
+        return upper / error if error else 1
+
+    def interval(self, bootstraps: int, seed: int) -> Span:
+        weights = intervals.random_weights(self.runners, bootstraps, seed, self._inflation)
+        if self._metric not in intervals.ERRORS:
+            return intervals.with_extra_runner(self._differences(weights), (-1, 1), self._effective)
+        half = runner_test.half_width(self._variance, self._effective)
+        # A cohort that happens to lack hard runners understates both the difference and its spread.
+        far = self._reach(weights) * half
+        below, above = (far, half) if self.difference < 0 else (half, far)
+        return self.difference - below, self.difference + above
 
 
-def _reach(
-    rows: list[PredictionRow], score: Scorer, metric: str, error: float, weights: Array
-) -> float:
-    """The upper bound of the rows' error, as a multiple of it."""
-    upper = intervals.interval(rows, metric, score, score(weights)[metric])[1]
-    return upper / error if error else 1
+def paired_p(
+    rows: list[PredictionRow], reference: list[PredictionRow], metric: str
+) -> float | None:
+    """None if the two share too few runners."""
+    return _Pair(rows, reference, metric).p()
 
 
 def paired_difference(
@@ -54,39 +109,21 @@ def paired_difference(
     bootstraps: int,
     seed: int,
 ) -> Difference:
-    """The model's figure less the reference's, on the runners that both were tested on."""
-    shared = runners_of(rows) & runners_of(reference)
-    if not shared:
-        return {"runners": 0, "verdict": TOO_FEW}
-    sides = [[row for row in side if row["runner"] in shared] for side in (rows, reference)]
-    scorers = [scorer_for(side) for side in sides]
-
-    def differences(weights: Array) -> Array:
-        return scorers[0](weights)[metric] - scorers[1](weights)[metric]
-
-    runners = len(shared)
-    values = [float(score(np.ones((1, runners)))[metric][0]) for score in scorers]
-    difference = values[0] - values[1]
-    result: Difference = {"difference": difference, "runners": runners, "verdict": TOO_FEW}
-    if runners < intervals.FEWEST_FOR_A_CLAIM:
+    """The model's figure less the reference's."""
+    pair = _Pair(rows, reference, metric)
+    result: Difference = {"runners": pair.runners, "verdict": TOO_FEW}
+    if pair.runners:
+        result["difference"] = difference = pair.difference
+    if pair.runners >= intervals.FEWEST_FOR_A_CLAIM:
+        low, high = pair.interval(bootstraps, seed)
+        if low < high:
+            result |= {"ci_low": min(low, difference), "ci_high": max(high, difference)}
+    if (p := pair.p()) is None:
         return result
-    effective = min(intervals.effective_runners(side, metric) for side in sides)
-    inflation = intervals.variance_inflation(sides[0])
-    weights = intervals.random_weights(runners, bootstraps, seed, inflation)
-    if metric in intervals.ERRORS:
-        variance = inflation * (runners - 1) * differences(1 - np.eye(runners)).var()
-        larger = int(np.argmax(values))
-        reach = _reach(sides[larger], scorers[larger], metric, values[larger], weights)
-        low, high = _error_interval(difference, variance, effective, reach)
-    else:
-        low, high = intervals.with_extra_runner(differences(weights), (-1, 1), effective)
-    if low == high:
-        return result | {"verdict": UNCLEAR}
-    result |= {"ci_low": min(low, difference), "ci_high": max(high, difference)}
-    if low <= 0 <= high:
-        return result | {"verdict": UNCLEAR}
+    if p > runner_test.SIGNIFICANCE:
+        return result | {"p": p, "verdict": UNCLEAR}
     higher_is_better = metric == "balanced_accuracy"
-    return result | {"verdict": BETTER if (low > 0) == higher_is_better else WORSE}
+    return result | {"p": p, "verdict": BETTER if (difference > 0) == higher_is_better else WORSE}
 
 
 def compared_keys(row: ComparisonRow) -> tuple[ResultKey, ResultKey]:
@@ -94,19 +131,19 @@ def compared_keys(row: ComparisonRow) -> tuple[ResultKey, ResultKey]:
 
 
 def comparison_rows(
-    predictions: list[PredictionRow], final_model: str, sites: Sequence[str], statistics: Statistics
+    predictions: list[PredictionRow], against: str, sites: Sequence[str], statistics: Statistics
 ) -> list[ComparisonRow]:
-    """Each model against the final one, with the same sensors and protocol.
+    """Each model against that one, with the same sensors and protocol.
 
-    A model that reads no sensor meets the final one on `sites`, those of the headline.
+    A model that reads no sensor meets it on `sites`, those of the headline.
     """
     rows_by_key = by_key(predictions)
     result: list[ComparisonRow] = []
     for key, rows in rows_by_key.items():
         sensors = sensors_name(sites) if key.sensors == NO_SENSORS else key.sensors
-        reference = rows_by_key.get(ResultKey(final_model, sensors, key.protocol))
-        reference = reference or rows_by_key.get(ResultKey(final_model, NO_SENSORS, key.protocol))
-        if key.model == final_model or not reference:
+        reference = rows_by_key.get(ResultKey(against, sensors, key.protocol))
+        reference = reference or rows_by_key.get(ResultKey(against, NO_SENSORS, key.protocol))
+        if key.model == against or not reference:
             continue
         metric = main_metric(rows)
         bootstraps, seed = statistics["bootstraps"], statistics["seed"]
@@ -114,7 +151,7 @@ def comparison_rows(
         result.append(
             {
                 **key.cells(),
-                "reference": final_model,
+                "reference": against,
                 "metric": metric,
                 **difference,
                 "optimistic": key.protocol == splits.RANDOM_WINDOW,

@@ -7,8 +7,10 @@ runners who are each wholly right or wrong, that is the exact Clopper-Pearson in
 
 1. Weight the runners at random, many times: Rubin's Bayesian bootstrap (1981).
 2. Count how many equal runners they are worth: Kish's effective sample size (1965).
-3. Admit the extra runner, and take the quantiles. This step, the doubling of the variance under
-   cross-validation and the two constants below are our own. `make calibrate` checks them.
+3. Admit the extra runner, and take the quantiles: for a mean, this is Gaffke's bound (2005).
+
+Its use for other figures, the doubling of the variance under cross-validation and the two
+constants below are our own. `make calibrate` checks them.
 """
 
 from collections import Counter
@@ -85,11 +87,6 @@ def effective_runners(rows: list[PredictionRow], metric: str) -> float:
     if metric in ("accuracy", "rmse", *_CLASS_BALANCED) and _trains_on_runner_labels(rows):
         effective /= _RUNNER_LABEL_DISCOUNT
     return effective
-
-
-def flawless_low(effective: float) -> float:
-    """The lower bound of a share if every runner is right."""
-    return TAIL ** (1 / effective)
 
 
 def with_extra_runner(replicates: Array, extremes: Span, effective: float) -> Span:

@@ -1,9 +1,10 @@
 """The rows of a study's tables. docs/results.md explains their columns."""
 
-from typing import NotRequired
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
+from strideflow._core.parts import PartKind
 from strideflow._core.predictions import Keyed
 
 
@@ -17,9 +18,19 @@ class Estimate(TypedDict):
     fold_sd: NotRequired[float]
     runners: int
     samples: int
+    #: Of the test over runners against `chance`. None where they are too few.
+    runners_p: NotRequired[float | None]
 
 
-class MetricRow(Keyed, Estimate):
+class Verdict(TypedDict):
+    #: None for a figure that has neither a chance nor a baseline to be judged against.
+    beats_chance: bool | None
+    #: Of the test that decided, if one could.
+    p: float | None
+    p_from: Literal["permutations", "runners"] | None
+
+
+class MetricRow(Keyed, Estimate, Verdict):
     optimistic: bool
     simulated: bool
 
@@ -43,6 +54,7 @@ class Difference(TypedDict):
     ci_high: NotRequired[float]
     runners: int
     verdict: str
+    p: NotRequired[float]
 
 
 class ComparisonRow(Keyed, Difference):
@@ -52,16 +64,21 @@ class ComparisonRow(Keyed, Difference):
     simulated: bool
 
 
-class Verdict(TypedDict):
-    #: None for an error that has no baseline to be judged against.
-    beats_chance: bool | None
-    too_few_runners: bool
+class ImportanceRow(Keyed):
+    part: PartKind
+    name: str
+    drop: float
+    ci_low: NotRequired[float]
+    ci_high: NotRequired[float]
+    runners: int
 
 
 class Headline(Keyed, Estimate, Verdict):
-    """The one figure to quote for a model. Model files of format version 1 may lack newer keys."""
+    """The one figure to quote for a model. Older model files may lack newer keys."""
 
+    too_few_runners: bool
     permutation_p: float | None
+    permutations: int
     #: These four come with an equal error rate.
     false_accept_rate: NotRequired[float]
     false_accept_rate_interval: NotRequired[list[float] | None]
@@ -76,4 +93,9 @@ class Scores(TypedDict):
     runners: list[RunnerRow]
     permutations: list[PermutationRow]
     comparisons: list[ComparisonRow]
+    #: Each model against `stride_measures`, if that ran.
+    against_measures: list[ComparisonRow]
+    importance: list[ImportanceRow]
     headline: Headline | None
+    #: The figure that `predict` quotes. It is the headline's, unless a protocol is more like a new run.
+    for_new_runs: Headline | None

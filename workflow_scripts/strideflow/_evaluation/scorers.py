@@ -89,7 +89,8 @@ def classification(rows: list[PredictionRow]) -> Scorer:
     counts = [class_counts(owner, truth, len(classes), truth == prediction)]
     counts += [class_counts(owner, codes, len(classes)) for codes in (truth, prediction)]
     listed = tested if len(classes) <= _MOST_CLASSES_LISTED and not is_identity else tested[:0]
-    ranked = listed if len(tested) > 1 else listed[:0]
+    has_shares = any(name.startswith("p_") for name in rows[0])
+    ranked = listed if len(tested) > 1 and has_shares else listed[:0]
     aucs = [_auc(owner, truth == code, column(rows, f"p_{classes[code]}")) for code in ranked]
     totals = [by_runner.sum(axis=0, keepdims=True) for by_runner in counts]
     unweighted = _per_class(*totals)

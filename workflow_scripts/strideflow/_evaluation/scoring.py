@@ -1,4 +1,4 @@
-"""The rows of metrics.csv and per_runner.csv."""
+"""The figures of metrics.csv, and the rows of per_runner.csv."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable
@@ -7,10 +7,11 @@ from typing import cast
 import numpy as np
 
 from strideflow._core.grouping import group_by
-from strideflow._core.predictions import PredictionRow, by_key, column, key_of
+from strideflow._core.predictions import PredictionRow, column, key_of
 from strideflow._core.types import Label, Span
-from strideflow._evaluation import intervals, splits
-from strideflow._evaluation.rows import Estimate, MetricRow, RunnerRow
+from strideflow._evaluation import intervals, metrics
+from strideflow._evaluation.rows import Estimate, RunnerRow
+from strideflow._evaluation.runner_test import p_against_chance
 from strideflow._evaluation.scorers import (
     DECIMALS,
     main_metric,
@@ -19,7 +20,6 @@ from strideflow._evaluation.scorers import (
     scorer_for,
     values_of,
 )
-from strideflow._evaluation.settings import Statistics
 
 _SCORE_PREFIXES = ("p_", "score_")
 _FIXED_CHANCE = {"auc": 0.5, "eer": 0.5, "mcc": 0.0}
@@ -27,12 +27,17 @@ _ACCURACIES = ("accuracy", "balanced_accuracy")
 
 
 def _decided(rows: list[PredictionRow]) -> PredictionRow:
+    """By the mean of the scores, or else by the most votes."""
     first = rows[0]
     names = [name for name in first if name.startswith(_SCORE_PREFIXES)]
     scores = {name.partition("_")[2]: float(column(rows, name).mean()) for name in names}
     kept = {"fold": first["fold"], "runner": first["runner"], "truth": first["truth"]}
+    if "group" in first:
+        kept["group"] = first["group"]
     shares = {f"p_{name}": score for name, score in scores.items()}
-    return cast(PredictionRow, kept | shares | {"prediction": max(scores, key=scores.__getitem__)})
+    support = scores or Counter(sorted(str(row["prediction"]) for row in rows))
+    prediction = max(support, key=support.__getitem__)
+    return cast(PredictionRow, kept | shares | {"prediction": prediction})
 
 
 def _per(
@@ -66,7 +71,8 @@ def _choices(rows: list[PredictionRow]) -> float:
     """How many runners a model had to choose among, on average over the folds."""
     prefix = "score_" if "threshold" in rows[0] else "p_"
     counts = [sum(name.startswith(prefix) for name in fold[0]) for fold in _by_fold(rows)]
-    return float(np.mean(counts))
+    # Without scores, only the runners who were tested or named are known.
+    return float(np.mean(counts)) or len(metrics.encoded(rows)[0])
 
 
 def _chance(metric: str, rows: list[PredictionRow]) -> float | None:
@@ -123,7 +129,7 @@ def figures_of(
     """Pooled over folds, with a 95 % interval that takes the runner as the unit."""
     values = {name: value for name, value in values_of(rows).items() if name in only or not only}
     bounds, folds = _intervals(rows, bootstraps, seed, values), _fold_values(rows)
-    runners = int(owners(rows).max()) + 1
+    runners, score = int(owners(rows).max()) + 1, scorer_for(rows)
     estimates = []
     for name, value in values.items():
         if not np.isfinite(value):
@@ -135,6 +141,8 @@ def figures_of(
             "runners": runners,
             "samples": len(rows),
         }
+        if (chance := estimate["chance"]) is not None:
+            estimate["runners_p"] = p_against_chance(rows, score, name, value, chance)
         if name in bounds:
             low, high = bounds[name]
             estimate["ci_low"], estimate["ci_high"] = min(low, value), max(high, value)
@@ -165,21 +173,10 @@ def decision_figures(rows: list[PredictionRow], bootstraps: int, seed: int) -> l
     ]
 
 
-def metric_rows(predictions: list[PredictionRow], statistics: Statistics) -> list[MetricRow]:
-    return [
-        {
-            **key.cells(),
-            **estimate,
-            "optimistic": key.protocol == splits.RANDOM_WINDOW,
-            "simulated": statistics["simulated"],
-        }
-        for key, rows in by_key(predictions).items()
-        for estimate in (
-            *figures_of(rows, statistics["bootstraps"], statistics["seed"]),
-            *_by_condition(rows),
-            *decision_figures(rows, statistics["bootstraps"], statistics["seed"]),
-        )
-    ]
+def estimates_of(rows: list[PredictionRow], bootstraps: int, seed: int) -> list[Estimate]:
+    """All figures of one model, sensor set and protocol."""
+    pooled = figures_of(rows, bootstraps, seed)
+    return [*pooled, *_by_condition(rows), *decision_figures(rows, bootstraps, seed)]
 
 
 def runner_rows(predictions: list[PredictionRow], simulated: bool) -> list[RunnerRow]:

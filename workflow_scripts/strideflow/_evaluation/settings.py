@@ -25,6 +25,5 @@ class HeadlineChoice(TypedDict):
 
     model: str
     protocol: str
-    #: The model that an error is judged against, if any, and the protocol that it runs under.
+    #: The model that an error is judged against, if any.
     baseline: str | None
-    baseline_protocol: str

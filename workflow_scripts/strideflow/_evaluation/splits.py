@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from strideflow._core.grouping import groups
-from strideflow._core.samples import Fold, SampleTable
+from strideflow._core.samples import UNSEEN_GROUP, Fold, SampleTable
 from strideflow._core.types import Array
 
 UNSEEN_RUNNER = "unseen_runner"
@@ -107,11 +107,13 @@ def at_random(table: SampleTable, count: int, seed: int) -> Array:
 
 
 def cross_validation(table: SampleTable, protocol: str, count: int, seed: int) -> Iterator[Fold]:
-    """`random_window`, `known_runner`, or by runner for any other protocol."""
+    """`random_window`, `known_runner`, `unseen_group`, or by runner for any other protocol."""
     if protocol == RANDOM_WINDOW:
         numbers = at_random(table, count, seed)
     elif protocol == KNOWN_RUNNER:
         numbers = _known_runner_blocks(table, count)
+    elif protocol == UNSEEN_GROUP:
+        numbers = np.unique(table.group, return_inverse=True)[1]
     else:
         numbers = by_runner(table, count, seed)
     for number in np.unique(numbers[numbers != _UNTESTED]).tolist():
@@ -123,7 +125,10 @@ def cross_validation(table: SampleTable, protocol: str, count: int, seed: int) -
 
 def inner_folds(table: SampleTable, protocol: str, count: int, seed: int) -> list[Fold]:
     """Folds within a training set, split the way its test set was; none if it cannot be split."""
-    folds = cross_validation(table, protocol, count, seed)
+    # A training set may hold a single group.
+    folds = cross_validation(
+        table, UNSEEN_RUNNER if protocol == UNSEEN_GROUP else protocol, count, seed
+    )
     return [fold for fold in folds if len(np.unique(table.label[fold.train])) > 1]
 
 

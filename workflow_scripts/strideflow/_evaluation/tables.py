@@ -5,20 +5,42 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing_extensions import TypedDict
 
 from strideflow._core.files import marked, write_csv, write_json
-from strideflow._core.predictions import KEY_COLUMNS, PredictionRow, Predictions, key_of
-from strideflow._core.types import Record
+from strideflow._core.predictions import KEY_COLUMNS, Predictions, key_of
+from strideflow._core.types import STRIDE_MEASURES, Record
 from strideflow._evaluation.comparison import compared_keys, comparison_rows
-from strideflow._evaluation.headline import headline
+from strideflow._evaluation.importance import importance_rows
 from strideflow._evaluation.rows import PermutationRow, Scores
-from strideflow._evaluation.scoring import metric_rows, runner_rows
+from strideflow._evaluation.scoring import runner_rows
 from strideflow._evaluation.settings import HeadlineChoice, Statistics
+from strideflow._evaluation.verdicts import headline, is_at_floor, metric_rows
 
 _PLACE = ("runner", "recording", "start_s", "end_s")
 _PREDICTION_COLUMNS = (*KEY_COLUMNS, "fold", *_PLACE, "truth", "prediction")
 _FIGURES = ("metric", "value", "ci_low", "ci_high", "chance", "fold_mean", "fold_sd")
-_METRIC_COLUMNS = (*KEY_COLUMNS, *_FIGURES)
+_MARKS = ("optimistic", "simulated", "undertrained")
+METRIC_COLUMNS = (
+    *KEY_COLUMNS,
+    *_FIGURES,
+    "runners",
+    "samples",
+    *_MARKS,
+    "beats_chance",
+    "p",
+    "p_from",
+)
 _DIFFERENCE = ("reference", "metric", "difference", "ci_low", "ci_high", "runners", "verdict")
-_COMPARISON_COLUMNS = (*KEY_COLUMNS, *_DIFFERENCE, "optimistic", "simulated", "undertrained")
+COMPARISON_COLUMNS = (*KEY_COLUMNS, *_DIFFERENCE, *_MARKS, "p")
+_PERMUTATION_COLUMNS = (*KEY_COLUMNS, "permutations", "p", "simulated", "at_floor")
+_IMPORTANCE_COLUMNS = (
+    *KEY_COLUMNS,
+    "part",
+    "name",
+    "drop",
+    "ci_low",
+    "ci_high",
+    "runners",
+    "simulated",
+)
 _EPOCH = ("fold", "epoch", "loss", "validation_loss", "validation_accuracy", "kept")
 _EPOCH_COLUMNS = (*KEY_COLUMNS, *_EPOCH)
 
@@ -31,24 +53,32 @@ class ScoreFiles(TypedDict):
     hyperparameters: str
     permutation: str
     comparisons: str
+    importance: str
     learning_curves: str
     scores: str
 
 
 def scores_of(
-    rows: list[PredictionRow],
+    predictions: Predictions,
     choice: HeadlineChoice,
+    for_new_runs: HeadlineChoice,
     sites: Sequence[str],
     permutations: list[PermutationRow],
     statistics: Statistics,
 ) -> Scores:
-    metrics = metric_rows(rows, statistics)
+    rows = predictions.rows
+    head = for_new = headline(rows, choice, sites, permutations, statistics)
+    if for_new_runs != choice:
+        for_new = headline(rows, for_new_runs, sites, permutations, statistics)
     return {
-        "metrics": metrics,
+        "metrics": metric_rows(rows, choice["baseline"], permutations, statistics),
         "runners": runner_rows(rows, statistics["simulated"]),
         "permutations": permutations,
         "comparisons": comparison_rows(rows, choice["model"], sites, statistics),
-        "headline": headline(rows, choice, sites, permutations, statistics, metrics),
+        "against_measures": comparison_rows(rows, STRIDE_MEASURES, sites, statistics),
+        "importance": importance_rows(predictions, choice),
+        "headline": head,
+        "for_new_runs": for_new,
     }
 
 
@@ -70,16 +100,21 @@ def write_tables(
     write_csv(paths["splits"], split_rows, ("protocol", "fold", "role", *_PLACE))
     undertrained = predictions.undertrained()
     metrics = ({**row, "undertrained": key_of(row) in undertrained} for row in scores["metrics"])
-    write_csv(paths["metrics"], metrics, _METRIC_COLUMNS)
+    shown = ({name: row.get(name) for name in METRIC_COLUMNS} for row in metrics)
+    write_csv(paths["metrics"], shown, METRIC_COLUMNS)
     write_csv(paths["per_runner"], scores["runners"])
     choice_columns = (*KEY_COLUMNS, "fold", "setting", "value")
     write_csv(paths["hyperparameters"], predictions.choices, choice_columns)
-    permutations = marked(scores["permutations"], simulated)
-    write_csv(paths["permutation"], permutations, (*KEY_COLUMNS, "permutations", "p"))
+    tests = (
+        {**test, "at_floor": is_at_floor(test["p"], test["permutations"])}
+        for test in scores["permutations"]
+    )
+    write_csv(paths["permutation"], marked(tests, simulated), _PERMUTATION_COLUMNS)
     comparisons = (
         {**row, "undertrained": not undertrained.isdisjoint(compared_keys(row))}
         for row in scores["comparisons"]
     )
-    write_csv(paths["comparisons"], comparisons, _COMPARISON_COLUMNS)
+    write_csv(paths["comparisons"], comparisons, COMPARISON_COLUMNS)
+    write_csv(paths["importance"], marked(scores["importance"], simulated), _IMPORTANCE_COLUMNS)
     write_csv(paths["learning_curves"], marked(_epoch_rows(predictions), simulated), _EPOCH_COLUMNS)
     write_json(paths["scores"], scores)

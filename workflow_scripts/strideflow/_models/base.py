@@ -12,6 +12,7 @@ from typing_extensions import override
 
 from strideflow._core.body import Site
 from strideflow._core.loading import loaded
+from strideflow._core.parts import Part, channel_parts, swapped
 from strideflow._core.samples import Samples
 from strideflow._core.trainings import TrainingRecord
 from strideflow._core.types import Array, State
@@ -116,6 +117,20 @@ class Model(ABC, Generic[SettingsT]):
         """Where the model looks, averaged over `samples`, if it can tell."""
         return None
 
+    def without_each_part(self, samples: Samples, donors: Samples) -> Iterator[tuple[Part, Array]]:
+        """What it predicts when one part after another comes from each sample's donor."""
+        own, donated = samples.load(), donors.load()
+        for part, positions in channel_parts(samples.channels).items():
+            values = swapped(own, donated, positions)
+            yield (
+                part,
+                self.predict(Samples.of(values, samples.channels, samples.rate_hz, samples.table)),
+            )
+
+    def lacking(self, samples: Samples) -> list[str]:
+        """What it reads and none of the samples has, in words."""
+        return []
+
     def periodicity(self, samples: Samples) -> Array | None:
         """How closely each sample repeats, if the model takes that for granted."""
         return None
@@ -161,6 +176,16 @@ class Fused(Model[object]):
         by_site = (samples.at_sites([site]) for site in samples.sites)
         each = [self.member(position).predict(part) for position, part in enumerate(by_site)]
         return np.mean(each, axis=0)
+
+    @override
+    def without_each_part(self, samples: Samples, donors: Samples) -> Iterator[tuple[Part, Array]]:
+        """Only the member that reads a part answers again."""
+        whole, count = self.predict(samples), len(samples.sites)
+        for position, site in enumerate(samples.sites):
+            member, own = self.member(position), samples.at_sites([site])
+            of_the_others = whole - member.predict(own) / count
+            for part, output in member.without_each_part(own, donors.at_sites([site])):
+                yield part, of_the_others + output / count
 
     @override
     def tuned(self, train: Samples, tune: Samples) -> Self:

@@ -5,18 +5,21 @@ label and the sensor, so the blend is set by leaving out one training runner at 
 The model is our own.
 """
 
+from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
 from scipy.special import softmax
 from typing_extensions import override
 
+from strideflow._core.parts import Part
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
 from strideflow._gait.mean_stride.harmonics import waveforms
 from strideflow._models import mean_strides, ridge
 from strideflow._models.base import Model
 from strideflow._models.settings import NoSettings
+from strideflow._models.stride_parts import described_without
 from strideflow._signal import texture
 
 #: Per sample and feature, on standardised features.
@@ -122,9 +125,20 @@ class Form(Model[NoSettings]):
     def periodicity(self, samples: Samples) -> Array | None:
         return mean_strides.periodicity(samples)
 
-    @override
-    def predict(self, samples: Samples) -> Array:
-        readings = zip(_READINGS, self._described(samples, self.state["template"]), strict=True)
+    def _output(self, described: list[Array]) -> Array:
+        readings = zip(_READINGS, described, strict=True)
         parts = (ridge.apply(features, self.state[name]) for name, features in readings)
         scores = self.state["offset"] + sum(parts)
         return scores[:, 0] if self.spec.classes is None else softmax(_SHARPNESS * scores, axis=-1)
+
+    @override
+    def predict(self, samples: Samples) -> Array:
+        return self._output(self._described(samples, self.state["template"]))
+
+    @override
+    def without_each_part(self, samples: Samples, donors: Samples) -> Iterator[tuple[Part, Array]]:
+        windows, template = (self.windows(samples), self.windows(donors)), self.state["template"]
+        for part, described in described_without(
+            *windows, template, _readings, self.stride_frequency
+        ):
+            yield part, self._output(described)

@@ -27,6 +27,8 @@ class MeanStrides:
     rate_hz: float
     frequency: Array
     series: Array
+    #: In strides: how far after the middle of its window each series starts.
+    shift: Array
 
     @property
     def sizes(self) -> Array:
@@ -40,6 +42,10 @@ class MeanStrides:
         """The windows without their means, in units of `sizes`."""
         centred = self.windows - self.windows.mean(axis=-1, keepdims=True)
         return centred / self.sizes.astype("f4")
+
+
+#: Gives several sets of features, each with one row per piece.
+Features = Callable[[MeanStrides], list[Array]]
 
 
 def _sites(samples: Samples) -> list[Array]:
@@ -97,20 +103,30 @@ def periodicity(samples: Samples) -> Array:
     return _repetition(samples).likeness.reshape(-1, len(samples)).mean(axis=0)
 
 
+def registered(samples: Samples, template: Array, finder: FrequencyFinder) -> MeanStrides:
+    """One for each of the samples' pieces."""
+    sites, as_measured = _sites(samples), _series(samples, finder)
+    series, rotations = registration.register(as_measured, template, sites)
+    # Shifting turns the first harmonic of every channel by the same angle.
+    turn = np.sum(series[..., 1] * as_measured[..., 1].conj(), axis=1)
+    pieces = registration.turned(_pieces(samples), rotations, sites)
+    series = registration.turned(series, rotations, sites)
+    shift = np.angle(turn) / (2 * np.pi)
+    return MeanStrides(pieces, samples.rate_hz, _frequency(samples, finder), series, shift)
+
+
+def per_sample(sets: list[Array], samples: int) -> list[Array]:
+    """Each of the pieces' feature sets as (sample, feature)."""
+    by_piece = (values.reshape(len(values) // samples, samples, -1) for values in sets)
+    return [values.mean(axis=0) for values in by_piece]
+
+
 def describe(
-    samples: Samples,
-    template: Array,
-    features: Callable[[MeanStrides], list[Array]],
-    finder: FrequencyFinder,
+    samples: Samples, template: Array, features: Features, finder: FrequencyFinder
 ) -> list[Array]:
     """Each of the feature sets as (sample, feature)."""
-    sites, chunks = _sites(samples), []
-    for some in samples.parts(_WINDOWS_AT_ONCE):
-        frequency = _frequency(some, finder)
-        series, rotations = registration.register(_series(some, finder), template, sites)
-        pieces = registration.turned(_pieces(some), rotations, sites)
-        series = registration.turned(series, rotations, sites)
-        sets = features(MeanStrides(pieces, samples.rate_hz, frequency, series))
-        by_piece = (len(pieces) // len(some), len(some), -1)
-        chunks.append([values.reshape(by_piece).mean(axis=0) for values in sets])
+    chunks = [
+        per_sample(features(registered(some, template, finder)), len(some))
+        for some in samples.parts(_WINDOWS_AT_ONCE)
+    ]
     return [np.concatenate(parts) for parts in zip(*chunks, strict=True)]

@@ -141,6 +141,8 @@ class Recipe(TypedDict):
     path: str
     settings: Json
     reads: Dataset
+    #: Whether its samples also need their recordings' stride measures.
+    reads_measures: bool
     #: Which of the study's sets of samples it reads.
     view: str
     #: One model per site, with their probabilities averaged.

@@ -5,7 +5,7 @@ import datetime
 import math
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any, cast
 
@@ -16,6 +16,7 @@ from strideflow._core.types import Json
 from strideflow._core.yaml_files import packaged
 from strideflow._project.registry import STUDIES
 from strideflow._project.settings import ProjectSettings
+from strideflow._studies.entries import ModelEntry
 from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec
 
@@ -135,6 +136,14 @@ def _differences(paper: Json, used: Json, prefix: str) -> Iterator[tuple[str, st
             yield prefix + key, str(value), str(used[key])
 
 
-def departures(spec: AnySpec, settings: StudySettings) -> list[tuple[str, str, str]]:
-    """(key, published value, value in use) wherever the two differ."""
-    return list(_differences(spec.presets["paper"], dict(settings), ""))
+def departures(
+    spec: AnySpec, settings: StudySettings, models: Iterable[ModelEntry]
+) -> list[tuple[str, str, str]]:
+    """(key, published value, value in use) wherever the two differ, for the `models` that ran."""
+
+    def keys_of(entries: Iterable[ModelEntry]) -> set[str]:
+        return {key for entry in entries for key in entry.settings.__annotations__}
+
+    unread = keys_of(spec.models.values()) - keys_of(models)
+    paper = {key: value for key, value in spec.presets["paper"].items() if key not in unread}
+    return list(_differences(paper, dict(settings), ""))

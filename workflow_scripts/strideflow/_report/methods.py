@@ -52,6 +52,19 @@ def _tested(results: AnyResults) -> Iterator[str]:
         yield protocol["method"] + (f" ({len(folds)} folds)" if len(folds) > 1 else "")
 
 
+def _tests(results: AnyResults) -> Iterator[str]:
+    tests = results.scores["permutations"]
+    if tests:
+        yield (
+            f"Whether {results.all_named(test['model'] for test in tests)} beat chance was decided by "
+            f"{tests[0]['permutations']:,} permutations of the runners' labels (Ojala and Garriga 2010)."
+        )
+    yield (
+        f"{'Other claims' if tests else 'Claims'} needed p ≤ 0.05 in two two-sided tests over runners: "
+        "a jackknife t test with the same doubling (after Nadeau and Bengio 2003), and a sign-flip test."
+    )
+
+
 def paragraph(results: AnyResults, sentences: Iterable[str]) -> str:
     about = results.about
     return " ".join(
@@ -64,7 +77,8 @@ def paragraph(results: AnyResults, sentences: Iterable[str]) -> str:
             *networks.sentences(results),
             f"Models were tested {'; '.join(_tested(results))}.",
             f"Figures are pooled over folds, with 95 % intervals from {about['bootstraps']} Bayesian "
-            "bootstrap samples of runners, each widened by one further runner at either extreme, "
-            "and with their variance doubled under cross-validation by runner.",
+            "bootstrap samples of runners, each widened by one further runner at either extreme "
+            "(Gaffke 2005), and with their variance doubled under cross-validation by runner.",
+            *_tests(results),
         ]
     )

@@ -1,14 +1,18 @@
 """The tables that compare a study's models."""
 
-from strideflow._core.predictions import NO_SENSORS, ResultKey, by_key, key_of
+from strideflow._core.grouping import group_by
+from strideflow._core.predictions import NO_SENSORS, ResultKey, by_key, key_of, runners_of
+from strideflow._core.samples import UNSEEN_GROUP
 from strideflow._core.words import capitalised, sensors_in_words, words_and_unit
 from strideflow._evaluation import comparison, splits
 from strideflow._evaluation.intervals import ERRORS
-from strideflow._evaluation.rows import Headline
+from strideflow._evaluation.rows import ComparisonRow, Headline, MetricRow, PermutationRow
+from strideflow._evaluation.scorers import main_metric, values_of
 from strideflow._report import plots
+from strideflow._report.finding import BESIDE_THE_INTERVAL, permutation_p
 from strideflow._report.illustrated import IllustratedSection
 from strideflow._report.results import AnyResults, bounds_of, with_interval
-from strideflow._report.section import Section, shown
+from strideflow._report.section import Section, p_is, p_value, shown
 
 _METRIC_NAMES = {
     "balanced_accuracy": "Balanced accuracy",
@@ -27,7 +31,7 @@ _SIDE_BY_SIDE = dict.fromkeys((splits.RANDOM_WINDOW, splits.KNOWN_RUNNER, splits
 _SIDE_BY_SIDE[splits.UNSEEN_RUNNER] = " (quote this)"
 
 
-def _is_like_headline(key: ResultKey, results: AnyResults, head: Headline) -> bool:
+def is_like_headline(key: ResultKey, results: AnyResults, head: Headline) -> bool:
     return key.sensors in (results.sensors, NO_SENSORS) and key.protocol == head["protocol"]
 
 
@@ -36,10 +40,21 @@ def _metric_name(results: AnyResults, metric: str) -> str:
     return f"RMSE ({unit})" if metric == "rmse" and unit else _METRIC_NAMES[metric]
 
 
+def _claim(estimate: MetricRow, test: PermutationRow | None) -> str:
+    if estimate["beats_chance"] is None:
+        return ""
+    if estimate["p"] is None:
+        return _VERDICTS[comparison.TOO_FEW]
+    reason = f"{p_is(estimate['p'])} over runners"
+    if test:
+        reason = f"permutation p\u00a0=\u00a0{permutation_p(test['p'], test['permutations'])}"
+    return f"{'yes' if estimate['beats_chance'] else 'not clearly'} ({reason})"
+
+
 def models_compared(section: Section, results: AnyResults, head: Headline) -> None:
     metric, name = head["metric"], _metric_name(results, head["metric"])
-    keys = [key for key in results.rows if _is_like_headline(key, results, head)]
-    p_values = {test["model"]: test["p"] for test in results.scores["permutations"]}
+    keys = [key for key in results.rows if is_like_headline(key, results, head)]
+    tests = {key_of(test): test for test in results.scores["permutations"]}
     per_recording = {"balanced_accuracy_per_recording": "The same per recording"}
     if metric != "balanced_accuracy":
         per_recording = {}
@@ -52,7 +67,7 @@ def models_compared(section: Section, results: AnyResults, head: Headline) -> No
                 results.with_interval(key, metric),
                 *(results.with_interval(key, each) for each in per_recording),
                 estimate["chance"] or head["chance"],
-                p_values.get(key.model),
+                _claim(estimate, tests.get(key)),
                 estimate["runners"],
                 estimate["samples"],
             )
@@ -66,7 +81,7 @@ def models_compared(section: Section, results: AnyResults, head: Headline) -> No
             f"{name}, with 95 % interval",
             *per_recording.values(),
             rival,
-            "Permutation p",
+            f"Better than {'the baseline' if metric in ERRORS else 'chance'}",
             "Runners",
             "Test samples",
         ),
@@ -78,7 +93,7 @@ def per_runner_figure(section: IllustratedSection, results: AnyResults, head: He
     series = {
         results.named(key.model): {row["runner"]: row["value"] for row in rows}
         for key, rows in by_key(results.scores["runners"]).items()
-        if _is_like_headline(key, results, head)
+        if is_like_headline(key, results, head)
     }
     are_shares = head["metric"] not in ERRORS
     label = "Accuracy" if are_shares else _metric_name(results, head["metric"])
@@ -88,23 +103,62 @@ def per_runner_figure(section: IllustratedSection, results: AnyResults, head: He
     section.figure("per_runner", caption, plots.per_runner(series, label, are_shares))
 
 
-def paired_differences(section: Section, results: AnyResults, head: Headline) -> None:
-    final, name = results.named(head["model"]), _metric_name(results, head["metric"])
-    rows = []
-    for row in results.scores["comparisons"]:
-        if _is_like_headline(key_of(row), results, head):
-            text = ""
-            if "difference" in row:
-                text = with_interval(row["metric"], row["difference"], bounds_of(row), " to ")
-            verdict = _VERDICTS[row["verdict"]]
-            if not results.undertrained.isdisjoint(comparison.compared_keys(row)):
-                text, verdict = "", "not ranked: undertrained"
-            rows.append((results.named(row["model"]), text, verdict))
+def paired_differences(
+    section: Section, results: AnyResults, head: Headline, comparisons: list[ComparisonRow]
+) -> None:
+    """The `comparisons` all have one reference."""
+    comparisons = [row for row in comparisons if is_like_headline(key_of(row), results, head)]
+    if not comparisons:
+        return
+    reference, name = (
+        results.named(comparisons[0]["reference"]),
+        _metric_name(results, head["metric"]),
+    )
+    rows, has_claim_across_zero = [], False
+    for row in comparisons:
+        model, bounds = results.named(row["model"]), bounds_of(row)
+        if not results.is_ranked(row):
+            rows.append((model, "", "", "not ranked: undertrained"))
+            continue
+        text = ""
+        if "difference" in row:
+            text = with_interval(row["metric"], row["difference"], bounds, " to ")
+        rows.append(
+            (model, text, p_value(row["p"]) if "p" in row else "", _VERDICTS[row["verdict"]])
+        )
+        if bounds and row["verdict"] in (comparison.BETTER, comparison.WORSE):
+            has_claim_across_zero |= bounds[0] <= 0 <= bounds[1]
     section.table(
-        f"Each model against {final} on the same runners: {results.tested_on(head['protocol'])}. "
-        "Each interval stands alone, unadjusted for the number of models",
-        ("Model", f"{name}, less that of {final} (95 % interval)", "Verdict"),
+        f"Each model against {reference} on the same runners: {results.tested_on(head['protocol'])}. "
+        "Each test stands alone, unadjusted for the number of models",
+        ("Model", f"{name}, less that of {reference} (95 % interval)", "p over runners", "Verdict"),
         rows,
+    )
+    if has_claim_across_zero:
+        section.text(
+            f"A verdict can stand beside an interval that includes 0: {BESIDE_THE_INTERVAL}."
+        )
+
+
+def groups_left_out(section: Section, results: AnyResults, head: Headline) -> None:
+    key = results.key(head["model"], UNSEEN_GROUP)
+    if not (rows := results.rows.get(key)):
+        return
+    metric = main_metric(rows)
+    by_group = group_by(rows, lambda row: row["group"])
+    lines = [
+        (group, with_interval(metric, values_of(own)[metric], None), len(runners_of(own)))
+        for group, own in sorted(by_group.items())
+    ]
+    lines.append(("All together", results.with_interval(key, metric), len(runners_of(rows))))
+    section.table(
+        f"{capitalised(results.model_from(key))}: {results.tested_on(UNSEEN_GROUP)}",
+        ("Left out", _metric_name(results, metric), "Runners"),
+        lines,
+    )
+    section.text(
+        f"The interval and the tests count runners, and so hold for these {len(by_group)} groups. How "
+        "far the groups differ is the only guide to a further one."
     )
 
 

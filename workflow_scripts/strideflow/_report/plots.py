@@ -1,5 +1,6 @@
 """The look that all figures share, and the kinds that several studies draw."""
 
+import textwrap
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ GREY = "#888888"
 #: A journal's column, and two of them.
 ONE_COLUMN_IN, TWO_COLUMNS_IN = 85 / 25.4, 175 / 25.4
 _MOST_VECTOR_DOTS = 1000
+_TITLE_CHARACTERS = 34
 
 matplotlib.rcParams.update(
     {
@@ -61,6 +63,11 @@ def short(text: str, most: int = 30) -> str:
     """A user's text, fit for a figure. An SVG cannot hold control characters."""
     text = "".join(each if each.isprintable() else " " for each in text)
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def wrapped(title: str) -> str:
+    """To fit one of three panels side by side."""
+    return textwrap.fill(title, _TITLE_CHARACTERS)
 
 
 def panels(

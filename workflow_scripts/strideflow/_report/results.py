@@ -17,8 +17,9 @@ from strideflow._core.predictions import (
 )
 from strideflow._core.types import Span
 from strideflow._core.words import counted, sensors_in_words, spoken
+from strideflow._evaluation.comparison import compared_keys
 from strideflow._evaluation.intervals import ERRORS
-from strideflow._evaluation.rows import Difference, Estimate, MetricRow, Scores
+from strideflow._evaluation.rows import ComparisonRow, Difference, Estimate, MetricRow, Scores
 from strideflow._evaluation.splits import HOLDOUT
 from strideflow._prepare.index import IndexedRecording, SampleIndex
 from strideflow._report.settings import SectionAbout, StudyAbout
@@ -109,6 +110,9 @@ class StudyResults(SampledResults[SettingsT]):
     @cached_property
     def undertrained(self) -> set[ResultKey]:
         return self.predictions.undertrained()
+
+    def is_ranked(self, row: ComparisonRow) -> bool:
+        return self.undertrained.isdisjoint(compared_keys(row))
 
     def marked(self, key: ResultKey, figure: str) -> str:
         return self.marked_if_any([key], figure)

@@ -53,6 +53,7 @@ class StudyAbout(SectionAbout):
     own_models: dict[str, OwnModelAbout]
     reads_spectrograms: bool
     final_model: str
+    baseline: str | None
     protocols: dict[str, ProtocolAbout]
     #: The one that is quoted.
     protocol: str

@@ -12,7 +12,7 @@ from strideflow._evaluation.rows import Headline
 from strideflow._gait.activity.periodicity import aperiodic_warning
 from strideflow._gait.findings import NOT_RUNNING
 from strideflow._prepare.index import idle_share
-from strideflow._report import examples, finding, methods, networks, overview
+from strideflow._report import examples, explanation, finding, methods, networks, overview
 from strideflow._report.published import BESIDE_THE_PAPER, Published, beside
 from strideflow._report.results import StudyResults
 from strideflow._report.section import Section, percent
@@ -89,14 +89,21 @@ class StudyReport(SectionWriter[SettingsT]):
                 hint = "predictions.csv has each one's `periodicity`."
                 self.section.warnings.append(f"{warning} {hint}")
 
-    def _state_finding(self, head: Headline) -> None:
+    def _state_finding(self, tabulated: Headline) -> None:
+        """It quotes what `predict` quotes, so that the two never disagree."""
         results, section, about = self.results, self.section, self.results.about
+        head = results.scores["for_new_runs"] or tabulated
         model = f"the {results.named(head['model'])} model"
         if head["model"] in about["own_models"]:
             model = f"the lab's own model {head['model']}"
-        opening = about["protocols"][head["protocol"]]["opening"]
+        openings = {name: protocol["opening"] for name, protocol in about["protocols"].items()}
         column, claim = about["label_column"] or "", f"{model} {self.task()}"
+        opening = openings[head["protocol"]]
         section.sentence = finding.sentence(head, opening, claim, section.simulated, column)
+        if head["protocol"] != tabulated["protocol"]:
+            section.sentence += (
+                f" {finding.aside(tabulated, openings[tabulated['protocol']], column)}"
+            )
         if key_of(head) in results.undertrained:
             section.sentence += " That network is undertrained."
         section.gauge = finding.gauge(head, column)
@@ -105,7 +112,8 @@ class StudyReport(SectionWriter[SettingsT]):
         results, about = self.results, self.results.about
         trained = {row["model"] for row in results.predictions.trainings}
         framework = [_FRAMEWORK] if trained - set(about["own_models"]) else []
-        self.section.text(methods.paragraph(results, self.method()), METHODS)
+        sentences = [*self.method(), *explanation.methods(results)]
+        self.section.text(methods.paragraph(results, sentences), METHODS)
         header = ("Setting", "The paper, or its preset", "Used")
         departures = [*about["departures"], *self.departures(), *framework]
         self.section.table(f"Departures from {about['paper']}", header, departures)
@@ -117,7 +125,13 @@ class StudyReport(SectionWriter[SettingsT]):
         if head:
             self._state_finding(head)
             overview.models_compared(section, results, head)
+            explanation.against_the_measures(section, results, head)
+            overview.groups_left_out(section, results, head)
         self.show_example()
+        section.fold = explanation.WHY_IT_WORKS
+        explanation.importance(section, results)
+        if head:
+            explanation.chosen_measures(section, results, head)
         section.fold = MORE_RESULTS
         if about["label_column"]:
             self._check_labels(about["label_column"])
@@ -126,7 +140,7 @@ class StudyReport(SectionWriter[SettingsT]):
         networks.warn_of_undertraining(section, results)
         if head:
             overview.per_runner_figure(section, results, head)
-            overview.paired_differences(section, results, head)
+            overview.paired_differences(section, results, head, results.scores["comparisons"])
         self.describe()
         section.fold = "How the networks learned"
         networks.describe(section, results)

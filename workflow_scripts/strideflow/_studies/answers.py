@@ -27,7 +27,7 @@ from strideflow._gait.findings import (
     misnamed_sites,
     worn_as,
 )
-from strideflow._gait.measures.columns import Strides
+from strideflow._gait.measures.columns import Strides, measure_columns
 from strideflow._gait.measures.strides import find_strides
 from strideflow._gait.placement import novelty
 from strideflow._gait.placement.advice import placement_warnings
@@ -42,6 +42,8 @@ from strideflow._signal.spectrograms import spectrograms
 
 #: A sample is read if no more than this share of its time is what the model does not know.
 _MOST_UNKNOWN_SHARE = 0.25
+#: What a new run's samples call their runner and their recording.
+THE_RUN = "run"
 
 
 class NotRunning(Unusable):
@@ -142,6 +144,19 @@ class Answers(ABC):
             raise self._not_running(run)
         return is_known
 
+    def measured(self, run: NewRun, samples: Samples) -> Samples:
+        """With the run's stride measures, if the model reads those."""
+        if not self.recipe["reads_measures"]:
+            return samples
+        used = as_used(run.recording, self.cutting["use_gyroscopes"])
+        samples = samples.measured({THE_RUN: measure_columns(find_strides(used, run.understood))})
+        if lacking := self.model.lacking(samples):
+            raise Faulty(
+                f"The model reads {listed(lacking)}, which this run does not give. "
+                "`strideflow strides` says why."
+            )
+        return samples
+
     def differences(self, run: NewRun, profile: novelty.RunProfile) -> list[str]:
         """How the run is unlike the training runs: in its sensors' places and rates, and its signal."""
         placements, rates_hz = run.understood["placements"], run.recording.site_rates_hz
@@ -214,9 +229,9 @@ class LabelAnswers(Answers):
                 values = spectrograms(signal, view.first, view.length, cut.rate_hz, cut.segment_s)
             elif self.recipe["reads"] == "features":
                 values = tsfel_features(values, cut.rate_hz)[0]
-        runner = np.full(len(values), "run")
-        table = SampleTable(start_s=view.start_s, end_s=view.end_s, runner=runner)
-        samples = Samples.of(values, channels, cut.rate_hz, table)
+        names = np.full(len(values), THE_RUN)
+        table = SampleTable(start_s=view.start_s, end_s=view.end_s, runner=names, recording=names)
+        samples = self.measured(run, Samples.of(values, channels, cut.rate_hz, table))
         return samples, self.differences(run, profile)
 
     def labelled(self, samples: Samples) -> Json:

@@ -47,6 +47,8 @@ class ModelEntry:
     #: The study's config keys that it reads. Changing any other does not refit it.
     settings: type = NoSettings
     reads: Dataset = "windows"
+    #: Whether its samples also need their recordings' stride measures.
+    reads_measures: bool = False
     #: Which of the study's sets of samples it reads; empty for the main one.
     view: str = ""
     #: One model per site, with their probabilities averaged.
@@ -94,6 +96,8 @@ class ProtocolEntry:
     verifies_with: str = ""
     #: Whether it is more like applying the final model to a new run than the headline's protocol.
     is_like_new_run: bool = False
+    #: Whether it is the most demanding in this cohort, wherever the spec lists it.
+    outranks_all: bool = False
 
     def suits(self, model: str) -> bool:
         return self.verifies_with in ("", model)
@@ -130,6 +134,14 @@ HELD_OUT = ProtocolEntry(
     "on recordings held out from training",
     permutable=True,
 )
+#: The plan puts the sheet's column in the place of `{}`.
+UNSEEN_GROUPS = ProtocolEntry(
+    "unseen_group",
+    "each {} left out in turn",
+    "with each {} left out in turn",
+    "on each {} in turn, after training on the others",
+    permutable=True,
+)
 KNOWN_RUNNERS = ProtocolEntry(
     "known_runner",
     "known runners",
@@ -152,6 +164,12 @@ SPECTROGRAMS = replace(WINDOWS, settings=SpectrogramSettings)
 #: The registered stride needs a few strides to find their frequency.
 STRIDE_WINDOW_S = 2
 FORM = ModelEntry("strideflow._models.form:Form", cheap=True, shortest_window_s=STRIDE_WINDOW_S)
+MEASURES_MODEL = ModelEntry(
+    "strideflow._models.stride_measures:StrideMeasures",
+    reads_measures=True,
+    cheap=True,
+    runs="named",
+)
 _TORCHVISION = ModelEntry(
     "strideflow._models.networks.resnets:TorchvisionResNet",
     ResNetSettings,

@@ -8,10 +8,10 @@ from strideflow._core.grouping import groups
 from strideflow._core.predictions import Predictions, ResultKey, by_key, sensors_name
 from strideflow._core.samples import Fold, Samples, no_samples
 from strideflow._evaluation.confidence import fit_sharpness
-from strideflow._evaluation.headline import headline
 from strideflow._evaluation.rows import Headline, PermutationRow
 from strideflow._evaluation.settings import HeadlineChoice
 from strideflow._evaluation.validation import with_validation
+from strideflow._evaluation.verdicts import headline
 from strideflow._gait.placement import novelty
 from strideflow._gait.placement.novelty import RunProfile
 from strideflow._models.base import AnyModel

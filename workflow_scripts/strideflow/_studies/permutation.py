@@ -13,7 +13,7 @@ import numpy as np
 
 from strideflow._core.errors import StrideflowError
 from strideflow._core.predictions import ResultKey, sensors_name
-from strideflow._core.samples import Fold, SampleTable
+from strideflow._core.samples import UNSEEN_GROUP, Fold, SampleTable
 from strideflow._core.types import Array
 from strideflow._evaluation import metrics, splits
 from strideflow._evaluation.relabelling import Dealer
@@ -66,7 +66,7 @@ def _labellings(
     rng, true = np.random.default_rng(study.seed), Labelling(table.label, folds)
     log_wanted = math.log(_DEALS_PER_PERMUTATION * count)
     shortfall = math.exp(log_wanted - Dealer(table, folds).log_deals())
-    is_chosen_by_user = folds[0].protocol == splits.HOLDOUT
+    is_chosen_by_user = folds[0].protocol in (splits.HOLDOUT, UNSEEN_GROUP)
     split_count = 1 if is_chosen_by_user else min(count + 1, max(1, math.ceil(shortfall)))
     true_split, *other_splits = rng.permutation(count + 1) % split_count
     labellings = [true]

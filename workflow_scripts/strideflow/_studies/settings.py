@@ -36,6 +36,12 @@ class StudySettings(SampleSettings):
             "The model that the finding quotes and `predict` uses; `recommended`, or else the first",
         ]
     ]
+    group: NotRequired[
+        Annotated[
+            Text,
+            "A column such as the lab, device, shoe or day; `unseen_group` leaves out each of its values",
+        ]
+    ]
     folds_per_job: Annotated[Count, "Fewer gives a cluster more jobs to spread, up to 30 per model"]
 
 

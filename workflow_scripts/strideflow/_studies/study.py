@@ -10,16 +10,18 @@ import numpy as np
 from strideflow._core.body import Site
 from strideflow._core.errors import StrideflowError, listed, refuse
 from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
-from strideflow._core.samples import Fold, Samples, SampleTable, no_samples
+from strideflow._core.samples import UNSEEN_GROUP, Fold, Samples, SampleTable, no_samples
 from strideflow._core.schema import subset
 from strideflow._core.types import Array, Record
 from strideflow._evaluation import splits
 from strideflow._models.base import AnyModel, Fused, ModelSpec, Progress, create_model
 from strideflow._models.settings import Recipe
 from strideflow._prepare.index import SampleIndex, stored_samples
+from strideflow._studies.reliance import reliance_rows
 from strideflow._studies.settings import FoldSettings
 
 SplitT = TypeVar("SplitT", bound=Record, covariant=True)
+_EXPLAINED = (splits.UNSEEN_RUNNER, UNSEEN_GROUP, splits.HOLDOUT, splits.KNOWN_RUNNER)
 
 
 @dataclass
@@ -98,6 +100,8 @@ class Study(Generic[SplitT]):
 
     def _fault(self, table: SampleTable, fold: Fold) -> str | None:
         place = f"{self.name}: fold {fold.number} of {fold.protocol}"
+        if fold.protocol == UNSEEN_GROUP:
+            place += f", which leaves out {table.group.item(fold.test[0])!r},"
         if not len(fold.train) or not len(fold.test):
             return (
                 f"{place} has no {'test' if len(fold.train) else 'training'} samples. Use longer "
@@ -110,10 +114,11 @@ class Study(Generic[SplitT]):
         if not len(missing) and len(set(labels[fold.train])) > 1:
             return None
         which = listed(missing) if len(missing) else f"other than {labels[0]}"
+        sources = "values of `group`" if fold.protocol == UNSEEN_GROUP else "runners"
         return (
             f"{place} has no training sample of class {which}. Each class needs usable recordings on "
-            "both sides of the split, so from two runners or more. Add some, or leave the class out "
-            "with `select`."
+            f"both sides of the split, so from two {sources} or more. Add some, or leave the class "
+            "out with `select`."
         )
 
     def checked_folds(self, table: SampleTable, protocols: list[str]) -> list[Fold]:
@@ -223,6 +228,20 @@ class Study(Generic[SplitT]):
                 for name, variant in model.variants(train, task.samples.sites):
                     self.record(predictions, name, variant, test, fold)
                 self.look_inside(predictions, model, test, fold)
+                if sites == task.sites and model.spec.classes and self.is_explained(fold):
+                    self._count_reliance(predictions, model, train, test, fold)
+
+    def is_explained(self, fold: Fold) -> bool:
+        """Whether its test samples are to show what a classifier relies on."""
+        return fold.protocol in _EXPLAINED
+
+    def _count_reliance(
+        self, predictions: Predictions, model: AnyModel, train: Samples, test: Samples, fold: Fold
+    ) -> None:
+        """For every model, so that choosing another as the final one trains nothing again."""
+        key = ResultKey(model.spec.name, sensors_name(test.sites), fold.protocol)
+        rng = np.random.default_rng([self.seed, fold.number])
+        predictions.reliances += reliance_rows(model, train, test, key, rng)
 
     def look_inside(
         self, predictions: Predictions, model: AnyModel, test: Samples, fold: Fold

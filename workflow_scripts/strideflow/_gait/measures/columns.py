@@ -1,12 +1,14 @@
 """Strides as data: the rows of the stride tables, and what is stored of a recording."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from typing_extensions import TypedDict
 
-from strideflow._core.body import Segment, Site
+from strideflow._core.body import PLATE, Segment, Site
+from strideflow._core.types import Json, MeasureColumns
 from strideflow._gait.measures.declared import MEASURES
+from strideflow._gait.measures.measure import Need
 
 EVENT_COLUMNS = ("recording", "side", "contact_s", "toe_off_s", "site")
 STRIDE_COLUMNS = (*EVENT_COLUMNS, *MEASURES, "withheld", "flight_from")
@@ -17,6 +19,8 @@ ONE_FOOT, BOTH_FEET = "one foot", "both feet"
 NO_STRIDES, NO_TOE_OFF = "no running strides were found", "no toe-off was found"
 #: What `side` says if neither the site's name nor its signal gives one, or the two disagree.
 NO_SIDE = "unknown"
+#: Stride time repeats cadence, and flight time may come from the other foot's sensor.
+_NOT_FOR_MODELS = ("stride_time_s", "flight_time_s")
 #: A row of recordings.csv: the run's totals, its values, left against right, and `withheld`.
 StrideSummary: TypeAlias = dict[str, float | str | None]
 
@@ -84,6 +88,18 @@ def rows_at(strides: Strides, sites: Iterable[str]) -> list[StrideRow]:
     """One row per contact, in order of time."""
     rows = (row for site in sites for row in strides[site]["rows"])
     return sorted(rows, key=lambda row: row["contact_s"])
+
+
+def measure_columns(strides: Strides) -> MeasureColumns:
+    """What each worn sensor shows by itself, for a model to read."""
+    own = [each for each in MEASURES.values() if Need.SECOND_SENSOR not in each.needs]
+    own = [each for each in own if each.column not in _NOT_FOR_MODELS]
+    columns: MeasureColumns = {}
+    for site in strides.keys() - {PLATE}:
+        rows = cast(list[Json], strides[site]["rows"])
+        names = ["contact_s", *(each.column for each in own if each.is_shown_at(Site(site)))]
+        columns[site] = {name: [row[name] for row in rows] for name in names}
+    return dict(sorted(columns.items()))
 
 
 def withheld_text(reasons: dict[str, str]) -> str:

@@ -44,7 +44,12 @@ class Evaluating:
     def _model_input(self, plan: Plan, model: str) -> ModelInput:
         pattern = layout.FEATURES if plan.models[model].reads == "features" else layout.WINDOWS
         batches = self.project.batch_files(pattern, plan.name)
-        return {"batches": batches, "samples": layout.SAMPLES.format(study=plan.name)}
+        measures = self.project.batch_files(layout.STRIDE_MEASURES, plan.name)
+        return {
+            "batches": batches,
+            "measures": measures if plan.models[model].reads_measures else [],
+            "samples": layout.SAMPLES.format(study=plan.name),
+        }
 
     def _model_params(self, script: str, plan: Plan, model: str, *paths: str) -> ModelParams:
         study, recipe = self._study(plan), plan.recipe(model)
@@ -53,6 +58,7 @@ class Evaluating:
         return {
             "study": study,
             "model": recipe,
+            "use_gyroscopes": plan.settings["use_gyroscopes"],
             "sources": list(map(str, weights.values())),
             "code": code,
         }
@@ -96,6 +102,7 @@ class Evaluating:
         return {
             "statistics": self.project.statistics,
             "headline": plan.choice(plan.headline_protocol),
+            "for_new_runs": plan.choice(plan.new_run_protocol),
             "views": {name: entry.view for name, entry in plan.models.items()},
             "code": code_of("score"),
         }
@@ -114,7 +121,6 @@ class Evaluating:
         project, plan = self.project, self.project.plans[wildcards.study]
         rows = [row for name in plan.recordings for row in project.cohort.recordings[name].files]
         verification = next((each.name for each in plan.spec.protocols if each.verifies_with), None)
-        like_new_run = (each.name for each in plan.spec.protocols if each.is_like_new_run)
         return {
             **self._model_params("fit_final", plan, plan.final_model),
             "provenance": {
@@ -126,6 +132,6 @@ class Evaluating:
                 "chosen_site": project.config["stride_site"],
                 "usual_file": _usual_file(rows),
             },
-            "validated": plan.choice(next(like_new_run, plan.headline_protocol)),
+            "validated": plan.choice(plan.new_run_protocol),
             "verification": plan.choice(verification) if verification else None,
         }

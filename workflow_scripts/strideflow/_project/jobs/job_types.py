@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from typing_extensions import TypedDict
 
-from strideflow._core.types import SheetCells, StudyColumns
+from strideflow._core.types import MeasureColumns, SheetCells, StudyColumns
 from strideflow._evaluation.settings import HeadlineChoice, Statistics
 from strideflow._models.settings import Recipe
 from strideflow._prepare.settings import IndexSettings
@@ -110,7 +110,15 @@ class StrideParams(Params):
 
 class StrideOutput(TypedDict):
     strides: str
+    measures: str
     previews: str
+
+
+class StoredMeasures(TypedDict):
+    """By recording."""
+
+    with_gyroscopes: dict[str, MeasureColumns]
+    without_gyroscopes: dict[str, MeasureColumns]
 
 
 class StrideTableParams(Params):
@@ -139,6 +147,8 @@ class SplitParams(Params):
 
 class ModelInput(TypedDict):
     batches: list[str]
+    #: Empty for a model that reads no stride measures.
+    measures: list[str]
     samples: str
 
 
@@ -149,6 +159,7 @@ class FoldsInput(ModelInput):
 class ModelParams(SourcedParams):
     study: StudyRecipe
     model: Recipe
+    use_gyroscopes: bool
 
 
 class TrainParams(ModelParams):
@@ -175,6 +186,7 @@ class ScoreInput(TypedDict):
 class ScoreParams(Params):
     statistics: Statistics
     headline: HeadlineChoice
+    for_new_runs: HeadlineChoice
     #: The samples that each model reads.
     views: dict[str, str]
 

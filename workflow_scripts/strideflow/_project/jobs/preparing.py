@@ -151,7 +151,11 @@ class Preparing:
         return {"settings": settings, "code": code_of("index_samples")}
 
     def stride_params(self, wildcards: Wildcards) -> StrideParams:
-        plans = [plan for plan in self.project.plans.values() if plan.reads_strides]
+        plans = [
+            plan
+            for plan in self.project.plans.values()
+            if plan.reads_strides or plan.reads_measures
+        ]
         recordings = self.project.cohort.recordings
         return {
             "stride_site": self.project.config["stride_site"],

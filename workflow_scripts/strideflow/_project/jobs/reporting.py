@@ -129,13 +129,14 @@ class Reporting:
             **self._section_about(plan),
             "paper": plan.spec.paper,
             "bootstraps": self.project.config["bootstraps"],
-            "departures": departures(plan.spec, plan.settings),
+            "departures": departures(plan.spec, plan.settings, plan.models.values()),
             "models": {name: plan.model_title(name) for name in plan.models},
             "own_models": _own_models(plan),
             "reads_spectrograms": any(
                 entry.reads == "spectrograms" for entry in plan.models.values()
             ),
             "final_model": plan.final_model,
+            "baseline": plan.spec.baseline,
             "protocols": _protocols(plan),
             "protocol": plan.headline_protocol,
         }

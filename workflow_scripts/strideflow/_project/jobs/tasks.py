@@ -6,20 +6,30 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from strideflow._core import layout
-from strideflow._core.files import digest
+from strideflow._core.files import digest, read_json
 from strideflow._core.fingerprints import source
 from strideflow._core.grouping import group_by
 from strideflow._core.job import Job
 from strideflow._core.loading import loaded
 from strideflow._core.samples import Fold
+from strideflow._core.types import MeasureColumns
 from strideflow._models.base import Progress
 from strideflow._prepare.index import by_batch, read_index
-from strideflow._project.jobs.job_types import ModelInput, ModelParams, StudyRecipe
+from strideflow._project.jobs.job_types import ModelInput, ModelParams, StoredMeasures, StudyRecipe
 from strideflow._studies.study import AnyStudy, Task
 
 
 def load_study(recipe: StudyRecipe) -> AnyStudy:
     return loaded(recipe["path"])(recipe["name"], recipe["settings"], recipe["seed"])
+
+
+def _stored_measures(job: Job[ModelInput, ModelParams, str]) -> dict[str, MeasureColumns]:
+    by_recording: dict[str, MeasureColumns] = {}
+    for path in job.input["measures"]:
+        stored: StoredMeasures = read_json(path)
+        uses_gyroscopes = job.params["use_gyroscopes"]
+        by_recording |= stored["with_gyroscopes" if uses_gyroscopes else "without_gyroscopes"]
+    return by_recording
 
 
 @contextmanager
@@ -34,6 +44,8 @@ def study_task(job: Job[ModelInput, ModelParams, str]) -> Iterator[tuple[AnyStud
     version = digest([sorted(str(source(file).fingerprint) for file in files), job.threads])
     progress = Progress("", folder, every_s, version, job.config.get("gpu", False))
     samples = study.samples(index, paths, recipe["view"], recipe["reads"])
+    if recipe["reads_measures"]:
+        samples = samples.measured(_stored_measures(job))
     yield study, Task(recipe, samples, index.sites, progress)
     shutil.rmtree(folder, ignore_errors=True)
 

@@ -10,7 +10,7 @@ from strideflow._core.errors import StrideflowError, listed, refuse
 from strideflow._core.files import read_json, write_json
 from strideflow._core.processes import last_words, run_module
 from strideflow._core.schema import subset
-from strideflow._core.types import Json
+from strideflow._core.types import STRIDE_MEASURES, Json
 from strideflow._models.settings import BatchedTraining, LabClass, OwnModelEntry, OwnSettings
 from strideflow._project.reruns.digests import lab_digest
 from strideflow._studies.entries import ModelEntry
@@ -56,7 +56,8 @@ def lab_class_of(name: str, entry: OwnModelEntry, folder: Path) -> LabClass:
 def _check_fit(lab_class: LabClass, spec: AnySpec) -> None:
     name = lab_class["name"]
     taken = [*spec.models, *(name for entry in spec.models.values() for name in entry.variants)]
-    if name.lower() in taken:
+    # A config may have had that name before strideflow did. Its own model then stands.
+    if name.lower() in taken and name != STRIDE_MEASURES:
         raise StrideflowError(
             f"Config: `own_models.{name}` has the name of one of the {spec.name} study's models. "
             "Rename it."

@@ -13,7 +13,7 @@ from strideflow._evaluation.settings import HeadlineChoice
 from strideflow._models.settings import OwnSettings, Recipe
 from strideflow._project.config import merged
 from strideflow._project.reruns.digests import lab_files
-from strideflow._studies.entries import ModelEntry, ProtocolEntry
+from strideflow._studies.entries import UNSEEN_GROUPS, ModelEntry, ProtocolEntry
 from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec
 
@@ -30,9 +30,10 @@ def recipe_of(spec: AnySpec, name: str, entry: ModelEntry, settings: Record) -> 
         "path": spec.full_path(entry.path),
         "settings": dict(settings),
         "reads": entry.reads,
+        "reads_measures": entry.reads_measures,
         "view": entry.view,
         "fused": entry.fused,
-        "is_own": name not in spec.models,
+        "is_own": entry != spec.models.get(name),
         "libraries": [*libraries, *entry.libraries],
     }
 
@@ -74,8 +75,16 @@ class Plan:
     @property
     def headline_protocol(self) -> str:
         """The most demanding one that runs."""
-        by_demand = [*(protocol.name for protocol in self.spec.protocols), *self.protocols]
+        by_demand = [name for name, protocol in self.protocols.items() if protocol.outranks_all]
+        by_demand += [*(protocol.name for protocol in self.spec.protocols), *self.protocols]
         return next(name for name in by_demand if name in self.protocols)
+
+    @property
+    def new_run_protocol(self) -> str:
+        """The one that `predict` quotes, even if it does not run."""
+        headline = self.protocols[self.headline_protocol]
+        alike = (each.name for each in (headline, *self.spec.protocols) if each.is_like_new_run)
+        return next(alike, headline.name)
 
     @property
     def is_permutable(self) -> bool:
@@ -97,6 +106,10 @@ class Plan:
         return "stride_site" in self.cutting
 
     @property
+    def reads_measures(self) -> bool:
+        return any(entry.reads_measures for entry in self.models.values())
+
+    @property
     def stride_site(self) -> str | None:
         return self.cutting.get("stride_site")
 
@@ -105,14 +118,7 @@ class Plan:
         return self
 
     def choice(self, protocol: str) -> HeadlineChoice:
-        """The final model under a protocol. A baseline runs only in the first of a family."""
-        entry = self.spec.protocol(protocol)
-        return {
-            "model": self.final_model,
-            "protocol": protocol,
-            "baseline": self.spec.baseline,
-            "baseline_protocol": entry.family if entry else protocol,
-        }
+        return {"model": self.final_model, "protocol": protocol, "baseline": self.spec.baseline}
 
     def model_title(self, model: str) -> str:
         return model if model in self.own_models else self.models[model].title or spoken(model)
@@ -139,10 +145,14 @@ class Plan:
         """The protocols that a model runs, each with the family whose jobs it shares."""
         return {name: each.family for name, each in self.protocols.items() if each.suits(model)}
 
+    def _folds_of(self, family: str) -> int:
+        if family == UNSEEN_GROUPS.name:
+            return len({recording.columns["group"] for recording in self.recordings.values()})
+        return self.spec.training_sets(family, self.settings, self.runner_count)
+
     def training_sets(self, model: str) -> int:
         """How many a model has, as far as the sheets tell."""
-        families, runners = set(self.families(model).values()), self.runner_count
-        return sum(self.spec.training_sets(family, self.settings, runners) for family in families)
+        return sum(map(self._folds_of, set(self.families(model).values())))
 
     def parts(self, model: str) -> int:
         """The number of jobs that share a model's training sets."""

@@ -1,11 +1,11 @@
 """Choose a study's protocols and folds. Defaults give way to a small cohort; the user's keys do not."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from strideflow._core.errors import UnfitCohort, listed, nearest, refuse
 from strideflow._core.types import CohortRow, runner_count
-from strideflow._core.words import counted
-from strideflow._studies.entries import ProtocolEntry
+from strideflow._core.words import counted, spoken
+from strideflow._studies.entries import UNSEEN_GROUPS, ProtocolEntry
 from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec, lone_classes
 
@@ -25,10 +25,33 @@ class ProtocolChooser:
     notices: list[str] = field(default_factory=list)
 
     def _unmet_need(self, protocol: ProtocolEntry) -> str | None:
+        if protocol.name == UNSEEN_GROUPS.name:
+            return None if "group" in self.settings else "needs the key `group`, naming a column"
         return self.spec.unmet_need(protocol.name, self.settings, self.recordings, self.models)
 
     def _shortfall(self, protocol: ProtocolEntry) -> str | None:
         return self.spec.shortfall(protocol, self.settings, self.recordings)
+
+    def _for_these_groups(self, protocol: ProtocolEntry) -> ProtocolEntry:
+        """Runners who stay within one lab are unseen too. Those who wear every shoe are not."""
+        column = spoken(self.settings["group"])
+        places = {(recording.runner, recording.columns["group"]) for recording in self.recordings}
+        shares_runners = len(places) > runner_count(self.recordings)
+        is_lenient = shares_runners and not self.spec.tests_known_runners
+        if self.spec.tests_known_runners and not shares_runners:
+            raise UnfitCohort(
+                f"{self.spec.name}: no runner has more than one `{self.settings['group']}`, so leaving "
+                "one out leaves nobody to recognise. Name a column such as the day in `group`."
+            )
+        known = ", and runners known from training" if is_lenient else ""
+        return replace(
+            protocol,
+            title=protocol.title.format(column) + known,
+            opening=protocol.opening.format(column) + known,
+            method=protocol.method.format(column),
+            sees_test_runners=is_lenient,
+            outranks_all=not shares_runners,
+        )
 
     def _defaults(self) -> list[str]:
         spec = self.spec
@@ -69,6 +92,8 @@ class ProtocolChooser:
             else:
                 protocols[name] = protocol
         refuse(problems)
+        if by_group := protocols.get(UNSEEN_GROUPS.name):
+            protocols[by_group.name] = self._for_these_groups(by_group)
         for name, protocol in protocols.items():
             if need := self._shortfall(protocol):
                 raise UnfitCohort(f"{place}: {name} {need}. Add runners, or remove the protocol.")

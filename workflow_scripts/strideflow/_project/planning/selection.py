@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from strideflow._core.errors import StrideflowError, listed, refuse
 from strideflow._core.schema import subset
-from strideflow._core.types import CohortRow, Label
+from strideflow._core.types import CohortRow, Label, StudyColumns
 from strideflow._project.planning.plan import Plan
 from strideflow._readers.sheets.cohort import Cohort, spelling_clashes
 from strideflow._studies.settings import HoldoutSettings, StudySettings
@@ -51,6 +51,31 @@ def _roles(
     return roles
 
 
+def _groups(
+    study: str, settings: StudySettings, cohort: Cohort, names: list[str]
+) -> dict[str, StudyColumns]:
+    """Each recording's cell of the column that `group` names."""
+    if "group" not in settings:
+        return {}
+    key = f"studies.{study}.group"
+    column = cohort.column(settings["group"], key)
+    recordings = [cohort.recordings[name] for name in names]
+    refuse(
+        f"{recording.place}: `{column}`, which `{key}` names, is empty. Fill it in, or leave the "
+        "recording out with `select`."
+        for recording in recordings
+        if column not in recording.facts
+    )
+    values = {recording.facts[column] for recording in recordings}
+    refuse(spelling_clashes(values, column, study))
+    if len(values) < 2:
+        raise StrideflowError(
+            f"Config: `{key}`: all of the study's recordings have the same `{column}`, so none can be "
+            "left out. Name another column, or remove the key."
+        )
+    return {recording.name: {"group": recording.facts[column]} for recording in recordings}
+
+
 def _refuse_untrained(study: str, roles: dict[str, str], cohort: Cohort) -> None:
     runners = {name: cohort.recordings[name].runner for name in roles}
     trained = {runners[name] for name, role in roles.items() if role == "train"}
@@ -77,12 +102,13 @@ def selected_plan(spec: AnySpec, settings: StudySettings, context: Context) -> P
         _refuse_untrained(spec.name, roles, cohort)
         unselected = (name for name in labels if name not in roles)
         left_out |= dict.fromkeys(unselected, "Neither `train` nor `test` selects it.")
+    groups = _groups(spec.name, settings, cohort, [name for name in labels if name not in left_out])
     recordings = {
         name: CohortRow(
             cohort.recordings[name].runner,
             label,
             roles.get(name, ""),
-            spec.columns(cohort.recordings[name], settings, context),
+            spec.columns(cohort.recordings[name], settings, context) | groups.get(name, {}),
         )
         for name, label in labels.items()
         if name not in left_out

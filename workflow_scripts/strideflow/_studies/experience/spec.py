@@ -9,6 +9,8 @@ from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Label, StudyColumns
 from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import (
+    MEASURES_MODEL,
+    UNSEEN_GROUPS,
     UNSEEN_RUNNERS,
     AnalysisEntry,
     ModelEntry,
@@ -41,8 +43,9 @@ class Spec(StudySpec[ExperienceSettings]):
     models = {
         "pca_svm": ModelEntry(".models:PcaSvm", PcaSettings, cheap=True, title="PCA-SVM"),
         "recommended": ModelEntry(".models:StrideForm", cheap=True),
+        "stride_measures": MEASURES_MODEL,
     }
-    protocols = (replace(UNSEEN_RUNNERS, limits_folds=True),)
+    protocols = (replace(UNSEEN_RUNNERS, limits_folds=True), UNSEEN_GROUPS)
     analysis = AnalysisEntry(
         ".analysis:compare_groups",
         {"spm": "spm.csv", "participants": "participants.csv", "groups": "work/groups.json"},

@@ -9,7 +9,7 @@ from strideflow._gait.placement import novelty
 from strideflow._gait.plate.force_measures import FORCE_MEASURES, force_measures
 from strideflow._prepare.cut import Faulty
 from strideflow._signal.resample import common_spans, stretches
-from strideflow._studies.answers import Answer, Answers, NewRun, refuse_missing
+from strideflow._studies.answers import THE_RUN, Answer, Answers, NewRun, refuse_missing
 from strideflow._studies.force import step_finder, steps
 from strideflow._studies.force.step_inputs import (
     ForceModel,
@@ -33,13 +33,13 @@ class ForceAnswers(Answers):
             raise Faulty("No running step was found.")
         stances = stances[self.known_samples(run, stances[:, 0], stances[:, 1])]
         table = SampleTable(
-            recording=np.full(len(stances), "run"),
+            recording=np.full(len(stances), THE_RUN),
             start_s=stances[:, 0],
             end_s=stances[:, 1],
             mass_kg=np.full(len(stances), run.mass_kg or np.nan),
             speed_m_s=np.full(len(stances), run.speed_m_s or np.nan),
         )
-        return step_samples(lambda _: parts, wanted, table)
+        return self.measured(run, step_samples(lambda _: parts, wanted, table))
 
     @override
     def answer(self, run: NewRun) -> Answer:

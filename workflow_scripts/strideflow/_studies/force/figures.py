@@ -112,7 +112,11 @@ def bland_altman(rows: list[PredictionRow]) -> plots.Plot:
         bias, half_width = limits_of_agreement(error, runners)
         for level, style in ((bias - half_width, "--"), (bias, "-"), (bias + half_width, "--")):
             axis.axhline(level, color="black", lw=0.8, ls=style)
-        axis.set(title=heading_of(name), xlabel="Mean of the two", ylabel="Predicted − true")
+        axis.set(
+            title=plots.wrapped(heading_of(name)),
+            xlabel="Mean of the two",
+            ylabel="Predicted − true",
+        )
         limits = {"bias": bias, "lower_limit": bias - half_width, "upper_limit": bias + half_width}
         drawn += plots.rows_of(measure=name, runner=owners, mean=mean, difference=error, **limits)
     return plots.Plot(figure, drawn)

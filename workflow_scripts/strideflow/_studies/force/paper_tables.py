@@ -8,7 +8,7 @@ from scipy import stats
 
 from strideflow._core.predictions import PredictionRow, ResultKey, column, runners_of
 from strideflow._core.types import Array, Record
-from strideflow._core.words import sensors_in_words
+from strideflow._core.words import heading_of, sensors_in_words
 from strideflow._evaluation.intervals import TAIL
 from strideflow._report import plots
 from strideflow._report.illustrated import IllustratedSection
@@ -32,9 +32,9 @@ _MEASURES = (
     _Measure("impact_time_s", "Time to impact peak (% of stance)", "1.56 ± 0.87"),
     _Measure("active_peak_bw", "Active peak (BW)", "0.12 ± 0.04"),
     _Measure("active_time_s", "Time to active peak (% of stance)", "3.16 ± 1.46"),
-    _Measure("loading_rate_1_bw_s", "Loading rate 1 (BW/s)", "6.69 ± 2.62"),
-    _Measure("loading_rate_2_bw_s", "Loading rate 2 (BW/s)", "15.46 ± 8.91"),
-    _Measure("loading_rate_3_bw_s", "Loading rate 3 (BW/s)", "3.44 ± 1.06"),
+    _Measure("loading_rate_1_bw_s", heading_of("loading_rate_1_bw_s"), "6.69 ± 2.62"),
+    _Measure("loading_rate_2_bw_s", heading_of("loading_rate_2_bw_s"), "15.46 ± 8.91"),
+    _Measure("loading_rate_3_bw_s", heading_of("loading_rate_3_bw_s"), "3.44 ± 1.06"),
     _Measure("impulse_bw_s", "Vertical impulse (BW·s)", ""),
 )
 _TABLE_2_SENSORS = "mic3+mic4"
@@ -108,7 +108,11 @@ def _true_against_predicted(rows: list[PredictionRow]) -> plots.Plot:
         axis.axline((true.mean(), true.mean()), slope=1, color="black", ls=":", lw=0.8)
         with np.errstate(invalid="ignore", divide="ignore"):
             r = float(np.corrcoef(true, predicted)[0, 1])
-        axis.set(title=f"{measure.heading}\nr = {shown(r)}", xlabel="True", ylabel="Predicted")
+        axis.set(
+            title=f"{plots.wrapped(measure.heading)}\nr = {shown(r)}",
+            xlabel="True",
+            ylabel="Predicted",
+        )
         runners = [row["runner"] for row in rows]
         name = measure.heading
         drawn += plots.rows_of(measure=name, runner=runners, true=true, predicted=predicted)
@@ -158,15 +162,17 @@ def tabulate(section: IllustratedSection, results: AnyResults, main: ResultKey) 
 
 
 def figures(results: AnyResults, main: ResultKey) -> Iterator[Published]:
-    sets = _sensor_sets(results, main)
+    """The paper's are from microphones, so each figure names its own sensors."""
+    sets, model = _sensor_sets(results, main), results.named(main.model)
     sensors = _TABLE_2_SENSORS if _TABLE_2_SENSORS in sets else main.sensors
-    rows, name = sets.get(sensors), results.model_from(main._replace(sensors=sensors))
-    own_r = _mean_and_sd(per_runner(rows, column(rows, "r"))) if rows else ""
-    yield Published(f"{name}: r of the curves", "0.99", own_r)
+    rows, source = sets.get(sensors), f"from {sensors_in_words(sensors)}"
+    own = f"{_mean_and_sd(per_runner(rows, column(rows, 'r')))} {source}" if rows else ""
+    yield Published(f"{model}: r of the curves", "0.99 from microphones", own)
     for measure in _MEASURES:
         if measure.published_rmse:
-            own = _rmse(rows, measure.column) if rows else ""
-            yield Published(f"{name}, RMSE: {measure.heading}", measure.published_rmse, own)
+            published = f"{measure.published_rmse} from microphones 3 and 4"
+            own = f"{_rmse(rows, measure.column)} {source}" if rows else ""
+            yield Published(f"{model}, RMSE: {measure.heading}", published, own)
     for sensors, published in _PUBLISHED_STRIKE_PERCENT.items():
         own = _mean_and_sd(_strike_percent(sets[sensors])) if sensors in sets else ""
         name = results.model_from(main._replace(sensors=sensors))

@@ -11,9 +11,9 @@ from strideflow._core.errors import listed
 from strideflow._core.files import read_csv
 from strideflow._core.predictions import KEY_COLUMNS, ResultKey, runners_of, sensors_name
 from strideflow._core.recording import sites_of
+from strideflow._core.samples import UNSEEN_GROUP
 from strideflow._core.words import heading_of, sensors_in_words, spoken
 from strideflow._evaluation import splits
-from strideflow._evaluation.headline import against_chance
 from strideflow._gait.plate.force_measures import FORCE_MEASURES
 from strideflow._report import examples
 from strideflow._report.published import Published
@@ -166,6 +166,8 @@ class Report(StudyReport[ForceSettings]):
         caption = "Steps cut by the sensors themselves, as for a new run"
         if protocol == splits.UNSEEN_RUNNER:
             caption = "Steps cut by the force plate, as in the paper"
+        elif protocol == UNSEEN_GROUP:
+            caption += f": {results.tested_on(protocol)}"
         for key in (key for key in results.rows if key.protocol == protocol):
             strikes = results.estimate(key, "strike_accuracy")
             rows.append(
@@ -253,7 +255,7 @@ class Report(StudyReport[ForceSettings]):
             f"{percent(estimate['value'])} of the steps. Always guessing the commoner type would be right in "
             f"{percent(estimate['chance'] or 0)}."
         )
-        if not against_chance(self.results.rows[key], estimate)["beats_chance"]:
+        if not estimate["beats_chance"]:
             text += " That is no clear gain: do not read strike type from the predicted curves."
         self.section.text(text)
 

@@ -8,6 +8,8 @@ from strideflow._core.errors import UnfitCohort
 from strideflow._core.types import CohortRow, StudyColumns
 from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import (
+    MEASURES_MODEL,
+    UNSEEN_GROUPS,
     UNSEEN_RUNNERS,
     AnalysisEntry,
     ModelEntry,
@@ -24,7 +26,12 @@ from strideflow._studies.force.settings import (
 )
 from strideflow._studies.spec import Context, StudySpec
 
-_BY_PLATE = replace(UNSEEN_RUNNERS, fewest_runners=3)
+_BY_PLATE = replace(
+    UNSEEN_RUNNERS,
+    title="unseen runners, with steps cut by the plate",
+    opening="for unseen runners whose steps were cut by the plate",
+    fewest_runners=3,
+)
 _SENSOR_CUT = ProtocolEntry(
     "unseen_runner_wearable_cut",
     "unseen runners, with steps cut by the sensors",
@@ -32,6 +39,12 @@ _SENSOR_CUT = ProtocolEntry(
     "with the steps of unseen runners cut from the sensors' own signals",
     starts_from=UNSEEN_RUNNERS.name,
     fewest_runners=_BY_PLATE.fewest_runners,
+    is_like_new_run=True,
+)
+_BY_GROUP = replace(
+    UNSEEN_GROUPS,
+    opening=f"{UNSEEN_GROUPS.opening} and no plate to cut the steps",
+    method=f"{UNSEEN_GROUPS.method}, with steps cut from the sensors' own signals",
     is_like_new_run=True,
 )
 _PUBLISHED_SENSOR_SETS = 9
@@ -50,8 +63,11 @@ class Spec(StudySpec[ForceSettings]):
             ".fourier_pca:NoSensor", FourierSettings, title="no-sensor baseline"
         ),
         "recommended": ModelEntry(".kernel:ForceKernel"),
+        "stride_measures": replace(
+            MEASURES_MODEL, path=".from_measures:ForceFromMeasures", cheap=False
+        ),
     }
-    protocols = (_BY_PLATE, _SENSOR_CUT)
+    protocols = (_BY_PLATE, _SENSOR_CUT, _BY_GROUP)
     baseline = "no_sensor"
     analysis = AnalysisEntry(
         ".statistics:compare_forces",

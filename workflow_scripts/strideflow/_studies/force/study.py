@@ -10,7 +10,7 @@ from strideflow._core.grouping import groups
 from strideflow._core.hdf5 import SAMPLES_KIND
 from strideflow._core.predictions import Predictions, ResultKey, sensors_name
 from strideflow._core.recording import GRAVITY
-from strideflow._core.samples import Fold, Samples, SampleTable
+from strideflow._core.samples import UNSEEN_GROUP, Fold, Samples, SampleTable
 from strideflow._core.types import Array, State
 from strideflow._evaluation import splits
 from strideflow._evaluation.agreement import prediction_band
@@ -67,7 +67,8 @@ class Force(Study[ForceSplits]):
         remedy = "Fill it in either sheet: force is modelled in body weights."
         refuse(f"force: recording {str(name)!r} has no `mass_kg`. {remedy}" for name in weightless)
         count = self.settings["folds"] or len(np.unique(table.runner))
-        self.need_runners(table, max(count, _FEWEST_RUNNERS), "lower `folds` if it is above 3")
+        needed = _FEWEST_RUNNERS if protocol == UNSEEN_GROUP else max(count, _FEWEST_RUNNERS)
+        self.need_runners(table, needed, "lower `folds` if it is above 3")
         return list(splits.cross_validation(table, protocol, count, self.seed))
 
     @override
@@ -110,6 +111,8 @@ class Force(Study[ForceSplits]):
             return [[]]
         microphones = self.microphones
         sets = each_and_all([site for site in sites if site not in microphones])
+        if recipe["reads_measures"]:
+            return sets or [microphones]
         sets += each_and_all(microphones)
         if len(microphones) == len(_MICROPHONE_PAIRS):
             sets += [[microphones[at] for at in pair] for pair in _MICROPHONE_PAIRS]
@@ -145,7 +148,7 @@ class Force(Study[ForceSplits]):
 
     @override
     def evaluate(self, task: Task, folds: list[Fold], predictions: Predictions) -> None:
-        """Both protocols have the same folds, and so share one fit."""
+        """The two protocols of unseen runners have the same folds, and so share one fit."""
         first = folds[0]
         for sites in self.compared(task):
             model, samples = self.new_model(task, first, sites)
@@ -158,7 +161,9 @@ class Force(Study[ForceSplits]):
             predictions.add_choices(key, first.number, test.table, model.chosen)
             for fold in folds:
                 key = key._replace(protocol=fold.protocol)
-                if fold.protocol == splits.UNSEEN_RUNNER:
+                # Without a sensor, only the plate can cut steps.
+                is_baseline_of_groups = fold.protocol == UNSEEN_GROUP and not sites
+                if fold.protocol == splits.UNSEEN_RUNNER or is_baseline_of_groups:
                     record_curves(predictions, key, fold.number, model, test)
                 elif sites:
                     cut = self._cut_by_sensors(test, self._fit_finder(train))

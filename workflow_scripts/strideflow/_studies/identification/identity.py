@@ -7,11 +7,14 @@ The model is our own. For each reading (`readings.py`), it
 3. keeps each runner's mean direction. A window's likeness to a runner is its cosine with that.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.special import softmax
 from typing_extensions import override
 
 from strideflow._core.grouping import groups
+from strideflow._core.parts import Part
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array, State
 from strideflow._evaluation.splits import clear_of, dealt_runners
@@ -20,6 +23,7 @@ from strideflow._models.base import Model
 from strideflow._models.mean_strides import MeanStrides
 from strideflow._models.scaling import fit_scaler, scaled
 from strideflow._models.settings import NoSettings
+from strideflow._models.stride_parts import described_without
 from strideflow._studies.identification.readings import readings
 from strideflow._studies.identification.thresholds import (
     Comparisons,
@@ -87,34 +91,45 @@ class Identity(Model[NoSettings]):
     def _readings(self) -> list[State]:
         return [reading for _, reading in sorted(self.state["readings"].items())]
 
-    def _embedded(self, samples: Samples) -> list[Array]:
-        described = self._described(samples, self.state["template"])
+    def _embedded(self, described: list[Array]) -> list[Array]:
         pairs = zip(described, self._readings, strict=True)
         return [scaled(features, fit["scaler"]) @ fit["whitening"] for features, fit in pairs]
 
-    def _cosines(self, samples: Samples, galleries: list[Array]) -> Array:
-        pairs = zip(self._embedded(samples), galleries, strict=True)
+    def _cosines(self, described: list[Array], galleries: list[Array] | None = None) -> Array:
+        """With each of the galleries' runners, who are by default those of training."""
+        galleries = galleries or [reading["gallery"] for reading in self._readings]
+        pairs = zip(self._embedded(described), galleries, strict=True)
         return np.mean([directions(vectors) @ gallery.T for vectors, gallery in pairs], axis=0)
 
     def similarity(self, samples: Samples) -> Array:
         """Of each sample to each training runner."""
-        return self._cosines(samples, [reading["gallery"] for reading in self._readings])
+        return self._cosines(self._described(samples, self.state["template"]))
 
     @override
     def periodicity(self, samples: Samples) -> Array:
         return mean_strides.periodicity(samples)
 
+    def _shares(self, similarity: Array) -> Array:
+        shares = np.zeros((len(similarity), self.class_count))
+        shares[:, self.state["known"]] = softmax(_SHARPNESS * similarity, axis=-1)
+        return shares
+
     @override
     def predict(self, samples: Samples) -> Array:
-        shares = np.zeros((len(samples), self.class_count))
-        shares[:, self.state["known"]] = softmax(_SHARPNESS * self.similarity(samples), axis=-1)
-        return shares
+        return self._shares(self.similarity(samples))
+
+    @override
+    def without_each_part(self, samples: Samples, donors: Samples) -> Iterator[tuple[Part, Array]]:
+        reading = self.state["template"], self.read, self.stride_frequency
+        for part, described in described_without(samples, donors, *reading):
+            yield part, self._shares(self._cosines(described))
 
     def compare(self, references: Samples, claims: Samples) -> tuple[Array, Array]:
         """The references' runners, and the likeness of each claim to each of them."""
-        runners = references.table.runner
-        galleries = [self.gallery(vectors, runners) for vectors in self._embedded(references)]
-        return np.unique(runners), self._cosines(claims, galleries)
+        runners, template = references.table.runner, self.state["template"]
+        embedded = self._embedded(self._described(references, template))
+        galleries = [self.gallery(vectors, runners) for vectors in embedded]
+        return np.unique(runners), self._cosines(self._described(claims, template), galleries)
 
     @property
     def thresholds(self) -> Thresholds | None:

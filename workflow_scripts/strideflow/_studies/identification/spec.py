@@ -11,8 +11,10 @@ from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import (
     HELD_OUT,
     KNOWN_RUNNERS,
+    MEASURES_MODEL,
     RESNETS,
     STRIDE_WINDOW_S,
+    UNSEEN_GROUPS,
     UNSEEN_RUNNERS,
     ModelEntry,
     ProtocolEntry,
@@ -60,8 +62,9 @@ class Spec(SpectrogramStudySpec[IdentificationSettings]):
         "recommended": ModelEntry(
             ".identity:Identity", cheap=True, shortest_window_s=STRIDE_WINDOW_S
         ),
+        "stride_measures": MEASURES_MODEL,
     }
-    protocols = (HELD_OUT, _BLOCKS, _VISITS, _CURVE, _VERIFICATION)
+    protocols = (HELD_OUT, UNSEEN_GROUPS, _BLOCKS, _VISITS, _CURVE, _VERIFICATION)
     study_class = ".study:Identification"
     answers_class = ".answers:IdentityAnswers"
     permutation_test = ".study:renaming_test"

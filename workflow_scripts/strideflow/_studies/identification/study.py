@@ -16,7 +16,7 @@ from strideflow._core.predictions import (
     ResultKey,
     sensors_name,
 )
-from strideflow._core.samples import Fold, Samples, SampleTable
+from strideflow._core.samples import UNSEEN_GROUP, Fold, Samples, SampleTable
 from strideflow._core.types import Array
 from strideflow._evaluation import splits
 from strideflow._evaluation.rows import PermutationRow
@@ -44,6 +44,8 @@ class Identification(Study[IdentificationSplits]):
             return list(self._verification(table))
         if protocol == "runner_curve":
             return [self._with_block(table, fold) for fold in self._curve(table)]
+        if protocol == UNSEEN_GROUP:
+            return [self._with_block(table, fold) for fold in self._known_in_groups(table)]
         folds = self._visits(table) if protocol == "visits" else super().folds(table, protocol)
         if self.settings["validation"] == "test_runners" and protocol != splits.KNOWN_RUNNER:
             return [self._with_test_runners(table, fold) for fold in folds]
@@ -64,6 +66,13 @@ class Identification(Study[IdentificationSplits]):
             validation_from="the test recordings of the runners who were not scored",
             may_train_on_validation=False,
         )
+
+    def _known_in_groups(self, table: SampleTable) -> Iterator[Fold]:
+        """A runner who is in no other group cannot be named, and so is not tested."""
+        for fold in super().folds(table, UNSEEN_GROUP):
+            is_known = np.isin(table.runner[fold.test], table.runner[fold.train])
+            if is_known.any():
+                yield replace(fold, test=fold.test[is_known])
 
     def _visits(self, table: SampleTable) -> Iterator[Fold]:
         """The runners who came at least so often, with that many of their visits."""

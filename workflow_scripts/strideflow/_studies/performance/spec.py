@@ -10,8 +10,10 @@ from strideflow._core.errors import StrideflowError, refuse
 from strideflow._core.types import Label
 from strideflow._studies.entries import (
     FORM,
+    MEASURES_MODEL,
     RESNETS,
     SPECTROGRAMS,
+    UNSEEN_GROUPS,
     UNSEEN_RUNNERS,
     ModelEntry,
     ProtocolEntry,
@@ -48,9 +50,9 @@ class Spec(SpectrogramStudySpec[PerformanceSettings]):
     paper = "Mayerhofer et al. 2025"
     settings_type = PerformanceSettings
     split_settings = PerformanceSplits
-    models = {**RESNETS, "recommended": FORM}
+    models = {**RESNETS, "recommended": FORM, "stride_measures": MEASURES_MODEL}
     models["training_mean"] = ModelEntry(".study:TrainingMean", runs="always")
-    protocols = (_AMOUNT, _FAST_SLOW)
+    protocols = (_AMOUNT, replace(UNSEEN_GROUPS, is_like_new_run=True), _FAST_SLOW)
     baseline = "training_mean"
     samples = replace(
         SPECTROGRAMS, not_overground="Overground: its free speed could give away the race time."

@@ -6,12 +6,17 @@ import numpy as np
 from typing_extensions import override
 
 from strideflow._core.grouping import groups
-from strideflow._core.samples import Fold, Samples, SampleTable
+from strideflow._core.samples import UNSEEN_GROUP, Fold, Samples, SampleTable
 from strideflow._core.types import Array
+from strideflow._evaluation.validation import with_validation
 from strideflow._models.base import Model
 from strideflow._models.settings import NoSettings
 from strideflow._studies.performance.settings import PerformanceSplits
 from strideflow._studies.study import Study
+
+_FAST_SLOW = "fast_slow"
+#: Of the training samples, where groups are left out: there may be no further group to spare.
+_VALIDATION_PERCENT = 10
 
 
 def _median(table: SampleTable, rows: Array) -> float:
@@ -25,6 +30,8 @@ class Performance(Study[PerformanceSplits]):
     def folds(self, table: SampleTable, protocol: str) -> list[Fold]:
         """Each fifth of the runners is tested in turn, with the next fifth for validation."""
         folds = super().folds(table, protocol)
+        if protocol == UNSEEN_GROUP:
+            return [with_validation(table, fold, _VALIDATION_PERCENT, self.seed) for fold in folds]
         rotations = [
             replace(
                 fold,
@@ -38,13 +45,17 @@ class Performance(Study[PerformanceSplits]):
         return rotations[: self.settings["scored_folds"]]
 
     @override
+    def is_explained(self, fold: Fold) -> bool:
+        return fold.protocol.endswith(_FAST_SLOW)
+
+    @override
     def labels(self, table: SampleTable, fold: Fold) -> Array:
         """The line between fast and slow is the median of the runners who are not tested.
 
         In a small cohort, validation may hold all on one side of it. Then training alone sets it.
         """
         amounts = table.label
-        if not fold.protocol.endswith("fast_slow"):
+        if not fold.protocol.endswith(_FAST_SLOW):
             return amounts
         is_fast = amounts <= _median(table, np.concatenate([fold.train, fold.validation]))
         if len(set(is_fast[fold.train])) == 1:

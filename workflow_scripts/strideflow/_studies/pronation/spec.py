@@ -14,7 +14,9 @@ from strideflow._studies.entries import (
     FORM,
     HELD_OUT,
     KNOWN_RUNNERS,
+    MEASURES_MODEL,
     RANDOM_WINDOWS,
+    UNSEEN_GROUPS,
     UNSEEN_RUNNERS,
     WINDOWS,
     ModelEntry,
@@ -87,8 +89,9 @@ class Spec(WindowStudySpec[PronationSettings]):
             title="CNN",
         ),
         "recommended": replace(FORM, view="recommended"),
+        "stride_measures": replace(MEASURES_MODEL, view="recommended"),
     }
-    protocols = (UNSEEN_RUNNERS, HELD_OUT, _ON_REQUEST, RANDOM_WINDOWS)
+    protocols = (UNSEEN_RUNNERS, HELD_OUT, UNSEEN_GROUPS, _ON_REQUEST, RANDOM_WINDOWS)
     study_class = ".study:Pronation"
     size = PaperSize(duration_s=80, sites=2, window_samples=200)
 

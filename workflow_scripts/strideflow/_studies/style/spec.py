@@ -9,7 +9,9 @@ from strideflow._studies.entries import (
     FORM,
     HELD_OUT,
     KNOWN_RUNNERS,
+    MEASURES_MODEL,
     RANDOM_WINDOWS,
+    UNSEEN_GROUPS,
     UNSEEN_RUNNERS,
     ModelEntry,
     PaperSize,
@@ -63,8 +65,16 @@ class Spec(WindowStudySpec[StyleSettings]):
         "svm": ModelEntry(".classical:Svm", SearchSettings, fused=True, title="SVM"),
         "bagged_trees": ModelEntry(".classical:BaggedTrees", SearchSettings, fused=True),
         "recommended": FORM,
+        "stride_measures": MEASURES_MODEL,
     }
-    protocols = (UNSEEN_RUNNERS, HELD_OUT, *_PAPERS_TUNINGS, KNOWN_RUNNERS, RANDOM_WINDOWS)
+    protocols = (
+        UNSEEN_RUNNERS,
+        HELD_OUT,
+        UNSEEN_GROUPS,
+        *_PAPERS_TUNINGS,
+        KNOWN_RUNNERS,
+        RANDOM_WINDOWS,
+    )
     study_class = ".study:Style"
     size = PaperSize(duration_s=300, sites=5, window_samples=5000)
 
