@@ -38,21 +38,22 @@ def judged(run, model, *baselines, permutations=PERMUTATIONS):
             tests = [permutation_test(run.study, run.task(model), run.folds, permutations)]
     choice = choice_of(model, run.protocol, *baselines)
     permuted = [headline(rows, choice, SITES, [test], STATISTICS) for test in tests]
-    return headline(rows, choice, SITES, [], STATISTICS), [
-        head["beats_chance"] for head in permuted
-    ]
+    return headline(rows, choice, SITES, [], STATISTICS), permuted
 
 
-def without_effect(name, head, fired):
+def without_effect(name, head, permuted):
+    """A small permutation p counts as a false claim, even if the figure then rules the claim out."""
     yield false_claim(f"test over runners, {name}", ONE_SIDED, head["beats_chance"])
-    for outcome in fired:
-        yield false_claim(f"permutation test, {name}", TWO_SIDED, outcome)
+    for each in permuted:
+        yield false_claim(
+            f"permutation test, {name}", TWO_SIDED, each["permutation_p"] <= TWO_SIDED
+        )
 
 
-def with_effect(name, head, fired):
+def with_effect(name, head, permuted):
     yield power(f"test over runners, {name}", head["beats_chance"])
-    for outcome in fired:
-        yield power(f"permutation test, {name}", outcome)
+    for each in permuted:
+        yield power(f"permutation test, {name}", each["beats_chance"])
 
 
 def two_groups(sizes, rng, model, effect):
@@ -70,8 +71,8 @@ def two_groups(sizes, rng, model, effect):
         count = 2 * PERMUTATIONS + 1 if len(group) <= 12 else PERMUTATIONS
         yield from with_effect(name, *judged(run, model, permutations=count))
         return
-    head, fired = judged(run, model)
-    yield from without_effect(name, head, fired)
+    head, permuted = judged(run, model)
+    yield from without_effect(name, head, permuted)
 
 
 def cross_validated(sizes, rng):
@@ -104,11 +105,11 @@ def _styles(count, rng, effect, roles=("",)):
 
 def styles(sizes, rng, effect):
     run = Run("style", _styles(sum(sizes), rng, effect), "unseen_runner", rng, folds=2)
-    head, fired = judged(run, "recommended")
+    head, permuted = judged(run, "recommended")
     if effect:
-        yield from with_effect("styles within runners", head, fired)
+        yield from with_effect("styles within runners", head, permuted)
         return
-    yield from without_effect("styles within runners", head, fired)
+    yield from without_effect("styles within runners", head, permuted)
     yield Interval.of("balanced_accuracy, cross-validated styles", head, 0.5)
 
 
@@ -163,8 +164,8 @@ def race_times(sizes, rng, effect):
     samples = samples_of(names_of(count), 2700 + 300 * ability, means, rng)
     report, folds = with_effect if effect else without_effect, min(5, count)
     run = Run("performance", samples, "unseen_runner", rng, folds=folds)
-    head, fired = judged(run, "recommended", "training_mean")
-    yield from report("race time", head, fired)
+    head, permuted = judged(run, "recommended", "training_mean")
+    yield from report("race time", head, permuted)
     if not effect:
         yield Interval.of("rmse, cross-validated", head)
     if count >= FEWEST_TO_PERMUTE:

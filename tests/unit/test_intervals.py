@@ -12,7 +12,7 @@ from strideflow._evaluation import scorers
 from strideflow._evaluation.comparison import comparison_rows, paired_difference
 from strideflow._evaluation.scoring import figures_of
 from strideflow._evaluation.verdicts import headline
-from strideflow._report.finding import sentence
+from strideflow._report.finding import BESIDE_THE_INTERVAL, sentence
 from strideflow._studies.entries import HELD_OUT
 
 PLACE = {"model": "m", "sensors": "foot", "protocol": "holdout", "fold": 1}
@@ -161,10 +161,22 @@ NULL, NO_GAIN = (
 )
 #: The predictions, the permutation p, `beats_chance`, and how the sentence ends.
 SENTENCES = {
-    "better": (identified(12, 12), None, True, "74 % to 100 %; chance 8 %)."),
-    "better, with p": (identified(12, 12), 0.01, True, "permutation p = 0.01)."),
-    "interval holds chance": (answers("ab" * 10, "abba" * 5), None, False, f"50 %){NULL}."),
-    "the same, with a small p": (answers("ab" * 10, "abba" * 5), 0.01, False, f"0.01){NULL}."),
+    "better": (identified(12, 12), None, True, "to 100 %; chance 8 %; p < 0.001 over runners)."),
+    "better, with p": (identified(12, 12), 0.02, True, "permutation p = 0.02)."),
+    "p at its floor": (
+        identified(12, 12),
+        0.01,
+        True,
+        "the lowest that 99 permutations can give).",
+    ),
+    "at chance": (answers("ab" * 10, "abba" * 5), None, False, f"over runners){NULL}."),
+    "the same, with a small p": (answers("ab" * 10, "abba" * 5), 0.02, False, f"0.02){NULL}."),
+    "interval holds chance": (
+        answers("ab" * 10, "ab" * 7 + "ba" * 3),
+        0.02,
+        True,
+        f"0.02). That is better than chance, though the interval includes it: {BESIDE_THE_INTERVAL}.",
+    ),
     "p too large": (identified(12, 12), 0.07, False, f"p = 0.07){NULL}."),
     "four of four": (
         identified(4, 4),
@@ -190,9 +202,14 @@ SENTENCES = {
         False,
         "one class, which allows no claim.",
     ),
-    "verification works": (claims(12, 9), None, True, "chance 50 %)."),
+    "verification works": (claims(12, 9), None, True, "chance 50 %; p < 0.001 over runners)."),
     "verification fails": (claims(12, 0), None, False, f"{NULL}."),
-    "beats the baseline": (errors(SPREAD / 2) + baseline(SPREAD), None, True, "sensor 1.53)."),
+    "beats the baseline": (
+        errors(SPREAD / 2) + baseline(SPREAD),
+        None,
+        True,
+        "sensor 1.53; p < 0.001 over runners).",
+    ),
     "equals the baseline": (errors(SPREAD) + baseline(SPREAD), None, False, f"{NO_GAIN}."),
     "loses to the baseline": (errors(2 * SPREAD) + baseline(SPREAD), 0.01, False, f"{NO_GAIN}."),
     "few against the baseline": (
@@ -208,7 +225,7 @@ SENTENCES = {
 @pytest.mark.parametrize("case", SENTENCES)
 def test_each_branch_of_the_reports_sentence(case):
     rows, p, beats_chance, ending = SENTENCES[case]
-    tests = [PLACE | {"p": p}] if p else []
+    tests = [PLACE | {"p": p, "permutations": 99}] if p else []
     choice = choice_of("m", "holdout", baseline="training_mean")
     head = headline(rows, choice, ["foot"], tests, STATISTICS)
     assert head["beats_chance"] is beats_chance

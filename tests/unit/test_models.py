@@ -149,7 +149,18 @@ def as_read_by(entry, samples, spoil=None):
         )
     elif entry.reads == "features":
         values = eight_features(values, 100).astype("f4")
-    return Samples.of(values, samples.channels, 100, samples.table)
+    read = Samples.of(values, samples.channels, 100, samples.table)
+    return read.measured(measures_of(read)) if entry.reads_measures else read
+
+
+def measures_of(samples):
+    """Each window stands in for a stride, and each channel's SD for a measure."""
+    by_recording = {}
+    for name in set(samples.table.recording):
+        own = samples.take(samples.table.recording == name)
+        columns = dict(zip(samples.channels, own.load().std(axis=-1).T, strict=True))
+        by_recording[name] = {"right_foot": {"contact_s": own.table.start_s + 2, **columns}}
+    return by_recording
 
 
 @pytest.mark.parametrize(("name", "model_name"), MODELS)

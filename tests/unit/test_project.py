@@ -160,8 +160,10 @@ def test_presets_fit_the_schema_and_only_quick_departs(study):
     quick = resolved({"recordings": "r", "studies": {study: {}}})["studies"][study]
     assert resolved({"recordings": "r", "studies": {study: paper}})["studies"][study] == paper
     assert resolved({"recordings": "r", "studies": {study: quick}})["studies"][study] == quick
-    assert departures(STUDIES[study], paper) == []
-    assert bool(departures(STUDIES[study], quick)) == (study not in ("experience", "compare"))
+    assert departures(STUDIES[study], paper, STUDIES[study].models.values()) == []
+    assert bool(departures(STUDIES[study], quick, STUDIES[study].models.values())) == (
+        study not in ("experience", "compare")
+    )
 
 
 def test_only_a_run_of_days_is_announced(tmp_path):
@@ -197,7 +199,9 @@ def test_patience_under_paper_is_the_one_departure_and_waits_for_no_fit(study):
         "studies": {study: {"network": {"patience": 9}}},
     }
     settings = resolved(config)["studies"][study]
-    assert departures(STUDIES[study], settings) == [("network.patience", "None", "9")]
+    assert departures(STUDIES[study], settings, STUDIES[study].models.values()) == [
+        ("network.patience", "None", "9")
+    ]
     assert settings["network"]["patience_from_fit"] == 0
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from parts import study_of
+from strideflow import StrideflowError
 from strideflow._core.files import write_csv
 from strideflow._core.samples import SampleTable
 from strideflow._project.project import Project
@@ -18,6 +19,8 @@ def plan(folder, study, labels, **keys):
             "file": f"{at}{label}.csv",
             "kind": label,
             "time": 100 + at,
+            "lab": f"lab {at % 2}",
+            "town": "one",
         }
         for at, own in enumerate(labels)
         for label in own
@@ -84,3 +87,31 @@ def test_experience_may_still_be_given_more_folds_than_runners(tmp_path):
 
 def test_compare_says_beforehand_what_it_cannot_test(tmp_path):
     assert "only described for a against b" in plan(tmp_path, "compare", ["ab"] * 2).notices[0]
+
+
+@pytest.mark.parametrize("study", ["style", "pronation", "performance", "experience"])
+def test_groups_are_quoted_only_if_their_runners_are_unseen_too(tmp_path, study):
+    by_lab, by_kind = (plan(tmp_path, study, ["ab"] * 6, group=each) for each in ("lab", "kind"))
+    assert (by_lab.headline_protocol, by_lab.new_run_protocol) == ("unseen_group", "unseen_group")
+    assert by_kind.headline_protocol == "unseen_runner"
+    assert by_kind.protocols["unseen_group"].title.endswith("runners known from training")
+    assert "unseen_group" not in plan(tmp_path, study, ["ab"] * 6).protocols
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"protocols": ["unseen_group"]}, "needs the key `group`"),
+        ({"group": "labb"}, "lab"),
+        ({"group": "town"}, "have the same `town`"),
+    ],
+)
+def test_groups_that_cannot_be_left_out_are_refused(tmp_path, keys, said):
+    with pytest.raises(StrideflowError, match=said):
+        plan(tmp_path, "style", ["ab"] * 6, **keys)
+
+
+def test_runners_cannot_be_recognised_in_a_lab_that_they_never_left(tmp_path):
+    assert (
+        "nobody to recognise" in plan(tmp_path, "identification", ["ab"] * 4, group="lab").refusal
+    )

@@ -64,7 +64,7 @@ def test_a_killed_training_resumes_and_ends_as_an_uninterrupted_one(tmp_path):
         "models": ["resnet50v2"],
         "test": {"visit": 2},
         "protocols": ["holdout"],
-        "network": {"epochs": 25, "width": 0.07},
+        "network": {"epochs": 100, "patience": None, "width": 0.07},
     }
     whole, killed, target = (
         tmp_path / "whole",
@@ -72,7 +72,7 @@ def test_a_killed_training_resumes_and_ends_as_an_uninterrupted_one(tmp_path):
         "results/identification/metrics.csv",
     )
     for folder in (whole, killed):
-        small_project(folder, {"identification": study}, runners=3, checkpoint_every_s=0.5)
+        small_project(folder, {"identification": study}, runners=3, checkpoint_every_s=0)
     snakemake(whole, target)
     process = subprocess.Popen(
         snakemake_words(killed, target), stderr=subprocess.DEVNULL, start_new_session=True

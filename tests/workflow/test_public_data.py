@@ -11,9 +11,9 @@ from file_writing import written_sensors
 from support import FEET, assert_sound_intervals, metric, public_data, snakemake, table
 
 
-def run_only(tmp_path, name, studies, *results):
+def run_only(tmp_path, name, studies, *results, permutations=0):
     (tmp_path / "only.yaml").write_text(
-        yaml.safe_dump({"studies": studies, "permutations": 0, "batches": 2})
+        yaml.safe_dump({"studies": studies, "permutations": permutations, "batches": 2})
     )
     snakemake(
         tmp_path,
@@ -36,7 +36,7 @@ def rbds(tmp_path_factory):
     )
     studies = {
         "identification": recommended | {"protocols": ["holdout"]},
-        "style": recommended,
+        "style": recommended | {"models": ["recommended", "stride_measures"]},
         "force": {"models": ["fourier_pca", "no_sensor"], "protocols": ["unseen_runner"]},
     }
     run_only(folder, "rbds", studies, "metrics.csv", "model.h5")
@@ -45,7 +45,10 @@ def rbds(tmp_path_factory):
 
 def test_rbds(rbds):
     assert metric(rbds, "identification", metric="balanced_accuracy") >= 0.99
-    assert metric(rbds, "style", sensors="left_foot+right_foot", metric="balanced_accuracy") >= 0.9
+    strike = {"study": "style", "metric": "balanced_accuracy"}
+    assert metric(rbds, model="recommended", sensors="left_foot+right_foot", **strike) >= 0.9
+    for foot in FEET:
+        assert metric(rbds, model="stride_measures", sensors=foot, **strike) >= 0.88
     sacrum, both, none = (
         metric(rbds, "force", sensors=sensors, metric="rmse_bw")
         for sensors in ("sacrum", "sacrum+right_shank", "none")
@@ -100,8 +103,19 @@ def test_rbds_force_with_steps_cut_by_the_sensors(tmp_path):
     assert metric(tmp_path, "force", metric="rmse_bw_with_false_steps", **where) <= 0.12
 
 
+@pytest.mark.parametrize(
+    ("name", "study", "is_real"), [("strikewatch", "style", True), ("dsads", "experience", False)]
+)
+def test_a_real_effect_is_claimed_and_arbitrary_groups_are_not(tmp_path, name, study, is_real):
+    changes = {study: {"models": ["recommended"], "protocols": ["unseen_runner"]}}
+    run_only(tmp_path, name, changes, permutations=99)
+    rows = table(tmp_path, f"{study}/metrics.csv").query("metric == 'balanced_accuracy'")
+    assert rows.beats_chance[rows.p_from == "permutations"].tolist() == [is_real]
+    assert set(rows.beats_chance) == {is_real}
+
+
 def test_a_label_at_chance_is_called_so_in_the_first_sentence(tmp_path, open_page):
-    """Without a permutation test, so that the interval alone must say it."""
+    """Without a permutation test, so that the test over runners must say it."""
     changes = {"experience": {"models": ["recommended"], "sites": ["right_foot"]}}
     run_only(tmp_path, "rbds", changes, "report.html")
     page = open_page(tmp_path / "results/experience/report.html")

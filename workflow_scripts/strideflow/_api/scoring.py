@@ -19,6 +19,8 @@ Kind = Literal["classes", "amounts"]
 _ANSWERS = ["truth", "prediction"]
 _NEEDED = ("runner", *_ANSWERS)
 _WHERE_ABSENT = {"model": "model", "sensors": "all", "protocol": "unseen_runner"}
+#: Columns whose names start so would change how rows are scored.
+_SCORE_LIKE = ("p_", "score_", "threshold", "rmse_bw")
 _FEWEST_BOOTSTRAPS = 100
 
 
@@ -63,7 +65,14 @@ def _kind_of(frame: pd.DataFrame) -> Kind:
         axis=None
     )
     is_text = numbers["truth"].isna().mean() > 0.5
-    return "classes" if is_coded or is_text else "amounts"
+    if is_coded or is_text:
+        return "classes"
+    if set(numbers["truth"]) == {0, 1} and numbers["prediction"].between(0, 1).all():
+        raise StrideflowError(
+            "`truth` is 0 or 1, and the values of `prediction` look like probabilities. Put the "
+            'predicted class there and the probabilities in `p_0` and `p_1`, or pass `kind="amounts"`.'
+        )
+    return "amounts"
 
 
 def _with_amounts(frame: pd.DataFrame) -> pd.DataFrame:
@@ -75,7 +84,7 @@ def _with_amounts(frame: pd.DataFrame) -> pd.DataFrame:
                 f"The predictions' `{name}` has {cell!r} among amounts. Correct it, or pass "
                 '`kind="classes"`.'
             )
-    return frame.assign(**numbers)
+    return frame.assign(**numbers).drop(columns="threshold", errors="ignore")
 
 
 def _class_name(cell: object) -> str:
@@ -86,24 +95,33 @@ def _class_name(cell: object) -> str:
 
 
 def _with_classes(frame: pd.DataFrame) -> pd.DataFrame:
-    """Probabilities count only if every row has one for each class."""
-    frame = frame.assign(**frame[_ANSWERS].astype(object).map(_class_name))
+    answers = frame[_ANSWERS].astype(object)
+    renamed = {
+        f"p_{cell}": f"p_{_class_name(cell)}" for cell in pd.unique(answers.to_numpy().ravel())
+    }
+    frame = frame.assign(**answers.map(_class_name)).rename(columns=renamed)
     if set(frame["truth"]).isdisjoint(frame["prediction"]) and frame["truth"].nunique() > 1:
         raise StrideflowError(
             f"No prediction ({listed(frame['prediction'].unique(), 3)}) is one of the true classes "
             f"({listed(frame['truth'].unique(), 3)}). Name the classes alike in both columns."
         )
-    if "threshold" in frame and any(name.startswith("score_") for name in frame):
-        return frame
-    shares = [name for name in frame if name.startswith("p_")]
-    needed = {f"p_{name}" for name in {*frame["truth"], *frame["prediction"]}}
-    is_identity = frame["truth"].equals(frame["runner"].astype(frame["truth"].dtype))
-    is_whole = needed.issubset(shares) and (
-        is_identity or frame[list(needed)].notna().all(axis=None)
-    )
-    kept = (shares if is_identity else needed) if is_whole else ()
-    unread = ("p_", "score_", "threshold", "rmse_bw")
-    return frame[[name for name in frame if name in kept or not name.startswith(unread)]]
+    scores = _score_columns(frame)
+    return frame[[name for name in frame if name in scores or not name.startswith(_SCORE_LIKE)]]
+
+
+def _score_columns(frame: pd.DataFrame) -> list[str]:
+    """Those that scoring may read. Probabilities count only if no class lacks them."""
+    classes = sorted({*frame["truth"], *frame["prediction"]})
+    is_identity = (frame["truth"] == frame["runner"]).all()
+    if is_identity and {"threshold", *(f"score_{name}" for name in classes)}.issubset(frame):
+        return [name for name in frame if name.startswith("score_") or name == "threshold"]
+    shares = [f"p_{name}" for name in classes]
+    if not set(shares).issubset(frame):
+        return []
+    if is_identity:
+        # Runners who were never tested or named were still among the choices.
+        return [name for name in frame if name.startswith("p_")]
+    return shares if frame[shares].notna().all(axis=None) else []
 
 
 def _rows(predictions: pd.DataFrame, kind: Kind | None) -> Iterator[PredictionRow]:
@@ -117,8 +135,6 @@ def _rows(predictions: pd.DataFrame, kind: Kind | None) -> Iterator[PredictionRo
         for _, result in of_protocol.groupby(["model", "sensors"], sort=False):
             frame = result.dropna(axis=1, how="all")
             frame = _with_amounts(frame) if are_amounts else _with_classes(frame)
-            if are_amounts:
-                frame = frame.drop(columns="threshold", errors="ignore")
             for row in frame.to_dict("records"):
                 yield cast(
                     PredictionRow, {name: cell for name, cell in row.items() if cell == cell}

@@ -152,8 +152,8 @@ class Answers(ABC):
         samples = samples.measured({THE_RUN: measure_columns(find_strides(used, run.understood))})
         if lacking := self.model.lacking(samples):
             raise Faulty(
-                f"The model reads {listed(lacking)}, which this run does not give. "
-                "`strideflow strides` says why."
+                f"This run lacks what the model reads: {listed(lacking)}. `strideflow strides` says "
+                "why a measure is withheld."
             )
         return samples
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from strideflow._core.errors import UnfitCohort, listed, nearest, refuse
 from strideflow._core.types import CohortRow, runner_count
-from strideflow._core.words import counted, spoken
+from strideflow._core.words import counted, words_of
 from strideflow._studies.entries import UNSEEN_GROUPS, ProtocolEntry
 from strideflow._studies.settings import StudySettings
 from strideflow._studies.spec import AnySpec, lone_classes
@@ -34,7 +34,7 @@ class ProtocolChooser:
 
     def _for_these_groups(self, protocol: ProtocolEntry) -> ProtocolEntry:
         """Runners who stay within one lab are unseen too. Those who wear every shoe are not."""
-        column = spoken(self.settings["group"])
+        column = words_of(self.settings["group"])
         places = {(recording.runner, recording.columns["group"]) for recording in self.recordings}
         shares_runners = len(places) > runner_count(self.recordings)
         is_lenient = shares_runners and not self.spec.tests_known_runners
