@@ -127,8 +127,8 @@ class Model(ABC, Generic[SettingsT]):
                 self.predict(Samples.of(values, samples.channels, samples.rate_hz, samples.table)),
             )
 
-    def lacking(self, samples: Samples) -> list[str]:
-        """What it reads and none of the samples has, in words."""
+    def lacking(self, samples: Samples) -> list[tuple[str, str]]:
+        """The stride measures that it reads and none of the samples has, each after its site."""
         return []
 
     def periodicity(self, samples: Samples) -> Array | None:

@@ -20,7 +20,6 @@ from strideflow._core.parts import Part, PartKind, swapped
 from strideflow._core.predictions import UNMEASURED
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array, State
-from strideflow._core.words import spoken, words_of
 from strideflow._models import ridge
 from strideflow._models.base import Model
 from strideflow._models.settings import NoSettings
@@ -189,10 +188,9 @@ class StrideMeasures(Model[NoSettings]):
         return self._output(self._read(samples))
 
     @override
-    def lacking(self, samples: Samples) -> list[str]:
+    def lacking(self, samples: Samples) -> list[SiteMeasure]:
         by_measure = zip(self._measures, _medians(samples, self._measures).T, strict=True)
-        lacking = (pair for pair, medians in by_measure if np.isnan(medians).all())
-        return [f"the {spoken(site)}'s {words_of(name)}" for site, name in lacking]
+        return [pair for pair, medians in by_measure if np.isnan(medians).all()]
 
     @override
     def without_each_part(self, samples: Samples, donors: Samples) -> Iterator[tuple[Part, Array]]:

@@ -9,9 +9,10 @@ from strideflow._core.grouping import group_by
 from strideflow._core.parts import phase_site
 from strideflow._core.predictions import UNMEASURED, ResultKey, key_of
 from strideflow._core.types import STRIDE_MEASURES
-from strideflow._core.words import capitalised, heading_of, spoken, words_of
+from strideflow._core.words import capitalised, sensors_in_words, spoken
 from strideflow._evaluation import comparison
 from strideflow._evaluation.rows import Headline, ImportanceRow
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._report import overview, plots
 from strideflow._report.illustrated import IllustratedSection
 from strideflow._report.results import AnyResults
@@ -46,7 +47,7 @@ def _in_words(row: ImportanceRow) -> str:
     if row["part"] == "channel":
         channel = Channel(row["name"])
         return f"{spoken(channel.site)}, {channel.quantity} {channel.axis}"
-    return words_of(row["name"]) if row["part"] == "measure" else spoken(row["name"])
+    return MEASURES[row["name"]].name.words if row["part"] == "measure" else spoken(row["name"])
 
 
 def _importance_plot(rows: list[ImportanceRow]) -> plots.Plot:
@@ -96,8 +97,9 @@ def importance(section: IllustratedSection, results: AnyResults) -> None:
         return
     key = key_of(rows[0])
     caption = (
-        f"What {results.model_from(key)} loses without each part, with 95 % intervals over runners: "
-        f"{results.tested_on(key.protocol)}. Blue intervals lie above zero."
+        f"What the {results.named(key.model)} model loses without each part, from "
+        f"{sensors_in_words(key.sensors)}: {results.tested_on(key.protocol)}. Bars are 95 % intervals "
+        "over runners, and blue ones lie above zero."
     )
     if any(row["model"] != key.model for row in rows):
         caption += f" The measures are those of the {results.named(STRIDE_MEASURES)} model."
@@ -161,7 +163,13 @@ def chosen_measures(section: Section, results: AnyResults, head: Headline) -> No
         used = f"{len(effects)} of {len(unmeasured)}"
         weight = float(np.mean(effects))
         rows.append(
-            (heading_of(measure), spoken(site), used, weight, _meaning(results, key, effects))
+            (
+                MEASURES[measure].name.heading,
+                spoken(site),
+                used,
+                weight,
+                _meaning(results, key, effects),
+            )
         )
     section.table(
         f"The measures that the {results.named(STRIDE_MEASURES)} model chose",

@@ -67,7 +67,7 @@ def models_compared(section: Section, results: AnyResults, head: Headline) -> No
                 results.with_interval(key, metric),
                 *(results.with_interval(key, each) for each in per_recording),
                 estimate["chance"] or head["chance"],
-                _claim(estimate, tests.get(key)),
+                "" if key.model == results.about["baseline"] else _claim(estimate, tests.get(key)),
                 estimate["runners"],
                 estimate["samples"],
             )

@@ -15,6 +15,7 @@ from strideflow._core.recording import Recording
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._core.trainings import FITTED_FROM
 from strideflow._core.types import Array, Json, Span
+from strideflow._core.words import spoken
 from strideflow._evaluation import splits
 from strideflow._evaluation.confidence import calibrated
 from strideflow._evaluation.rows import Headline
@@ -28,6 +29,7 @@ from strideflow._gait.findings import (
     worn_as,
 )
 from strideflow._gait.measures.columns import Strides, measure_columns
+from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.strides import find_strides
 from strideflow._gait.placement import novelty
 from strideflow._gait.placement.advice import placement_warnings
@@ -151,8 +153,9 @@ class Answers(ABC):
         used = as_used(run.recording, self.cutting["use_gyroscopes"])
         samples = samples.measured({THE_RUN: measure_columns(find_strides(used, run.understood))})
         if lacking := self.model.lacking(samples):
+            named = (f"the {spoken(site)}'s {MEASURES[name].name.words}" for site, name in lacking)
             raise Faulty(
-                f"This run lacks what the model reads: {listed(lacking)}. `strideflow strides` says "
+                f"This run lacks what the model reads: {listed(named)}. `strideflow strides` says "
                 "why a measure is withheld."
             )
         return samples
