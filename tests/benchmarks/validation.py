@@ -185,6 +185,19 @@ for measure in ("eversion_range_deg", "peak_eversion_velocity_deg_s"):
     medians = found[found.side == "right"].groupby("recording")[measure].median()
     print(f"{measure} against the markers' eversion: r = {medians.corr(markers):.2f}")
 
+BOTH = {"models": ["recommended", "stride_measures"]}
+for study, protocol in (
+    ("style", "unseen_runner"),
+    ("pronation", "unseen_runner"),
+    ("identification", "holdout"),
+):
+    run(results / "measures", "rbds", study, {study: BOTH | {"protocols": [protocol]}})
+    rows = table(results / "measures", f"{study}/metrics.csv").query("metric == @BALANCED")
+    print(study, rows.pivot(index="sensors", columns="model", values="value").round(3), sep="\n")
+    print(table(results / "measures", f"{study}/comparisons.csv")[["sensors", "verdict", "p"]])
+    relied_on = table(results / "measures", f"{study}/importance.csv").query("ci_low > 0")
+    print(relied_on[["part", "name", "drop", "ci_low", "ci_high"]].round(2))
+
 run(results / "speeds", "rbds", "compare", {"compare": {"label": "speed_m_s"}})
 speeds = table(results / "speeds", "compare/measures.csv")
 print(speeds[speeds.measure == "contact_time_s"].iloc[:, :11].round(4).to_string())
