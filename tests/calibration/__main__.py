@@ -37,11 +37,14 @@ def _runners(setting):
 def markdown(rows):
     """Percentages, with one line per check and one column per cohort."""
     settings = sorted({row["setting"] for row in rows}, key=_runners)
-    observed = {(row["check"], row["setting"]): f"{100 * row['observed']:.1f}" for row in rows}
+    observed = {
+        (row["check"], row["nominal"], row["setting"]): f"{100 * row['observed']:.1f}"
+        for row in rows
+    }
     lines = [["Check", "Nominal", *(name.removesuffix(" runners") for name in settings)]]
     lines.append(["---"] * len(lines[0]))
-    for check, nominal in {row["check"]: row["nominal"] for row in rows}.items():
-        cells = [observed.get((check, setting), "") for setting in settings]
+    for check, nominal in dict.fromkeys((row["check"], row["nominal"]) for row in rows):
+        cells = [observed.get((check, nominal, setting), "") for setting in settings]
         lines.append([check, f"{100 * nominal:g}", *cells])
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 

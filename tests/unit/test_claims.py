@@ -60,12 +60,34 @@ def test_always_guessing_the_commoner_class_does_not_beat_chance():
     assert set(strideflow.score(frame).beats_chance.dropna()) == {False}
 
 
-def test_a_model_that_only_knows_the_lab_does_not_beat_chance():
-    """Two labs have only one class and two the other, so four right guesses would fool the runners' test."""
-    frame = cohort(runners=24).assign(group=lambda rows: rows.runner % 4)
+@pytest.mark.parametrize(("labs", "is_claimed"), [(4, False), (8, True)])
+def test_labs_of_one_class_count_as_one_runner_each(labs, is_claimed):
+    frame = cohort(runners=24).assign(group=lambda rows: rows.runner % labs)
     frame = frame.assign(fold=frame.group, truth=frame.group % 2, prediction=frame.group % 2)
-    assert figure(frame.drop(columns="group")).beats_chance is True
+    found = figure(frame.assign(protocol="unseen_group"))
+    assert (found.p, found.beats_chance) == (2 / 2**labs, is_claimed)
+    assert figure(frame).beats_chance is True
+
+
+def test_a_model_that_only_knows_each_labs_commoner_class_does_not_beat_chance():
+    frame = cohort(runners=40).assign(group=lambda rows: rows.runner % 4, protocol="unseen_group")
+    usual = frame.group % 2
+    frame = frame.assign(fold=frame.group, truth=usual ^ (frame.runner < 4), prediction=usual)
+    assert figure(frame).value == pytest.approx(0.9)
     assert set(strideflow.score(frame).beats_chance.dropna()) == {False}
+
+
+def test_repeating_a_cross_validation_gives_no_more_certainty():
+    frame = cohort()
+    twice = figure(pd.concat([frame, frame.assign(fold=frame.fold + 5)]))
+    assert (twice.p, twice.ci_low) == pytest.approx((figure(frame).p, figure(frame).ci_low))
+
+
+def test_classes_that_pandas_read_as_numbers_keep_their_probabilities():
+    frame = cohort().assign(
+        p_01=lambda rows: rows.prediction, p_00=lambda rows: 1 - rows.prediction
+    )
+    assert figure(frame, "auc").value == pytest.approx(figure(frame).value)
 
 
 @pytest.mark.parametrize(
@@ -88,7 +110,9 @@ def test_probabilities_give_an_auc_and_other_columns_change_nothing(names):
     share = 0.3 + 0.4 * frame.prediction + np.random.default_rng(0).uniform(-0.1, 0.1, len(frame))
     named = frame.assign(**frame[["truth", "prediction"]].map(names.__getitem__))
     named = named.assign(**{f"p_{names[1]}": share, f"p_{names[0]}": 1 - share})
-    named = named.assign(p_value=9, threshold=0.5, score_of_mine=3)
+    named = named.assign(
+        p_value=9, threshold=0.5, score_of_mine=3, window=[np.ones(2)] * len(frame)
+    )
     assert figure(named, "auc").value == pytest.approx(roc_auc_score(frame.truth, share))
     assert figure(named).value == figure(frame).value
 
@@ -111,11 +135,14 @@ def test_amounts_are_judged_against_a_baseline():
     times = pd.DataFrame({"runner": np.arange(20), "truth": rng.integers(2000, 3000, 20)})
     close = times.assign(model="mine", prediction=times.truth + rng.integers(-50, 50, 20))
     both = pd.concat([close, times.assign(model="mean", prediction=2500)])
+    both["sensors"] = both.model.map({"mine": "foot", "mean": "sheet"})
     alone = figure(close, "rmse")
     assert alone.value == pytest.approx(np.sqrt(np.mean((close.prediction - close.truth) ** 2)))
     assert alone.beats_chance is None
     assert figure(both, "rmse", baseline="mean").beats_chance.tolist() == [True, False]
-    assert strideflow.compare_models(both, "mean").verdict.item() == "better"
+    assert (
+        strideflow.compare_models(both.drop(columns="sensors"), "mean").verdict.item() == "better"
+    )
     assert figure(times.assign(prediction=times.truth), "rmse", kind="amounts").value == 0
 
 

@@ -210,6 +210,12 @@ SENTENCES = {
         True,
         "sensor 1.53; p < 0.001 over runners).",
     ),
+    "goes with the signals, but gains nothing clear": (
+        errors(0.98 * SPREAD[::-1]) + baseline(SPREAD),
+        0.02,
+        False,
+        f"over runners){NO_GAIN}.",
+    ),
     "equals the baseline": (errors(SPREAD) + baseline(SPREAD), None, False, f"{NO_GAIN}."),
     "loses to the baseline": (errors(2 * SPREAD) + baseline(SPREAD), 0.01, False, f"{NO_GAIN}."),
     "few against the baseline": (

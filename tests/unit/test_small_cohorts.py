@@ -115,3 +115,9 @@ def test_runners_cannot_be_recognised_in_a_lab_that_they_never_left(tmp_path):
     assert (
         "nobody to recognise" in plan(tmp_path, "identification", ["ab"] * 4, group="lab").refusal
     )
+
+
+def test_groups_of_one_class_are_not_permuted_and_a_notice_says_what_a_claim_takes(tmp_path):
+    found = plan(tmp_path, "style", ["a", "b"] * 4, group="lab")
+    assert not found.is_permutable
+    assert "takes six such groups or more. There are 2." in found.notices[0]

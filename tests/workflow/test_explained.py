@@ -50,6 +50,7 @@ def test_the_finding_quotes_the_labs_left_out_and_the_floor_of_its_p(labs, page)
     assert "With each lab left out in turn, the stride measures model told 2 classes" in page
     assert "permutation p = 0.05, the lowest that 19 permutations can give" in page
     assert table(labs, "style/permutation.csv").at_floor.all()
+    assert "Quote the figure with each lab left out in turn" in page
     assert "With each visit left out in turn, the recommended model" in page
 
 

@@ -5,12 +5,15 @@ from typing import Literal, cast, get_args
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from strideflow._core.errors import StrideflowError, listed, nearest
-from strideflow._core.predictions import KEY_COLUMNS, PredictionRow
+from strideflow._core.predictions import KEY_COLUMNS, PredictionRow, key_of
+from strideflow._core.samples import UNSEEN_GROUP
 from strideflow._core.types import Record
 from strideflow._evaluation.comparison import comparison_rows
 from strideflow._evaluation.settings import Statistics
+from strideflow._evaluation.splits import UNSEEN_RUNNER
 from strideflow._evaluation.tables import COMPARISON_COLUMNS, METRIC_COLUMNS
 from strideflow._evaluation.verdicts import metric_rows
 from strideflow._project.registry import STUDIES
@@ -18,9 +21,12 @@ from strideflow._project.registry import STUDIES
 Kind = Literal["classes", "amounts"]
 _ANSWERS = ["truth", "prediction"]
 _NEEDED = ("runner", *_ANSWERS)
-_WHERE_ABSENT = {"model": "model", "sensors": "all", "protocol": "unseen_runner"}
+_PLACES, _OF_SOME_RESULTS = ("fold", "recording"), ("condition", "group")
+_WHERE_ABSENT = {"model": "model", "sensors": "all", "protocol": UNSEEN_RUNNER}
 #: Columns whose names start so would change how rows are scored.
 _SCORE_LIKE = ("p_", "score_", "threshold", "rmse_bw")
+#: Where the folds are not known, each runner is one, named so. Their mean would say nothing.
+_NO_FOLD = "runner "
 _FEWEST_BOOTSTRAPS = 100
 
 
@@ -38,15 +44,37 @@ def _checked(predictions: pd.DataFrame) -> pd.DataFrame:
         )
     if doubled := list(frame.columns[frame.columns.duplicated()]):
         raise StrideflowError(f"The predictions have two columns {listed(doubled)}. Remove one.")
-    for name in (*_NEEDED, *KEY_COLUMNS, "fold", "recording"):
-        if name in frame and frame[name].isna().any():
-            row = predictions.index[frame[name].isna().argmax()]
-            raise StrideflowError(
-                f"The predictions' `{name}` is empty in row {row}. Fill it in, or drop such rows."
-            )
-    absent = {**_WHERE_ABSENT, "fold": frame["runner"], "recording": frame["runner"]}
+    _refuse_empty(frame, (*_NEEDED, *KEY_COLUMNS, *_PLACES), predictions.index)
+    runners = frame["runner"].astype(str)
+    absent = {**_WHERE_ABSENT, "fold": _NO_FOLD + runners, "recording": runners}
     frame = frame.assign(**{name: cells for name, cells in absent.items() if name not in frame})
+    named = (*_NEEDED, *KEY_COLUMNS, *_PLACES, *_OF_SOME_RESULTS)
+    if is_numeric_dtype(frame["truth"]):
+        frame = frame.rename(columns=_as_read)
+    frame = frame[[name for name in frame if name in named or is_numeric_dtype(frame[name])]]
     return frame.astype(dict.fromkeys((*KEY_COLUMNS, "runner", "recording"), str))
+
+
+def _refuse_empty(frame: pd.DataFrame, names: Sequence[str], row_names: pd.Index) -> None:
+    for name in names:
+        if name in frame and frame[name].isna().any():
+            raise StrideflowError(
+                f"The predictions' `{name}` is empty in row {row_names[frame[name].isna().idxmax()]}. "
+                "Fill it in, or drop such rows."
+            )
+
+
+def _one_result(frame: pd.DataFrame, protocol: str, row_names: pd.Index) -> pd.DataFrame:
+    """Of one model, sensor set and protocol, with only the columns that apply to it."""
+    frame = frame.dropna(axis=1, how="all")
+    if protocol != UNSEEN_GROUP:
+        frame = frame.drop(columns="group", errors="ignore")
+    _refuse_empty(frame, _OF_SOME_RESULTS, row_names)
+    is_repeated = frame.groupby("runner")["fold"].nunique().max() > 1
+    if is_repeated and protocol.startswith(UNSEEN_RUNNER):
+        # Repeats of a cross-validation share training runners, just as its folds do.
+        return frame.assign(fold=_NO_FOLD + frame["runner"])
+    return frame
 
 
 def _as_numbers(answers: pd.DataFrame) -> pd.DataFrame:
@@ -58,7 +86,9 @@ def _as_numbers(answers: pd.DataFrame) -> pd.DataFrame:
 def _kind_of(frame: pd.DataFrame) -> Kind:
     """Numbers are classes if they have scores, or are whole and only true ones are ever predicted."""
     numbers = _as_numbers(frame[_ANSWERS])
-    has_scores = any(f"{prefix}{frame['truth'].iloc[0]}" in frame for prefix in ("p_", "score_"))
+    has_scores = any(
+        prefix + _class_name(frame["truth"].iloc[0]) in frame for prefix in ("p_", "score_")
+    )
     if has_scores or numbers["truth"].isna().all():
         return "classes"
     is_coded = numbers["prediction"].isin(numbers["truth"]).all() and not (numbers % 1).any(
@@ -94,12 +124,17 @@ def _class_name(cell: object) -> str:
     return str(cell)
 
 
+def _as_read(column: str) -> str:
+    """Pandas reads the class `01` as 1, and so its column `p_01` must become `p_1`."""
+    prefix, _, name = column.partition("_")
+    if prefix not in ("p", "score"):
+        return column
+    number = {"False": 0, "True": 1}.get(name, pd.to_numeric(name, errors="coerce"))
+    return column if np.isnan(number) else f"{prefix}_{_class_name(number)}"
+
+
 def _with_classes(frame: pd.DataFrame) -> pd.DataFrame:
-    answers = frame[_ANSWERS].astype(object)
-    renamed = {
-        f"p_{cell}": f"p_{_class_name(cell)}" for cell in pd.unique(answers.to_numpy().ravel())
-    }
-    frame = frame.assign(**answers.map(_class_name)).rename(columns=renamed)
+    frame = frame.assign(**frame[_ANSWERS].astype(object).map(_class_name))
     if set(frame["truth"]).isdisjoint(frame["prediction"]) and frame["truth"].nunique() > 1:
         raise StrideflowError(
             f"No prediction ({listed(frame['prediction'].unique(), 3)}) is one of the true classes "
@@ -130,10 +165,10 @@ def _rows(predictions: pd.DataFrame, kind: Kind | None) -> Iterator[PredictionRo
         raise StrideflowError(
             f"`kind` is {kind!r}. Pass {listed(get_args(Kind))}, or leave it out."
         )
-    for _, of_protocol in _checked(predictions).groupby("protocol", sort=False):
+    for protocol, of_protocol in _checked(predictions).groupby("protocol", sort=False):
         are_amounts = (kind or _kind_of(of_protocol.dropna(axis=1, how="all"))) == "amounts"
         for _, result in of_protocol.groupby(["model", "sensors"], sort=False):
-            frame = result.dropna(axis=1, how="all")
+            frame = _one_result(result, protocol, predictions.index)
             frame = _with_amounts(frame) if are_amounts else _with_classes(frame)
             for row in frame.to_dict("records"):
                 yield cast(
@@ -152,7 +187,8 @@ def _statistics(predictions: pd.DataFrame, bootstraps: int, seed: int) -> Statis
 
 def _frame(rows: Sequence[Record], columns: Sequence[str]) -> pd.DataFrame:
     """Only the workflow knows how a network's training went."""
-    return pd.DataFrame(rows, columns=[name for name in columns if name != "undertrained"])
+    frame = pd.DataFrame(rows, columns=[name for name in columns if name != "undertrained"])
+    return frame.astype({name: float for name in ("chance", "p") if name in frame})
 
 
 def _known_model(name: str, key: str, rows: list[PredictionRow]) -> str:
@@ -201,11 +237,12 @@ def score(
         baseline = _known_model(baseline, "baseline", rows)
     statistics = _statistics(predictions, bootstraps, seed)
     scored = _frame(metric_rows(rows, baseline, (), statistics), METRIC_COLUMNS)
-    if "fold" not in predictions:
-        scored[["fold_mean", "fold_sd"]] = np.nan
+    has_no_folds = {key_of(row) for row in rows if str(row["fold"]).startswith(_NO_FOLD)}
+    keys = scored[list(KEY_COLUMNS)].itertuples(index=False, name=None)
+    scored.loc[[key in has_no_folds for key in keys], ["fold_mean", "fold_sd"]] = np.nan
     if "recording" not in predictions:
         scored = scored[~scored["metric"].str.endswith("_per_recording")]
-    return scored.astype({"chance": float, "p": float}).reset_index(drop=True)
+    return scored.reset_index(drop=True)
 
 
 def compare_models(

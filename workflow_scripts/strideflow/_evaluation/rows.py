@@ -79,6 +79,8 @@ class Headline(Keyed, Estimate, Verdict):
     too_few_runners: bool
     permutation_p: float | None
     permutations: int
+    #: Whether the groups that were left out shared runners with the rest.
+    knew_test_runners: NotRequired[bool]
     #: These four come with an equal error rate.
     false_accept_rate: NotRequired[float]
     false_accept_rate_interval: NotRequired[list[float] | None]

@@ -93,17 +93,23 @@ def _over_the_commonest(rows: list[PredictionRow], truths: Array, hits: Array) -
     return np.bincount(owners(rows), hits - (truths == classes[counts.argmax()]))
 
 
-def _p_within_groups(rows: list[PredictionRow], distance: float) -> float:
+def _p_despite_groups(rows: list[PredictionRow], distance: float) -> float:
     """A model that gives a whole lab one answer is right, by luck, for many runners at once.
 
-    So a hit counts only beyond what shuffling the answers within its group would give.
+    So a hit counts only beyond what shuffling the answers within its group would give. Groups of
+    one class cannot be shuffled. Where they prevail, each group counts as a single runner.
     """
     _, truth, prediction = metrics.encoded(rows)
-    credit = hits_of(rows)
-    for members in groups(np.array([row["group"] for row in rows])):
-        said = np.bincount(prediction[members], minlength=truth.max() + 1) / len(members)
-        credit[members] -= said[truth[members]]
-    margins = balanced_parts(rows, credit)
+    credit, by_group = hits_of(rows), groups(np.array([row["group"] for row in rows]))
+    in_pure_groups = sum(len(members) for members in by_group if len(set(truth[members])) == 1)
+    if 2 * in_pure_groups > len(rows):
+        credit = (credit - 1 / len(set(truth))) / np.bincount(truth)[truth]
+        margins = np.array([credit[members].sum() for members in by_group])
+    else:
+        for members in by_group:
+            said = np.bincount(prediction[members], minlength=truth.max() + 1) / len(members)
+            credit[members] -= said[truth[members]]
+        margins = balanced_parts(rows, credit)
     return _flipping_p(margins) if distance * margins.sum() > 1e-12 else 1.0
 
 
@@ -132,5 +138,5 @@ def p_against_chance(
     variance = variance_of(by_runner, intervals.variance_inflation(rows))
     p = p_over_runners(value - chance, variance, effective, margins)
     if "group" in rows[0] and isinstance(rows[0]["truth"], str):
-        return max(p, _p_within_groups(rows, value - chance))
+        return max(p, _p_despite_groups(rows, value - chance))
     return p

@@ -1,6 +1,7 @@
 """Whether a figure beats guessing, and the one figure to quote for a model.
 
 A permutation test decides where there is one, and else the test over runners. Intervals do not.
+An error must pass both: labels can go with the signals, and the model still be no better than its baseline.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,12 +12,14 @@ from strideflow._core.predictions import (
     ResultKey,
     by_key,
     key_of,
+    runners_of,
     sensors_name,
 )
+from strideflow._core.samples import UNSEEN_GROUP
 from strideflow._evaluation import comparison, intervals, splits
 from strideflow._evaluation.rows import Estimate, Headline, MetricRow, PermutationRow, Verdict
 from strideflow._evaluation.runner_test import SIGNIFICANCE
-from strideflow._evaluation.scorers import main_metric, values_of
+from strideflow._evaluation.scorers import main_metric, names_runners, values_of
 from strideflow._evaluation.scoring import estimates_of, figures_of
 from strideflow._evaluation.settings import HeadlineChoice, Resampling, Statistics
 
@@ -34,12 +37,10 @@ def verdict_of(
         return {"beats_chance": False, "p": None, "p_from": None}
     value = estimate["value"]
     is_ahead = value < rival if estimate["metric"] in _LOWER_IS_BETTER else value > rival
-    p = test["p"] if test else p
-    return {
-        "beats_chance": bool(is_ahead and p <= SIGNIFICANCE),
-        "p": p,
-        "p_from": "permutations" if test else "runners",
-    }
+    if test and (estimate["metric"] not in intervals.ERRORS or test["p"] > p):
+        beats = is_ahead and test["p"] <= SIGNIFICANCE
+        return {"beats_chance": bool(beats), "p": test["p"], "p_from": "permutations"}
+    return {"beats_chance": bool(is_ahead and p <= SIGNIFICANCE), "p": p, "p_from": "runners"}
 
 
 def is_at_floor(p: float, permutations: int) -> bool:
@@ -56,6 +57,7 @@ def _baseline_rows(results: RowsByKey, key: ResultKey, baseline: str | None) -> 
         (NO_SENSORS, key.protocol),
         (NO_SENSORS, splits.UNSEEN_RUNNER),
     ]
+    places += [(other.sensors, key.protocol) for other in results if other.model == baseline]
     keys = (ResultKey(baseline, *place) for place in places)
     return next((results[each] for each in keys if each in results), [])
 
@@ -127,6 +129,9 @@ def headline(
         "permutation_p": test["p"] if test else None,
         "permutations": test["permutations"] if test else 0,
     }
+    if key.protocol == UNSEEN_GROUP and not names_runners(rows):
+        places = {(row["runner"], row["fold"]) for row in rows}
+        result["knew_test_runners"] = len(places) > len(runners_of(rows))
     if metric == "eer":
         accepts, rejects = estimates["false_accept_rate"], estimates["false_reject_rate"]
         result |= {

@@ -88,6 +88,11 @@ def _importance_remarks(results: AnyResults, rows: list[ImportanceRow]) -> Itera
             f"Phases count from the peak of acceleration at the {spoken(site)}, which on a foot or a "
             "shank comes as it lands."
         )
+    elif any(row["part"] == "channel" for row in rows):
+        yield (
+            "A borrowed channel is also out of step with the others, which can cost this model more than "
+            "the channel's own information."
+        )
     if not results.estimate(key_of(rows[0]), "balanced_accuracy")["beats_chance"]:
         yield "This model is not clearly better than chance, so its losses may be noise."
 
@@ -161,18 +166,13 @@ def chosen_measures(section: Section, results: AnyResults, head: Headline) -> No
     for name, effects in sorted(values.items(), key=lambda item: -len(item[1])):
         site, _, measure = name.rpartition(".")
         used = f"{len(effects)} of {len(unmeasured)}"
-        weight = float(np.mean(effects))
-        rows.append(
-            (
-                MEASURES[measure].name.heading,
-                spoken(site),
-                used,
-                weight,
-                _meaning(results, key, effects),
-            )
-        )
+        is_usual = 2 * len(effects) >= len(unmeasured)
+        meaning = _meaning(results, key, effects) if is_usual else ""
+        heading = MEASURES[measure].name.heading
+        rows.append((heading, spoken(site), used, float(np.mean(effects)), meaning))
     section.table(
-        f"The measures that the {results.named(STRIDE_MEASURES)} model chose",
+        f"The measures that the {results.named(STRIDE_MEASURES)} model chose. Each weight holds the "
+        "other chosen measures fixed",
         ("Measure", "Sensor", "Fits that use it", "Weight per SD", "Higher values point to"),
         rows,
     )

@@ -45,7 +45,7 @@ def _context(head: Headline, column: str) -> str:
     if head["permutation_p"] is not None:
         p = permutation_p(head["permutation_p"], head["permutations"])
         parts.append(f"permutation p\u00a0=\u00a0{p}")
-    elif head["p"] is not None:
+    if head["p"] is not None and head["p_from"] == "runners":
         parts.append(f"{p_is(head['p'])} over runners")
     return f" ({'; '.join(parts)})" if parts else ""
 

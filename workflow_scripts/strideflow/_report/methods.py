@@ -56,12 +56,13 @@ def _tests(results: AnyResults) -> Iterator[str]:
     tests = results.scores["permutations"]
     if tests:
         yield (
-            f"Whether {results.all_named(test['model'] for test in tests)} beat chance was decided by "
+            f"To beat chance, {results.all_named(test['model'] for test in tests)} needed p ≤ 0.05 in "
             f"{tests[0]['permutations']:,} permutations of the runners' labels (Ojala and Garriga 2010)."
         )
+    claims = "Other claims, such as beating another model," if tests else "Claims"
     yield (
-        f"{'Other claims' if tests else 'Claims'} needed p ≤ 0.05 in two two-sided tests over runners: "
-        "a jackknife t test with the same doubling (after Nadeau and Bengio 2003), and a sign-flip test."
+        f"{claims} needed p ≤ 0.05 in two two-sided tests over runners: a jackknife t test with the "
+        "same doubling (after Nadeau and Bengio 2003), and a sign-flip test."
     )
 
 

@@ -26,9 +26,14 @@ _VERDICTS = {
     comparison.UNCLEAR: "no clear difference",
     comparison.TOO_FEW: "too few runners to say",
 }
-#: From the most lenient to the most demanding, each with its mark in a table.
-_SIDE_BY_SIDE = dict.fromkeys((splits.RANDOM_WINDOW, splits.KNOWN_RUNNER, splits.HOLDOUT), "")
-_SIDE_BY_SIDE[splits.UNSEEN_RUNNER] = " (quote this)"
+#: From the most lenient to the most demanding.
+_SIDE_BY_SIDE = (
+    splits.RANDOM_WINDOW,
+    splits.KNOWN_RUNNER,
+    splits.HOLDOUT,
+    splits.UNSEEN_RUNNER,
+    UNSEEN_GROUP,
+)
 
 
 def is_like_headline(key: ResultKey, results: AnyResults, head: Headline) -> bool:
@@ -46,7 +51,7 @@ def _claim(estimate: MetricRow, test: PermutationRow | None) -> str:
     if estimate["p"] is None:
         return _VERDICTS[comparison.TOO_FEW]
     reason = f"{p_is(estimate['p'])} over runners"
-    if test:
+    if test and estimate["p_from"] == "permutations":
         reason = f"permutation p\u00a0=\u00a0{permutation_p(test['p'], test['permutations'])}"
     return f"{'yes' if estimate['beats_chance'] else 'not clearly'} ({reason})"
 
@@ -165,8 +170,13 @@ def groups_left_out(section: Section, results: AnyResults, head: Headline) -> No
 def which_to_quote(section: Section, results: AnyResults) -> None:
     """The optimistic and the honest figure side by side."""
     protocols = [protocol for protocol in _SIDE_BY_SIDE if protocol in results.protocols]
-    advice = "Quote the figure for unseen runners: it is what to expect for a new runner. "
-    if splits.UNSEEN_RUNNER not in protocols:
+    quoted, about = results.about["protocol"], results.about["protocols"]
+    if quoted == splits.UNSEEN_RUNNER:
+        advice = "Quote the figure for unseen runners: it is what to expect for a new runner. "
+    elif quoted == UNSEEN_GROUP and not about[quoted]["sees_test_runners"]:
+        advice = f"Quote the figure {about[quoted]['opening']}: its runners were unseen too. "
+    else:
+        quoted = ""
         advice = (
             "None of these tells what to expect for a new runner; a test on unseen runners would. "
         )
@@ -187,7 +197,10 @@ def which_to_quote(section: Section, results: AnyResults) -> None:
         f"Balanced accuracy with its 95 % interval, from {sensors_in_words(results.sensors)}",
         (
             "Model",
-            *(capitalised(results.tested_on(name)) + _SIDE_BY_SIDE[name] for name in protocols),
+            *(
+                capitalised(results.tested_on(name)) + " (quote this)" * (name == quoted)
+                for name in protocols
+            ),
             "Chance",
         ),
         rows,

@@ -196,6 +196,8 @@ def _doubt(validated: Headline | None) -> str | None:
     if validated["beats_chance"] is False:
         doubt = "By its validation, this model may be no better than chance."
         return f"{doubt} Do not rely on its answer."
+    if validated.get("knew_test_runners"):
+        return "This model was validated only on runners that it knew, which is optimistic for a new one."
     if validated["protocol"] == splits.RANDOM_WINDOW:
         return "This model was validated only on random windows, which is optimistic."
     if validated["protocol"] == splits.KNOWN_RUNNER:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from strideflow._core.errors import UnfitCohort, listed, nearest, refuse
+from strideflow._core.grouping import group_by
 from strideflow._core.types import CohortRow, runner_count
 from strideflow._core.words import counted, words_of
 from strideflow._studies.entries import UNSEEN_GROUPS, ProtocolEntry
@@ -44,8 +45,18 @@ class ProtocolChooser:
                 "one out leaves nobody to recognise. Name a column such as the day in `group`."
             )
         known = ", and runners known from training" if is_lenient else ""
+        by_group = group_by(self.recordings, lambda recording: recording.columns["group"]).values()
+        pure = [each for each in by_group if len({recording.label for recording in each}) == 1]
+        are_pure = 2 * sum(map(len, pure)) > len(self.recordings)
+        if are_pure:
+            self.notices.append(
+                f"Mostly, one `{self.settings['group']}` has only one label, so a model could be reading "
+                f"that column. With each left out, labels cannot be shuffled, and a claim about classes "
+                f"takes six such groups or more. There are {len(by_group)}."
+            )
         return replace(
             protocol,
+            permutable=not are_pure,
             title=protocol.title.format(column) + known,
             opening=protocol.opening.format(column) + known,
             method=protocol.method.format(column),

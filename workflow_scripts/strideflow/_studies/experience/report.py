@@ -14,7 +14,6 @@ from strideflow._core.predictions import ResultKey
 from strideflow._core.text import column_key
 from strideflow._core.types import Record, runner_count
 from strideflow._core.words import capitalised, counted, heading_of, spoken, with_unit, words_of
-from strideflow._evaluation import splits
 from strideflow._report import examples, methods, plots, waveforms
 from strideflow._report.published import Published
 from strideflow._report.section import shown
@@ -128,7 +127,8 @@ class Report(StudyReport[ExperienceSettings]):
     def _combinations(self, keys: list[ResultKey]) -> None:
         results, accuracies = self.results, self._accuracies()
         self.section.table(
-            "Accuracy of every sensor combination; a dash where a sensor was missing",
+            f"Accuracy of every sensor combination: {results.tested_on(results.about['protocol'])}. "
+            "A dash shows that a sensor was missing",
             ("Model", "Sensors", *accuracies.values(), "All conditions (95 % interval)", "Chance"),
             (
                 (
@@ -154,7 +154,7 @@ class Report(StudyReport[ExperienceSettings]):
             axis.barh(places, values, 0.75 / lanes, label=plots.short(heading))
             sets = [key.sensors for key in keys]
             rows += plots.rows_of(metric=metric, sensors=sets, value=values)
-        if chance := results.chance(splits.UNSEEN_RUNNER, "accuracy"):
+        if chance := results.chance(results.about["protocol"], "accuracy"):
             axis.axvline(chance, color="black", ls=":", label="guessing the larger group")
         spelt = (spoken(key.sensors) for key in keys)
         names = ["all together" if "+" in name else plots.short(name) for name in spelt]
@@ -196,7 +196,10 @@ class Report(StudyReport[ExperienceSettings]):
 
     @override
     def describe(self) -> None:
-        keys = sorted(self.results.rows, key=lambda key: (key.model, key.sensors.count("+")))
+        quoted = (
+            key for key in self.results.rows if key.protocol == self.results.about["protocol"]
+        )
+        keys = sorted(quoted, key=lambda key: (key.model, key.sensors.count("+")))
         self._participants()
         self._combinations(keys)
         self._by_sensor(keys)
