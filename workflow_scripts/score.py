@@ -12,10 +12,8 @@ from strideflow._project.jobs.job_types import ScoreInput, ScoreParams
 def main(job: Job[ScoreInput, ScoreParams, ScoreFiles]) -> None:
     predictions, index = Predictions.read(job.input["parts"]), read_index(job.input["samples"])
     permutations = [read_json(path) for path in job.input["permutations"]]
-    statistics, choices = (
-        job.params["statistics"],
-        (job.params["headline"], job.params["for_new_runs"]),
-    )
+    statistics = job.params["statistics"]
+    choices = job.params["headline"], job.params["for_new_runs"]
     scores = scores_of(predictions, *choices, index.sites, permutations, statistics)
     split_rows = scored_splits(job.input["folds"], index, job.params["views"], predictions.rows)
     write_tables(predictions, scores, split_rows, statistics["simulated"], job.output)

@@ -9,7 +9,6 @@
 The rule for choosing, and the constants, are our own.
 """
 
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -120,8 +119,7 @@ class StrideMeasures(Model[NoSettings]):
         return self._standardised(_medians(samples, self._measures))
 
     def _keep(self, measures: list[SiteMeasure], medians: Array, columns: list[int]) -> None:
-        with warnings.catch_warnings(action="ignore"):
-            mean, spread = (each(medians[:, columns], axis=0) for each in (np.nanmean, np.nanstd))
+        mean, spread = (each(medians[:, columns], axis=0) for each in (np.nanmean, np.nanstd))
         self.state = {"measures": [measures[at] for at in columns], "mean": mean, "scale": spread}
 
     def _chosen_columns(self, z: Array, train: Samples) -> list[int]:

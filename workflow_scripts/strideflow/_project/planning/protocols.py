@@ -50,8 +50,8 @@ class ProtocolChooser:
         are_pure = 2 * sum(map(len, pure)) > len(self.recordings)
         if are_pure:
             self.notices.append(
-                f"Mostly, one `{self.settings['group']}` has only one label, so a model could be reading "
-                f"that column. With each left out, labels cannot be shuffled, and a claim about classes "
+                f"Most values of `{self.settings['group']}` go with a single label, so a model could be "
+                "reading that column. Labels cannot be shuffled within them, and a claim about classes "
                 f"takes six such groups or more. There are {len(by_group)}."
             )
         return replace(
