@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from strideflow._core.body import Channel
+from strideflow._core.body import Channel, Segment
 from strideflow._core.grouping import group_by
 from strideflow._core.parts import phase_site
 from strideflow._core.predictions import UNMEASURED, ResultKey, key_of
@@ -84,10 +84,9 @@ def _importance_remarks(results: AnyResults, rows: list[ImportanceRow]) -> Itera
     )
     if any(row["part"] == "phase" for row in rows):
         site = phase_site(results.index.sites)
-        yield (
-            f"Phases count from the peak of acceleration at the {spoken(site)}, which on a foot or a "
-            "shank comes as it lands."
-        )
+        lands = site.segment in (Segment.FOOT, Segment.SHANK)
+        moment = ", which comes about as the foot lands" if lands else ""
+        yield f"Phases count from the peak of acceleration at the {spoken(site)}{moment}."
     elif any(row["part"] == "channel" for row in rows):
         yield (
             "A borrowed channel is also out of step with the others, which can cost this model more than "

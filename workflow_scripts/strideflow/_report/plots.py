@@ -20,7 +20,7 @@ GREY = "#888888"
 #: A journal's column, and two of them.
 ONE_COLUMN_IN, TWO_COLUMNS_IN = 85 / 25.4, 175 / 25.4
 _MOST_VECTOR_DOTS = 1000
-_TITLE_CHARACTERS = 34
+_TITLE_CHARACTERS = 30
 
 matplotlib.rcParams.update(
     {
