@@ -158,7 +158,7 @@ def test_each_model_is_compared_with_the_final_one(demo, study):
             for name in (row.model, "recommended")
         )
         assert row.difference == pytest.approx(model.value - final.value, abs=1e-9)
-        assert (row.verdict in ("better", "worse")) == (row.ci_low * row.ci_high > 0)
+        assert (row.verdict in ("better", "worse")) == (row.p <= 0.05)
 
 
 @pytest.mark.parametrize("study", WITH_MODELS)

@@ -62,7 +62,7 @@ def test_an_undertrained_network_is_called_so_and_not_ranked(project):
     section, blocks = section_of(project, "identification")
     assert "undertrained" in section["sentence"]
     assert any("ResNet18 is undertrained" in warning for warning in section["warnings"])
-    assert rows_of(blocks, "Each model against")[0][1:] == ["–", "not ranked: undertrained"]
+    assert rows_of(blocks, "Each model against")[0][1:] == ["–", "–", "not ranked: undertrained"]
     marks = table(project, "identification/metrics.csv").groupby("model").undertrained.mean()
     assert marks.to_dict() == {"recommended": 0, "resnet18": 1}
     assert table(project, "identification/comparisons.csv").undertrained.all()

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
-import numpy as np
-
 from strideflow._core.types import Array
 
 RowT = TypeVar("RowT")
@@ -21,6 +19,9 @@ def group_by(rows: Iterable[RowT], key: Callable[[RowT], KeyT]) -> dict[KeyT, li
 
 def groups(*columns: Array) -> list[Array]:
     """The positions of each distinct combination of values, in sorted order."""
+    # Imported late: parsing the Snakefile needs `group_by`, and must stay light.
+    import numpy as np
+
     codes = np.zeros(len(columns[0]), int)
     for column in columns:
         values, inverse = np.unique(column, return_inverse=True)

@@ -206,7 +206,10 @@ class Predictions:
                 whole.choices += choices
                 whole.explanations += explanations
                 whole.trainings += hdf5.get_json(file, "trainings")
-                whole.reliances += hdf5.get_json(file, "reliances")
+                # What an earlier release stored has none.
+                whole.reliances += (
+                    hdf5.get_json(file, "reliances") if "reliances" in file.attrs else []
+                )
                 for name, dataset in file.items():
                     whole.arrays.setdefault(name, []).append(dataset[()])
         return whole
