@@ -29,8 +29,12 @@ studies:
     # By default, recordings whose `surface` is overground are the test set. Without any,
     # time blocks of the same recordings are tested, which says less. To choose:
     # test: {visit: [2]}
-  # compare: # do the stride measures differ between conditions?
+  # compare: # do the measures differ between conditions?
   #   label: shoe
+  # reliability: # are the measures repeatable?
+  #   repeat: visit
+  # agreement: # do the sensors agree with the force plate?
+  #   reference: force
   # performance:
   #   label: race_time_s # seconds, or times like 46:12
   # style:

@@ -23,6 +23,7 @@ dependencies:
   - scikit-learn>=1.6
   - scipy>=1.15.3
   - skops>=0.13
+  - statsmodels>=0.14.5
   - torchvision>=0.24
   - typing_extensions>=4.12
   - xgboost>=3

@@ -6,8 +6,10 @@ import numpy as np
 
 from calibration.conditions import finds_anything
 from strideflow._core.grouping import group_by
-from strideflow._prepare.index import by_batch, read_index, stored_samples
+from strideflow._prepare.index import by_batch, read_index
 from strideflow._studies.compare.analysis import compare
+from strideflow._studies.compare.curves import stored_bouts
+from support import asked
 
 
 def within_runners(recordings, rng):
@@ -36,13 +38,13 @@ DEALS = (within_runners, between_runners, to_recordings)
 def false_findings(project, deal, count):
     """In how many of `count` deals any measure or waveform differs."""
     index = read_index(project / "results/compare/work/samples.json")
-    bouts = stored_samples(index, by_batch(list(project.glob("results/compare/windows/*.h5"))))
+    paths = by_batch(list(project.glob("results/compare/windows/*.h5")))
+    bouts = {kind: stored_bouts(index, paths, kind) for kind in ("stride_size", "stance_axes")}
     found = 0
     for seed in range(count):
         labels = deal(index.recordings, np.random.default_rng(seed))
         recordings = {
             name: replace(each, label=labels[name]) for name, each in index.recordings.items()
         }
-        dealt = bouts.labelled(np.array([labels[name] for name in bouts.table.recording]))
-        found += finds_anything(compare(recordings, dealt, 0.05))
+        found += finds_anything(compare(*asked(recordings), bouts))
     return found

@@ -22,6 +22,8 @@ from strideflow._prepare.index import IndexedRecording
 from strideflow._simulate.files import write_sensors
 from strideflow._simulate.trial import Trial
 from strideflow._studies.answers import NewRun
+from strideflow._studies.compare.question import Question
+from strideflow._studies.measured.outcomes import Outcomes
 
 ROOT = Path(__file__).resolve().parents[1]
 FEET = ("left_foot", "right_foot")
@@ -102,6 +104,16 @@ def simulated_windows(labelled_trials, site="right_foot", window_s=4, hop_s=1, r
 def indexed(runner, label, facts=None):
     """A recording as a study's index lists it, with only what its statistics read."""
     return IndexedRecording(runner, label, "", {}, "", [], 0, [], facts or {}, {})
+
+
+def asked(recordings, cells=None, **keys):
+    """The compare study's question and outcomes. The recordings' labels are the column `group`."""
+    sheets = {
+        name: {"runner": each.runner, "group": each.label, **(cells or {}).get(name, {})}
+        for name, each in recordings.items()
+    }
+    settings = {"label": "group", "alpha": 0.05, "waveforms": []} | keys
+    return Question(settings, sheets), Outcomes(recordings, sheets)
 
 
 def add_runner(folder, runner, duration_s=12, sites=FEET):

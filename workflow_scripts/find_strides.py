@@ -22,11 +22,12 @@ def main(job: Job[str, StrideParams, StrideOutput]) -> None:
         run = MeasuredRun(recording, understood, job.params["stride_site"], study_sites, mass_kg)
         summary = run.summary if run.sites else None
         wanted = {*run.sites, *study_sites, *stride_sites(recording, None)}
+        wanted.update(run.strides if job.params["every_site"] else ())
         strides = {site: each for site, each in run.strides.items() if site in wanted}
         by_accelerometers: Strides = {}
         if job.params["without_gyroscopes"]:
             by_accelerometers = find_strides(
-                recording.without(Quantity.GYR), understood, study_sites
+                recording.without(Quantity.GYR), understood, study_sites, mass_kg
             )
         found[name] = RecordingStrides(
             strides=strides,

@@ -48,3 +48,10 @@ studies:
   compare:
     select: {trial: pronation}
     label: pronation
+  reliability:
+    select: {trial: insoles, surface: treadmill, speed_m_s: 3.0, cohort: identified}
+    repeat: visit
+    measures: [cadence_steps_min, contact_time_s, strike_angle_deg]
+  agreement:
+    select: {trial: force}
+    measures: [contact_time_s, peak_force_bw]

@@ -1075,6 +1075,13 @@ properties:
                 type: [string, number, boolean]
             minProperties: 1
             description: The study's recordings; all, if not given
+          measures:
+            type: array
+            minItems: 1
+            maxItems: 10000
+            uniqueItems: true
+            items: {type: string, minLength: 1, maxLength: 4096}
+            description: The [outcomes](studies/compare.md#outcomes); every stride measure, if not given
           stride_site:
             type: [string, 'null']
             minLength: 1
@@ -1082,5 +1089,137 @@ properties:
             description: The sensor to take strides from; the project's, if none is given
           alpha: {type: number, exclusiveMinimum: 0, maximum: 1000000000, exclusiveMaximum: 1, description: The
               risk of any false finding}
-          label: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column that names each recording's
-              condition or group}
+          label:
+            type: [string, array]
+            minLength: 1
+            maxLength: 4096
+            minItems: 1
+            maxItems: 4
+            uniqueItems: true
+            items: {type: string, minLength: 1, maxLength: 4096}
+            description: The sheets' column that names each recording's condition or group, or up to four such factors
+          covariates:
+            type: array
+            minItems: 1
+            maxItems: 10000
+            uniqueItems: true
+            items: {type: string, minLength: 1, maxLength: 4096}
+            description: Measures or numeric columns to adjust for
+          primary:
+            type: array
+            minItems: 1
+            maxItems: 10000
+            uniqueItems: true
+            items: {type: string, minLength: 1, maxLength: 4096}
+            description: The outcomes chosen beforehand, which are adjusted apart from the rest
+          smallest_difference:
+            type: object
+            maxProperties: 10000
+            additionalProperties: {type: number, exclusiveMinimum: 0, maximum: 1000000000}
+            description: 'By outcome, the smallest that matters: for a test of equivalence, and a follow-up''s size'
+          waveforms:
+            type: array
+            minItems: 0
+            maxItems: 10000
+            uniqueItems: true
+            items:
+              enum: [stride_size, stance_axes, stride_axes]
+            description: The [waveforms](studies/compare.md#waveforms) to test
+      reliability:
+        type: object
+        additionalProperties: false
+        properties:
+          sites:
+            type: array
+            minItems: 1
+            maxItems: 10000
+            uniqueItems: true
+            items: {type: string, minLength: 1, maxLength: 4096}
+            description: The sensors to use; all, if not given
+          use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
+              accelerometers'}
+          trim_s: {type: number, minimum: 0, maximum: 3600, description: Cut from each end of a treadmill trial}
+          max_clipped_percent:
+            type: [number, 'null']
+            minimum: 0
+            maximum: 100
+            description: Recordings that clip in more of their samples are left out
+          select:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
+          measures:
+            type: array
+            minItems: 1
+            maxItems: 10000
+            uniqueItems: true
+            items: {type: string, minLength: 1, maxLength: 4096}
+            description: The [outcomes](studies/compare.md#outcomes); every stride measure, if not given
+          stride_site:
+            type: [string, 'null']
+            minLength: 1
+            maxLength: 4096
+            description: The sensor to take strides from; the project's, if none is given
+          alpha: {type: number, exclusiveMinimum: 0, maximum: 1000000000, exclusiveMaximum: 1, description: The
+              risk of any false finding}
+          repeat: {type: string, minLength: 1, maxLength: 4096, description: The sheets' column that names each
+              recording's visit or trial}
+          condition:
+            type: [string, array]
+            minLength: 1
+            maxLength: 4096
+            minItems: 1
+            maxItems: 10000
+            uniqueItems: true
+            items: {type: string, minLength: 1, maxLength: 4096}
+            description: Columns such as the speed, whose values are analysed apart
+      agreement:
+        type: object
+        additionalProperties: false
+        properties:
+          sites:
+            type: array
+            minItems: 1
+            maxItems: 10000
+            uniqueItems: true
+            items: {type: string, minLength: 1, maxLength: 4096}
+            description: The sensors to use; all, if not given
+          use_gyroscopes: {type: boolean, description: 'With false, the study and its model for new runs need only
+              accelerometers'}
+          trim_s: {type: number, minimum: 0, maximum: 3600, description: Cut from each end of a treadmill trial}
+          max_clipped_percent:
+            type: [number, 'null']
+            minimum: 0
+            maximum: 100
+            description: Recordings that clip in more of their samples are left out
+          select:
+            type: object
+            maxProperties: 10000
+            additionalProperties:
+              type: [array, string, number, boolean]
+              minItems: 1
+              maxItems: 10000
+              uniqueItems: false
+              items:
+                type: [string, number, boolean]
+            minProperties: 1
+            description: The study's recordings; all, if not given
+          reference: {type: string, minLength: 1, maxLength: 4096, description: 'What the sensors are set against:
+              `force` for the plate, a site, or a segment such as `foot`'}
+          alpha: {type: number, exclusiveMinimum: 0, maximum: 1000000000, exclusiveMaximum: 1, description: The
+              risk of any false finding}
+          measures:
+            type: array
+            minItems: 1
+            maxItems: 10000
+            uniqueItems: true
+            items: {type: string, minLength: 1, maxLength: 4096}
+            description: The stride measures; all that a sensor and the reference share, if not given

@@ -1,6 +1,6 @@
 """Write the calibration table, print it as in docs/appendix.md, and fail if a row misses.
 
-Usage: python -m calibration FILE.csv, with tests/ on the path.
+Usage: python -m calibration FILE.csv [MODULE ...], with tests/ on the path.
 """
 
 import sys
@@ -10,10 +10,12 @@ from functools import partial
 from calibration import (
     claims,
     conditions,
+    designs,
     forces,
     groups,
     identities,
     predictions,
+    repeats,
     strides,
     studies,
 )
@@ -22,11 +24,10 @@ from strideflow._core.files import write_csv
 
 COHORTS = 400
 #: The slowest come first, so that the processes finish together.
-EXPERIMENTS = [
-    experiment
-    for module in (studies, conditions, groups, identities, forces, claims, predictions, strides)
-    for experiment in module.EXPERIMENTS
-]
+MODULES = (
+    *(studies, conditions, designs, groups, identities),
+    *(forces, claims, predictions, repeats, strides),
+)
 
 
 def _runners(setting):
@@ -49,14 +50,16 @@ def markdown(rows):
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
 
-def main(path):
+def main(path, *names):
+    wanted = [each for each in MODULES if not names or each.__name__.rpartition(".")[2] in names]
+    experiments = [experiment for module in wanted for experiment in module.EXPERIMENTS]
     rows = []
     with ProcessPoolExecutor() as pool:
         for done, found in enumerate(
-            pool.map(partial(Experiment.run, cohorts=COHORTS), EXPERIMENTS)
+            pool.map(partial(Experiment.run, cohorts=COHORTS), experiments)
         ):
             rows += found
-            print(f"{done + 1} of {len(EXPERIMENTS)} experiments", end="\r", file=sys.stderr)
+            print(f"{done + 1} of {len(experiments)} experiments", end="\r", file=sys.stderr)
     rows.sort(key=lambda row: row["check"])
     write_csv(path, rows)
     print(markdown(rows))
@@ -68,4 +71,4 @@ def main(path):
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1]))
+    sys.exit(main(*sys.argv[1:]))

@@ -8,10 +8,11 @@ from calibration import groups
 from calibration.harness import TWO_SIDED, Interval, experiments, false_claim, power
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._gait.measures.declared import MEASURES
-from strideflow._studies.compare import facts
 from strideflow._studies.compare.analysis import compare
+from strideflow._studies.compare.channels import timed_by
 from strideflow._studies.compare.speed import speed_warnings
-from support import indexed
+from strideflow._studies.measured import facts
+from support import asked, indexed
 
 SITES = ("left_foot", "right_foot")
 CHANNELS = [f"{site}_{quantity}_r" for site in SITES for quantity in ("acc", "gyr")]
@@ -62,7 +63,7 @@ def cohort(cases, rng, effect, is_skewed):
     values[label == "b", OF_A_FOOT.index(CHANGED)] += effect
     curves = BETWEEN_RUNNERS * groups.smooth_curves(runner.max() + 1, rng)[runner]
     curves += spread[:, None, None] * groups.smooth_curves(len(runner), rng)
-    timers = {facts.timed_by(site): site for site in SITES}
+    timers = {timed_by(site): site for site in SITES}
     recordings = {
         str(at): indexed(str(who), group, timers | dict(zip(KEYS, row, strict=True)))
         for at, ((who, group), row) in enumerate(zip(cases, values.tolist(), strict=True))
@@ -78,16 +79,16 @@ def cohort(cases, rng, effect, is_skewed):
 
 
 def finds_anything(outcome):
-    is_changed = any(row["significant"] for row in outcome["measures"])
-    return is_changed or groups.found_in(outcome["waveforms"])
+    is_changed = any(row["significant"] for row in outcome["pairs"])
+    return is_changed or groups.found_in([each["test"] for each in outcome["waveforms"]])
 
 
 def conditions(sizes, rng, design, effect, is_skewed=False):
     recordings, bouts = cohort(DESIGNS[design](sizes), rng, effect, is_skewed)
     with mock.patch("strideflow._evaluation.spm._critical_t"):
-        outcome = compare(recordings, bouts, TWO_SIDED)
+        outcome = compare(*asked(recordings), {"stride_size": bouts})
     name = f"{design}, skewed" if is_skewed else design
-    changed = next(row for row in outcome["measures"] if row["measure"] == CHANGED)
+    changed = next(row for row in outcome["pairs"] if row["measure"] == CHANGED)
     if effect:
         yield power(f"compare, {name}", changed["significant"])
         return
@@ -106,7 +107,8 @@ def speeds(sizes, rng):
             speed = own[runner] * rng.normal(1 + share * (group == "b"), 0.02)
             recordings[f"{runner}{group}"] = indexed(str(runner), group)
             cells[f"{runner}{group}"] = {"speed_m_s": f"{speed:.3f}"}
-        return bool(list(speed_warnings(recordings, cells)))
+        question, outcomes = asked(recordings, cells)
+        return bool(list(speed_warnings(question, "group", outcomes)))
 
     yield false_claim("compare, confounded with speed", TWO_SIDED, warned(0))
     yield power("compare, confounded with speed", warned(0.06))

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.spatial.transform import Rotation
+from strideflow._studies.compare.design import Membership, memberships
+from strideflow._studies.compare.statistics import difference, holm
 
 from strideflow._prepare.cut import Unusable
 from strideflow._project.config import preset_of
 from strideflow._project.registry import STUDIES
 from strideflow._studies.compare.bouts import cut_bouts
-from strideflow._studies.compare.design import Membership, memberships
 from strideflow._studies.compare.figures import each_runner
 from strideflow._studies.compare.measures import measure_rows, runner_values, runners_on_other_feet
 from strideflow._studies.compare.speed import speed_warnings
-from strideflow._studies.compare.statistics import difference, holm
 from support import FEET, as_recording, cut_request, indexed, mixed_trial, trial
 
 SETTINGS = preset_of(STUDIES["compare"], "quick")

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import is_dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Record
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+#: The encoding that starts with a mark, without which Excel garbles signs such as ±.
+FOR_EXCEL = "utf-8-sig"
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -80,14 +83,19 @@ def marked(rows: Iterable[Record], simulated: bool) -> Iterator[Record]:
     return ({**row, "simulated": simulated} for row in rows)
 
 
+def write_lines(
+    path: str | Path, lines: Iterable[Iterable[object]], encoding: str = "utf-8"
+) -> None:
+    """A table, from the cells of its header and of each row."""
+    with atomic(path) as partial, partial.open("w", newline="", encoding=encoding) as stream:
+        csv.writer(stream, lineterminator="\n").writerows(map(defused, line) for line in lines)
+
+
 def write_csv(path: str | Path, rows: Iterable[Record], columns: Sequence[str] = ()) -> None:
     """Write `columns` first, then any further keys in order of appearance."""
     table = list(rows)
     names = list(dict.fromkeys([*columns, *(key for row in table for key in row)]))
-    with atomic(path) as partial, partial.open("w", newline="", encoding="utf-8") as stream:
-        writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(map(defused, names))
-        writer.writerows([defused(row.get(name)) for name in names] for row in table)
+    write_lines(path, chain([names], (map(row.get, names) for row in table)))
 
 
 def read_csv(path: str | Path) -> list[dict[str, str]]:

@@ -23,7 +23,7 @@ from strideflow._core.types import Array, Record
 
 SPM_COLUMNS = (
     *("condition", "channel", "runners", "significant", "critical_t"),
-    *("from_percent", "to_percent", "p", "p_adjusted", "design"),
+    *("from_percent", "to_percent", "p", "p_adjusted", "design", "critical_t_adjusted"),
 )
 _FEWEST_RUNNERS = 3
 _FEWEST_NODES = 3
@@ -55,7 +55,11 @@ class Phase(TypedDict):
 
 
 class FieldTest(TypedDict):
+    #: At each node, of the second group less the first. It is NaN where nothing varies.
+    t: list[float]
+    #: For a single test, and among all.
     critical_t: float | None
+    critical_t_adjusted: float | None
     phases: list[Phase]
 
 
@@ -143,8 +147,13 @@ def spm_test(contrast: Contrast, alpha: float, tests: int = 1) -> FieldTest:
         warnings.simplefilter("ignore")
         field = _t_field(contrast)
         if field is None:
-            return {"critical_t": None, "phases": []}
-        return {"critical_t": _critical_t(field, alpha), "phases": _phases(field, alpha, tests)}
+            return {"t": [], "critical_t": None, "critical_t_adjusted": None, "phases": []}
+        return {
+            "t": np.ma.filled(-field.z, np.nan).round(3).tolist(),
+            "critical_t": _critical_t(field, alpha),
+            "critical_t_adjusted": _critical_t(field, alpha / tests),
+            "phases": _phases(field, alpha, tests),
+        }
 
 
 def _contrast(first: dict[str, Array], second: dict[str, Array]) -> Contrast | None:

@@ -33,7 +33,7 @@ class CutRequest:
     recording: Recording
     overground: bool
     activity: Activity
-    #: For a study that has a `stride_site` key: those at the feet and at that site.
+    #: For a study that has a `stride_site` key: those at the feet and at that site, or at all.
     strides: "Strides" = field(default_factory=dict)
     #: A new run has to be long enough only for the samples that its model reads.
     only_view: str | None = None

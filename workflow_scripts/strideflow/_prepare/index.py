@@ -82,7 +82,7 @@ def idle_share(index: SampleIndex) -> float:
     """Of the time in the main view's samples, the share that is not running."""
     recordings = index.recordings.values()
     total_s = sum(np.diff(row.views[MAIN_VIEW], axis=0).sum() for row in recordings)
-    return float(sum(row.idle_s for row in recordings) / total_s)
+    return float(sum(row.idle_s for row in recordings) / (total_s or 1))
 
 
 def sample_table(index: SampleIndex, view: str = MAIN_VIEW) -> SampleTable:

@@ -11,6 +11,8 @@ _FOLDERS = (
     "experience",
     "force",
     "compare",
+    "reliability",
+    "agreement",
 )
 _SPEC = "strideflow._studies.{}.spec:Spec"
 STUDIES: dict[str, AnySpec] = {name: loaded(_SPEC.format(name))() for name in _FOLDERS}

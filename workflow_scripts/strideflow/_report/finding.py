@@ -5,7 +5,7 @@ from strideflow._evaluation.intervals import ERRORS, FEWEST_FOR_A_CLAIM
 from strideflow._evaluation.rows import Headline
 from strideflow._evaluation.verdicts import is_at_floor
 from strideflow._report.results import bounds_of
-from strideflow._report.section import Gauge, p_is, percent, shown
+from strideflow._report.section import Gauge, p_is, percent, shown, significant
 
 _FIGURES = {"eer": "an equal error rate", "balanced_accuracy": "a balanced accuracy"}
 _GAUGED = {"eer": "equal error rate", "balanced_accuracy": "balanced accuracy"}
@@ -18,7 +18,7 @@ BESIDE_THE_INTERVAL = (
 
 def permutation_p(p: float, permutations: int) -> str:
     floor = f", the lowest that {permutations:,} permutations can give"
-    return f"{p:.2g}{floor if is_at_floor(p, permutations) else ''}"
+    return f"{significant(p, 2)}{floor if is_at_floor(p, permutations) else ''}"
 
 
 def _amount(value: float, metric: str, column: str) -> str:

@@ -84,6 +84,22 @@ def panels(
     return figure, axes[:count]
 
 
+def stacked_panels(
+    count: int, across: int, heights: tuple[float, float]
+) -> tuple[Figure, list[tuple[Axes, Axes]]]:
+    """Pairs of panels, one above the other."""
+    across = min(count, across)
+    down = -(-count // across)
+    width = TWO_COLUMNS_IN if across > 1 else ONE_COLUMN_IN
+    figure = Figure((width, (sum(heights) + 0.2) * down + 0.3), layout="constrained")
+    grid = figure.add_gridspec(2 * down, across, height_ratios=heights * down)
+    places = (divmod(at, across) for at in range(count))
+    return figure, [
+        (figure.add_subplot(grid[2 * row, column]), figure.add_subplot(grid[2 * row + 1, column]))
+        for row, column in places
+    ]
+
+
 def confusion_matrix(rows: list[PredictionRow]) -> Plot:
     classes, truth, prediction = metrics.encoded(rows)
     counts = metrics.confusion(truth, prediction, len(classes))

@@ -4,6 +4,7 @@ import base64
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
+from decimal import Decimal
 from typing import NamedTuple
 
 from strideflow._core.types import Json, Span
@@ -18,12 +19,17 @@ _NARROW = ".,\u00a0"
 _MOST_UNFOLDED_ROWS = 30
 
 
-def shown(value: object) -> str:
+def significant(value: float, digits: int) -> str:
+    """Never with an exponent."""
+    return f"{Decimal(f'{value:z.{digits}g}'):f}"
+
+
+def shown(value: object, empty: str = "–") -> str:
     """A table cell: numbers to three significant digits, but whole ones in full."""
     if value is None or value == "" or (isinstance(value, float) and math.isnan(value)):
-        return "–"
+        return empty
     if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+        return f"{value:,.0f}" if abs(value) >= 100 else significant(value, 3)
     return str(value)
 
 
@@ -99,17 +105,18 @@ class Section:
         caption: str,
         header: Sequence[str],
         rows: Iterable[Sequence[object]],
-        folded: bool = False,
+        folded: bool | None = None,
         links: Sequence[str] = (),
+        empty: str = "–",
     ) -> None:
-        """An empty table is left out, and a long one folded. `links` are for the first column."""
-        if cells := [[shown(cell) for cell in row] for row in rows]:
+        """An empty table is left out, and by default a long one folded. `links` are for column one."""
+        if cells := [[shown(cell, empty) for cell in row] for row in rows]:
             self._add(
                 "table",
                 caption=self._marked(caption),
                 header=list(header),
                 rows=cells,
-                folded=folded or len(cells) > _MOST_UNFOLDED_ROWS,
+                folded=len(cells) > _MOST_UNFOLDED_ROWS if folded is None else folded,
                 links=list(links),
                 **_layout(header, cells),
             )

@@ -1,11 +1,13 @@
 """What every study's section has, whether or not the study fits models."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from strideflow._core.errors import listed
 from strideflow._core.grouping import group_by
+from strideflow._core.types import CohortRow
 from strideflow._evaluation.confounds import find_confounds
 from strideflow._prepare.index import MISNAMED
 from strideflow._report.illustrated import IllustratedSection
@@ -28,10 +30,24 @@ class SectionWriter(ABC, Generic[SettingsT]):
     def written(self) -> Section:
         """The whole section."""
 
-    def check_confounds(self, column: str, risk: str) -> None:
-        """`risk` ends each warning, with `{other}` for the other column."""
-        recordings, about = self.results.index.recordings, self.results.about
-        confounds = find_confounds(recordings, about["facts"], column, about["seed"], risk)
+    def check_confounds(
+        self,
+        column: str,
+        risk: str,
+        recordings: Mapping[str, CohortRow] | None = None,
+        ignored: Collection[str] = (),
+    ) -> None:
+        """`risk` ends each warning, with `{other}` for the other column, unless that is `ignored`.
+
+        `recordings` have the column's cells as their labels, if the study's own have not.
+        """
+        about = self.results.about
+        facts = {
+            name: {key: cell for key, cell in cells.items() if key not in ignored}
+            for name, cells in about["facts"].items()
+        }
+        labelled = recordings or self.results.index.recordings
+        confounds = find_confounds(labelled, facts, column, about["seed"], risk)
         self.section.warnings += confounds.warnings
         if confounds.unchecked:
             self.section.text(f"Not checked for confounding: {'; '.join(confounds.unchecked)}.")

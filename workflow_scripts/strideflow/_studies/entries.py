@@ -21,6 +21,8 @@ class SampleEntry:
     reads_columns: bool = False
     #: Those of the cutter's facts on which recordings must agree. A new run is cut with them.
     shared_facts: tuple[str, ...] = ()
+    #: Whether the cutter is handed the strides of every sensor, and of the plate.
+    reads_every_site: bool = False
     #: Why overground recordings are left out, if they are.
     not_overground: str = ""
 

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 from strideflow._core.errors import StrideflowError
 from strideflow._core.schema import subset
-from strideflow._core.types import CohortRow, Json, Label, StudyColumns, runner_count
+from strideflow._core.types import CohortRow, Json, Label, SheetCells, StudyColumns, runner_count
 from strideflow._core.words import counted
 from strideflow._core.yaml_files import packaged
 from strideflow._readers.sheets.cohort import Cohort, SheetRecording
@@ -37,14 +37,19 @@ def lone_classes(recordings: list[CohortRow]) -> list[str]:
 
 
 def need_two_labels(
-    study: str, labels: Iterable[Label], column: str, exactly: bool = False, hint: str = ""
+    study: str,
+    labels: Iterable[Label],
+    column: str,
+    exactly: bool = False,
+    hint: str = "",
+    key: str = "label",
 ) -> None:
     count = len(set(labels))
     if count < 2 or (exactly and count > 2):
         raise StrideflowError(
             f"{study}: column `{column}` has {counted(count, 'different value')} in the study's "
             f"recordings, and needs {'exactly' if exactly else 'at least'} two. Fill it in, or "
-            f"change `label` or `select`.{hint}"
+            f"change `{key}` or `select`.{hint}"
         )
 
 
@@ -63,11 +68,15 @@ class StudySpec(Generic[SettingsT]):
 
     title: str
     paper = ""
+    #: What it answers, for a study that `init` may suggest.
+    asks = ""
     size = PaperSize()
     #: All of the study's keys, and those that shape its folds.
     settings_type: type[SettingsT]
     split_settings: type = FoldSettings
     samples: SampleEntry = WINDOWS
+    #: The key that names the label's column, or its several columns.
+    label_key = "label"
     #: A study without models is not split, trained or scored: its `analysis` gives its results.
     models: Mapping[str, ModelEntry] = {}
     #: The most demanding comes first: the first one that runs is quoted.
@@ -108,13 +117,17 @@ class StudySpec(Generic[SettingsT]):
         """Sites that some recording must have."""
         return list(settings["sites"]) if "sites" in settings else []
 
+    def suggestion(self, sheets: dict[str, SheetCells], has_plate: bool) -> Json | None:
+        """The keys that `init` suggests for a drafted sheet, if the study suits it."""
+        return None
+
     # Recordings
 
     def labels(
         self, cells: dict[str, str], column: str, settings: SettingsT, context: Context
     ) -> Mapping[str, Label]:
         """`cells` has the label column's filled cells, by recording."""
-        need_two_labels(self.name, cells.values(), column)
+        need_two_labels(self.name, cells.values(), column, key=self.label_key)
         return cells
 
     def default_test(self, names: list[str], context: Context) -> list[str] | None:
@@ -127,8 +140,10 @@ class StudySpec(Generic[SettingsT]):
         """Further columns of the sample table."""
         return {}
 
-    def checked_cohort(self, recordings: list[CohortRow], settings: SettingsT) -> list[str]:
-        """Gives notices, or raises `UnfitCohort`."""
+    def checked_cohort(
+        self, recordings: list[CohortRow], sheets: dict[str, SheetCells], settings: SettingsT
+    ) -> list[str]:
+        """Gives notices, or raises `UnfitCohort`. `sheets` has the recordings' cells, by name."""
         return []
 
     # Protocols

@@ -5,7 +5,10 @@ import re
 import textwrap
 
 from strideflow._cli.drafting.rows import DraftRecording
+from strideflow._core.body import Quantity
 from strideflow._core.paths import CONFIG
+from strideflow._core.types import Json
+from strideflow._project.registry import STUDIES
 
 #: Shorter trials are taken to be trimmed already.
 _UNTRIMMED_S = 45
@@ -61,6 +64,29 @@ def _fitted(study: str, recordings: list[DraftRecording], site_names: dict[str, 
     return study
 
 
+def suggestions(recordings: list[DraftRecording]) -> dict[str, Json]:
+    """The keys of each study that suits the recordings."""
+    sheets = {each.name: {**each.conditions, "runner": each.runner} for each in recordings}
+    sheets = {
+        name: {key: cell for key, cell in cells.items() if cell} for name, cells in sheets.items()
+    }
+    has_plate = any(kind == Quantity.FORCE for each in recordings for _, kind in each.streams)
+    found = {name: spec.suggestion(sheets, has_plate) for name, spec in STUDIES.items()}
+    return {name: keys for name, keys in found.items() if keys}
+
+
+def _with_suggestions(text: str, recordings: list[DraftRecording]) -> str:
+    """The template's examples give way to keys that fit the sheet, or go if none do."""
+    suggested = suggestions(recordings)
+    for name in (name for name, spec in STUDIES.items() if spec.asks):
+        example = re.search(rf"(  # {name}:.*\n)(  #   .*\n)+", text)
+        assert example
+        keys = suggested.get(name, {}).items()
+        lines = [f"  #   {key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in keys]
+        text = text.replace(example[0], "".join([example[1], *lines]) if lines else "")
+    return text
+
+
 def config_text(
     recordings: list[DraftRecording], addresses: list[str], seen: dict[str, str]
 ) -> str:
@@ -70,6 +96,7 @@ def config_text(
     site_names |= seen
     if recordings:
         text = _STUDY.sub(lambda study: _fitted(study[0], recordings, site_names), text)
+        text = _with_suggestions(text, recordings)
     if site_names:
         text += "\n# Say where each device was worn, such as left_foot.\nsite_names:\n"
         text += "".join(

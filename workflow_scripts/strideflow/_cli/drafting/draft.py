@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from strideflow._cli.drafting import by_signal, patterns
-from strideflow._cli.drafting.config_text import config_text, why_no_study
+from strideflow._cli.drafting.config_text import config_text, suggestions, why_no_study
 from strideflow._cli.drafting.rows import DraftRecording, recordings_of
 from strideflow._cli.drafting.structure import guessed
 from strideflow._cli.drafting.survey import signal_paths, surveyed
@@ -14,6 +14,7 @@ from strideflow._core.body import Side
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.files import write_csv, write_text
 from strideflow._core.types import SheetCells
+from strideflow._project.registry import STUDIES
 from strideflow._readers.formats.companions import BIDS_MOTION
 from strideflow._readers.sheets.files import read_sheet
 
@@ -112,6 +113,8 @@ def _findings(draft: _Draft) -> Iterator[str]:
         yield "The names give only a side. For stride measures, make the sites left_foot and so on."
     if reason := why_no_study(recordings):
         yield f"No study is switched on, as {reason}. A run checks the files and measures strides."
+    for name in suggestions(recordings):
+        yield f"Suggested in config.yaml, to be uncommented: `{name}` ({STUDIES[name].asks})"
     doubt = "Check" if draft.is_sure else "The paths do not show which part is the runner, so check"
     yield f"{doubt} recordings.csv. If it is wrong, draft again with --pattern {patterns.EXAMPLE}."
 

@@ -27,6 +27,11 @@ def main_axis(vectors: Array) -> Array:
     return np.linalg.eigh(vectors @ vectors.T)[1][:, -1]
 
 
+def only_upward(acc: Array) -> Array:
+    """Rows for forward, left and up, where only the mean acceleration shows a direction."""
+    return np.vstack([np.full((2, 3), np.nan), unit(acc.mean(axis=1))])
+
+
 def highest(values: Array, start: int, stop: int) -> int:
     """The index of the largest value from `start` up to `stop`, as far as the values reach."""
     start = min(max(start, 0), len(values) - 1)
@@ -82,6 +87,8 @@ class Events:
     bounce: Bounce | None = None
     #: Of each contact, for a sensor that sees both feet and can tell them apart.
     sides: list[Side | None] | None = None
+    #: For a shank or the trunk, as a foot's `path` has them. A row that cannot be told is NaN.
+    axes: Array | None = None
 
     @classmethod
     def of_contacts(cls, stretch: Stretch, contact: Array) -> "Events":

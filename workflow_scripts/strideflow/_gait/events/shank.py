@@ -14,7 +14,15 @@ from scipy import ndimage
 
 from strideflow._core.types import Array
 from strideflow._gait.events import landings
-from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events, main_axis, samples, unit
+from strideflow._gait.events.grid import (
+    RATE_HZ,
+    UNKNOWN,
+    Events,
+    main_axis,
+    only_upward,
+    samples,
+    unit,
+)
 from strideflow._signal.filters import lowpass
 from strideflow._signal.resample import nearest
 
@@ -44,9 +52,10 @@ def _mean_about(values: Array, contact: Array, within_s: tuple[float, float]) ->
     return float(_after_contacts(values, contact, np.arange(*map(samples, within_s))).mean())
 
 
-def _gain_in_rotation(gyr: Array, contact: Array) -> Array:
-    pitch = lowpass(main_axis(gyr) @ gyr, RATE_HZ, _ROTATION_HZ)
-    return np.gradient(pitch) * np.sign(_mean_about(pitch, contact, _TIPS_S))
+def _left_axis(gyr: Array, contact: Array) -> Array:
+    """The shank tips forward about it."""
+    axis = main_axis(gyr)
+    return axis * np.sign(_mean_about(lowpass(axis @ gyr, RATE_HZ, _ROTATION_HZ), contact, _TIPS_S))
 
 
 def _dip_in_acceleration(acc: Array, contact: Array) -> Array:
@@ -91,8 +100,13 @@ def with_stance(landed: Events, trusts_gyr: bool) -> Events:
     values, contact, stride = events.stretch.values, events.contact, events.stride
     toe_off = _peaks(_dip_in_acceleration(values[:3], contact), contact, stride)
     toe_off -= samples(_DIP_AFTER_S)
+    events.axes = only_upward(values[:3])
     if trusts_gyr:
-        by_gyr = _peaks(_gain_in_rotation(values[3:], contact), contact, stride)
+        left = _left_axis(values[3:], contact)
+        forward = unit(np.cross(left, events.axes[2]))
+        events.axes = np.stack([forward, left, np.cross(forward, left)])
+        gain = np.gradient(lowpass(left @ values[3:], RATE_HZ, _ROTATION_HZ))
+        by_gyr = _peaks(gain, contact, stride)
         by_gyr -= samples(_GAIN_AFTER_S)
         agree = np.abs(by_gyr - toe_off) < samples(_MOST_DISAGREEMENT_S)
         toe_off = np.where(agree, (by_gyr + toe_off) // 2, by_gyr)

@@ -19,7 +19,15 @@ from scipy import ndimage
 from strideflow._core.body import Side
 from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array
-from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Bounce, Events, samples, unit
+from strideflow._gait.events.grid import (
+    RATE_HZ,
+    UNKNOWN,
+    Bounce,
+    Events,
+    only_upward,
+    samples,
+    unit,
+)
 from strideflow._gait.events.steps import Steps, find_steps, of_steps
 from strideflow._signal.filters import lowpass
 from strideflow._signal.resample import Stretch
@@ -110,8 +118,11 @@ def trunk_events(stretch: Stretch, tells_side: bool) -> Events | None:
     events.toe_off = np.where(toe_off < len(upward), toe_off, UNKNOWN).astype(int)
     # 4. Forward is where the push goes, which also gives left and right.
     forward = unit(level_g @ np.roll(upward_g - upward_g.mean(), samples(_PUSH_AFTER_S)))
+    events.axes = only_upward(acc)
     if tells_side:
-        axes = np.array([forward, np.cross(unit(acc.mean(axis=1)), forward)])
+        up = events.axes[2]
+        axes = np.array([forward, np.cross(up, forward)])
+        events.axes = np.stack([unit(np.cross(axes[1], up)), unit(axes[1]), up])
         events.sides = _sides(stretch.values, axes, contact, steps.length)
     gravity = float(upward.mean())
     events.bounce = Bounce(upward - gravity, forward @ level, loaded_s, swing_s, gravity)

@@ -41,10 +41,19 @@ class StrideRow(TypedDict):
     flight_from: str
 
 
+class BodyAxes(TypedDict):
+    """How a sensor sits on its segment, for a time in which it does not turn."""
+
+    span_s: list[float]
+    #: Forward, left and up, each in the sensor's axes. One that cannot be told is NaN.
+    axes: list[list[float]]
+
+
 class SiteStrides(TypedDict):
     rows: list[StrideRow]
     #: The start and the end of each whole stride in seconds, not rounded.
     cycles: list[list[float]]
+    body_axes: list[BodyAxes]
 
 
 #: By each site at which they were looked for.

@@ -16,7 +16,7 @@ from strideflow._gait.findings import Activity
 from strideflow._gait.measures.columns import StrideRow, StrideSummary
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.summary import legs_of
-from strideflow._gait.measures.waveforms import bouts, over_strides, resultant, whole_strides
+from strideflow._gait.measures.waveforms import bouts, over_spans, resultant, whole_strides
 from strideflow._signal.resample import common_spans, duration
 
 _EXCERPT_S = 3
@@ -101,7 +101,7 @@ def _mean_stride(streams: list[Stream], strides: Array) -> dict[str, list[list[f
     some = strides[:: 1 + len(strides) // _MOST_AVERAGED]
     found: dict[str, list[list[float]]] = {}
     for stream in streams:
-        curves = over_strides(resultant(stream), some, _STRIDE_POINTS)
+        curves = over_spans(resultant(stream), some, _STRIDE_POINTS)[:, 0]
         if len(curves):
             moments = np.array([curves.mean(axis=0), curves.std(axis=0)], float)
             found[stream.quantity] = moments.round(1).tolist()

@@ -19,6 +19,7 @@ from strideflow._gait.measures.columns import (
     DECIMALS,
     NO_SIDE,
     ONE_FOOT,
+    BodyAxes,
     StrideRow,
     Strides,
     rows_at,
@@ -75,6 +76,13 @@ def _site_rows(
                 cells["toe_off_s"] = np.nan
             notes = {"withheld": withheld_text(reasons), "flight_from": ONE_FOOT}
             yield cast(StrideRow, {**place, **cells, **notes})
+
+
+def _body_axes(found: list[Events]) -> Iterator[BodyAxes]:
+    for events in found:
+        if (axes := events.path.axes if events.path else events.axes) is not None:
+            span_s = [events.stretch.start_s, events.stretch.end_s]
+            yield {"span_s": span_s, "axes": axes.round(DECIMALS).tolist()}
 
 
 def _contacts_s(rows: list[StrideRow]) -> Array:
@@ -163,7 +171,8 @@ def find_strides(
         else:
             continue
         rows = list(_site_rows(recording, site, found, understood["placements"].get(site)))
-        strides[site] = {"rows": rows, "cycles": cycles(landed).tolist()}
+        axes = list(_body_axes(found))
+        strides[site] = {"rows": rows, "cycles": cycles(landed).tolist(), "body_axes": axes}
     _combine(recording, strides)
     return strides
 

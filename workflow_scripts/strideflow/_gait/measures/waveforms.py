@@ -1,11 +1,13 @@
-"""A signal's size over each stride. Unlike its axes, that is the same however a sensor is turned."""
+"""Signals over each stride, in forms that are the same however a sensor is turned."""
+
+from itertools import product
 
 import numpy as np
 
 from strideflow._core.body import Side
 from strideflow._core.recording import Stream
 from strideflow._core.types import Array, Span
-from strideflow._gait.measures.columns import StrideRow
+from strideflow._gait.measures.columns import BodyAxes, StrideRow
 from strideflow._signal.resample import Stretch
 
 #: Times are rounded, so one stride may end this far from where the next starts.
@@ -40,10 +42,22 @@ def resultant(stream: Stream) -> list[Stretch]:
     return [Stretch(start_s, stream.rate, size[None]) for start_s, size in sizes]
 
 
-def over_strides(parts: list[Stretch], strides: Array, points: int) -> Array:
-    """(stride, point) of one channel, for the strides that lie within a part."""
-    phases, curves = np.linspace(0, 1, points), [np.zeros((0, points))]
+def in_body_axes(stream: Stream, frames: list[BodyAxes]) -> list[Stretch]:
+    """Forward, left and up, for the times in which those are known."""
+    parts = []
+    for frame, piece in product(frames, stream.pieces):
+        edges = (np.array(frame["span_s"]) - piece.start_s) * stream.rate
+        first, last = edges.round().astype(int).clip(0, piece.values.shape[1])
+        if last - first > 1:
+            turned = np.array(frame["axes"], "f4") @ piece.values[:, first:last]
+            parts.append(Stretch(piece.start_s + first / stream.rate, stream.rate, turned))
+    return parts
+
+
+def over_spans(parts: list[Stretch], spans: Array, points: int) -> Array:
+    """(span, channel, point), for the strides or stances that lie within a part."""
+    phases, curves = np.linspace(0, 1, points), []
     for part in parts:
-        inside = strides[(strides[:, 0] >= part.start_s) & (strides[:, 1] <= part.end_s)]
-        curves.append(part.at(inside[:, :1] + np.diff(inside) * phases)[:, 0])
-    return np.concatenate(curves)
+        inside = spans[(spans[:, 0] >= part.start_s) & (spans[:, 1] <= part.end_s)]
+        curves.append(part.at(inside[:, :1] + np.diff(inside) * phases))
+    return np.concatenate(curves or [np.zeros((0, 1, points))], dtype=float)

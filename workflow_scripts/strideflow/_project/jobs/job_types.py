@@ -102,6 +102,8 @@ class StrideParams(Params):
     #: That of the tables, and those that studies ask for.
     stride_site: str | None
     study_sites: list[str]
+    #: Whether a study asks for the strides of every site.
+    every_site: bool
     #: By recording. A plate that cannot weigh its runner needs them.
     masses_kg: dict[str, float | None]
     #: Whether a study asks for strides from accelerometers alone.

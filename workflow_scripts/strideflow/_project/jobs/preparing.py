@@ -161,6 +161,7 @@ class Preparing:
             "stride_site": self.project.config["stride_site"],
             "masses_kg": {name: recordings[name].mass_kg for name in self._files(wildcards.batch)},
             "study_sites": sorted({plan.stride_site for plan in plans if plan.stride_site}),
+            "every_site": any(plan.spec.samples.reads_every_site for plan in plans),
             "without_gyroscopes": not all(plan.settings["use_gyroscopes"] for plan in plans),
             "code": code_of("find_strides"),
         }

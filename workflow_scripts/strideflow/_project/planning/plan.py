@@ -47,6 +47,7 @@ class Plan:
     #: Those that have a label, and the others, each with the reason.
     recordings: dict[str, CohortRow]
     left_out: dict[str, str]
+    #: The first, if the label has several.
     label_column: str | None
     #: How it was fitted to the cohort.
     notices: list[str] = field(default_factory=list)
@@ -103,7 +104,7 @@ class Plan:
 
     @property
     def reads_strides(self) -> bool:
-        return "stride_site" in self.cutting
+        return "stride_site" in self.cutting or self.spec.samples.reads_every_site
 
     @property
     def reads_measures(self) -> bool:

@@ -78,7 +78,8 @@ def make_plan(
     try:
         if spec.models:
             _plan_models(plan, config, context, given)
-        plan.notices += spec.checked_cohort(list(plan.recordings.values()), settings)
+        sheets = {name: context.cohort.recordings[name].facts for name in plan.recordings}
+        plan.notices += spec.checked_cohort(list(plan.recordings.values()), sheets, settings)
     except UnfitCohort as error:
         plan.refusal = str(error)
     return plan

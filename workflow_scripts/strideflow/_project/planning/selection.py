@@ -4,24 +4,35 @@ from collections.abc import Mapping
 
 from strideflow._core.errors import StrideflowError, listed, refuse
 from strideflow._core.schema import subset
-from strideflow._core.types import CohortRow, Label, StudyColumns
+from strideflow._core.types import CohortRow, Label, Record, StudyColumns
 from strideflow._project.planning.plan import Plan
 from strideflow._readers.sheets.cohort import Cohort, spelling_clashes
 from strideflow._studies.settings import HoldoutSettings, StudySettings
 from strideflow._studies.spec import AnySpec, Context
 
 
+def _label_columns(spec: AnySpec, settings: Record, cohort: Cohort) -> dict[str, str]:
+    """The sheets' spelling of each, by the config's."""
+    given = settings.get(spec.label_key) or []
+    names = given if isinstance(given, list) else [str(given)]
+    return {name: cohort.column(name, f"studies.{spec.name}.{spec.label_key}") for name in names}
+
+
 def _labels(
-    spec: AnySpec, settings: StudySettings, context: Context, names: list[str], column: str | None
+    spec: AnySpec, settings: StudySettings, context: Context, names: list[str], columns: list[str]
 ) -> Mapping[str, Label]:
-    """The label of each recording that has one."""
+    """Several columns give one label together, and none gives the runner's name."""
     recordings = [context.cohort.recordings[name] for name in names]
-    if column is None:
+    if not columns:
         return {recording.name: recording.runner for recording in recordings}
-    cells = {each.name: each.facts[column] for each in recordings if column in each.facts}
-    labels = spec.labels(cells, column, settings, context)
-    refuse(spelling_clashes(set(cells.values()), column, spec.name))
-    return labels
+    parts = []
+    for column in columns:
+        cells = {each.name: each.facts[column] for each in recordings}
+        parts.append(spec.labels(cells, column, settings, context))
+        refuse(spelling_clashes(set(cells.values()), column, spec.name))
+    if len(parts) == 1:
+        return parts[0]
+    return {name: ", ".join(str(part[name]) for part in parts) for name in names}
 
 
 def _roles(
@@ -93,10 +104,12 @@ def selected_plan(spec: AnySpec, settings: StudySettings, context: Context) -> P
     reason = spec.samples.not_overground
     left_out = {name: reason for name in names if reason and name in context.overground}
     names = [name for name in names if name not in left_out]
-    given = str(settings.get("label", ""))
-    column = cohort.column(given, f"{key}.label") if given else None
-    labels = _labels(spec, settings, context, names, column)
-    left_out |= {name: f"Its `{given}` cell is empty." for name in names if name not in labels}
+    columns = _label_columns(spec, settings, cohort)
+    for given, column in reversed(columns.items()):
+        lacking = (name for name in names if column not in cohort.recordings[name].facts)
+        left_out |= dict.fromkeys(lacking, f"Its `{given}` cell is empty.")
+    labelled = [name for name in names if name not in left_out]
+    labels = _labels(spec, settings, context, labelled, list(columns.values()))
     roles = _roles(spec, settings, context, list(labels))
     if spec.tests_known_runners and roles:
         _refuse_untrained(spec.name, roles, cohort)
@@ -114,4 +127,6 @@ def selected_plan(spec: AnySpec, settings: StudySettings, context: Context) -> P
         if name not in left_out
     }
     overground = {name: name in context.overground for name in names}
-    return Plan(spec, settings, overground, recordings, left_out, column)
+    return Plan(
+        spec, settings, overground, recordings, left_out, next(iter(columns.values()), None)
+    )

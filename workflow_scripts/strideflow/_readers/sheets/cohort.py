@@ -57,6 +57,14 @@ class Cohort:
             f"Add it, or change `{key}`. {nearest(name, self.columns)}"
         )
 
+    def refuse_hours(self, column: str, study: str) -> None:
+        """For a column that is read as an amount."""
+        if column in self.hour_columns:
+            raise StrideflowError(
+                f"{study}: the workbook shows `{column}` as hours and minutes, such as 1:35, which "
+                "could as well be minutes and seconds. Format those cells as h:mm:ss, or give seconds."
+            )
+
     def selected(self, selector: Selector, key: str, among: list[str] | None = None) -> list[str]:
         """The recordings that match every column of a selector, in any of its values."""
         names = list(self.recordings) if among is None else among

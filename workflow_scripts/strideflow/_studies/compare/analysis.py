@@ -1,72 +1,110 @@
-"""Test the stride measures and the mean waveforms as one family, and write their tables."""
+"""Test the outcomes and the mean waveforms, and write their tables."""
 
-import math
-from collections import Counter
-from collections.abc import Iterator
-
-import numpy as np
+from collections.abc import Iterator, Mapping
 
 from strideflow._core.errors import StrideflowError, listed
-from strideflow._core.files import write_json
 from strideflow._core.samples import Samples
 from strideflow._core.types import Record
 from strideflow._evaluation import spm
-from strideflow._prepare.index import IndexedRecording
+from strideflow._gait.measures.declared import MEASURES
+from strideflow._prepare.index import by_batch
 from strideflow._studies.analysis import Analysis
-from strideflow._studies.compare import facts
-from strideflow._studies.compare.design import memberships
-from strideflow._studies.compare.measures import (
-    MeasureRow,
+from strideflow._studies.compare import families, paper
+from strideflow._studies.compare.curves import stored_bouts, waveform_contrasts
+from strideflow._studies.compare.measures import Comparison
+from strideflow._studies.compare.question import Question
+from strideflow._studies.compare.rows import (
+    EffectRow,
     Outcome,
+    PairRow,
     RunnerValue,
-    measure_rows,
-    runner_values,
+    SlopeRow,
+    WaveformTest,
 )
-from strideflow._studies.compare.settings import RiskSettings
+from strideflow._studies.compare.settings import AnalysisSettings, WaveformKind
+from strideflow._studies.measured import names
+from strideflow._studies.measured.journal import write_paper
+from strideflow._studies.measured.outcomes import Outcomes
 
-_SPM_COLUMNS = ("group_a", "group_b", *(name for name in spm.SPM_COLUMNS if name != "condition"))
-
-
-def _timed_alike(samples: Samples, recordings: dict[str, IndexedRecording]) -> Samples:
-    """Strides that start at the other foot are half a stride out of phase, and are left out."""
-    values = samples.load().copy()
-    for at, channel in enumerate(samples.channels):
-        key = facts.timed_by(channel.site)
-        timers = {name: each.facts[key] for name, each in recordings.items() if key in each.facts}
-        usual = Counter(timers.values()).most_common(1)[0][0]
-        others = [name for name, timer in timers.items() if timer != usual]
-        values[np.isin(samples.table.recording, others), at] = np.nan
-    return Samples.of(values, samples.channels, samples.rate_hz, samples.table)
+_SPM_COLUMNS = (
+    *("group_a", "group_b", *(name for name in spm.SPM_COLUMNS if name != "condition")),
+    *("factor", "over"),
+)
+_VALUE_COLUMNS = ("measure", "runner", "group", "value", "recordings")
 
 
-def compare(recordings: dict[str, IndexedRecording], bouts: Samples, alpha: float) -> Outcome:
-    cohort = list(recordings.values())
-    durations = bouts.table.end_s - bouts.table.start_s
-    means = spm.mean_curves(_timed_alike(bouts, recordings), durations)
-    contrasts: list[spm.ChannelContrast] = []
-    for names in memberships(cohort):
-        contrasts += spm.channel_contrasts(means, names, bouts.channels, "")
-    values = list(runner_values(cohort))
-    rows = measure_rows(cohort, values, alpha, len(contrasts))
-    tests = len(contrasts) + sum(math.isfinite(row["p"]) for row in rows)
-    waveforms = [spm.channel_test(contrast, alpha, tests) for contrast in contrasts]
-    return {"values": values, "measures": rows, "waveforms": waveforms, "tests": tests}
+def _wanted(question: Question) -> list[str]:
+    """A measure that is adjusted for is no outcome."""
+    others = (name for name in MEASURES if question.takes_all and name not in question.covariates)
+    return list(dict.fromkeys([*question.primary, *others, *question.named]))
 
 
-def _spm_rows(tests: list[spm.ChannelTest]) -> Iterator[Record]:
-    for test in tests:
-        groups = dict(zip(("group_a", "group_b"), test["groups"], strict=True))
-        for row in spm.spm_rows([test]):
-            yield groups | {name: cell for name, cell in row.items() if name in _SPM_COLUMNS}
+def compare(
+    question: Question, outcomes: Outcomes, bouts: Mapping[WaveformKind, Samples]
+) -> Outcome:
+    """`bouts` has the mean waveforms, by their kind."""
+    comparisons = [
+        Comparison(question, name, observations)
+        for name in _wanted(question)
+        if (observations := outcomes.observations(name, question.factors, question.covariates))
+    ]
+    contrasts = [
+        found
+        for kind, samples in bouts.items()
+        for found in waveform_contrasts(question, outcomes.recordings, kind, samples)
+    ]
+    effects = [tested for each in comparisons for tested in each.effects()]
+    pairs = [tested for each in comparisons for tested in each.pairs()]
+    family = families.adjust(question, effects, pairs, len(contrasts))
+    alpha = question.settings["alpha"]
+    return {
+        "values": [row for each in comparisons for row in each.runner_values()],
+        "effects": [tested.row for tested in effects],
+        "pairs": [tested.row for tested in pairs],
+        "slopes": [row for each in comparisons for row in each.slopes()],
+        "waveforms": [
+            {"kind": kind, "factor": factor, "test": spm.channel_test(contrast, alpha, family)}
+            for kind, factor, contrast in contrasts
+        ],
+        "waveform_family": family,
+        "runners": len({runner for each in comparisons for runner in each.tested_runners}),
+    }
 
 
-def compare_conditions(analysis: Analysis[RiskSettings]) -> None:
-    recordings, left_out = analysis.index.recordings, analysis.index.left_out
-    if not memberships(recordings.values()):
-        reasons = listed((f"{name!r}: {reason}" for name, reason in left_out.items()), 3)
+def _spm_rows(waveforms: list[WaveformTest]) -> Iterator[Record]:
+    for each in waveforms:
+        place = dict(zip(("group_a", "group_b"), each["test"]["groups"], strict=True))
+        place |= {"factor": each["factor"], "over": each["kind"].partition("_")[0]}
+        for row in spm.spm_rows([each["test"]]):
+            yield place | {name: cell for name, cell in row.items() if name in _SPM_COLUMNS}
+
+
+def _value_row(row: RunnerValue) -> Record:
+    cells: Record = {**row, "group": ", ".join(row["cell"])}
+    return {name: cells[name] for name in _VALUE_COLUMNS}
+
+
+def _refuse_lost_groups(question: Question, analysis: Analysis[AnalysisSettings]) -> None:
+    index = analysis.index
+    needs_strides = question.takes_all or all(map(names.is_of_strides, question.named))
+    if needs_strides and len(set(map(question.cell_of, index.recordings))) < 2:
+        reasons = listed((f"{name!r}: {reason}" for name, reason in index.left_out.items()), 3)
         raise StrideflowError(f"compare: only one group has usable recordings. Left out: {reasons}")
-    outcome = compare(recordings, analysis.samples(), analysis.settings["alpha"])
-    analysis.write_table("measures", outcome["measures"], list(MeasureRow.__annotations__))
-    analysis.write_table("per_runner", outcome["values"], list(RunnerValue.__annotations__))
+
+
+def compare_conditions(analysis: Analysis[AnalysisSettings]) -> None:
+    question = Question(analysis.settings, analysis.facts)
+    outcomes = Outcomes(analysis.index.recordings, analysis.facts)
+    _refuse_lost_groups(question, analysis)
+    for wanted in (_wanted(question), *([name] for name in question.covariates)):
+        outcomes.require(wanted, "compare")
+    kinds, paths = analysis.settings["waveforms"], by_batch(analysis.inputs)
+    bouts = {kind: found for kind in kinds if (found := stored_bouts(analysis.index, paths, kind))}
+    outcome = compare(question, outcomes, bouts)
+    analysis.write_table("effects", outcome["effects"], list(EffectRow.__annotations__))
+    analysis.write_table("measures", outcome["pairs"], list(PairRow.__annotations__))
+    analysis.write_table("covariates", outcome["slopes"], list(SlopeRow.__annotations__))
+    analysis.write_table("per_runner", map(_value_row, outcome["values"]), _VALUE_COLUMNS)
     analysis.write_table("spm", _spm_rows(outcome["waveforms"]), _SPM_COLUMNS)
-    write_json(analysis.outputs["outcome"], outcome)
+    written = paper.paper(question, outcome, outcomes, analysis)
+    write_paper(analysis, written, paper.wide_table(question, outcome, outcomes), outcome)

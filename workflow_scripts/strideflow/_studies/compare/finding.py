@@ -1,87 +1,175 @@
 """The compare study's finding, in words and in one small picture."""
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 
-from strideflow._core.errors import listed
-from strideflow._core.words import counted, with_unit, words_of
-from strideflow._gait.measures.declared import MEASURES
+from strideflow._core.grouping import group_by
+from strideflow._core.words import counted, words_of
 from strideflow._report.finding import lead_of
 from strideflow._report.section import Gauge, p_is, shown
 from strideflow._report.waveforms import differing
-from strideflow._studies.compare.design import INDEPENDENT, MIXED, PAIRED
-from strideflow._studies.compare.measures import MeasureRow, Outcome
+from strideflow._studies.compare.paper import term_words
+from strideflow._studies.compare.question import INDEPENDENT, MIXED, PAIRED, Question
+from strideflow._studies.compare.rows import EffectRow, Outcome, PairRow
+from strideflow._studies.compare.twins import twins_of
+from strideflow._studies.measured import names
+from strideflow._studies.measured.names import level_words
+from strideflow._studies.measured.outcomes import in_words
 
 _DESIGNS = {PAIRED: "a paired", INDEPENDENT: "an independent", MIXED: "a mixed"}
 _MOST_NAMED = 4
 
 
-def signed(value: float) -> str:
-    return f"+{shown(value)}" if value > 0 else shown(value)
+def _clarity(row: EffectRow | PairRow) -> tuple[bool, bool, float, float]:
+    """Peak force from a worn sensor only restates the duty factor, so it never leads."""
+    return not row["significant"], row["measure"] == "peak_force_bw", row["p_adjusted"], row["p"]
 
 
-def interval_of(row: MeasureRow) -> str:
-    return f"{shown(row['ci_low'])} to {shown(row['ci_high'])}" if math.isfinite(row["p"]) else ""
+def _pair_words(row: PairRow) -> tuple[str, str]:
+    first, second = (level_words(row[side], row["factor"]) for side in ("group_a", "group_b"))
+    return first, second
 
 
-def _restates(row: MeasureRow) -> bool:
-    return row["measure"] == "peak_force_bw"
+@dataclass
+class Finding:
+    question: Question
+    outcome: Outcome
 
+    @cached_property
+    def twins(self) -> dict[str, set[str]]:
+        """By factor."""
+        question, values = self.question, self.outcome["values"]
+        return {factor: twins_of(question, factor, values) for factor in question.factors}
 
-def _tested(outcome: Outcome) -> list[MeasureRow]:
-    """The clearest first. Peak force only restates the duty factor, so it never leads."""
-    rows = (row for row in outcome["measures"] if math.isfinite(row["p"]))
-    return sorted(
-        rows, key=lambda row: (not row["significant"], _restates(row), row["p_adjusted"], row["p"])
-    )
+    def _counts(self, row: EffectRow | PairRow, term: str) -> bool:
+        """If there are primary outcomes, the finding is about those."""
+        is_wanted = row["primary"] or not self.question.primary
+        is_twin = row["measure"] in self.twins.get(term, ())
+        return math.isfinite(row["p"]) and is_wanted and not is_twin
 
+    @cached_property
+    def _effects(self) -> dict[str, list[EffectRow]]:
+        """By term, the clearest first."""
+        counting = (row for row in self.outcome["effects"] if self._counts(row, row["term"]))
+        by_term = group_by(counting, lambda row: row["term"])
+        return {term: sorted(rows, key=_clarity) for term, rows in by_term.items()}
 
-def _clearest(row: MeasureRow, label: str) -> str:
-    name = MEASURES[row["measure"]].name
-    amount = name.with_unit(shown(abs(row["difference"])))
-    low, high = sorted(abs(row[bound]) for bound in ("ci_low", "ci_high"))
-    first, second = with_unit(row["group_a"], label), with_unit(row["group_b"], label)
-    return (
-        f"Clearest: {name.words} is {amount} {'higher' if row['difference'] > 0 else 'lower'} "
-        f"for {second} than for {first} (95\u00a0% interval {shown(low)} to {shown(high)}; adjusted "
-        f"{p_is(row['p_adjusted'])})."
-    )
+    @cached_property
+    def _pairs(self) -> list[PairRow]:
+        """Those of the first factor that has any: it is the study's question. The clearest first."""
+        averaged = (row for row in self.outcome["pairs"] if not row["at_factor"])
+        counting = (row for row in averaged if self._counts(row, row["factor"]))
+        by_factor = group_by(counting, lambda row: row["factor"])
+        first = next((factor for factor in self.question.factors if factor in by_factor), "")
+        return sorted(by_factor.get(first, []), key=_clarity)
 
+    @property
+    def _noun(self) -> str:
+        if self.question.primary:
+            return "primary outcome"
+        return "stride measure" if all(map(names.is_of_strides, self.question.named)) else "outcome"
 
-def sentence(outcome: Outcome, label: str, runners: str, simulated: bool) -> str:
-    designs = {row["design"] for row in outcome["measures"]}
-    design = _DESIGNS[designs.pop() if len(designs) == 1 else MIXED]
-    lead = lead_of(f"in {design} comparison of {runners} by {words_of(label)}", simulated)
-    tested = _tested(outcome)
-    if not tested:
-        return f"{lead}, nothing could be tested: the runners are too few for any claim."
-    count = counted(len({row["measure"] for row in tested}), "stride measure")
-    significant = dict.fromkeys(row["measure"] for row in tested if row["significant"])
-    changed = [MEASURES[column].name.words for column in significant]
-    waveforms = ""
-    if found := differing(outcome["waveforms"]):
-        tests = counted(len(outcome["waveforms"]), "test")
-        waveforms = f" The mean waveforms differ in {found} of {tests}."
-    if not changed:
-        caveat = "which does not show that they are the same"
-        return f"{lead}, none of {count} clearly differs, {caveat}.{waveforms}"
-    verb = "differs" if len(changed) == 1 else "differ"
-    names = listed(changed, _MOST_NAMED)
-    return f"{lead}, {len(changed)} of {count} {verb}: {names}. {_clearest(tested[0], label)}{waveforms}"
+    def _lead(self, simulated: bool) -> str:
+        question, used = self.question, self.outcome["runners"]
+        everybody = len({row["runner"] for row in self.outcome["values"]})
+        runners = (f"{used} of " if 0 < used < everybody else "") + counted(everybody, "runner")
+        designs = {row["design"] for row in self.outcome["pairs"]}
+        design = _DESIGNS[designs.pop() if len(designs) == 1 else MIXED]
+        factors = " and ".join(map(words_of, question.factors))
+        opening = (
+            f"in {design if question.is_one_factor else 'a'} comparison of {runners} by {factors}"
+        )
+        adjusted = f", adjusted for {in_words(question.covariates)}" if question.covariates else ""
+        return lead_of(opening + adjusted, simulated)
 
+    def _of_term(self, term: str, is_first: bool) -> str:
+        rows = self._effects[term]
+        changed = [row["measure"] for row in rows if row["significant"]]
+        total = counted(len(rows), self._noun) if is_first else str(len(rows))
+        by = "" if self.question.is_one_factor else f" by {term_words(term, self.question)}"
+        if len(rows) == 1:
+            verb = "differs" if changed else "does not clearly differ"
+            return f"{in_words([rows[0]['measure']])} {verb}{by}"
+        if not changed:
+            return f"none of {total} clearly differs{by}"
+        verb = "differs" if len(changed) == 1 else "differ"
+        which = f": {in_words(changed, _MOST_NAMED)}" if is_first else ""
+        return f"{len(changed)} of {total} {verb}{by}{which}"
 
-def gauge(outcome: Outcome) -> Gauge | None:
-    """Of the clearest difference."""
-    if not (tested := _tested(outcome)):
-        return None
-    row = tested[0]
-    name = MEASURES[row["measure"]].name
-    reach = 1.1 * max(abs(row["ci_low"]), abs(row["ci_high"]))
-    return Gauge(
-        scale=(-reach, reach),
-        value=row["difference"],
-        value_text=f"{name.words} {name.with_unit(signed(row['difference']))}",
-        interval=(row["ci_low"], row["ci_high"]),
-        rival=0,
-        rival_text="no difference",
-        is_clear=row["significant"],
-    )
+    def _interactions(self) -> list[str]:
+        terms = [term for term in self._effects if term not in self.question.factors]
+        found = []
+        for term in terms:
+            if changed := [row["measure"] for row in self._effects[term] if row["significant"]]:
+                factors = term_words(term, self.question).replace(" × ", " and ")
+                found.append(f"For {in_words(changed, _MOST_NAMED)}, {factors} interact.")
+        return found or (["No interaction is clear."] if terms else [])
+
+    def _clearest(self) -> list[str]:
+        if not self._pairs or not (row := self._pairs[0])["significant"]:
+            return []
+        name, (first, second) = names.named(row["measure"]), _pair_words(row)
+        amount = name.with_unit(shown(abs(row["difference"])))
+        low, high = sorted(abs(row[bound]) for bound in ("ci_low", "ci_high"))
+        return [
+            f"Clearest: {name.words} is {amount} {'higher' if row['difference'] > 0 else 'lower'} "
+            f"for {second} than for {first} (95\u00a0% interval {shown(low)} to {shown(high)}; adjusted "
+            f"{p_is(row['p_adjusted'])})."
+        ]
+
+    def _sameness(self) -> list[str]:
+        by_measure = group_by(self._pairs, lambda row: row["measure"])
+        same = [name for name, rows in by_measure.items() if all(row["equivalent"] for row in rows)]
+        if same:
+            factor = words_of(self._pairs[0]["factor"])
+            return [
+                f"By {factor}, any difference in {in_words(same, _MOST_NAMED)} is under the smallest that "
+                "matters."
+            ]
+        first = next(iter(self._effects.values()))
+        if not any(row["significant"] for row in first):
+            return ["No clear difference does not show that they are the same."]
+        return []
+
+    def _waveforms(self) -> list[str]:
+        factor = self.question.factors[0]
+        tests = [each["test"] for each in self.outcome["waveforms"] if each["factor"] == factor]
+        by = "" if self.question.is_one_factor else f" by {words_of(factor)}"
+        found = 0 if self.question.primary else differing(tests)
+        return [
+            f"The mean waveforms differ{by} in {found} of {counted(len(tests), 'test')}."
+        ] * bool(found)
+
+    def sentence(self, simulated: bool) -> str:
+        lead, terms = (
+            self._lead(simulated),
+            [each for each in self.question.factors if each in self._effects],
+        )
+        if not any(math.isfinite(row["p"]) for row in self.outcome["effects"]):
+            reason = (
+                "the values do not vary" if self.outcome["runners"] else "the runners are too few"
+            )
+            return f"{lead}, nothing could be tested: {reason} for any claim."
+        if not terms:
+            return f"{lead}, the outcomes could not be tested, or only restate the conditions."
+        parts = "; ".join(self._of_term(term, term == terms[0]) for term in terms)
+        further = [*self._interactions(), *self._clearest(), *self._sameness(), *self._waveforms()]
+        return " ".join([f"{lead}, {parts}.", *further])
+
+    def gauge(self) -> Gauge | None:
+        """Of the clearest difference."""
+        if not self._pairs:
+            return None
+        row = self._pairs[0]
+        name, sign = names.named(row["measure"]), "+" if row["difference"] > 0 else ""
+        reach = 1.1 * max(abs(row["ci_low"]), abs(row["ci_high"]))
+        return Gauge(
+            scale=(-reach, reach),
+            value=row["difference"],
+            value_text=f"{name.words} {name.with_unit(sign + shown(row['difference']))}",
+            interval=(row["ci_low"], row["ci_high"]),
+            rival=0,
+            rival_text="no difference",
+            is_clear=row["significant"],
+        )

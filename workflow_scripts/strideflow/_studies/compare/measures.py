@@ -1,139 +1,179 @@
-"""Each stride measure, compared between each two groups."""
+"""Test one outcome: each term of the design, and each pair of conditions."""
 
+import math
 from collections.abc import Iterator
-from itertools import product
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from typing_extensions import TypedDict
 
 from strideflow._core.grouping import group_by
-from strideflow._gait.measures.declared import MEASURES
-from strideflow._gait.measures.summary import recording_value
-from strideflow._prepare.index import IndexedRecording
-from strideflow._studies.compare import facts
-from strideflow._studies.compare.design import PAIRED, memberships
-from strideflow._studies.compare.statistics import Difference, difference, holm
+from strideflow._evaluation.linear.decisions import equivalence_p, runners_needed
+from strideflow._evaluation.linear.design import Observation, Term, cell_means, terms_of
+from strideflow._evaluation.linear.effect_sizes import partial_eta_squared
+from strideflow._evaluation.linear.model import Difference, Effect, Model, estimable_design
+from strideflow._studies.compare.question import Pair, Question
+from strideflow._studies.compare.rows import EffectRow, PairRow, RunnerValue, SlopeRow
 
-_DECIMALS = 9
-if TYPE_CHECKING:
-    from strideflow._evaluation.spm import ChannelTest
+RowT = TypeVar("RowT")
+CLASSICAL, MIXED_MODEL = "anova", "mixed"
+_DECIMALS = 12
 
 
-class RunnerValue(TypedDict):
+class Tested(NamedTuple, Generic[RowT]):
+    """A row whose p is yet to be adjusted."""
+
+    row: RowT
+    #: The one to adjust.
+    tail_p: float
+
+
+def _rounded(value: float) -> float:
+    return round(float(value), _DECIMALS)
+
+
+def _as_effect(difference: Difference) -> Effect:
+    """With only two conditions there is one question, and it gets one answer."""
+    estimate = difference.estimate
+    size = partial_eta_squared(estimate.t**2, 1, estimate.freedom)
+    return Effect(
+        estimate.t**2, 1, estimate.freedom, 1, estimate.p, estimate.p, estimate.tail_p, size
+    )
+
+
+@dataclass
+class Comparison:
+    question: Question
     measure: str
-    runner: str
-    group: str
-    value: float
-    recordings: int
+    observations: list[Observation]
 
+    def __post_init__(self) -> None:
+        design = estimable_design(self.question.factors, self.observations)
+        self.model = Model(design) if design else None
+        self._means = cell_means(self.observations)
+        self._is_primary = self.measure in self.question.primary
 
-class MeasureRow(TypedDict):
-    """A row of measures.csv. Without a test, its interval and p-values are NaN."""
+    @property
+    def tested_runners(self) -> set[str]:
+        return {each.runner for each in self.model.design.observations} if self.model else set()
 
-    measure: str
-    group_a: str
-    group_b: str
-    design: str
-    runners: int
-    difference: float
-    ci_low: float
-    ci_high: float
-    effect_size: float
-    p: float
-    p_adjusted: float
-    significant: bool
-    mean_a: float
-    mean_b: float
+    def runner_values(self) -> Iterator[RunnerValue]:
+        repeats = group_by(self.observations, lambda each: each[:2])
+        for mean in self._means:
+            yield {
+                "measure": self.measure,
+                "runner": mean.runner,
+                "cell": list(mean.cell),
+                "value": _rounded(mean.value),
+                "recordings": len(repeats[mean[:2]]),
+            }
 
+    def _effect(self, term: Term) -> Effect | None:
+        if self.model and self.question.is_one_pair:
+            difference = self.model.difference(*next(self.question.pairs()).sides)
+            return difference and _as_effect(difference)
+        return self.model.effect(term) if self.model else None
 
-def _having(recordings: list[IndexedRecording], measure: str) -> dict[str, list[IndexedRecording]]:
-    """By runner."""
-    having = (each for each in recordings if facts.medians(measure, each.facts))
-    return group_by(having, lambda recording: recording.runner)
+    def effects(self) -> Iterator[Tested[EffectRow]]:
+        for term in terms_of(self.question.factors):
+            found = self._effect(term) or Effect.untested(self.question.levels, term)
+            is_classical = self.model and self.model.design.is_balanced
+            row: EffectRow = {
+                "measure": self.measure,
+                "term": ":".join(term),
+                "f": found.f,
+                "df": found.freedom,
+                "df_error": round(found.error_freedom, 6),
+                "p": found.p,
+                "p_adjusted": math.nan,
+                "effect_size": found.size.value,
+                "effect_size_low": found.size.low,
+                "effect_size_high": found.size.high,
+                "significant": False,
+                "runners": len(self.tested_runners or {each.runner for each in self._means}),
+                "epsilon": round(found.epsilon, 6),
+                "p_uncorrected": found.p_uncorrected,
+                "model": (CLASSICAL if is_classical else MIXED_MODEL) if self.model else "",
+                "primary": self._is_primary,
+            }
+            yield Tested(row, found.tail_p)
 
+    def _by_runner(self, levels: dict[str, str]) -> dict[str, float]:
+        places = {self.question.factors.index(factor): level for factor, level in levels.items()}
+        having = (each for each in self._means if all(each.cell[at] == places[at] for at in places))
+        by_runner = group_by(having, lambda each: each.runner)
+        return {who: float(np.mean([each.value for each in own])) for who, own in by_runner.items()}
 
-def _shared_feet(own: list[IndexedRecording], measure: str) -> set[str]:
-    return set.intersection(*(set(facts.medians(measure, each.facts)) for each in own))
+    def _described(self, pair: Pair) -> Difference | None:
+        """Without a test: the change within runners, if any were in both conditions."""
+        a, b = map(self._by_runner, pair.sides)
+        if both := a.keys() & b.keys():
+            a, b = ({runner: side[runner] for runner in sorted(both)} for side in (a, b))
+        if not a or not b:
+            return None
+        means = float(np.mean(list(a.values()))), float(np.mean(list(b.values())))
+        return Difference.untested(len(a | b), means)
 
+    def _needed(self, found: Difference, is_cautious: bool) -> int | None:
+        smallest, alpha = self.question.smallest.get(self.measure), self.question.settings["alpha"]
+        if not smallest or math.isnan(found.estimate.error):
+            return None
+        return runners_needed(
+            found.estimate, found.runners, found.groups, smallest, alpha, is_cautious
+        )
 
-def runners_on_other_feet(recordings: list[IndexedRecording]) -> list[str]:
-    """Those whose recordings have no foot in common, for some measure."""
-    cases = ((name, item) for name in MEASURES for item in _having(recordings, name).items())
-    return sorted({runner for measure, (runner, own) in cases if not _shared_feet(own, measure)})
-
-
-def _mean_of_feet(recording: IndexedRecording, measure: str, feet: set[str]) -> float:
-    medians = facts.medians(measure, recording.facts)
-    return recording_value(medians[foot] for foot in sorted(feet or medians))
-
-
-def runner_values(recordings: list[IndexedRecording]) -> Iterator[RunnerValue]:
-    """The mean of each runner's medians in each group, from the feet that all of their recordings have.
-
-    Else a foot that is withheld, or has fewer strides, in one group would turn an asymmetry into a change.
-    """
-    for measure in MEASURES:
-        for runner, own in _having(recordings, measure).items():
-            feet = _shared_feet(own, measure)
-            for group, alike in group_by(own, lambda recording: str(recording.label)).items():
-                mean = np.mean([_mean_of_feet(recording, measure, feet) for recording in alike])
-                yield {
-                    "measure": measure,
-                    "runner": runner,
-                    "group": group,
-                    "value": round(float(mean), _DECIMALS),
-                    "recordings": len(alike),
-                }
-
-
-def _by_runner(values: list[RunnerValue], measure: str, group: str) -> dict[str, float]:
-    wanted = (row for row in values if (row["measure"], row["group"]) == (measure, group))
-    return {row["runner"]: row["value"] for row in wanted}
-
-
-def _differences(
-    recordings: list[IndexedRecording], values: list[RunnerValue]
-) -> Iterator[tuple[str, tuple[str, str], str, Difference]]:
-    """Each with its measure, its two groups and their design."""
-    for measure, (groups, members) in product(MEASURES, memberships(recordings).items()):
-        a, b = (_by_runner(values, measure, group) for group in groups)
-        if members.design == PAIRED:
-            a, b = ({runner: side[runner] for runner in a if runner in b} for side in (a, b))
-        if a and b:
-            yield measure, groups, members.design, difference(a, b)
-
-
-def measure_rows(
-    recordings: list[IndexedRecording], values: list[RunnerValue], alpha: float, further_tests: int
-) -> list[MeasureRow]:
-    """`alpha` is shared with the `further_tests`."""
-    differences = list(_differences(recordings, values))
-    adjusted = holm(np.array([found.tail_p for *_, found in differences]), further_tests).tolist()
-    return [
-        {
-            "measure": measure,
-            "group_a": groups[0],
-            "group_b": groups[1],
-            "design": design,
+    def _pair_row(self, pair: Pair, found: Difference) -> PairRow:
+        estimate, smallest = found.estimate, self.question.smallest.get(self.measure)
+        return {
+            "measure": self.measure,
+            "group_a": pair.a,
+            "group_b": pair.b,
+            "design": self.question.design_of(pair),
             "runners": found.runners,
-            "difference": round(found.mean_b - found.mean_a, _DECIMALS),
-            "ci_low": round(found.ci_low, _DECIMALS),
-            "ci_high": round(found.ci_high, _DECIMALS),
-            "effect_size": round(found.effect_size, _DECIMALS),
-            "p": found.p,
-            "p_adjusted": p_adjusted,
-            "significant": p_adjusted <= alpha,
-            "mean_a": round(found.mean_a, _DECIMALS),
-            "mean_b": round(found.mean_b, _DECIMALS),
+            "difference": _rounded(estimate.value),
+            "ci_low": _rounded(estimate.value - estimate.reach),
+            "ci_high": _rounded(estimate.value + estimate.reach),
+            "effect_size": _rounded(found.size.value),
+            "p": estimate.p,
+            "p_adjusted": math.nan,
+            "significant": False,
+            "mean_a": _rounded(found.means[0]),
+            "mean_b": _rounded(found.means[1]),
+            "factor": pair.factor,
+            "at_factor": pair.at_factor,
+            "at_level": pair.at_level,
+            "t": estimate.t,
+            "df": round(estimate.freedom, 6),
+            "effect_size_low": found.size.low,
+            "effect_size_high": found.size.high,
+            "primary": self._is_primary,
+            "smallest_difference": smallest,
+            "p_equivalence": equivalence_p(estimate, smallest) if smallest else math.nan,
+            "p_equivalence_adjusted": math.nan,
+            "equivalent": None,
+            "runners_needed": self._needed(found, is_cautious=False),
+            "runners_needed_cautious": self._needed(found, is_cautious=True),
         }
-        for (measure, groups, design, found), p_adjusted in zip(differences, adjusted, strict=True)
-    ]
 
+    def pairs(self) -> Iterator[Tested[PairRow]]:
+        for pair in self.question.pairs():
+            found = self.model.difference(*pair.sides) if self.model else None
+            # A plain mean over several conditions would mostly show which of them are missing.
+            is_one_cell = len(pair.sides[0]) == len(self.question.factors)
+            if found := found or (self._described(pair) if is_one_cell else None):
+                yield Tested(self._pair_row(pair, found), found.estimate.tail_p)
 
-class Outcome(TypedDict):
-    values: list[RunnerValue]
-    measures: list[MeasureRow]
-    waveforms: list["ChannelTest"]
-    #: Of measures and waveforms together.
-    tests: int
+    def slopes(self) -> Iterator[SlopeRow]:
+        slopes = self.model.slopes() if self.model else []
+        for covariate, slope in zip(self.question.covariates, slopes, strict=False):
+            if slope:
+                yield {
+                    "measure": self.measure,
+                    "covariate": covariate,
+                    "slope": slope.value,
+                    "ci_low": slope.value - slope.reach,
+                    "ci_high": slope.value + slope.reach,
+                    "t": slope.t,
+                    "df": round(slope.freedom, 6),
+                    "p": slope.p,
+                }

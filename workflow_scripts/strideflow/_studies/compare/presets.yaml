@@ -6,3 +6,4 @@ paper:
   use_gyroscopes: true
   stride_site: null
   alpha: 0.05
+  waveforms: [stride_size, stance_axes]

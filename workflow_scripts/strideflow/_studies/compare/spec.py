@@ -2,48 +2,95 @@
 
 from typing_extensions import override
 
-from strideflow._core.errors import UnfitCohort
-from strideflow._core.types import CohortRow
-from strideflow._studies.compare.design import FEWEST_RUNNERS, memberships
-from strideflow._studies.compare.facts import SEGMENT
-from strideflow._studies.compare.settings import BoutSettings, CompareSettings, RiskSettings
+from strideflow._core.errors import refuse
+from strideflow._core.types import CohortRow, Json, SheetCells
+from strideflow._evaluation.linear import FEWEST_RUNNERS
+from strideflow._studies.compare import estimability
+from strideflow._studies.compare.question import Question
+from strideflow._studies.compare.settings import MOST_FACTORS, AnalysisSettings, CompareSettings
 from strideflow._studies.entries import AnalysisEntry, SampleEntry
-from strideflow._studies.spec import StudySpec
+from strideflow._studies.measured.facts import SEGMENT
+from strideflow._studies.measured.settings import MedianSettings
+from strideflow._studies.measured.spec import (
+    PAPER_FILES,
+    REPEAT_COLUMNS,
+    MeasuredSpec,
+    refuse_design,
+    varying_columns,
+)
+from strideflow._studies.spec import Context
 
-#: More are rather an amount, such as each runner's own speed, than conditions.
-_MOST_GROUPS = 8
+_TABLES = ("effects", "measures", "covariates", "per_runner", "spm")
 
 
-class Spec(StudySpec[CompareSettings]):
+class Spec(MeasuredSpec[CompareSettings]):
     title = "Conditions compared"
+    asks = "do the measures differ between conditions?"
     settings_type = CompareSettings
-    samples = SampleEntry(".bouts:cut_bouts", BoutSettings, "strides", shared_facts=(SEGMENT,))
+    samples = SampleEntry(
+        ".bouts:cut_bouts",
+        MedianSettings,
+        "strides",
+        shared_facts=(SEGMENT,),
+        reads_every_site=True,
+    )
     analysis = AnalysisEntry(
         ".analysis:compare_conditions",
-        {
-            "measures": "measures.csv",
-            "per_runner": "per_runner.csv",
-            "spm": "spm.csv",
-            "outcome": "work/outcome.json",
-        },
+        {name: f"{name}.csv" for name in _TABLES} | PAPER_FILES,
         "windows",
-        RiskSettings,
+        AnalysisSettings,
     )
 
     @override
-    def checked_cohort(self, recordings: list[CohortRow], settings: CompareSettings) -> list[str]:
-        groups = len({recording.label for recording in recordings})
-        if groups > _MOST_GROUPS:
-            raise UnfitCohort(
-                f"compare: column `{settings['label']}` has {groups} different values, and at most "
-                f"{_MOST_GROUPS} can be compared. Add a column that groups them, or choose some with "
-                "`select`."
+    def settled(self, settings: CompareSettings, context: Context) -> CompareSettings:
+        cohort, settled = context.cohort, settings.copy()
+        settled["label"] = self.columns_named(settings["label"], "label", cohort)
+        for key in ("measures", "covariates", "primary"):
+            if key in settings:
+                settled[key] = self.outcomes_named(settings[key], key, cohort)
+        settled["smallest_difference"] = {
+            self.outcome_named(name, "smallest_difference", cohort): amount
+            for name, amount in settings.get("smallest_difference", {}).items()
+        }
+        question = Question(settled, {})
+        roles = [*question.factors, *question.covariates, *question.named]
+        refuse(
+            f"Config: `studies.compare` names `{name}` in two roles. A column is a factor under "
+            "`label`, a covariate or an outcome. Keep it in one."
+            for name in roles
+            if roles.count(name) > 1
+        )
+        return settled
+
+    @override
+    def suggestion(self, sheets: dict[str, SheetCells], has_plate: bool) -> Json | None:
+        """As many columns as can be estimated together."""
+        factors: list[str] = []
+        for column in varying_columns(sheets):
+            question = Question({"label": [*factors, column], "alpha": 1, "waveforms": []}, sheets)
+            is_estimable = not factors or not estimability.thin_cells(question)
+            if column not in REPEAT_COLUMNS and is_estimable and len(factors) < MOST_FACTORS:
+                factors.append(column)
+        return {"label": factors} if factors else None
+
+    @override
+    def checked_cohort(
+        self, recordings: list[CohortRow], sheets: dict[str, SheetCells], settings: CompareSettings
+    ) -> list[str]:
+        question = Question(settings, sheets)
+        amounts = [*question.named, *question.covariates]
+        refuse_design(
+            [*estimability.factor_problems(question), *self.number_problems(amounts, sheets)]
+        )
+        if not question.is_a_survey:
+            refuse_design(estimability.cell_problems(question))
+        refuse_design(estimability.amount_problems(question))
+        notices, thin = list(self.name_notices(amounts, sheets)), estimability.thin_cells(question)
+        untested = [pair for pair in question.pairs() if {(pair.a,), (pair.b,)} & set(thin)]
+        if untested:
+            pairs = "; ".join(f"{pair.a} against {pair.b}" for pair in untested)
+            notices.append(
+                f"A test needs {FEWEST_RUNNERS} runners in each group. So the differences are only "
+                f"described for {pairs}."
             )
-        pairs = memberships(recordings)
-        untested = [f"{a} against {b}" for a, b in pairs if not pairs[a, b].tested().size]
-        if not untested:
-            return []
-        return [
-            f"A test needs {FEWEST_RUNNERS} runners in both groups, or in each. So the differences are "
-            f"only described for {'; '.join(untested)}."
-        ]
+        return notices

@@ -186,7 +186,7 @@ class Report(StudyReport[ExperienceSettings]):
         drawn = [test for test in tests if test["condition"] == first]
         by_site = group_by(drawn, lambda test: Channel(test["channel"]).site)
         for count, (site, site_tests) in enumerate(by_site.items(), 1):
-            caption = f"{capitalised(spoken(site))}{where}: {waveforms.SHADING}"
+            caption = f"{capitalised(spoken(site))}{where}: {waveforms.READING}"
             plot = waveforms.mean_strides(site_tests, _axis_title)
             self.section.figure(f"spm_{count}", caption, plot)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing_extensions import override
 
 from strideflow._core.errors import UnfitCohort
-from strideflow._core.types import CohortRow, StudyColumns
+from strideflow._core.types import CohortRow, SheetCells, StudyColumns
 from strideflow._readers.sheets.cohort import SheetRecording
 from strideflow._studies.entries import (
     MEASURES_MODEL,
@@ -90,7 +90,9 @@ class Spec(StudySpec[ForceSettings]):
         return {"mass_kg": recording.mass_kg, "speed_m_s": recording.speed_m_s}
 
     @override
-    def checked_cohort(self, recordings: list[CohortRow], settings: ForceSettings) -> list[str]:
+    def checked_cohort(
+        self, recordings: list[CohortRow], sheets: dict[str, SheetCells], settings: ForceSettings
+    ) -> list[str]:
         """A recording without a plate needs no mass, and only its files can tell that."""
         if all(recording.columns["mass_kg"] is None for recording in recordings):
             raise UnfitCohort(

@@ -63,11 +63,7 @@ class Spec(SpectrogramStudySpec[PerformanceSettings]):
     def labels(
         self, cells: dict[str, str], column: str, settings: PerformanceSettings, context: Context
     ) -> Mapping[str, Label]:
-        if column in context.cohort.hour_columns:
-            raise StrideflowError(
-                f"performance: the workbook shows `{column}` as hours and minutes, such as 1:35, which "
-                "could as well be minutes and seconds. Format those cells as h:mm:ss, or give seconds."
-            )
+        context.cohort.refuse_hours(column, self.name)
         amounts, problems = {}, []
         for name, cell in cells.items():
             try:

@@ -1,0 +1,1 @@
+"""Does a sensor agree with the plate, or with another sensor?"""

@@ -1,0 +1,42 @@
+"""The sources that methods paragraphs cite, by the words that cite them."""
+
+REFERENCES = {
+    "Bell and McCaffrey 2002": "Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for "
+    "linear regression with multi-stage samples. Survey Methodology 28, 169–181.",
+    "Bland and Altman 2007": "Bland JM, Altman DG (2007). Agreement between methods of measurement "
+    "with multiple observations per individual. Journal of Biopharmaceutical Statistics 17, 571–582.",
+    "Bonett 2008": "Bonett DG (2008). Confidence intervals for standardized linear contrasts of "
+    "means. Psychological Methods 13, 99–109.",
+    "Browne 1995": "Browne RH (1995). On the use of a pilot sample for sample size determination. "
+    "Statistics in Medicine 14, 1933–1940.",
+    "de Vet et al. 2006": "de Vet HCW, Terwee CB, Knol DL, Bouter LM (2006). When to use agreement "
+    "versus reliability measures. Journal of Clinical Epidemiology 59, 1033–1039.",
+    "Greenhouse and Geisser 1959": "Greenhouse SW, Geisser S (1959). On methods in the analysis of "
+    "profile data. Psychometrika 24, 95–112.",
+    "Henderson 1953": "Henderson CR (1953). Estimation of variance and covariance components. "
+    "Biometrics 9, 226–252.",
+    "Holm 1979": "Holm S (1979). A simple sequentially rejective multiple test procedure. "
+    "Scandinavian Journal of Statistics 6, 65–70.",
+    "Koo and Li 2016": "Koo TK, Li MY (2016). A guideline of selecting and reporting intraclass "
+    "correlation coefficients for reliability research. Journal of Chiropractic Medicine 15, 155–163.",
+    "Krouwer 2008": "Krouwer JS (2008). Why Bland-Altman plots should use X, not (Y+X)/2 when X is a "
+    "reference method. Statistics in Medicine 27, 778–780.",
+    "Kuznetsova et al. 2017": "Kuznetsova A, Brockhoff PB, Christensen RHB (2017). lmerTest package: "
+    "tests in linear mixed effects models. Journal of Statistical Software 82(13), 1–26.",
+    "Pataky 2010": "Pataky TC (2010). Generalized n-dimensional biomechanical field analysis using "
+    "statistical parametric mapping. Journal of Biomechanics 43, 1976–1982.",
+    "Schuirmann 1987": "Schuirmann DJ (1987). A comparison of the two one-sided tests procedure and "
+    "the power approach for assessing the equivalence of average bioavailability. Journal of "
+    "Pharmacokinetics and Biopharmaceutics 15, 657–680.",
+    "Seabold and Perktold 2010": "Seabold S, Perktold J (2010). statsmodels: econometric and "
+    "statistical modeling with Python. Proceedings of the 9th Python in Science Conference.",
+    "Shrout and Fleiss 1979": "Shrout PE, Fleiss JL (1979). Intraclass correlations: uses in "
+    "assessing rater reliability. Psychological Bulletin 86, 420–428.",
+    "Steiger 2004": "Steiger JH (2004). Beyond the F test: effect size confidence intervals and tests "
+    "of close fit in the analysis of variance and contrast analysis. Psychological Methods 9, 164–182.",
+    "Welch 1947": "Welch BL (1947). The generalization of Student's problem when several different "
+    "population variances are involved. Biometrika 34, 28–35.",
+    "Zou 2013": "Zou GY (2013). Confidence interval estimation for the Bland-Altman limits of "
+    "agreement with multiple observations per individual. Statistical Methods in Medical Research 22, "
+    "630–642.",
+}

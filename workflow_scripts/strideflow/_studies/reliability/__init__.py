@@ -1,0 +1,1 @@
+"""Is a measure repeatable between visits or trials?"""
