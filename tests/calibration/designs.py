@@ -93,7 +93,7 @@ def no_effect(sizes, rng, design):
 def effects(sizes, rng, design):
     """Each effect is large enough for its cohort: it shrinks with the root of the runners."""
     runners = sum(sizes)
-    unit = (12 if design == GROUPS else 1) / np.sqrt(runners)
+    unit = (20 if design == GROUPS else 1) / np.sqrt(runners)
     shoe, slope, bend = 6.5 * unit, 6 * unit, 4.5 * unit
     means = np.outer([-0.5, 0.5], shoe + bend * np.array([1, -2, 1])) + slope * np.arange(3)
     outcome = compared(

@@ -1,6 +1,7 @@
 """Names and counts as a reader would say them."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 _UNITS = {
@@ -36,6 +37,14 @@ _IRREGULAR = {
 
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def joined(words: Iterable[str], most: int = 30) -> str:
+    """As in `a, b and c`, and cut short when there are many."""
+    items = list(words)
+    if len(items) > most:
+        items[most:] = [f"{len(items) - most} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def spoken(name: str) -> str:

@@ -7,7 +7,7 @@ from typing_extensions import override
 from strideflow._core.body import Site
 from strideflow._core.errors import listed
 from strideflow._core.grouping import group_by
-from strideflow._core.words import counted
+from strideflow._core.words import counted, joined
 from strideflow._report.finding import lead_of
 from strideflow._report.section import Gauge, Section, significant
 from strideflow._report.section_writer import MORE_RESULTS
@@ -35,7 +35,7 @@ def _limits(row: MeasureRow) -> str:
 def _places(rows: list[MeasureRow]) -> str:
     by_measure = group_by(rows, lambda row: names.named(row["measure"]).words)
     sites = {
-        words: listed(names.site_words(row["site"]) for row in own)
+        words: joined(names.site_words(row["site"]) for row in own)
         for words, own in by_measure.items()
     }
     return "; ".join(f"{words} at the {at}" for words, at in sites.items())
@@ -119,30 +119,37 @@ class Report(MeasuredReport[AgreementSettings]):
                 f"No sensor gives {listed(f'`{name}`' for name in absent)} beside the reference."
             )
 
-    def _figures(self) -> None:
-        by_measure = group_by(self._outcome["measures"], lambda row: row["measure"])
-        leading = self._leading[0]["measure"] if self._leading else next(iter(by_measure))
-        for measure in sorted(by_measure, key=lambda name: name != leading):
-            self.section.fold = "" if measure == leading else MORE_RESULTS
-            self.section.figure(
-                f"bland_altman_{measure}",
-                f"Bland-Altman plot of {names.named(measure).words}, with a dot for each recording. "
-                "The solid line is the bias, and the dashed ones are the limits of agreement, within their "
-                "95 % intervals. An orange line is a clear proportional bias.",
-                bland_altman(by_measure[measure], self._outcome["pairs"], self.settings["alpha"]),
-            )
+    def _figure(self, measure: str) -> None:
+        rows = [row for row in self._outcome["measures"] if row["measure"] == measure]
+        self.section.figure(
+            f"bland_altman_{measure}",
+            f"Bland-Altman plot of {names.named(measure).words}, with a dot for each recording. The solid "
+            "line is the bias, and the dashed ones are the limits of agreement, within their 95 % "
+            "intervals. An orange line is a clear proportional bias.",
+            bland_altman(rows, self._outcome["pairs"], self.settings["alpha"]),
+        )
 
     @override
     def written(self) -> Section:
         section, reference = self.section, names.site_words(self.settings["reference"])
         section.sentence, section.gauge = self._sentence(), self._gauge()
         self._warn()
+        leading, *others = dict.fromkeys(
+            row["measure"] for row in (*self._leading, *self._outcome["measures"])
+        )
+        self._figure(leading)
         captions = (
             f"Each sensor against the {reference}",
             "Limits of agreement: the sensor less the reference",
         )
         self.main_tables(*captions, len(LIMITS_HEADER))
-        self._figures()
+        section.text(
+            "The limits are estimates, and in a small cohort they hold somewhat under 95 % of new "
+            "differences. To be safe, go by the outer ends of their intervals."
+        )
+        section.fold = MORE_RESULTS
+        for measure in others:
+            self._figure(measure)
         self.describe_methods()
         self.list_exceptions()
         return section

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from strideflow._core.grouping import group_by
-from strideflow._core.words import counted, words_of
+from strideflow._core.words import counted, joined, words_of
 from strideflow._report.finding import lead_of
 from strideflow._report.section import Gauge, p_is, shown
 from strideflow._report.waveforms import differing
@@ -76,7 +76,7 @@ class Finding:
         runners = (f"{used} of " if 0 < used < everybody else "") + counted(everybody, "runner")
         designs = {row["design"] for row in self.outcome["pairs"]}
         design = _DESIGNS[designs.pop() if len(designs) == 1 else MIXED]
-        factors = " and ".join(map(words_of, question.factors))
+        factors = joined(map(words_of, question.factors))
         opening = (
             f"in {design if question.is_one_factor else 'a'} comparison of {runners} by {factors}"
         )
@@ -129,7 +129,7 @@ class Finding:
             ]
         first = next(iter(self._effects.values()))
         if not any(row["significant"] for row in first):
-            return ["No clear difference does not show that they are the same."]
+            return ["A difference that is not clear may still exist."]
         return []
 
     def _waveforms(self) -> list[str]:

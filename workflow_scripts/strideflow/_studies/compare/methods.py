@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from strideflow._core.grouping import group_by
-from strideflow._core.words import counted, words_of
+from strideflow._core.words import counted, joined, words_of
 from strideflow._evaluation.linear.decisions import POWER, SD_CONFIDENCE
 from strideflow._studies.analysis import Analysis
 from strideflow._studies.compare.measures import CLASSICAL, MIXED_MODEL
@@ -30,7 +30,7 @@ def _design(question: Question) -> Iterator[str]:
         designs = {question.design_of(pair) for pair in question.pairs() if pair.factor == factor}
         kind = "between" if designs == {INDEPENDENT} else "within"
         factors.append(f"{words_of(factor)} ({len(levels)} levels, {kind} runners)")
-    yield f"The {'factor was' if question.is_one_factor else 'factors were'} {' and '.join(factors)}."
+    yield f"The {'factor was' if question.is_one_factor else 'factors were'} {joined(factors)}."
     if question.covariates:
         yield (
             f"Tests and differences were adjusted for {in_words(question.covariates)}; the means and "
@@ -110,7 +110,10 @@ def _risk(question: Question, outcome: Outcome) -> Iterator[str]:
     if not question.is_one_factor:
         yield "Follow-up pairs were adjusted within their term, and counted only where it differed."
     if any(row["design"] == INDEPENDENT for row in outcome["pairs"]):
-        yield "For groups of unequal size, an adjusted p took the smaller's degrees of freedom."
+        yield (
+            "Where groups differed in size, the adjusted p allowed for unequal variances, with the "
+            "smaller group's degrees of freedom."
+        )
     yield "Intervals are not adjusted. Models were fitted with statsmodels (Seabold and Perktold 2010)."
 
 

@@ -8,7 +8,7 @@ from typing_extensions import override
 
 from strideflow._core.body import Channel
 from strideflow._core.grouping import group_by
-from strideflow._core.words import capitalised, words_of
+from strideflow._core.words import capitalised, joined, words_of
 from strideflow._evaluation.linear.decisions import MOST_RUNNERS, POWER
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._report import plots, waveforms
@@ -50,7 +50,7 @@ def _verdict(row: PairRow) -> str:
 
 def _pair_name(row: PairRow) -> str:
     first, second = (level_words(row[side], row["factor"]) for side in ("group_a", "group_b"))
-    at = f", at {level_words(row['at_level'], row['at_factor'])}" if row["at_factor"] else ""
+    at = f", for {level_words(row['at_level'], row['at_factor'])}" if row["at_factor"] else ""
     return f"{second} minus {first}{at}"
 
 
@@ -69,7 +69,7 @@ class Report(MeasuredReport[CompareSettings]):
 
     def _main_tables(self) -> None:
         question, header, rows = self._question, self.paper["header"], self.paper["rows"]
-        by = " and ".join(map(words_of, question.factors))
+        by = joined(map(words_of, question.factors))
         if question.is_one_pair:
             verdicts = {paper.measure_heading(row): _verdict(row) for row in self._outcome["pairs"]}
             first, second = map(question.cell_words, question.cells)
@@ -163,7 +163,7 @@ class Report(MeasuredReport[CompareSettings]):
                 for row in rows
                 if not other or (row["measure"], frozenset((factor, other))) in found
             ]
-            where = f" at each {words_of(other)}, where the two interact" if other else ""
+            where = f" for each {words_of(other)}, where the two interact" if other else ""
             self.section.table(
                 f"Pairs by {words_of(factor)}{where}",
                 ("Measure", "Pair", "n", *paper.PAIR_HEADER, "Verdict"),

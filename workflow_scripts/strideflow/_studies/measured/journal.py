@@ -10,15 +10,15 @@ from typing_extensions import TypedDict
 
 from strideflow import __version__
 from strideflow._core.cells import natural
-from strideflow._core.errors import listed
 from strideflow._core.files import FOR_EXCEL, write_json, write_lines, write_text
+from strideflow._core.grouping import group_by
 from strideflow._core.types import Record, SheetCells
-from strideflow._core.words import counted
+from strideflow._core.words import counted, joined
 from strideflow._evaluation.linear.design import NO_VARIATION
 from strideflow._report.section import p_value, significant
 from strideflow._studies.analysis import Analysis
 from strideflow._studies.measured import names
-from strideflow._studies.measured.outcomes import Outcomes
+from strideflow._studies.measured.outcomes import Outcomes, in_words
 from strideflow._studies.measured.references import REFERENCES
 
 #: A spread is shown to so many significant digits, and what it belongs to with as many decimals.
@@ -104,6 +104,17 @@ def trimming(trim_s: float) -> str:
     return f"{ends} overground trials were cut to their steady legs."
 
 
+def _sources(outcomes: Outcomes, measures: list[str]) -> str:
+    def sites_of(name: str) -> str:
+        sites = {site for own in outcomes.medians(name).values() for site in own}
+        return joined(sorted(map(names.site_words, sites)))
+
+    by_sites = group_by(measures, sites_of)
+    usual, *others = sorted(by_sites, key=lambda sites: -len(by_sites[sites]))
+    exceptions = "; ".join(f"{in_words(by_sites[sites])} from the {sites}" for sites in others)
+    return f"Stride measures came from the {usual}" + (f", but {exceptions}." if others else ".")
+
+
 def preparation(
     outcomes: Outcomes, measures: Sequence[str], trim_s: float, simulated: bool
 ) -> Iterator[str]:
@@ -111,12 +122,11 @@ def preparation(
     used = {recording for name in measures for recording in outcomes.values(name)}
     yield opening(used, outcomes.sheets, simulated)
     if of_strides := list(filter(names.is_of_strides, measures)):
-        medians = (own for name in of_strides for own in outcomes.medians(name).values())
-        sites = dict.fromkeys(names.site_words(site) for own in medians for site in own)
         yield trimming(trim_s)
+        yield _sources(outcomes, of_strides)
         yield (
-            f"Stride measures came from the {listed(sites, 20)}. Each was the median over a leg's "
-            "running strides, averaged over both legs where both were measured."
+            "Each was the median over a leg's running strides, averaged over both legs where both "
+            "were measured."
         )
 
 

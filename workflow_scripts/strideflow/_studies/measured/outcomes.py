@@ -8,7 +8,7 @@ from strideflow._core.body import Site
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.grouping import group_by
 from strideflow._core.types import SheetCells
-from strideflow._core.words import capitalised
+from strideflow._core.words import capitalised, joined
 from strideflow._evaluation.linear.design import Observation
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._gait.measures.summary import recording_value
@@ -17,7 +17,7 @@ from strideflow._studies.measured import facts, names
 
 
 def in_words(outcomes: Iterable[str], most: int = 30) -> str:
-    return listed((names.named(name).words for name in outcomes), most)
+    return joined((names.named(name).words for name in outcomes), most)
 
 
 @dataclass

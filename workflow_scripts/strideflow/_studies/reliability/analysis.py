@@ -35,7 +35,9 @@ def _strides_needed(name: str, outcomes: Outcomes, means: list[Observation]) -> 
         ).items()
         if site in sites
     ]
-    between = float(np.var([each.value for each in means], ddof=1))
+    by_repeat = group_by(means, lambda each: each.cell).values()
+    squares = sum(len(own) * float(np.var([each.value for each in own])) for own in by_repeat)
+    between = squares / (len(means) - len(by_repeat))
     return strides_needed(np.array(variances), between) if variances else None
 
 

@@ -23,7 +23,7 @@ from strideflow._studies.reliability.settings import ReliabilitySettings
 _GOOD_ICC = 0.75
 #: Of unchanged runners, this share passes the smallest detectable change.
 _BY_CHANCE = 0.05
-_MOST_NAMED_RUNNERS = 4
+_MOST_NAMED = 6
 
 
 def _draw_changes(axis: Axes, values: list[RunnerValue], repeats: list[str]) -> None:
@@ -37,9 +37,17 @@ def _draw_changes(axis: Axes, values: list[RunnerValue], repeats: list[str]) -> 
         )
         colour, alpha = (plots.COLOURS[1], 1) if runner in changed else (plots.COLOURS[0], 0.5)
         axis.plot(places, changes, "o-", ms=2.2, mew=0, lw=0.6, color=colour, alpha=alpha)
-        if runner in changed and len(changed) <= _MOST_NAMED_RUNNERS:
-            name = f" {plots.short(runner, 10)}"
-            axis.text(places[-1], changes[-1], name, va="center", color=colour, fontsize=6)
+    # More names than the highest and the lowest would overlap.
+    for furthest in (max, min):
+        row = furthest(values, key=lambda row: row["change"])
+        if row["exceeds"]:
+            place, name = (
+                (repeats.index(row["repeat"]), row["change"]),
+                plots.short(row["runner"], 10),
+            )
+            axis.annotate(
+                name, place, (3, -2), textcoords="offset points", color=plots.COLOURS[1], size=6
+            )
 
 
 class Report(MeasuredReport[ReliabilitySettings]):
@@ -66,7 +74,7 @@ class Report(MeasuredReport[ReliabilitySettings]):
         values, rows = self._outcome["values"], self._estimated
         runners = counted(len({row["runner"] for row in values}), "runner")
         lead = lead_of(
-            f"from one {words_of(self.settings['repeat'])} to another of {runners}",
+            f"in {runners}, from one {words_of(self.settings['repeat'])} to another",
             self.section.simulated,
         )
         if not rows:
@@ -83,8 +91,8 @@ class Report(MeasuredReport[ReliabilitySettings]):
         good = sum(row["ci_low"] >= _GOOD_ICC for row in rows)
         return (
             f"{lead}, the ICC ranges from {worst['icc']:.2f} for {self._words(worst)} to "
-            f"{best['icc']:.2f} for {self._words(best)}. Its interval lies above {_GOOD_ICC}, which is good, "
-            f"for {good} of {len(rows)}."
+            f"{best['icc']:.2f} for {self._words(best)}. For {good} of {len(rows)}, its whole interval "
+            f"counts as good ({_GOOD_ICC} or more)."
         )
 
     def _gauge(self) -> Gauge | None:
@@ -111,8 +119,8 @@ class Report(MeasuredReport[ReliabilitySettings]):
         if measures := dict.fromkeys(row["measure"] for row in shifted):
             section.warnings.append(
                 f"The runners shift together from one {words_of(repeat)} to another, in "
-                f"{in_words(measures)}. That lowers the ICC and widens the smallest detectable change. If "
-                "something was done in between, `compare` is the study for it."
+                f"{in_words(measures, _MOST_NAMED)}. That lowers the ICC and widens the smallest detectable "
+                "change. If something was done in between, `compare` is the study for it."
             )
 
     def _changes_plot(self, rows: list[MeasureRow]) -> plots.Plot:

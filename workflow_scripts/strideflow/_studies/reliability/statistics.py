@@ -18,6 +18,7 @@ from strideflow._core.types import Array, Span
 from strideflow._evaluation.intervals import TAIL
 from strideflow._evaluation.linear import FEWEST_RUNNERS
 from strideflow._evaluation.linear.design import Design, Observation
+from strideflow._gait.measures.summary import FEWEST_STRIDES
 
 #: Times the SEM: what the difference of two values stays within, in 95 % of unchanged runners.
 MDC_PER_SEM = 1.96 * math.sqrt(2)
@@ -109,7 +110,7 @@ def repeatability(observations: Sequence[Observation]) -> Repeatability | None:
 def strides_needed(stride_variances: Array, variance: float) -> int:
     """Of one leg, by the Spearman-Brown formula. Its use on a median, and the share, are our own.
 
-    `stride_variances` are those within recordings, and `variance` is that between their values.
+    `stride_variances` are those within recordings, and `variance` is that among runners at one repeat.
     """
     scatter = _OF_A_MEDIAN * float(np.mean(stride_variances))
-    return max(1, math.ceil(STABLE_SHARE / (1 - STABLE_SHARE) * scatter / variance))
+    return max(FEWEST_STRIDES, math.ceil(STABLE_SHARE / (1 - STABLE_SHARE) * scatter / variance))
