@@ -76,4 +76,4 @@ pictures: demo
 
 # Checks every interval, test and verdict on simulated cohorts; prints the table of docs/appendix.md.
 calibrate: $(READY)
-	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m calibration results/calibration.csv
+	OMP_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m calibration results/calibration.csv $(ONLY)

@@ -29,6 +29,8 @@ ROOT = Path(__file__).resolve().parents[1]
 FEET = ("left_foot", "right_foot")
 #: A study that runs in seconds.
 SMALL = {"trim_s": 0, "window_s": 4, "hop_s": 2, "models": ["recommended"]}
+#: Shrout and Fleiss's ratings (1979, table 2), of six targets by four judges.
+SIX_TARGETS = [[9, 2, 5, 8], [6, 1, 3, 2], [8, 4, 6, 8], [7, 1, 2, 6], [10, 5, 6, 9], [6, 2, 4, 7]]
 
 
 def public_data(name):

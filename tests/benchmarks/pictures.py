@@ -36,3 +36,11 @@ with tempfile.TemporaryDirectory() as name:
         save(page, "finding.png", "nav", ".notices")
     figure = folder / "shoes/results/compare/figures/each_runner.svg"
     (ROOT / "docs" / figure.name).write_bytes(figure.read_bytes())
+
+with tempfile.TemporaryDirectory() as name:
+    print(tutorial.follow(Path(name), tutorial.BY_SPEED))
+    results = Path(name, "by-speed/results/compare")
+    print((results / "table.csv").read_text("utf-8-sig"))
+    (ROOT / "docs/shoe_by_speed.svg").write_bytes(
+        (results / "figures/each_runner.svg").read_bytes()
+    )

@@ -198,9 +198,12 @@ for study, protocol in (
     relied_on = table(results / "measures", f"{study}/importance.csv").query("ci_low > 0")
     print(relied_on[["part", "name", "drop", "ci_low", "ci_high"]].round(2))
 
-run(results / "speeds", "rbds", "compare", {"compare": {"label": "speed_m_s"}})
+studies = {"compare": {"label": "speed_m_s"}, "agreement": {"measures": ["contact_time_s"]}}
+for study in studies:
+    run(results / "speeds", "rbds", study, studies)
 speeds = table(results / "speeds", "compare/measures.csv")
 print(speeds[speeds.measure == "contact_time_s"].iloc[:, :11].round(4).to_string())
+print((results / "speeds/results/agreement/table.csv").read_text("utf-8-sig"))
 for deal in DEALS:
     found = false_findings(results / "speeds", deal, DEALINGS)
     print(f"compare, labels dealt {deal.__name__}: {found} of {DEALINGS} deals find anything")

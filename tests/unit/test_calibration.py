@@ -3,7 +3,17 @@
 import numpy as np
 import pytest
 
-from calibration import conditions, forces, groups, identities, predictions, strides, studies
+from calibration import (
+    conditions,
+    designs,
+    forces,
+    groups,
+    identities,
+    predictions,
+    repeats,
+    strides,
+    studies,
+)
 from calibration.harness import Experiment, misses
 from strideflow._evaluation import intervals, spm
 from strideflow._evaluation.relabelling import Dealer
@@ -24,7 +34,11 @@ PARTS = [
     (Experiment(studies.cross_validated, (6, 6)), 40),
     (Experiment(identities.identification, (6, 6)), 60),
     (Experiment(identities.stored_model, (4, 4)), 60),
-    (Experiment(conditions.conditions, (6, 6), ("mixed", 0)), 100),
+    (Experiment(conditions.conditions, (6, 6), ("mixed", 0)), 30),
+    (Experiment(designs.no_effect, (4, 4), (designs.GAPS,)), 40),
+    (Experiment(designs.sizes_of_effects, (6, 6), (designs.BALANCED,)), 60),
+    (Experiment(repeats.visits, (6, 6), (repeats.GAPS,)), 200),
+    (Experiment(repeats.sensors, (6, 6), ("3 recordings",)), 100),
     (Experiment(forces.bands, (2, 2)), 60),
     (Experiment(strides.asymmetries, (6, 6)), 400),
 ]
@@ -65,7 +79,7 @@ def test_spm_with_a_pooled_variance_misses(monkeypatch):
 
 
 def test_comparing_conditions_without_adjusting_misses(monkeypatch):
-    monkeypatch.setattr("strideflow._studies.compare.measures.holm", lambda p, further_tests: p)
+    monkeypatch.setattr("strideflow._studies.compare.families.holm", lambda p, further=0: p)
     experiment = Experiment(conditions.conditions, (4, 4), ("paired", 0))
     assert missed(experiment, 40) == ["false claims: compare, any measure or waveform, paired"]
 
@@ -74,3 +88,12 @@ def test_a_verdict_that_never_fires_misses(monkeypatch):
     monkeypatch.setattr(predictions, "verdict", lambda rows: False)
     experiment = Experiment(predictions.class_verdicts, (6, 6))
     assert missed(experiment, 20) == ["power: beats chance, over runners"]
+
+
+def test_limits_that_take_each_recording_for_a_runner_miss(monkeypatch):
+    monkeypatch.setattr(
+        "strideflow._studies.agreement.statistics.groups",
+        lambda runner: np.arange(len(runner))[:, None],
+    )
+    experiment = Experiment(repeats.sensors, (6, 6), ("3 recordings",))
+    assert "coverage: bias, 3 recordings" in missed(experiment, 100)

@@ -1,94 +1,56 @@
-"""The compare study's designs and tests, against SciPy and closed forms."""
+"""The compare study: its values, its warning about speed, and its waveforms."""
 
 import numpy as np
 import pytest
 from scipy import stats
 from scipy.spatial.transform import Rotation
-from strideflow._studies.compare.design import Membership, memberships
-from strideflow._studies.compare.statistics import difference, holm
 
+from strideflow._core.samples import Samples, SampleTable
+from strideflow._evaluation.spm import Contrast, spm_test
 from strideflow._prepare.cut import Unusable
 from strideflow._project.config import preset_of
 from strideflow._project.registry import STUDIES
+from strideflow._studies.compare.analysis import compare
 from strideflow._studies.compare.bouts import cut_bouts
+from strideflow._studies.compare.channels import timed_by
+from strideflow._studies.compare.curves import waveform_contrasts
 from strideflow._studies.compare.figures import each_runner
-from strideflow._studies.compare.measures import measure_rows, runner_values, runners_on_other_feet
 from strideflow._studies.compare.speed import speed_warnings
-from support import FEET, as_recording, cut_request, indexed, mixed_trial, trial
+from support import FEET, as_recording, asked, cut_request, indexed, mixed_trial, trial
 
 SETTINGS = preset_of(STUDIES["compare"], "quick")
 A, B = np.random.default_rng(0).normal([[10], [11]], [[1], [2]], (2, 12))
-
-
-def named(values, prefix="r"):
-    return {f"{prefix}{at}": value for at, value in enumerate(values)}
-
-
-def assert_like(found, expected):
-    assert found.p == pytest.approx(expected.pvalue)
-    assert (found.ci_low, found.ci_high) == pytest.approx(tuple(expected.confidence_interval()))
-
-
-def test_the_same_runners_get_a_paired_test():
-    found = difference(named(A), named(B))
-    assert_like(found, stats.ttest_rel(B, A))
-    assert found.runners == 12
-    pooled_sd = np.sqrt((A.var(ddof=1) + B.var(ddof=1)) / 2)
-    assert found.effect_size == pytest.approx((B - A).mean() / pooled_sd)
-
-
-def test_other_runners_get_welchs_test():
-    found = difference(named(A[:5]), named(B, "s"))
-    assert_like(found, stats.ttest_ind(B, A[:5], equal_var=False))
-    assert found.runners == 17
-
-
-def test_a_mixed_design_weights_its_two_parts_by_their_precision():
-    found = difference(named(A[:6]) | named(A[6:], "a"), named(B[:6]) | named(B[6:], "b"))
-    changes = [(B - A)[:6].mean(), B[6:].mean() - A[6:].mean()]
-    errors = [stats.sem((B - A)[:6]), np.hypot(stats.sem(A[6:]), stats.sem(B[6:]))]
-    expected = np.average(changes, weights=np.power(errors, -2))
-    assert found.mean_b - found.mean_a == pytest.approx(expected)
-    assert (found.ci_low + found.ci_high) / 2 == pytest.approx(expected)
-    assert found.runners == 18
-
-
-def test_one_unusual_runner_in_one_group_does_not_move_a_paired_result():
-    assert difference(named(A) | {"walker": 1000}, named(B)) == difference(named(A), named(B))
-
-
-def test_too_few_pairs_count_once_each():
-    members = Membership(["p", "q"], list("abcde"), list("xy")).tested()
-    assert members == ([], list("abcde"), list("xypq"))
-
-
-@pytest.mark.parametrize(("a", "b"), [([1, 2], [2, 4]), ([1, 2, 3], [1.1, 2.1, 3.1])])
-def test_too_few_or_unvarying_changes_are_described_and_not_tested(a, b):
-    found = difference(named(a), named(b))
-    assert np.isnan([found.p, found.ci_low, found.effect_size]).all()
-    assert found.mean_b - found.mean_a == pytest.approx(np.mean(b) - np.mean(a))
-
-
-def test_holm_counts_further_tests_and_skips_the_untested():
-    adjusted = holm(np.array([0.03, np.nan, 0.01, 0.011, 0.6]), further_tests=2)
-    np.testing.assert_allclose(adjusted, [0.12, np.nan, 0.06, 0.06, 1])
+MEASURE = "contact_time_s"
 
 
 def recording(runner, label, **medians):
-    facts = {f"contact_time_s@{site}": value for site, value in medians.items()}
+    facts = {f"{MEASURE}@{site}": value for site, value in medians.items()}
     return indexed(runner, label, facts)
 
 
+def of_cohort(cohort):
+    return asked({str(at): each for at, each in enumerate(cohort)})
+
+
 def test_groups_come_in_their_natural_order():
-    cohort = [recording("r", label, left=1) for label in ("10", "2.5", "9")]
-    assert list(memberships(cohort)) == [("2.5", "9"), ("2.5", "10"), ("9", "10")]
+    question, _ = of_cohort([recording("r", label, left=1) for label in ("10", "2.5", "9")])
+    assert [pair[1:3] for pair in question.pairs()] == [("2.5", "9"), ("2.5", "10"), ("9", "10")]
 
 
 def test_a_foot_that_is_withheld_in_one_condition_does_not_fake_a_change():
     cohort = [recording("r", "a", left=0.22, right=0.26), recording("r", "b", left=0.22)]
-    assert [row["value"] for row in runner_values(cohort)] == [0.22, 0.22]
-    assert runners_on_other_feet(cohort) == []
-    assert runners_on_other_feet([recording("r", "a", right=0.26), cohort[1]]) == ["r"]
+    _, outcomes = of_cohort(cohort)
+    assert list(outcomes.values(MEASURE).values()) == [0.22, 0.22]
+    assert outcomes.runners_on_other_feet([MEASURE]) == []
+    _, outcomes = of_cohort([recording("r", "a", right=0.26), cohort[1]])
+    assert outcomes.runners_on_other_feet([MEASURE]) == ["r"]
+
+
+def test_one_measure_is_never_taken_from_two_segments():
+    cohort = [recording("r", "a", left_foot=1), recording("s", "a", right_foot=2)]
+    _, outcomes = of_cohort([*cohort, recording("t", "a", sacrum=3)])
+    assert outcomes.values(MEASURE) == {"0": 1, "1": 2}
+    assert "of 2 come from another part of the body" in next(outcomes.warnings([], True))
 
 
 def test_repeating_recordings_adds_no_evidence():
@@ -97,11 +59,17 @@ def test_repeating_recordings_adds_no_evidence():
         for at in range(12)
         for label, values in (("a", A), ("b", B))
     ]
-    once, tenfold = (
-        measure_rows(each, list(runner_values(each)), 0.05, 0) for each in (cohort, 10 * cohort)
-    )
-    assert once == tenfold
-    assert once[0]["p"] == pytest.approx(stats.ttest_rel(A, B).pvalue, rel=1e-4)
+    once, tenfold = (compare(*of_cohort(each), {}) for each in (cohort, 10 * cohort))
+    assert (once["pairs"][0]["p"], once["pairs"][0]["df"]) == (tenfold["pairs"][0]["p"], 11)
+    expected = stats.ttest_rel(A, B)
+    (effect,) = once["effects"]
+    assert (effect["f"], effect["p"]) == pytest.approx((expected.statistic**2, expected.pvalue))
+    assert effect["p_adjusted"] == once["pairs"][0]["p_adjusted"]
+
+
+def warnings_of_speed(recordings, cells, **keys):
+    question, outcomes = asked(recordings, cells, **keys)
+    return list(speed_warnings(question, "group", outcomes))
 
 
 @pytest.mark.parametrize(
@@ -120,7 +88,7 @@ def test_speed_comes_from_the_sheet_or_else_from_the_feet(sheet, measured, said)
             facts = {"stride_speed_m_s@foot": measured[at]} if measured else {}
             recordings[runner + label] = indexed(runner, label, facts)
             cells[runner + label] = {"speed_m_s": str(sheet[at])} if sheet else {}
-    warnings = list(speed_warnings(recordings, cells))
+    warnings = warnings_of_speed(recordings, cells)
     assert [said in warning for warning in warnings] == ([True] if said else [])
 
 
@@ -131,15 +99,58 @@ def test_runners_in_both_groups_do_not_hide_the_others_speeds():
     ]
     recordings = {runner + label: indexed(runner, label) for runner, label, _ in cases}
     cells = {runner + label: {"speed_m_s": str(speed)} for runner, label, speed in cases}
-    assert "33\u00a0% faster" in next(speed_warnings(recordings, cells))
+    assert "33\u00a0% faster" in warnings_of_speed(recordings, cells)[0]
+
+
+def missing_fast_trials():
+    """Half of eight runners did not run fast in b."""
+    cases = [(runner, label, speed) for runner in range(8) for label in "ab" for speed in (2, 4)]
+    cases = [case for case in cases if case[1:] != ("b", 4) or case[0] < 4]
+    facts = {timed_by("foot"): "foot"}
+    recordings = {str(case): indexed(str(case[0]), case[1], facts) for case in cases}
+    return recordings, {str(case): {"speed_m_s": str(case[2])} for case in cases}
+
+
+def test_missing_fast_trials_do_not_make_a_shoe_slow():
+    assert warnings_of_speed(*missing_fast_trials())
+    assert warnings_of_speed(*missing_fast_trials(), label=["group", "speed_m_s"]) == []
+
+
+def test_nor_do_they_change_its_waveform():
+    recordings, cells = missing_fast_trials()
+    question, _ = asked(recordings, cells, label=["group", "speed_m_s"])
+    runners, ones = np.array([each.runner for each in recordings.values()]), np.ones(len(cells))
+    table = SampleTable(
+        runner=runners, recording=np.array(list(cells)), start_s=0 * ones, end_s=ones
+    )
+    curves = np.array([np.full((1, 101), float(each["speed_m_s"])) for each in cells.values()])
+    bouts = Samples.of(curves, ["foot_acc_r"], 0, table)
+    of_group, of_speed = (
+        each.contrast.contrast for each in waveform_contrasts(question, recordings, "", bouts)
+    )
+    np.testing.assert_allclose(of_group.second, of_group.first)
+    np.testing.assert_allclose(of_speed.second - of_speed.first, 2)
+
+
+def test_the_t_curve_is_that_of_scipy_and_passes_its_threshold_where_a_phase_counts():
+    first, second = np.random.default_rng(0).normal(size=(2, 10, 101))
+    second[:, 40:60] += 5
+    found = spm_test(Contrast(first, second, paired=True), 0.05, tests=12)
+    assert found["t"] == pytest.approx(stats.ttest_rel(second, first).statistic, abs=1e-3)
+    assert found["critical_t"] < found["critical_t_adjusted"] < max(found["t"])
+    for phase in found["phases"]:
+        peak = np.abs(
+            found["t"][round(phase["from_percent"]) : round(phase["to_percent"]) + 1]
+        ).max()
+        assert phase["significant"] == (peak > found["critical_t_adjusted"])
 
 
 def test_a_mixed_design_is_drawn_without_means_that_could_point_the_other_way():
     cohort = [recording(runner, label, left=1) for runner in "pq" for label in "ab"]
     for recordings, mean in ((cohort, 1), (cohort[1:], None)):
-        assert {
-            row["group_mean"] for row in each_runner(list(runner_values(recordings)), set()).rows
-        } == {mean}
+        question, outcomes = of_cohort(recordings)
+        plot = each_runner(question, compare(question, outcomes, {})["values"], set())
+        assert {row["group_mean"] for row in plot.rows} == {mean}
 
 
 def cut(sensors, rate_hz=200, **changes):
@@ -147,12 +158,37 @@ def cut(sensors, rate_hz=200, **changes):
     return cut_bouts(cut_request(as_recording(sensors, rate_hz), False, settings), settings)
 
 
-def test_a_sensor_that_is_mounted_anew_gives_the_same_waveforms():
-    signal = trial().sensor("left_foot", 200)
+@pytest.mark.parametrize("site", ["left_foot", "right_shank", "sacrum"])
+def test_a_sensor_that_is_mounted_anew_gives_the_same_waveforms(site):
+    signal = trial().sensor(site, 200)
     turn = Rotation.from_rotvec([1, 2, 0.5]).as_matrix()
     turned = (turn @ signal.reshape(2, 3, -1)).reshape(6, -1)
-    first, second = (cut({"left_foot": values}).views[""].values for values in (signal, turned))
-    np.testing.assert_allclose(first, second, atol=0.05)
+    first, second = (cut({site: values}).views[""] for values in (signal, turned))
+    np.testing.assert_allclose(first.values, second.values, atol=0.05)
+    for kind, curves in first.arrays.items():
+        assert np.isfinite(curves).all()
+        np.testing.assert_allclose(curves, second.arrays[kind], atol=0.2)
+
+
+@pytest.mark.parametrize("site", FEET)
+def test_a_foots_axes_are_forward_left_and_up(site):
+    """A heel striker brakes, slaps the toes down, stands on them, and lifts the heel."""
+    view = cut({site: trial(style="heel_strike").sensor(site, 200)}).views[""]
+    (forward, _, up), (roll, pitch, _) = view.arrays["stance_axes"][0]
+    assert forward[0] < -10
+    assert up[45] == pytest.approx(9.8, abs=1)
+    assert min(pitch[8], pitch[95]) > 100 > abs(pitch[45])
+    # Each rolls inwards.
+    assert roll[:30].mean() * (1 if site == "left_foot" else -1) > 20
+
+
+def test_a_shank_without_a_gyroscope_gives_only_its_long_axis():
+    view = cut({"left_shank": trial().sensor("left_shank", 200)[:3]}).views[""]
+    assert np.isfinite(view.arrays["stance_axes"][0, 0]).all(axis=1).tolist() == [
+        False,
+        False,
+        True,
+    ]
 
 
 def test_each_foot_is_timed_by_its_own_contacts():
@@ -174,7 +210,7 @@ def test_a_foot_with_fewer_strides_counts_as_much():
     cohort = [
         indexed("r", label, each.facts) for label, each in zip("ab", (whole, halved), strict=True)
     ]
-    a, b = (row["value"] for row in runner_values(cohort) if row["measure"] == "strike_angle_deg")
+    a, b = of_cohort(cohort)[1].values("strike_angle_deg").values()
     assert a == pytest.approx(b, abs=1)
 
 
@@ -198,3 +234,24 @@ def test_a_recording_without_a_foot_is_cut_at_its_best_sensor_unless_another_is_
         assert f"cadence_steps_min@{site}" in cut(sensors).facts
         with pytest.raises(Unusable, match="no left_shank sensor"):
             cut(sensors, stride_site="left_shank")
+
+
+def test_each_measure_comes_from_the_best_sensor_that_gives_it_or_from_the_one_named():
+    run = trial()
+    sensors = {site: run.sensor(site, 200) for site in ("left_foot", "left_shank", "sacrum")}
+    _, outcomes = of_cohort([indexed("r", "a", cut(sensors).facts)])
+    sites = {
+        MEASURE: "left_foot",
+        "vertical_oscillation_m": "sacrum",
+        f"{MEASURE}@sacrum": "sacrum",
+        f"{MEASURE}@shank": "left_shank",
+    }
+    assert {name: " ".join(outcomes.medians(name)["0"]) for name in sites} == sites
+    assert "vertical_oscillation_m@sacrum" not in cut(sensors, sites=["left_foot"]).facts
+
+
+def test_a_study_of_the_sheets_alone_does_without_strides():
+    standing = {"left_foot": mixed_trial("left_foot", 200, (10, 1, 1, 1))[:, :2000]}
+    assert "Only its cells" in cut(standing, measures=["vo2"]).notes[0]
+    with pytest.raises(Unusable, match="fewer than 5"):
+        cut(standing, measures=["vo2", MEASURE])

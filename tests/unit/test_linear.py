@@ -65,10 +65,8 @@ def test_a_balanced_design_gives_the_f_and_the_corrected_p_of_afex(case):
 def test_any_other_design_gives_the_f_and_the_freedom_of_lmertest(case):
     for found, expected in effects_beside_r(case):
         assert found.f == pytest.approx(expected.f, rel=1e-3)
-        # For several contrasts at once, the freedom depends a little on how they are coded.
-        leeway = 2e-3 if found.freedom == 1 else 0.015
-        assert found.error_freedom == pytest.approx(expected.df_error, rel=leeway)
-        assert np.log(found.p_uncorrected) == pytest.approx(np.log(expected.p), rel=leeway)
+        assert found.error_freedom == pytest.approx(expected.df_error, rel=1e-3)
+        assert np.log(found.p_uncorrected) == pytest.approx(np.log(expected.p), rel=1e-3)
 
 
 def test_equal_repeats_are_averaged_as_statsmodels_does():

@@ -162,7 +162,7 @@ def test_presets_fit_the_schema_and_only_quick_departs(study):
     assert resolved({"recordings": "r", "studies": {study: quick}})["studies"][study] == quick
     assert departures(STUDIES[study], paper, STUDIES[study].models.values()) == []
     assert bool(departures(STUDIES[study], quick, STUDIES[study].models.values())) == (
-        study not in ("experience", "compare")
+        study != "experience" and bool(STUDIES[study].models)
     )
 
 

@@ -7,6 +7,7 @@ from scipy import stats
 import strideflow
 from browsing import assert_in_words, assert_nothing_clipped
 from dealing import DEALS, false_findings
+from strideflow._core.files import read_json
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._simulate.files import write_sensors
 from support import FEET, command, public_data, snakemake, table, trial, write_project
@@ -19,9 +20,13 @@ COLUMNS = (
 @pytest.fixture(scope="module")
 def rbds(tmp_path_factory):
     folder, data = tmp_path_factory.mktemp("rbds"), public_data("rbds")
-    rows = pd.read_csv(data / "recordings.csv", dtype=str).query("file.str.startswith('imu')")
+    rows = pd.read_csv(data / "recordings.csv", dtype=str)
     rows = rows.assign(file=[str(data / file) for file in rows.file]).to_dict("records")
-    snakemake(write_project(folder, rows, {"compare": {"label": "speed_m_s", "sites": list(FEET)}}))
+    studies = {
+        "compare": {"label": "speed_m_s", "sites": list(FEET)},
+        "agreement": {"reference": "force", "measures": ["contact_time_s"]},
+    }
+    snakemake(write_project(folder, rows, studies))
     return folder
 
 
@@ -46,6 +51,31 @@ def test_real_runners_have_shorter_contacts_at_higher_speed(rbds):
         assert (row.ci_high < 0, row.p_adjusted < 0.001, row.runners) == (True, True, 20)
     assert table(rbds, "compare/spm.csv").significant.any()
     assert "confounded with speed" not in (rbds / "results/report.html").read_text()
+
+
+def test_the_finding_is_not_that_speed_rose_with_speed(rbds):
+    sentence = read_json(rbds / "results/compare/work/section.json")["sentence"]
+    assert "Clearest" in sentence
+    assert "stride speed" not in sentence
+    assert table(rbds, "compare/effects.csv").set_index("measure").significant["stride_speed_m_s"]
+
+
+def test_foot_shank_and_sacrum_get_limits_against_the_real_plate(rbds):
+    """The truth is the data set's own contacts, on each sensor's side."""
+    found = table(rbds, "agreement/measures.csv").set_index("site")
+    assert set(found.index) == {*FEET, "left_shank", "right_shank", "sacrum"}
+    assert set(found.runners) == {20}
+    contacts = pd.read_csv(public_data("rbds") / "contacts.csv").eval(
+        "stance = toe_off_s - contact_s"
+    )
+    truth = contacts.groupby(["recording", "side"]).stance.median()
+    own = table(rbds, "strides/sites.csv").query("measure == 'contact_time_s'")
+    for site, row in found.iterrows():
+        values = own[own.site == site].set_index(["recording", "side"]).value
+        errors = (values - truth).dropna().groupby("recording").mean()
+        assert row.bias == pytest.approx(errors.mean(), abs=0.002)
+        assert (row.loa_high - row.loa_low) / 3.92 == pytest.approx(errors.std(), rel=0.15)
+        assert errors.between(row.loa_low, row.loa_high).mean() >= 0.88
 
 
 def test_the_stride_table_and_the_comparison_give_a_recording_the_same_value(rbds):
@@ -81,11 +111,11 @@ def test_a_mixed_design_with_faster_runs_in_one_shoe_and_names_in_japanese(tmp_p
     cases = [(f"走者{at}", old, 3, {"order": 1}) for at in range(6)]
     cases += [(f"走者{at}", new, 3.6, {"order": 2}) for at in range(1, 7)]
     output = command("run", shoes(tmp_path, cases), "--cores", "2")
-    assert "In a mixed comparison of 5 of 7 runners" in output
+    assert "In a mixed comparison of 7 runners" in output
     assert "confounded with speed" in output
     assert "confounded with `order`" in output
     found = table(tmp_path, "compare/measures.csv")
-    assert (set(found.design), set(found.runners)) == ({"mixed"}, {5})
+    assert (set(found.design), set(found.runners)) == ({"mixed"}, {7})
     assert found.group_b[0] == f"'{new}"
     assert "新しい靴" in (tmp_path / "results/compare/figures/each_runner.svg").read_text()
     page = open_page(tmp_path / "results/report.html")

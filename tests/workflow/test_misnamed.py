@@ -50,8 +50,8 @@ def test_a_model_is_neither_trained_nor_tested_on_them_and_the_report_says_so(pr
 
 
 def test_compare_loses_only_what_rests_on_the_side(project):
-    runners = table(project[0], "compare/measures.csv").set_index("measure").runners
-    assert (runners["contact_time_s"], runners["eversion_range_deg"]) == (6, 4)
+    values = table(project[0], "compare/per_runner.csv").measure.value_counts()
+    assert (values["contact_time_s"], values["eversion_range_deg"]) == (12, 10)
 
 
 def test_trusted_names_bring_the_recordings_back(project, tmp_path):

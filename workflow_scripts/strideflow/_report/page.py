@@ -17,7 +17,7 @@ from strideflow._report.settings import PageAbout
 
 _PACKAGES = (
     "snakemake numpy scipy polars h5py scikit-learn torch torchvision xgboost xgboost-cpu optuna "
-    "tsfel spm1d soundfile matplotlib"
+    "tsfel spm1d statsmodels soundfile matplotlib"
 )
 
 

@@ -157,6 +157,14 @@ class Design:
         rows = self.contrasts(term, tuple(self.factors))
         return np.pad(rows, ((0, 0), (0, self.covariates.shape[1])))
 
+    def differences(self, term: Term) -> Array:
+        """The same hypothesis, as each level less the first."""
+        rows: Array = np.ones((1, 1))
+        for factor, levels in self.levels.items():
+            each = np.eye(len(levels))
+            rows = np.kron(rows, each[1:] - each[0] if factor in term else each.mean(axis=0))
+        return np.pad(rows, ((0, 0), (0, self.covariates.shape[1])))
+
     def mean_weights(self, levels: Mapping[str, str]) -> Array:
         """On the columns of `matrix`: the mean of the cells that have these levels."""
         named = (dict(zip(self.factors, cell, strict=True)) for cell in self.cells)

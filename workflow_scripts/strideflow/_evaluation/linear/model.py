@@ -126,7 +126,8 @@ class Model:
             return None
         within = tuple(factor for factor in term if factor in self.design.within)
         ratio = self._robust.covariance_ratio(self.design.hypothesis(within))
-        return FTest(*self._mixed.f_test(self.design.hypothesis(term)), box_epsilon(ratio))
+        # Satterthwaite's freedom depends a little on the contrasts' coding. This is lmerTest's.
+        return FTest(*self._mixed.f_test(self.design.differences(term)), box_epsilon(ratio))
 
     def _p_with_unequal_variances(self, term: Term, test: FTest) -> float:
         """After the ANOVA-type statistic of Brunner et al. 1997, with the smallest group's freedom."""

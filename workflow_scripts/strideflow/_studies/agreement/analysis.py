@@ -36,8 +36,8 @@ def _is_wanted(measure: str, site: str, settings: QuestionSettings) -> bool:
     if named := settings.get("measures"):
         places = (at for name, at in map(names.parts_of, named) if name == measure)
         return any(not at or names.sites_meant(at, [site]) for at in places)
-    is_alike = Site(site).segment == names.as_site(settings["reference"]).segment
-    return is_alike or Need.IMPACT not in MEASURES[measure].needs
+    reference = names.as_site(settings["reference"])
+    return Site(site).segment == reference.segment or Need.IMPACT not in MEASURES[measure].needs
 
 
 def _pairs(

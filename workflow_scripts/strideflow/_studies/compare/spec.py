@@ -9,7 +9,6 @@ from strideflow._studies.compare import estimability
 from strideflow._studies.compare.question import Question
 from strideflow._studies.compare.settings import MOST_FACTORS, AnalysisSettings, CompareSettings
 from strideflow._studies.entries import AnalysisEntry, SampleEntry
-from strideflow._studies.measured.facts import SEGMENT
 from strideflow._studies.measured.settings import MedianSettings
 from strideflow._studies.measured.spec import (
     PAPER_FILES,
@@ -27,13 +26,7 @@ class Spec(MeasuredSpec[CompareSettings]):
     title = "Conditions compared"
     asks = "do the measures differ between conditions?"
     settings_type = CompareSettings
-    samples = SampleEntry(
-        ".bouts:cut_bouts",
-        MedianSettings,
-        "strides",
-        shared_facts=(SEGMENT,),
-        reads_every_site=True,
-    )
+    samples = SampleEntry(".bouts:cut_bouts", MedianSettings, "strides", reads_every_site=True)
     analysis = AnalysisEntry(
         ".analysis:compare_conditions",
         {name: f"{name}.csv" for name in _TABLES} | PAPER_FILES,

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 
 #: The slowest rate among the sensors that strides were found with.
 RATE = "rate_hz"
-#: Where those sensors were. Two segments give one measure with different errors, so none are mixed.
-SEGMENT = "stride_segment"
 #: Between a measure and its site, also in a config.
 AT = "@"
 #: The kinds of figure: the median of the best sensors, and that of any sensor.

@@ -105,7 +105,6 @@ class Trial:
 
     def noted(self) -> dict[str, str | float]:
         noted: dict[str, str | float] = {facts.RATE: self.rate_hz}
-        noted[facts.SEGMENT] = str(self.sites[0].segment)
         best = measure_sites(self.recording, self.sites)
         allowed = [*self.sites, *(self.settings.get("sites") or self.rows)]
         for site, rows in self.rows.items():
@@ -124,6 +123,6 @@ def cut_if_needed(cut: Callable[[], Cut], settings: MedianSettings) -> Cut:
         wanted = settings.get("measures")
         if not wanted or any(map(names.is_of_strides, wanted)):
             raise
-        empty = plain_cut([], [], {facts.SEGMENT: ""})
+        empty = plain_cut([], [], {})
         empty.notes.append(f"Only its cells in the sheets are used. {reason}")
         return empty

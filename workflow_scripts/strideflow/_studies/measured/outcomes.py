@@ -31,7 +31,10 @@ class Outcomes:
         return self.sheets[recording]["runner"]
 
     def medians(self, name: str) -> dict[str, dict[str, float]]:
-        """Of a stride measure, by recording and site. Only its commonest segment counts."""
+        """Of a stride measure, by recording and site. Only its commonest segment counts.
+
+        Two segments give one measure with different errors, so none are mixed.
+        """
         measure, site = names.parts_of(name)
         kind = facts.ANY if site else facts.BEST
         found = {
@@ -105,6 +108,15 @@ class Outcomes:
         )
         return sorted({runner for case in cases for runner, sites in case.items() if not sites})
 
+    def _from_other_segments(self, wanted: Sequence[str]) -> list[str]:
+        """The recordings that have some measure, but not from the segment that counts."""
+        kept = {name: self.medians(name) for name in wanted if name in MEASURES}
+        return [
+            key
+            for key, each in self.recordings.items()
+            if any(facts.by_site(name, each.facts) and key not in kept[name] for name in kept)
+        ]
+
     def warnings(self, named: Sequence[str], are_all_taken: bool) -> Iterator[str]:
         """About what is missing, of the outcomes that the config names and perhaps of all measures."""
         wanted = list(dict.fromkeys([*named, *(MEASURES if are_all_taken else ())]))
@@ -112,6 +124,12 @@ class Outcomes:
             yield (
                 f"The recordings of {listed(runners)} have no sensor in common for some measures. A "
                 "difference may be one between the feet, or between the sensors' places."
+            )
+        if others := self._from_other_segments(wanted):
+            yield (
+                f"Some measures of {listed(others)} come from another part of the body than in most "
+                "recordings. Those do not compare, and are left out. To keep them, set `stride_site` to "
+                "a sensor that all have."
             )
         counts = {name: len(self.values(name)) for name in wanted}
         yield from (self._why_absent(name) for name in named if not counts[name])

@@ -13,7 +13,6 @@ from strideflow._core.words import counted
 from strideflow._evaluation.linear import FEWEST_RUNNERS
 from strideflow._studies.entries import AnalysisEntry, SampleEntry
 from strideflow._studies.measured import names
-from strideflow._studies.measured.facts import SEGMENT
 from strideflow._studies.measured.settings import MedianSettings
 from strideflow._studies.measured.spec import (
     MOST_LEVELS,
@@ -92,9 +91,7 @@ class Spec(MeasuredSpec[ReliabilitySettings]):
     asks = "are the measures repeatable?"
     settings_type = ReliabilitySettings
     label_key = "repeat"
-    samples = SampleEntry(
-        ".scatter:cut_medians", MedianSettings, None, shared_facts=(SEGMENT,), reads_every_site=True
-    )
+    samples = SampleEntry(".scatter:cut_medians", MedianSettings, None, reads_every_site=True)
     analysis = AnalysisEntry(
         ".analysis:assess_reliability",
         {"measures": "measures.csv", "changes": "changes.csv"} | PAPER_FILES,
