@@ -40,6 +40,7 @@ def sheet(runners=6, shoe_effect=0):
         }
         cells |= {"mass_kg": 60 + runner, "mass_g": 1000 * (60 + runner), "belt": 2 + int(pace)}
         cells |= {"sex": "mf"[runner % 2], "note": "ok", "day": f"{runner}{shoe}"}
+        cells["when"] = {"a": "pre", "b": "post"}[shoe]
         amounts = rng.normal(40 + runner, 1, 3) + np.array(
             [shoe_effect * (shoe == "b"), int(pace) * 5, 0]
         )
@@ -123,6 +124,41 @@ def test_a_condition_that_nobody_ran_is_named(tmp_path):
     assert "b with 3 has 0 runners" in refusal(tmp_path, rows, compare={"label": BOTH})
 
 
+@pytest.mark.parametrize(
+    ("is_filled", "said"),
+    [
+        (lambda row: row["shoe"] == "a", "fewer than two levels of `shoe` have `vo2`"),
+        (lambda row: row["pace"] < "3" or row["runner"] < "r2", "too few runners have `vo2`"),
+    ],
+)
+def test_only_filled_cells_count(tmp_path, is_filled, said):
+    rows = [row | {"vo2": row["vo2"] if is_filled(row) else ""} for row in sheet()]
+    assert said in refusal(tmp_path, rows, compare={"label": BOTH, "measures": ["vo2"]})
+
+
+def test_a_level_at_which_nothing_was_measured_is_done_without_and_named(tmp_path):
+    rows = [{key: row[key] for key in row if (key, row["pace"]) != ("vo2", "3")} for row in sheet()]
+    assert refusal(tmp_path, rows, compare={"label": BOTH, "measures": ["vo2"]}) is None
+    outcome, _, warnings = compared(rows, measures=["vo2"])
+    assert [row["df"] for row in outcome["effects"]] == [1, 1, 1]
+    assert "Vo2: no value for pace 3" in warnings[1]
+
+
+def test_covariates_may_not_use_up_the_runners(tmp_path):
+    rows = [
+        row | {f"own{at}": int(row["runner"][1]) ** at for at in range(1, 5)} for row in sheet()
+    ]
+    keys = {"label": "sex", "covariates": [f"own{at}" for at in range(1, 5)]}
+    assert "takes 7, and the study has 6" in refusal(tmp_path, rows, compare=keys)
+
+
+def test_one_runner_in_two_groups_is_named(tmp_path):
+    rows = sheet(8)
+    rows[0]["sex"] = "f"
+    (notice,) = planned(tmp_path, rows, compare={"label": ["sex", "shoe"]}).notices
+    assert "Only r0 had several values of `sex`" in notice
+
+
 def test_an_empty_cell_of_any_factor_leaves_only_its_recording_out(tmp_path):
     rows = sheet()
     rows[0]["pace"] = ""
@@ -197,6 +233,17 @@ def test_no_difference_is_said_only_within_the_stated_bound(smallest, is_equival
     assert ("under the smallest that matters" in sentence) == is_equivalent
     assert ("may still exist" in sentence) != is_equivalent
     assert (row["runners_needed"] < 12) == is_equivalent
+
+
+def test_an_average_that_hides_a_crossing_is_not_called_the_same():
+    rows = [
+        row | {"calm": row["calm"] + 3 * (row["shoe"] == "b") * (int(row["pace"]) - 2)}
+        for row in sheet(12)
+    ]
+    outcome, sentence, _ = compared(rows, measures=["calm"], smallest_difference={"calm": 1.5})
+    assert outcome["pairs"][0]["equivalent"]
+    assert "interact" in sentence
+    assert "under the smallest" not in sentence
 
 
 def test_a_covariate_takes_away_the_effect_that_it_carries():
@@ -296,6 +343,12 @@ def test_every_source_that_a_methods_text_cites_has_its_reference():
         ({"shoe": "shoe", "colour": "colour", "pace": "pace"}, False, {"compare": {"label": BOTH}}),
         ({"visit": "shoe"}, False, {"reliability": {"repeat": "visit"}}),
         ({"visit": "sex"}, False, {}),
+        ({"sex": "sex", "visit": "when"}, False, {"compare": {"label": ["visit", "sex"]}}),
+        (
+            {"sex": "sex", "visit": "shoe"},
+            False,
+            {"compare": {"label": ["sex"]}, "reliability": {"repeat": "visit"}},
+        ),
         (
             {"visit": "shoe", "pace": "pace"},
             False,

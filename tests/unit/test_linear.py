@@ -204,3 +204,19 @@ def test_half_an_sd_needs_cohens_number_of_runners(groups, expected):
 def test_holm_counts_further_tests_and_skips_the_untested():
     adjusted = holm(np.array([0.03, np.nan, 0.01, 0.011, 0.6]), further_tests=2)
     np.testing.assert_allclose(adjusted, [0.12, np.nan, 0.06, 0.06, 1])
+
+
+def test_a_conditions_value_beside_each_recording_takes_their_mean_covariate():
+    copied = VALUES.assign(y=VALUES.groupby(["runner", "shoe", "pace"]).y.transform("first"))
+    once = copied.groupby(["runner", "shoe", "pace"], as_index=False)[["y", "speed"]].mean()
+    first, second = (model_of(each, ["shoe", "pace"], ["speed"]) for each in (copied, once))
+    assert first.slopes()[0] == pytest.approx(second.slopes()[0], rel=1e-3)
+
+
+def test_a_runners_own_value_is_tested_between_runners_whatever_cells_are_missing():
+    model = model_of(VALUES.query(GAPS).assign(y=VALUES.mass), ["shoe", "sex"])
+    expected = stats.f_oneway(
+        *(own.groupby("runner").mass.mean() for _, own in VALUES.groupby("sex"))
+    )
+    assert model.effect(("sex",)).f == pytest.approx(expected.statistic)
+    assert model.effect(("shoe",)) is model.difference({"shoe": "a"}, {"shoe": "b"}) is None

@@ -72,10 +72,24 @@ def test_the_runner_who_changed_is_listed_from_the_visit_that_came_first():
 
 
 @pytest.mark.parametrize(
-    "repeats", [["2", "10"], ["test", "retest"], ["Baseline", "6 weeks"], ["test 2", "test 10"]]
+    "repeats",
+    [
+        ["2", "10"],
+        ["test 1", "test 10", "retest 1"],
+        ["Baseline", "6 weeks", "12 weeks"],
+        ["pre", "mid", "post", "follow-up"],
+        ["first", "second", "third", "fourth"],
+        ["28/03/2024", "04/04/2024"],
+        ["2024-03-28", "2024-04-04"],
+    ],
 )
 def test_repeats_come_in_order(repeats):
     assert in_order(repeats[::-1]) == repeats
+
+
+@pytest.mark.parametrize("repeats", [["winter", "spring"], ["03/04/2024", "04/03/2024"]])
+def test_names_that_do_not_tell_keep_the_order_of_the_sheet(repeats):
+    assert (in_order(repeats), in_order(repeats[::-1])) == (repeats, repeats[::-1])
 
 
 @pytest.mark.parametrize("correlation", [0, 0.5])

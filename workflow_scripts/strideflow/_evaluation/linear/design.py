@@ -47,7 +47,9 @@ def cell_means(observations: Sequence[Observation]) -> list[Observation]:
     """One for each runner in each cell."""
     means = []
     for (runner, cell), repeats in group_by(observations, lambda each: each[:2]).items():
-        value = float(np.mean([each.value for each in repeats]))
+        values = [each.value for each in repeats]
+        # The mean of copies could be off in its last digit.
+        value = float(np.mean(values)) if len(set(values)) > 1 else values[0]
         covariates = np.mean([each.covariates for each in repeats], axis=0)
         means.append(Observation(runner, cell, value, tuple(covariates.tolist())))
     return means

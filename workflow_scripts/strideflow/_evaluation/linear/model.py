@@ -55,9 +55,19 @@ class Difference(NamedTuple):
 
 
 def _without_copies(observations: Sequence[Observation]) -> Sequence[Observation]:
-    """A value of the runner or of the condition stands beside each recording, but is one value."""
-    distinct = list(dict.fromkeys(observations))
-    return distinct if len(distinct) == len(cell_means(observations)) else observations
+    """A value of a runner's condition may stand beside each of its recordings, but is one value."""
+    means = cell_means(observations)
+    return means if len({each[:3] for each in observations}) == len(means) else observations
+
+
+def _of_the_runners(design: Design) -> Design:
+    """An outcome that is each runner's own, such as their mass, can differ only between runners."""
+    own = {(each.runner, each.value) for each in design.observations}
+    if len(own) > len(design.rows_by_runner) or not design.between or not design.within:
+        return design
+    places = [design.factors.index(factor) for factor in design.between]
+    cells = ((each, tuple(each.cell[at] for at in places)) for each in design.observations)
+    return Design(design.between, cell_means([each._replace(cell=cell) for each, cell in cells]))
 
 
 def _without_few_pairs(observations: Sequence[Observation], at: int) -> Sequence[Observation]:
@@ -91,7 +101,8 @@ def estimable_design(factors: Sequence[str], observations: Sequence[Observation]
         observations = _without_few_pairs(observations, at)
     if not observations:
         return None
-    design, runners = Design(factors, observations), _runners_by_cell(observations)
+    design = _of_the_runners(Design(factors, observations))
+    runners = _runners_by_cell(design.observations)
     has_runners = all(runners.get(cell, 0) >= FEWEST_RUNNERS for cell in design.cells)
     has_levels = all(len(levels) > 1 for levels in design.levels.values())
     is_determined = np.linalg.matrix_rank(design.matrix) == design.matrix.shape[1]
@@ -143,7 +154,7 @@ class Model:
         return float(special.fdtrc(freedom, error_freedom * test.epsilon, f))
 
     def effect(self, term: Term) -> Effect | None:
-        if (test := self._f_test(term)) is None:
+        if not set(term) <= set(self.design.factors) or (test := self._f_test(term)) is None:
             return None
         f, error_freedom, epsilon = test
         freedom = len(self.design.hypothesis(term))
@@ -161,7 +172,7 @@ class Model:
     def difference(self, first: Mapping[str, str], second: Mapping[str, str]) -> Difference | None:
         """Each is a level of some factors, averaged over the others. None if it cannot be tested."""
         named = [*first.items(), *second.items()]
-        if any(level not in self.design.levels[factor] for factor, level in named):
+        if any(level not in self.design.levels.get(factor, ()) for factor, level in named):
             return None
         sides = [self.design.mean_weights(levels) for levels in (first, second)]
         if self._robust is None or (estimate := self._estimate(sides[1] - sides[0])) is None:

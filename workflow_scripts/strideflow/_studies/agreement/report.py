@@ -16,6 +16,7 @@ from strideflow._studies.agreement.paper import LIMITS_HEADER
 from strideflow._studies.agreement.rows import MeasureRow, Outcome
 from strideflow._studies.agreement.settings import AgreementSettings
 from strideflow._studies.measured import names
+from strideflow._studies.measured.facts import AT
 from strideflow._studies.measured.report import MeasuredReport
 
 #: The finding is about this measure, unless the config names its own.
@@ -112,9 +113,12 @@ class Report(MeasuredReport[AgreementSettings]):
                 "limits hold only where a measure is not withheld."
             )
         given = {row["measure"] for row in rows}
-        if absent := [
-            name for name in settings.get("measures", []) if names.parts_of(name)[0] not in given
-        ]:
+        given |= {
+            f"{row['measure']}{AT}{at}"
+            for row in rows
+            for at in (row["site"], Site(row["site"]).segment)
+        }
+        if absent := [name for name in settings.get("measures", []) if name not in given]:
             warnings.append(
                 f"No sensor gives {listed(f'`{name}`' for name in absent)} beside the reference."
             )

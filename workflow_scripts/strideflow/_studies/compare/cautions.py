@@ -59,9 +59,21 @@ def _of_untested(question: Question, outcome: Outcome) -> Iterator[str]:
         )
 
 
+def _of_absent_levels(question: Question, outcome: Outcome) -> Iterator[str]:
+    lacking: dict[str, list[str]] = {}
+    for measure, values in group_by(outcome["values"], lambda row: row["measure"]).items():
+        for at, (factor, levels) in enumerate(question.levels.items()):
+            given = {row["cell"][at] for row in values}
+            for level in (each for each in levels if each not in given):
+                lacking.setdefault(names.level_words(level, factor), []).append(measure)
+    for level, measures in lacking.items():
+        yield f"{capitalised(in_words(measures))}: no value for {level}, so the tests do without that level."
+
+
 def cautions(question: Question, outcomes: Outcomes, outcome: Outcome) -> Iterator[str]:
     yield from outcomes.warnings(question.named, question.takes_all)
     yield from _of_untested(question, outcome)
+    yield from _of_absent_levels(question, outcome)
     for name in question.covariates:
         yield from _of_covariate(name, question, outcomes)
     if not any(map(names_speed, question.covariates)):

@@ -62,7 +62,16 @@ class Finding:
         counting = (row for row in averaged if self._counts(row, row["factor"]))
         by_factor = group_by(counting, lambda row: row["factor"])
         first = next((factor for factor in self.question.factors if factor in by_factor), "")
-        return sorted(by_factor.get(first, []), key=_clarity)
+        # A pair is a finding only where its factor is one.
+        changed = {row["measure"] for row in self._effects.get(first, []) if row["significant"]}
+        rows = by_factor.get(first, [])
+        return sorted(
+            (
+                row | {"significant": row["significant"] and row["measure"] in changed}
+                for row in rows
+            ),
+            key=_clarity,
+        )
 
     @property
     def _noun(self) -> str:
@@ -118,14 +127,25 @@ class Finding:
             f"{p_is(row['p_adjusted'])})."
         ]
 
+    def _is_the_same(self, rows: list[PairRow]) -> bool:
+        """Of one measure's pairs. An average that hides an interaction does not count."""
+        measure, factor = rows[0]["measure"], rows[0]["factor"]
+        has_all = len(rows) == math.comb(len(self.question.levels[factor]), 2)
+        interacts = any(
+            row["significant"] and row["measure"] == measure and factor in row["term"].split(":")
+            for row in self.outcome["effects"]
+            if row["term"] != factor
+        )
+        return has_all and not interacts and all(row["equivalent"] for row in rows)
+
     def _sameness(self) -> list[str]:
         by_measure = group_by(self._pairs, lambda row: row["measure"])
-        same = [name for name, rows in by_measure.items() if all(row["equivalent"] for row in rows)]
-        if same:
-            factor = words_of(self._pairs[0]["factor"])
+        if same := [name for name, rows in by_measure.items() if self._is_the_same(rows)]:
+            factor = self._pairs[0]["factor"]
+            others = joined(words_of(each) for each in self.question.factors if each != factor)
             return [
-                f"By {factor}, any difference in {in_words(same, _MOST_NAMED)} is under the smallest that "
-                "matters."
+                f"By {words_of(factor)}{others and f', averaged over {others}'}, any difference in "
+                f"{in_words(same, _MOST_NAMED)} is under the smallest that matters."
             ]
         first = next(iter(self._effects.values()))
         if not any(row["significant"] for row in first):
@@ -147,10 +167,9 @@ class Finding:
             [each for each in self.question.factors if each in self._effects],
         )
         if not any(math.isfinite(row["p"]) for row in self.outcome["effects"]):
-            reason = (
-                "the values do not vary" if self.outcome["runners"] else "the runners are too few"
-            )
-            return f"{lead}, nothing could be tested: {reason} for any claim."
+            if self.outcome["runners"]:
+                return f"{lead}, nothing could be tested: the values do not vary enough."
+            return f"{lead}, nothing could be tested: the runners are too few for any claim."
         if not terms:
             return f"{lead}, the outcomes could not be tested, or only restate the conditions."
         parts = "; ".join(self._of_term(term, term == terms[0]) for term in terms)

@@ -27,8 +27,7 @@ _MIXED_MODEL = (
 def _design(question: Question) -> Iterator[str]:
     factors = []
     for factor, levels in question.levels.items():
-        designs = {question.design_of(pair) for pair in question.pairs() if pair.factor == factor}
-        kind = "between" if designs == {INDEPENDENT} else "within"
+        kind = "within" if question.is_within(factor) else "between"
         factors.append(f"{words_of(factor)} ({len(levels)} levels, {kind} runners)")
     yield f"The {'factor was' if question.is_one_factor else 'factors were'} {joined(factors)}."
     if question.covariates:
@@ -56,18 +55,23 @@ def _effects(question: Question, outcome: Outcome) -> Iterator[str]:
             "freedom (Kuznetsova et al. 2017)."
         )
     if any(row["epsilon"] < 1 for row in outcome["effects"]):
-        yield "Degrees of freedom were corrected for sphericity (Greenhouse and Geisser 1959)."
+        of_mixed = ", which for a mixed model was estimated from the runners' residuals"
+        yield (
+            "For sphericity, degrees of freedom were multiplied by ε (Greenhouse and Geisser 1959)"
+            f"{of_mixed if MIXED_MODEL in by_model else ''}."
+        )
     yield "The effect size is partial η², with an interval from the noncentral F (Steiger 2004)."
 
 
 def _pairs(question: Question, outcome: Outcome) -> Iterator[str]:
     designs = {row["design"] for row in outcome["pairs"]}
     is_mixed = any(row["model"] == MIXED_MODEL for row in outcome["effects"])
-    if is_mixed or question.covariates or MIXED in designs:
+    has_groups = INDEPENDENT in designs and not question.is_one_factor
+    if is_mixed or has_groups or question.covariates or MIXED in designs:
         model = f" Where cells were missing, those came from {_MIXED_MODEL}."
         yield (
-            "Pairs of conditions were compared by their estimated means, with standard errors that "
-            "are robust over runners (Bell and McCaffrey 2002)."
+            "Pairs of conditions were compared by their estimated means, in which conditions count "
+            "equally, with standard errors that are robust over runners (Bell and McCaffrey 2002)."
         ) + (model if is_mixed and question.is_one_pair else "")
     else:
         tests = {PAIRED: "paired t-tests", INDEPENDENT: "Welch's t-tests (Welch 1947)"}
@@ -122,7 +126,9 @@ def methods(
 ) -> str:
     measures = list(dict.fromkeys(row["measure"] for row in outcome["values"]))
     sentences = [
-        *journal.preparation(outcomes, measures, analysis.settings["trim_s"], analysis.simulated),
+        *journal.preparation(
+            outcomes, measures, analysis.settings["trim_s"], analysis.simulated, question.covariates
+        ),
         *_design(question),
         *(() if question.is_one_pair else _effects(question, outcome)),
         *_pairs(question, outcome),

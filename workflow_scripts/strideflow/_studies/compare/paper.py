@@ -72,7 +72,10 @@ def paper(
     question: Question, outcome: Outcome, outcomes: Outcomes, analysis: Analysis[AnalysisSettings]
 ) -> Paper:
     conditions = map(journal.mean_heading, map(question.cell_words, question.cells))
-    tests = PAIR_HEADER if question.is_one_pair else EFFECT_HEADER
+    tests = EFFECT_HEADER
+    if question.is_one_pair:
+        first, second = map(question.cell_words, question.cells)
+        tests = (f"Difference, {second} minus {first} ({INTERVAL})", *PAIR_HEADER[1:])
     return {
         "header": ["Measure", "n", *conditions, *tests],
         "naming": 2,

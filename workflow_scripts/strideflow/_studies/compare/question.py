@@ -1,5 +1,6 @@
 """What a config asks of the compare study. The plan needs this too."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, product
@@ -7,6 +8,7 @@ from typing import NamedTuple
 
 from strideflow._core.cells import natural
 from strideflow._core.types import SheetCells
+from strideflow._evaluation.linear import FEWEST_RUNNERS
 from strideflow._studies.compare.settings import QuestionSettings
 from strideflow._studies.measured.names import level_words
 
@@ -72,6 +74,15 @@ class Question:
     def runners_with(self, levels: Mapping[str, str]) -> set[str]:
         having = (cells for cells in self.sheets.values() if levels.items() <= cells.items())
         return {cells["runner"] for cells in having}
+
+    def runners_in_several(self, factor: str) -> list[str]:
+        """Those who ran more than one of its levels."""
+        cases = {(cells["runner"], cells[factor]) for cells in self.sheets.values()}
+        levels = Counter(runner for runner, _ in cases)
+        return sorted((runner for runner in levels if levels[runner] > 1), key=natural)
+
+    def is_within(self, factor: str) -> bool:
+        return len(self.runners_in_several(factor)) >= FEWEST_RUNNERS
 
     def pairs(self) -> Iterator[Pair]:
         """Those that are averaged come first."""

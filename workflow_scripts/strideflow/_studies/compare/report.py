@@ -72,11 +72,8 @@ class Report(MeasuredReport[CompareSettings]):
         by = joined(map(words_of, question.factors))
         if question.is_one_pair:
             verdicts = {paper.measure_heading(row): _verdict(row) for row in self._outcome["pairs"]}
-            first, second = map(question.cell_words, question.cells)
             judged = ([*row, verdicts.get(row[0], "")] for row in rows)
-            self.main_table(
-                f"Measures by {by}: {second} minus {first}", [*header, "Verdict"], judged
-            )
+            self.main_table(f"Measures by {by}", [*header, "Verdict"], judged)
         else:
             self.main_tables(f"Measures by {by}", f"Effects of {by}", len(paper.EFFECT_HEADER))
 
@@ -111,12 +108,13 @@ class Report(MeasuredReport[CompareSettings]):
                     f"{capitalised(in_words(sorted(twins)))}: set by {words_of(factor)} itself, and so "
                     "left out of the finding."
                 )
+        without = "" if self.settings["use_gyroscopes"] else " without its gyroscopes"
         of_a_foot = (name for name, measure in MEASURES.items() if measure.is_of_a_foot)
         if question.takes_all and (
             absent := [each for each in of_a_foot if not outcomes.values(each)]
         ):
             section.text(
-                f"{capitalised(in_words(absent))}: withheld in every recording, and not compared."
+                f"{capitalised(in_words(absent))}: withheld in every recording{without}, and not compared."
             )
         if not question.smallest:
             section.text(
@@ -255,7 +253,8 @@ class Report(MeasuredReport[CompareSettings]):
             Outcomes(self.results.index.recordings, question.sheets),
         )
         section.sentence, section.gauge = finding.sentence(section.simulated), finding.gauge()
-        self.warn_of_losses()
+        self.warn_of_losses(question.named)
+        self.warn_of_other_sites(question.named)
         section.warnings += cautions(question, outcomes, self._outcome)
         self._main_tables()
         self._stated_differences()

@@ -4,7 +4,6 @@ from typing_extensions import override
 
 from strideflow._core.errors import refuse
 from strideflow._core.types import CohortRow, Json, SheetCells
-from strideflow._evaluation.linear import FEWEST_RUNNERS
 from strideflow._studies.compare import estimability
 from strideflow._studies.compare.question import Question
 from strideflow._studies.compare.settings import MOST_FACTORS, AnalysisSettings, CompareSettings
@@ -12,8 +11,8 @@ from strideflow._studies.entries import AnalysisEntry, SampleEntry
 from strideflow._studies.measured.settings import MedianSettings
 from strideflow._studies.measured.spec import (
     PAPER_FILES,
-    REPEAT_COLUMNS,
     MeasuredSpec,
+    is_a_repeat,
     refuse_design,
     varying_columns,
 )
@@ -57,12 +56,16 @@ class Spec(MeasuredSpec[CompareSettings]):
 
     @override
     def suggestion(self, sheets: dict[str, SheetCells], has_plate: bool) -> Json | None:
-        """As many columns as can be estimated together."""
+        """As many columns as can be estimated together, with those within runners first."""
+
+        def asked(factors: list[str]) -> Question:
+            return Question({"label": factors, "alpha": 1, "waveforms": []}, sheets)
+
         factors: list[str] = []
-        for column in varying_columns(sheets):
-            question = Question({"label": [*factors, column], "alpha": 1, "waveforms": []}, sheets)
-            is_estimable = not factors or not estimability.thin_cells(question)
-            if column not in REPEAT_COLUMNS and is_estimable and len(factors) < MOST_FACTORS:
+        columns = (column for column in varying_columns(sheets) if not is_a_repeat(column, sheets))
+        for column in sorted(columns, key=lambda column: not asked([column]).is_within(column)):
+            is_estimable = not factors or not estimability.thin_cells(asked([*factors, column]))
+            if is_estimable and len(factors) < MOST_FACTORS:
                 factors.append(column)
         return {"label": factors} if factors else None
 
@@ -78,12 +81,4 @@ class Spec(MeasuredSpec[CompareSettings]):
         if not question.is_a_survey:
             refuse_design(estimability.cell_problems(question))
         refuse_design(estimability.amount_problems(question))
-        notices, thin = list(self.name_notices(amounts, sheets)), estimability.thin_cells(question)
-        untested = [pair for pair in question.pairs() if {(pair.a,), (pair.b,)} & set(thin)]
-        if untested:
-            pairs = "; ".join(f"{pair.a} against {pair.b}" for pair in untested)
-            notices.append(
-                f"A test needs {FEWEST_RUNNERS} runners in each group. So the differences are only "
-                f"described for {pairs}."
-            )
-        return notices
+        return [*self.name_notices(amounts, sheets), *estimability.notices(question)]

@@ -116,11 +116,15 @@ def _sources(outcomes: Outcomes, measures: list[str]) -> str:
 
 
 def preparation(
-    outcomes: Outcomes, measures: Sequence[str], trim_s: float, simulated: bool
+    outcomes: Outcomes,
+    measures: Sequence[str],
+    trim_s: float,
+    simulated: bool,
+    covariates: Sequence[str] = (),
 ) -> Iterator[str]:
     """The first sentences of a methods paragraph: from recordings to each runner's values."""
     used = {recording for name in measures for recording in outcomes.values(name)}
-    yield opening(used, outcomes.sheets, simulated)
+    yield opening(used.intersection(*map(outcomes.values, covariates)), outcomes.sheets, simulated)
     if of_strides := list(filter(names.is_of_strides, measures)):
         yield trimming(trim_s)
         yield _sources(outcomes, of_strides)

@@ -6,7 +6,11 @@ from typing import Any, TypeVar
 
 from strideflow._core.errors import listed
 from strideflow._core.files import read_json
+from strideflow._core.schema import subset
+from strideflow._core.words import joined
+from strideflow._prepare.settings import CutSettings
 from strideflow._report.section_writer import METHODS, SectionWriter
+from strideflow._studies.measured import facts, names
 from strideflow._studies.measured.journal import Paper, references_in
 
 SettingsT = TypeVar("SettingsT", covariant=True)
@@ -46,9 +50,32 @@ class MeasuredReport(SectionWriter[SettingsT]):
         apart = ([*row[:naming], *row[-last:]] for row in rows)
         self.main_table(second_caption, [*header[:naming], *header[-last:]], apart)
 
-    def warn_of_losses(self) -> None:
-        if left_out := self.results.index.left_out:
-            self.section.warnings.append(f"Left out, with the reasons below: {listed(left_out)}.")
+    def warn_of_losses(self, named: Sequence[str] = ()) -> None:
+        """`named` are the outcomes that the config names."""
+        left_out, sheets = self.results.index.left_out, self.results.about["facts"]
+        has_columns = not all(map(names.is_of_strides, named))
+        in_part = [name for name in left_out if has_columns and name in sheets]
+        if wholly := [name for name in left_out if name not in in_part]:
+            self.section.warnings.append(f"Left out, with the reasons below: {listed(wholly)}.")
+        if in_part:
+            self.section.warnings.append(
+                f"The signals of {listed(in_part)} are left out, with the reasons below. Their cells in "
+                "the sheets still count."
+            )
+
+    def warn_of_other_sites(self, named: Sequence[str]) -> None:
+        """`sites` does not change which sensor gives the strides."""
+        chosen = subset(self.results.about["settings"], CutSettings)["sites"]
+        noted = (recording.facts for recording in self.results.recordings)
+        giving = {site for each in noted for site in facts.by_site("stride_time_s", each)}
+        are_taken = not named or any(
+            names.is_of_strides(name) and facts.AT not in name for name in named
+        )
+        if chosen and are_taken and (others := sorted(giving - set(chosen))):
+            self.section.warnings.append(
+                f"The stride measures come from the {joined(map(names.site_words, others))}, though `sites` "
+                "does not name that. To take them from another sensor, set `stride_site`."
+            )
 
     def describe_methods(self) -> None:
         section, folder = self.section, self.results.about["name"]

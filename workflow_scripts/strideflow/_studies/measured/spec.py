@@ -24,7 +24,9 @@ PAPER_FILES = {
     "outcome": "work/outcome.json",
 }
 #: Columns of these names tell repeats apart, and not conditions.
-REPEAT_COLUMNS = ("visit", "session", "day", "week", "trial", "run", "repeat", "repetition", "rep")
+_REPEAT_COLUMNS = ("visit", "session", "day", "week", "trial", "run", "repeat", "repetition", "rep")
+#: Unless their values say that something was done in between.
+_AROUND_A_CHANGE = {"pre", "post", "before", "after"}
 #: A column with more values is rather an amount, such as each runner's own speed, than a condition.
 MOST_LEVELS = 8
 
@@ -37,6 +39,11 @@ def varying_columns(sheets: Mapping[str, SheetCells]) -> list[str]:
     counts = {column: len({cells[column] for cells in sheets.values()}) for column in shared}
     others = ("recording", "runner", "date", "time")
     return [key for key, count in counts.items() if 1 < count <= MOST_LEVELS and key not in others]
+
+
+def is_a_repeat(column: str, sheets: Mapping[str, SheetCells]) -> bool:
+    levels = {cells[column].lower() for cells in sheets.values()}
+    return "retest" in levels or (column in _REPEAT_COLUMNS and not levels & _AROUND_A_CHANGE)
 
 
 def refuse_design(problems: Iterable[str]) -> None:

@@ -61,11 +61,11 @@ def _figures(name: str, outcomes: Outcomes, means: list[Observation]) -> Figures
     }
 
 
-def _values(row: MeasureRow, means: list[Observation]) -> Iterator[RunnerValue]:
+def _values(row: MeasureRow, means: list[Observation], order: list[str]) -> Iterator[RunnerValue]:
     by_runner = group_by(means, lambda each: each.runner)
     for runner in sorted(by_runner, key=natural):
         own = {each.cell[0]: each.value for each in by_runner[runner]}
-        first, *_ = repeats = in_order(own)
+        first, *_ = repeats = sorted(own, key=order.index)
         for repeat in repeats:
             value: RunnerValue = {
                 "measure": row["measure"],
@@ -82,7 +82,8 @@ def _values(row: MeasureRow, means: list[Observation]) -> Iterator[RunnerValue]:
 
 
 def reliability(settings: RepeatSettings, outcomes: Outcomes) -> Outcome:
-    outcome: Outcome = {"measures": [], "values": []}
+    repeats = in_order(cells[settings["repeat"]] for cells in outcomes.sheets.values())
+    outcome: Outcome = {"measures": [], "values": [], "repeats": repeats}
     conditions = by_condition(settings, outcomes.sheets)
     for name in settings.get("measures") or MEASURES:
         for condition, sheets in conditions.items():
@@ -99,7 +100,7 @@ def reliability(settings: RepeatSettings, outcomes: Outcomes) -> Outcome:
                     **_figures(name, own, means),
                 }
                 outcome["measures"].append(row)
-                outcome["values"] += _values(row, means)
+                outcome["values"] += _values(row, means, repeats)
     tested = [row for row in outcome["measures"] if "shift_p" in row]
     for row, p in zip(
         tested, holm(np.array([row["shift_p"] for row in tested])).tolist(), strict=True

@@ -9,7 +9,7 @@ from strideflow._studies.analysis import Analysis
 from strideflow._studies.measured import journal, names
 from strideflow._studies.measured.journal import INTERVAL, Paper
 from strideflow._studies.measured.outcomes import Outcomes
-from strideflow._studies.reliability.repeats import condition_columns, condition_words, in_order
+from strideflow._studies.reliability.repeats import condition_columns, condition_words
 from strideflow._studies.reliability.rows import MeasureRow, Outcome, RunnerValue
 from strideflow._studies.reliability.settings import AnalysisSettings, RepeatSettings
 from strideflow._studies.reliability.statistics import STABLE_SHARE
@@ -84,7 +84,7 @@ def _methods(
 
 
 def paper(outcome: Outcome, outcomes: Outcomes, analysis: Analysis[AnalysisSettings]) -> Paper:
-    settings, repeats = analysis.settings, in_order(row["repeat"] for row in outcome["values"])
+    settings, repeats = analysis.settings, outcome["repeats"]
     values = group_by(
         outcome["values"], lambda row: (row["measure"], row["condition"], row["repeat"])
     )
@@ -107,7 +107,7 @@ def paper(outcome: Outcome, outcomes: Outcomes, analysis: Analysis[AnalysisSetti
 
 
 def wide_table(outcome: Outcome) -> list[Record]:
-    repeats = in_order(row["repeat"] for row in outcome["values"])
+    repeats = outcome["repeats"]
     table: dict[tuple[str, tuple[str, ...]], object] = {}
     for own in group_by(outcome["values"], lambda row: (row["measure"], row["condition"])).values():
         for row in sorted(own, key=lambda row: repeats.index(row["repeat"])):

@@ -15,7 +15,7 @@ from strideflow._studies.measured import names
 from strideflow._studies.measured.outcomes import Outcomes, in_words
 from strideflow._studies.measured.report import MOST_PANELS, MeasuredReport, among_panels
 from strideflow._studies.reliability.paper import FIGURES_HEADER, heading
-from strideflow._studies.reliability.repeats import condition_words, in_order
+from strideflow._studies.reliability.repeats import condition_words
 from strideflow._studies.reliability.rows import MeasureRow, Outcome, RunnerValue
 from strideflow._studies.reliability.settings import ReliabilitySettings
 
@@ -111,8 +111,9 @@ class Report(MeasuredReport[ReliabilitySettings]):
 
     def _warn(self) -> None:
         settings, section, repeat = self.settings, self.section, self.settings["repeat"]
-        self.warn_of_losses()
         named = settings.get("measures", [])
+        self.warn_of_losses(named)
+        self.warn_of_other_sites(named)
         outcomes = Outcomes(self.results.index.recordings, self.results.about["facts"])
         section.warnings += outcomes.warnings(named, not named)
         shifted = (row for row in self._estimated if row["shift_p_adjusted"] <= settings["alpha"])
@@ -125,7 +126,7 @@ class Report(MeasuredReport[ReliabilitySettings]):
 
     def _changes_plot(self, rows: list[MeasureRow]) -> plots.Plot:
         by_case = group_by(self._outcome["values"], lambda row: (row["measure"], row["condition"]))
-        repeats = in_order(row["repeat"] for row in self._outcome["values"])
+        repeats = self._outcome["repeats"]
         figure, axes = plots.panels(len(rows), height=1.45 if len(rows) > 3 else 2.1)
         for axis, row in zip(axes, rows, strict=True):
             _draw_changes(axis, by_case[row["measure"], row["condition"]], repeats)

@@ -49,3 +49,5 @@ class RunnerValue(TypedDict):
 class Outcome(TypedDict):
     measures: list[MeasureRow]
     values: list[RunnerValue]
+    #: In order of time.
+    repeats: list[str]

@@ -4,6 +4,7 @@ import numpy as np
 
 from strideflow._core.types import Array
 from strideflow._gait.measures.declared import MEASURES
+from strideflow._gait.measures.measure import Need
 from strideflow._gait.measures.summary import FEWEST_STRIDES, legs_of
 from strideflow._prepare.cut import Cut, CutRequest
 from strideflow._studies.measured import facts
@@ -13,6 +14,8 @@ from strideflow._studies.measured.settings import MedianSettings
 #: The kind of fact that holds a site's variance from stride to stride.
 SCATTER = "scatter:"
 _MOST_CORRELATION = 0.9
+#: Variability is itself taken over many strides, so its scatter says nothing of how many it needs.
+_OF_ONE_STRIDE = [name for name, each in MEASURES.items() if Need.FINE_TIMING not in each.needs]
 
 
 def long_run_variance(values: Array) -> float:
@@ -33,7 +36,7 @@ def _cut(request: CutRequest, settings: MedianSettings) -> Cut:
     noted = trial.noted()
     for site, rows in trial.rows.items():
         legs = legs_of(rows)
-        for measure in MEASURES:
+        for measure in _OF_ONE_STRIDE:
             series = (leg.values.get(measure, np.zeros(0)) for leg in legs)
             if variances := [
                 long_run_variance(each) for each in series if len(each) >= FEWEST_STRIDES

@@ -17,13 +17,17 @@ from strideflow._studies.measured.settings import MedianSettings
 from strideflow._studies.measured.spec import (
     MOST_LEVELS,
     PAPER_FILES,
-    REPEAT_COLUMNS,
     MeasuredSpec,
+    is_a_repeat,
     refuse_design,
     varying_columns,
 )
 from strideflow._studies.reliability.repeats import by_condition, condition_columns
-from strideflow._studies.reliability.settings import AnalysisSettings, ReliabilitySettings
+from strideflow._studies.reliability.settings import (
+    AnalysisSettings,
+    ReliabilitySettings,
+    RepeatSettings,
+)
 from strideflow._studies.spec import Context
 
 
@@ -115,19 +119,19 @@ class Spec(MeasuredSpec[ReliabilitySettings]):
 
     @override
     def suggestion(self, sheets: dict[str, SheetCells], has_plate: bool) -> Json | None:
-        columns = varying_columns(sheets)
-        repeats = [
-            each for each in REPEAT_COLUMNS if each in columns and _most_repeated(sheets, each)
-        ]
-        if not repeats:
+        within = [column for column in varying_columns(sheets) if _most_repeated(sheets, column)]
+        if not (repeats := [column for column in within if is_a_repeat(column, sheets)]):
             return None
         # A column is a condition only if enough runners are still repeated within it.
         conditions: list[str] = []
-        for column in (each for each in columns if each not in REPEAT_COLUMNS):
-            split = by_condition(
-                {"repeat": repeats[0], "condition": [*conditions, column], "alpha": 1}, sheets
-            )
-            if any(_most_repeated(own, repeats[0]) >= FEWEST_RUNNERS for own in split.values()):
+        for column in (each for each in within if each not in repeats):
+            keys: RepeatSettings = {
+                "repeat": repeats[0],
+                "condition": [*conditions, column],
+                "alpha": 1,
+            }
+            split = by_condition(keys, sheets).values()
+            if any(_most_repeated(own, repeats[0]) >= FEWEST_RUNNERS for own in split):
                 conditions.append(column)
         return {"repeat": repeats[0]} | ({"condition": conditions} if conditions else {})
 
