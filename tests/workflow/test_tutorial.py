@@ -52,6 +52,7 @@ def test_shoes_by_speed_come_to_the_table_and_figure_that_are_shown(tmp_path, op
     assert effects.significant["cadence_steps_min"].tolist() == [False, True, False]
     drawn = pd.read_csv(results / "compare/figures/waveforms_1_stance_axes_1.csv")
     assert (drawn.channel.nunique(), drawn.t.notna().all()) == (6, True)
+    assert table(results.parent, "compare/spm_stance.csv").channel.nunique() == 12
     page = open_page(results / "report.html")
     assert page.locator("#compare .table:not([open]):not(.fold *)").count() == 0
     assert_nothing_clipped(page)

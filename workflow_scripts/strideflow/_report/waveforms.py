@@ -54,7 +54,7 @@ def _draw_t(axis: Axes, test: "ChannelTest", percent: Array, shades: list[str]) 
             axis.fill_between(percent, edge, t, is_shaded, color=plots.GREY, alpha=alpha, lw=0)
 
 
-def _draw_test(axis: Axes, below: Axes, test: "ChannelTest") -> list[Record]:
+def _draw_test(axis: Axes, below: Axes, test: "ChannelTest", over: str) -> list[Record]:
     rows: list[Record] = []
     percent = np.linspace(0, 100, len(next(iter(test["groups"].values()))[0])).round(2)
     shades = _shades(test, percent.tolist())
@@ -64,7 +64,7 @@ def _draw_test(axis: Axes, below: Axes, test: "ChannelTest") -> list[Record]:
         mean, spread = np.array(test["groups"][name])
         # Matplotlib hides a label that starts with an underscore.
         plots.band(axis, percent, mean, spread, colour, f" {plots.short(name)}")
-        place: Record = {"channel": test["channel"], "group": name, "stride_percent": percent}
+        place: Record = {"channel": test["channel"], "group": name, f"{over}_percent": percent}
         rows += plots.rows_of(**place, mean=mean, sd=spread, **of_test)
     _draw_t(below, test, percent, shades)
     return rows
@@ -80,7 +80,7 @@ def mean_strides(
     figure, pairs = plots.stacked_panels(len(tests), across, heights=(1.15, 0.7))
     rows: list[Record] = []
     for (axis, below), test in zip(pairs, tests, strict=True):
-        rows += _draw_test(axis, below, test)
+        rows += _draw_test(axis, below, test, over)
         title = title_of(Channel(test["channel"]))
         if test["phases"]:
             title += f", {p_is(min(phase['p_adjusted'] for phase in test['phases']))}"

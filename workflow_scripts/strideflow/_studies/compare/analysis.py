@@ -1,6 +1,6 @@
 """Test the outcomes and the mean waveforms, and write their tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.samples import Samples
@@ -27,8 +27,10 @@ from strideflow._studies.measured.journal import write_paper
 from strideflow._studies.measured.outcomes import Outcomes
 
 _SPM_COLUMNS = (
-    *("group_a", "group_b", *(name for name in spm.SPM_COLUMNS if name != "condition")),
-    *("factor", "over"),
+    "group_a",
+    "group_b",
+    *(name for name in spm.SPM_COLUMNS if name != "condition"),
+    "factor",
 )
 _VALUE_COLUMNS = ("measure", "runner", "group", "value", "recordings")
 
@@ -71,10 +73,10 @@ def compare(
     }
 
 
-def _spm_rows(waveforms: list[WaveformTest]) -> Iterator[Record]:
+def _spm_rows(waveforms: Iterable[WaveformTest]) -> Iterator[Record]:
     for each in waveforms:
         place = dict(zip(("group_a", "group_b"), each["test"]["groups"], strict=True))
-        place |= {"factor": each["factor"], "over": each["kind"].partition("_")[0]}
+        place["factor"] = each["factor"]
         for row in spm.spm_rows([each["test"]]):
             yield place | {name: cell for name, cell in row.items() if name in _SPM_COLUMNS}
 
@@ -105,6 +107,11 @@ def compare_conditions(analysis: Analysis[AnalysisSettings]) -> None:
     analysis.write_table("measures", outcome["pairs"], list(PairRow.__annotations__))
     analysis.write_table("covariates", outcome["slopes"], list(SlopeRow.__annotations__))
     analysis.write_table("per_runner", map(_value_row, outcome["values"]), _VALUE_COLUMNS)
-    analysis.write_table("spm", _spm_rows(outcome["waveforms"]), _SPM_COLUMNS)
+    # Their percentages are of different things, so they do not share a table.
+    for table, is_of_stance in (("spm", False), ("spm_stance", True)):
+        tests = (
+            each for each in outcome["waveforms"] if (each["kind"] == "stance_axes") == is_of_stance
+        )
+        analysis.write_table(table, _spm_rows(tests), _SPM_COLUMNS)
     written = paper.paper(question, outcome, outcomes, analysis)
     write_paper(analysis, written, paper.wide_table(question, outcome, outcomes), outcome)

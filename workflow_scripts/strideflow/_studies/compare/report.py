@@ -26,7 +26,7 @@ from strideflow._studies.measured.names import level_words
 from strideflow._studies.measured.outcomes import Outcomes, in_words
 from strideflow._studies.measured.report import MOST_PANELS, MeasuredReport, among_panels
 
-#: Of a sensor's axes. Each takes seconds to draw, and spm.csv has them all.
+#: Of a sensor's axes. Each takes seconds to draw, and the tables have them all.
 _MOST_AXIS_FIGURES = 10
 _WAVEFORMS = {
     "stride_size": "Each signal's size over a stride",
@@ -228,8 +228,8 @@ class Report(MeasuredReport[CompareSettings]):
                         self._waveform_figure(f"waveforms_{count}_{kind}_{number}", of_site)
         if axis_figures > _MOST_AXIS_FIGURES:
             self.section.text(
-                f"Of {axis_figures} figures by axis, the first {_MOST_AXIS_FIGURES} are drawn. spm.csv has "
-                "every test; choose with `sites` or `select` to draw others."
+                f"Of {axis_figures} figures by axis, the first {_MOST_AXIS_FIGURES} are drawn. The SPM "
+                "tables have every test; choose with `sites` or `select` to draw others."
             )
 
     def _check_confounds(self) -> None:

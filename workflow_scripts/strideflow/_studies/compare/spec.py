@@ -18,7 +18,7 @@ from strideflow._studies.measured.spec import (
 )
 from strideflow._studies.spec import Context
 
-_TABLES = ("effects", "measures", "covariates", "per_runner", "spm")
+_TABLES = ("effects", "measures", "covariates", "per_runner", "spm", "spm_stance")
 
 
 class Spec(MeasuredSpec[CompareSettings]):
