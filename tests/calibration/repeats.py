@@ -12,8 +12,8 @@ from strideflow._studies.reliability.analysis import reliability
 from support import indexed
 
 SIZES = ((4, 4), (6, 6), (15, 15))
-COMPLETE, GAPS = "2 visits", "3 visits, missing cells"
-MISSING_SHARE = 0.15
+COMPLETE, GAPS, SPARSE = "2 visits", "3 visits, missing cells", "2 visits, many come once"
+MISSING_SHARE = {COMPLETE: 0, GAPS: 0.15, SPARSE: 0.4}
 SD_RUNNER, SD_VISIT, SD_ERROR = 2, 0.3, 1
 MEASURE, SITE = "contact_time_s", "sacrum"
 
@@ -27,13 +27,13 @@ def repeated(table, design, rng):
     sheets = {
         f"{runner}_{visit}": {"runner": str(runner), "visit": str(visit), "y": repr(float(value))}
         for (runner, visit), value in np.ndenumerate(table)
-        if design == COMPLETE or runner < 3 or rng.random() > MISSING_SHARE
+        if design == COMPLETE or runner < 3 or rng.random() > MISSING_SHARE[design]
     }
     return reliability({"repeat": "visit", "measures": ["y"]}, Outcomes({}, sheets))
 
 
 def visits(sizes, rng, design):
-    runners, count = sum(sizes), 2 if design == COMPLETE else 3
+    runners, count = sum(sizes), 3 if design == GAPS else 2
     own = rng.normal(0, SD_RUNNER, (runners, 1))
     errors = rng.normal(0, SD_ERROR, (runners, count))
     (row,) = repeated(own + errors + rng.normal(0, SD_VISIT, count), design, rng)["measures"]
@@ -41,6 +41,8 @@ def visits(sizes, rng, design):
     icc = SD_RUNNER**2 / (SD_RUNNER**2 + within)
     yield interval(f"ICC(2,1), {design}", row, "icc", "ci_low", "ci_high", icc)
     yield interval(f"SEM, {design}", row, "sem", "sem_low", "sem_high", np.sqrt(within))
+    if design == SPARSE:
+        return
     (row,) = repeated(2 * own + errors, design, rng)["measures"]
     yield power(f"ICC over zero, {design}", row["p"] <= TWO_SIDED)
     outcome = repeated(errors, design, rng)
@@ -106,6 +108,7 @@ def sensors(sizes, rng, design):
 EXPERIMENTS = [
     *experiments(visits, SIZES, COMPLETE),
     *experiments(visits, SIZES, GAPS),
+    *experiments(visits, SIZES, SPARSE),
     *experiments(sensors, SIZES, "3 recordings"),
     *experiments(sensors, SIZES, "1 to 4 recordings"),
 ]

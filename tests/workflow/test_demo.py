@@ -271,7 +271,7 @@ def test_the_report_opens_with_one_screen_and_keeps_its_navigation(demo, open_pa
     assert "checked on simulated data only" in findings[5]
     box = page.locator("#findings").bounding_box()
     assert box["y"] + box["height"] <= 900
-    assert page.evaluate("document.documentElement.scrollHeight") < 10_000
+    assert page.evaluate("document.documentElement.scrollHeight") < 1400 * len(STUDIES)
     page.locator("nav a", has_text="Cohort").click()
     assert page.locator("nav").bounding_box()["y"] == 0
     page.emulate_media(media="print")

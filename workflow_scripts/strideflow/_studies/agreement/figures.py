@@ -50,6 +50,7 @@ def bland_altman(rows: list[MeasureRow], pairs: list[PairRow], alpha: float) -> 
             if (pair["measure"], pair["site"]) == (row["measure"], row["site"])
         ]
         drawn += _draw(axis, row, own, row["slope_p_adjusted"] <= alpha)
+        axis.locator_params(nbins=5)
         axis.set(title=capitalised(plots.short(names.site_words(row["site"]))))
         axis.set(xlabel=plots.wrapped(Named(f"mean {name.words}", name.unit).heading))
     for axis in axes[::3]:

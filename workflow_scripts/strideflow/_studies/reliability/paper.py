@@ -94,6 +94,8 @@ def paper(outcome: Outcome, outcomes: Outcomes, analysis: Analysis[AnalysisSetti
         described = journal.description(
             [[each["value"] for each in one] for one in own], row["runners"]
         )
+        if row["repeated_runners"] < row["runners"]:
+            described[0] += f" ({row['repeated_runners']} repeated)"
         rows.append([heading(row, settings), *described, *_figure_cells(row)])
     means = (
         journal.mean_heading(names.level_words(repeat, settings["repeat"])) for repeat in repeats

@@ -72,7 +72,10 @@ class Report(MeasuredReport[ReliabilitySettings]):
 
     def _sentence(self) -> str:
         values, rows = self._outcome["values"], self._estimated
-        runners = counted(len({row["runner"] for row in values}), "runner")
+        everybody = {row["runner"] for row in values}
+        repeated = {row["runner"] for row in values if row["repeat"] != row["first_repeat"]}
+        runners = counted(len(everybody), "runner")
+        runners += f" ({len(repeated)} of them repeated)" if repeated < everybody else ""
         lead = lead_of(
             f"in {runners}, from one {words_of(self.settings['repeat'])} to another",
             self.section.simulated,
