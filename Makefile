@@ -10,12 +10,11 @@ install: $(READY)
 
 $(READY): pyproject.toml envs/requirements.lock
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint envs/requirements.lock --editable '.[cluster,dev]'
+	$(BIN)/python -m pip install --quiet --quiet --constraint envs/requirements.lock --editable '.[cluster,dev]'
 	touch $@
 
 demo: $(READY)
-	$(BIN)/snakemake --cores $(CORES)
-	@echo "Open results/report.html"
+	$(BIN)/strideflow demo . --cores $(CORES)
 
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile

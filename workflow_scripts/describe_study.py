@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import cast
 
-from strideflow._core import layout
 from strideflow._core.files import read_json, write_json
 from strideflow._core.job import Job, run_job
 from strideflow._core.loading import loaded
@@ -29,8 +28,6 @@ def main(job: Job[DescribeInput, DescribeParams, DescribeOutput]) -> None:
     results = _results(job)
     report: SectionWriter[object] = loaded(job.params["path"])(results, Path(job.output["figures"]))
     section = report.written().plain()
-    # The whole report holds this study's earlier figures until it is made again.
-    Path(layout.REPORT).unlink(missing_ok=True)
     write_page(job.output["page"], [section], results.about)
     write_json(job.output["section"], section)
 

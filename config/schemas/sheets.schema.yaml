@@ -10,7 +10,7 @@ $defs:
   recordings:
     type: object
     required: [recording, runner, file]
-    properties:
+    properties: &of_a_file
       <<: *measures
       recording: {type: string}
       runner: {type: string}
@@ -21,6 +21,10 @@ $defs:
       start_s: {type: number, minimum: 0, maximum: 10000000}
       end_s: {type: number, exclusiveMinimum: 0, maximum: 10000000}
       offset_s: {type: number, minimum: -10000000000, maximum: 10000000000}
+  new_runs:
+    type: object
+    required: [recording, file]
+    properties: *of_a_file
   runners:
     type: object
     required: [runner]

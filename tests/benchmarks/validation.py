@@ -123,7 +123,7 @@ def run(folder, project, target, studies):
 
 
 if "STRIDEFLOW_DATA" not in os.environ:
-    sys.exit("Set STRIDEFLOW_DATA to the folder of public projects (docs/validation.md).")
+    sys.exit("Set STRIDEFLOW_DATA to the folder of public projects (docs/public-data.md).")
 results = Path(sys.argv[1]).absolute()
 for name, (project, targets, changes) in RUNS.items():
     for target in targets.split():

@@ -11,6 +11,7 @@ from strideflow._core.files import write_csv
 from strideflow._evaluation.linear.decisions import holm
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
+from strideflow._report.references import OF_DESIGNS
 from strideflow._report.section import shown
 from strideflow._studies.compare.analysis import compare
 from strideflow._studies.compare.cautions import cautions
@@ -18,7 +19,6 @@ from strideflow._studies.compare.finding import Finding
 from strideflow._studies.compare.question import Question
 from strideflow._studies.measured import journal
 from strideflow._studies.measured.outcomes import Outcomes
-from strideflow._studies.measured.references import REFERENCES
 from support import ROOT, indexed
 
 BOTH = ["shoe", "pace"]
@@ -332,7 +332,7 @@ def test_every_source_that_a_methods_text_cites_has_its_reference():
         for name in ("compare/methods.py", "reliability/paper.py", "agreement/paper.py")
     ]
     text = re.sub(r'"\n\s+f?"', "", "".join(path.read_text() for path in paths))
-    assert set(re.findall(r"\(([A-Za-z][A-Za-z .]+ \d{4})\)", text)) == set(REFERENCES)
+    assert set(re.findall(r"\(([A-Za-z][A-Za-z .]+ \d{4})\)", text)) == set(OF_DESIGNS)
 
 
 @pytest.mark.parametrize(

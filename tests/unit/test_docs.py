@@ -3,7 +3,9 @@
 import re
 
 import pytest
+import yaml
 
+import strideflow
 from strideflow._core.body import SEGMENTS
 from strideflow._gait.measures.measure import Need
 from strideflow._project import reference
@@ -77,3 +79,9 @@ def test_links_in_the_docs_lead_somewhere():
             target = page.parent / file if file else page
             assert target.exists(), (page, file)
             assert not anchor or anchor in anchors(target), (page, file, anchor)
+
+
+def test_the_citation_is_of_this_version_and_names_no_person():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    assert citation["version"] == strideflow.__version__
+    assert [list(author) for author in citation["authors"]] == [["name"]]

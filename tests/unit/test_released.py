@@ -147,6 +147,19 @@ def test_a_model_of_format_2_predicts_and_warns_as_it_did(format_2, study, model
     assert len(answer["warnings"]) == len(expected["warnings"])
 
 
+@pytest.mark.parametrize(("study", "model"), EVERY_MODEL)
+def test_every_kind_of_model_answers_the_same_from_a_file_that_stands_alone(
+    format_2, study, model, tmp_path
+):
+    """Their weights are the release's, as training all of them would take minutes."""
+    project = format_2 / f"{study}-{model}"
+    path = project / "results" / study / "model.h5"
+    answers = opened(read_model(path), path, project)
+    save_model(answers.model, tmp_path / "alone.h5", answers.about | {"trained": {}})
+    answer = strideflow.predict(tmp_path / "alone.h5", format_2 / "run.csv", mass_kg=64)
+    assert_still_says(answer["studies"][study], recorded(format_2, project.name)["predict"])
+
+
 def test_a_model_of_format_2_verifies_as_it_did(format_2):
     project = format_2 / "identification-recommended"
     answer = strideflow.verify(project, format_2 / "reference.csv", format_2 / "run.csv")
@@ -163,7 +176,8 @@ def test_an_own_model_of_format_2_notices_a_change_of_its_code(format_2, tmp_pat
 
 @pytest.mark.parametrize("study", ["style", "experience"])
 def test_the_tables_and_windows_of_a_released_project_open_whole(format_2, study):
-    results = strideflow.results(format_2 / "project")
+    with pytest.warns(UserWarning, match="Could not check .* earlier strideflow"):
+        results = strideflow.results(format_2 / "project")
     expected, windows = recorded(format_2, "project")[study], results.windows(study)
     frames = {
         "metrics": results.metrics(study),

@@ -19,7 +19,16 @@ from strideflow._simulate.files import SITES, write_insoles, write_sensors
 from strideflow._simulate.traits import STYLES
 from strideflow._simulate.trial import Trial
 from strideflow._studies.force.statistics import repeated_measures_anova
-from support import FEET, assert_sound_intervals, metric, planned, released_names, snakemake, table
+from support import (
+    FEET,
+    assert_sound_intervals,
+    command,
+    metric,
+    planned,
+    released_names,
+    snakemake,
+    table,
+)
 
 KEY = ["model", "sensors", "protocol"]
 WITH_MODELS = [name for name, spec in STUDIES.items() if spec.models]
@@ -28,8 +37,21 @@ WITH_MODELS = [name for name, spec in STUDIES.items() if spec.models]
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
-    snakemake(folder)
+    (folder / "printed.txt").write_text(command("demo", folder, "--cores", 2))
     return folder
+
+
+def test_it_prints_one_screen_and_all_that_it_made_is_current(demo):
+    lines = (demo / "printed.txt").read_text().splitlines()
+    # `make demo` adds up to four of its own.
+    assert len(STUDIES) < len(lines) <= 56
+    assert lines[-1] == f"Report: {demo / 'results/report.html'}"
+    assert strideflow.results(demo).status().state.tolist() == ["current"] * (len(STUDIES) + 2)
+
+
+def test_it_does_not_replace_a_projects_results(tmp_path):
+    (tmp_path / "config.yaml").write_text("recordings: recordings.csv")
+    assert "holds a project" in command("demo", tmp_path, ok=False)
 
 
 def test_a_second_run_does_nothing_and_snakemakes_own_report_builds(demo):
@@ -380,6 +402,10 @@ def test_predict_answers_every_study_and_warns_of_an_unlike_run(demo, tmp_path, 
     )
     assert studies["force"]["steps"] == pytest.approx(60 * run.gait.stride_hz, abs=3)
     assert "unlike" not in " ".join(studies["identification"]["warnings"])
+    for study, answer in studies.items():
+        alone = shutil.copy(demo / "results" / study / "model.h5", tmp_path)
+        assert strideflow.predict(alone, tmp_path / "run.csv")["studies"] == {study: answer}
+        assert main(["inspect", str(alone)]) == 0
     write_sensors(tmp_path / "sprint.csv", new_trial("stranger", speed_m_s=6), FEET)
     assert main(["predict", str(demo), str(tmp_path / "sprint.csv")]) == 0
     assert "unlike the training data" in capsys.readouterr().out
@@ -397,6 +423,8 @@ def test_verify_works_for_runners_outside_the_project(demo, tmp_path, capsys):
         for name in ("same", "other")
     )
     assert (same["same_runner"], other["same_runner"]) == (True, False)
+    alone = shutil.copy(demo / "results/identification/model.h5", tmp_path)
+    assert strideflow.verify(alone, tmp_path / "reference.csv", tmp_path / "same.csv") == same
     assert same["false_accept_rate"] == pytest.approx(
         metric(demo, "identification", metric="false_accept_rate"), abs=1e-4
     )

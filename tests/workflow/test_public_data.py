@@ -1,6 +1,9 @@
 """The public projects as they stand, with their cheaper models. `make validate` runs them all."""
 
+import shutil
+
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
@@ -8,6 +11,7 @@ import gait_truth as truth
 import other_movements as other
 import strideflow
 from file_writing import written_sensors
+from strideflow._cli.commands import main
 from support import FEET, assert_sound_intervals, metric, public_data, snakemake, table
 
 
@@ -65,6 +69,20 @@ def test_predict_answers_each_runner_without_doubting_a_sensor(rbds):
         result = strideflow.predict(rbds, public_data("rbds") / f"imu/{name}.csv")
         assert (result["warnings"], result["skipped"]) == ([], {})
         assert "unlike" not in str(result["studies"])
+
+
+@pytest.mark.parametrize("study", ["identification", "style", "force"])
+def test_a_model_file_alone_answers_for_the_whole_sheet(rbds, study, tmp_path):
+    model = shutil.copy(rbds / "results" / study / "model.h5", tmp_path)
+    sheet, out = public_data("rbds") / "recordings.csv", tmp_path / "answers.csv"
+    assert main(["predict", model, "--sheet", str(sheet), "--out", str(out)]) == 0
+    answers = pd.read_csv(out).set_index("recording")
+    assert answers.prediction.count() == 60
+    if study == "force":
+        assert answers.prediction.between(1.8, 3.4).all()
+    else:
+        truths = answers.runner if study == "identification" else truth.rbds_sheet().strike
+        assert (answers.prediction == truths[answers.index]).mean() > 0.95
 
 
 @pytest.mark.parametrize("movement", [other.standing, other.noise, other.cycling, other.skipping])

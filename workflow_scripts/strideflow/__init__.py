@@ -12,6 +12,7 @@ __all__ = [
     "StrideflowError",
     "__version__",
     "compare_models",
+    "from_frame",
     "inspect_file",
     "predict",
     "read",
@@ -24,7 +25,7 @@ __all__ = [
 if TYPE_CHECKING:
     from strideflow._api.inspection import inspect_file
     from strideflow._api.project_results import Results, results
-    from strideflow._api.runs import Run, read, strides
+    from strideflow._api.runs import Run, from_frame, read, strides
     from strideflow._api.scoring import compare_models, score
     from strideflow._apply.prediction import predict
     from strideflow._apply.verification import verify
@@ -34,6 +35,7 @@ else:
         "Results": "_api.project_results",
         "Run": "_api.runs",
         "compare_models": "_api.scoring",
+        "from_frame": "_api.runs",
         "inspect_file": "_api.inspection",
         "predict": "_apply.prediction",
         "read": "_api.runs",

@@ -13,6 +13,8 @@ from strideflow._readers.columns.units import length_percentile
 from strideflow._readers.file import read_file
 from strideflow._readers.recording import UNNAMED_SITE
 
+_MODEL_SUFFIXES = (".h5", ".hdf5")
+
 
 def _magnitude(stream: Stream | None, percentile: int) -> float | None:
     if stream is None:
@@ -43,18 +45,26 @@ def _sensor(site: str, streams: dict[Quantity, Stream], placement: Placement | N
 
 
 def inspect_file(path: str | Path) -> Json:
-    """Say how a sensor file is understood.
+    """Say how a sensor file is understood, or what a model file holds.
 
     Parameters
     ----------
     path
-        A file in any readable format.
+        A sensor file in any readable format, or a study's `model.h5`.
 
     Returns
     -------
     dict
         Its `format`, `warnings`, `sensors` and `ignored`, as `strideflow inspect --json` prints them.
+        Of a model file, its card (docs/new-runs.md).
     """
+    if Path(path).suffix.lower() in _MODEL_SUFFIXES:
+        # Imported late: these load every study, which a sensor file has no use for.
+        from strideflow._apply.card import card
+        from strideflow._models.storage import is_model_file
+
+        if is_model_file(path):
+            return card(path)
     file = read_file(Path(path))
     found = examine(file.streams)
     sensors: dict[str, dict[Quantity, Stream]] = {}

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from typing_extensions import override
 
+from strideflow._api.signal_frames import table_of
 from strideflow._core.body import Quantity
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Recording, Stream, channels_of
@@ -20,7 +21,15 @@ from strideflow._gait.measures.sources import stride_sites
 from strideflow._gait.measures.strides import stride_rows
 from strideflow._gait.placement.advice import looks_of_unplaced, placement_warnings
 from strideflow._gait.understanding import understand
-from strideflow._readers.run import PathLike, RunHints, as_paths, check_rate, read_alone
+from strideflow._readers.run import (
+    NO_PROJECT,
+    PathLike,
+    RunHints,
+    as_paths,
+    check_rate,
+    read_alone,
+    read_run,
+)
 from strideflow._signal.resample import sampled, union
 
 #: In samples. Times that differ by less are the same.
@@ -46,7 +55,7 @@ def _on_grid(stream: Stream, start_s: float, count: int, rate_hz: float) -> Arra
 
 
 class Run:
-    """Signals that were recorded together, on one time axis. `strideflow.read` makes one."""
+    """Signals that were recorded together, on one time axis. `read` and `from_frame` make one."""
 
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
@@ -136,6 +145,44 @@ def read(
     paths = [path for given in files for path in as_paths(given)]
     hints = RunHints([sites] if isinstance(sites, str) else sites, None, rate_hz, trust_sites)
     return Run(read_alone(paths, hints))
+
+
+def from_frame(
+    *frames: pd.DataFrame,
+    sites: Sequence[str] = (),
+    rate_hz: float | None = None,
+    trust_sites: bool = False,
+    name: str = "run",
+) -> Run:
+    """Take one run from pandas, with the same checks as a file. The inverse of `Run.to_frame`.
+
+    Parameters
+    ----------
+    *frames
+        One frame, or several that were recorded together. Each has a row per sample, and columns
+        that are named as in a file (docs/sensor-files.md). The time may be the index.
+    sites, rate_hz, trust_sites
+        As for `read`.
+    name
+        What `strides` gives as `recording`, where a file would give its own name.
+
+    Returns
+    -------
+    Run
+        Look at its `warnings` before trusting it.
+
+    Raises
+    ------
+    StrideflowError
+        If the columns are not understood, or their values are implausible.
+    """
+    check_rate(rate_hz)
+    names = [f"frame {at + 1}" if frames[1:] else "the frame" for at in range(len(frames))]
+    tables = {called: table_of(frame, called) for called, frame in zip(names, frames, strict=True)}
+    hints = RunHints([sites] if isinstance(sites, str) else sites, None, rate_hz, trust_sites)
+    recording = read_run(names, hints, NO_PROJECT, {}, tables)
+    recording.name = name
+    return Run(recording)
 
 
 def strides(run: Run, *, stride_site: str | None = None) -> pd.DataFrame:

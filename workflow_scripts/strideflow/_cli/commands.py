@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from dataclasses import asdict
 
 import strideflow
 from strideflow._cli.arguments import parsed
@@ -18,6 +19,10 @@ def _result(command: str, arguments: Json) -> Json:
         from strideflow._cli.one_run import one_run
 
         return one_run(**arguments)
+    if command == "status":
+        from strideflow._project.status.checking import check
+
+        return {"results": list(map(asdict, check(arguments["project"])))}
     return getattr(strideflow, command)(**arguments)
 
 
@@ -26,6 +31,10 @@ def _answer(command: str, arguments: Json) -> str:
         from strideflow._cli.drafting.draft import draft_project
 
         return draft_project(**arguments)
+    if command == "forget":
+        from strideflow._cli.forgetting import forget
+
+        return forget(**arguments)
     as_json = arguments.pop("json")
     result = _result(command, arguments)
     if as_json:
@@ -40,10 +49,14 @@ def main(argv: list[str] | None = None) -> int:
     arguments = parsed(argv)
     command = arguments.pop("command")
     try:
-        if command == "run":
+        if command in ("run", "demo"):
             from strideflow._cli.running import run
 
-            return run(**arguments)
+            return run(command, **arguments)
+        if "sheet" in arguments:
+            from strideflow._cli.many_runs import many_runs
+
+            return many_runs(as_json=arguments.pop("json"), **arguments)
         print(_answer(command, arguments), flush=True)
     except BrokenPipeError:
         # Python flushes the output again as it exits.

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+from strideflow._core.errors import listed
 from strideflow._core.types import Json
-from strideflow._core.words import capitalised, counted, spoken, with_unit, words_of
+from strideflow._core.words import capitalised, counted, joined, spoken, with_unit, words_of
 from strideflow._report import coach
 from strideflow._report.measures import measure_lines, withheld_lines
+
+_MOST_CLASSES = 30
 
 
 def _warnings(warnings: list[str], indent: str = "") -> Iterator[str]:
@@ -48,7 +51,57 @@ def _validation(validated: Json) -> str:
     return f"Validated ({validated['protocol']}): {text}"
 
 
+def _between(span: list[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{value:g}" for value in span))
+
+
+def _trained_on(cohort: Json) -> Iterator[str]:
+    kind = "simulated runner" if cohort["simulated"] else "runner"
+    counts = f"{counted(cohort['recordings'], 'recording')}, {counted(cohort['samples'], 'sample')}"
+    yield f"Trained on: {counted(cohort['runners'], kind)} ({counts})"
+    yield from (f"  {name}: {counted(n, kind)}" for name, n in cohort["runners_by_class"].items())
+    if cohort["amounts"]:
+        yield f"  Labels from {_between(cohort['amounts'])}"
+    cadence = cohort["cadence_steps_min"]
+    pace = f", at {_between(list(map(round, cadence)))} steps a minute" if cadence else ""
+    yield f"  {capitalised(joined(cohort['activities']))}{pace}"
+
+
+def _card(card: Json) -> Iterator[str]:
+    yield f"Model: {card['model']}, of the {card['study']} study, by strideflow {card['strideflow']}"
+    if card["classes"]:
+        yield f"Predicts {card['label'] or 'runner'}: {listed(card['classes'], _MOST_CLASSES)}"
+    else:
+        yield f"Predicts {card['label'] or 'a curve for each step'}"
+    yield "Sensors:"
+    for sensor in card["sensors"]:
+        rates = (
+            f"; recorded at {_between(sensor['recorded_hz'])} Hz" if sensor["recorded_hz"] else ""
+        )
+        channels = (name.removeprefix(f"{sensor['site']}_") for name in sensor["channels"])
+        yield f"  {sensor['site']}: {', '.join(channels)}{rates}"
+    settings = ((key, value) for key, value in card["preparation"].items() if value is not None)
+    yield f"Preparation: {', '.join(f'{key} {value}' for key, value in settings)}"
+    yield from _trained_on(card["trained_on"])
+    if card["validated"]:
+        yield f"{_validation(card['validated'])}, on {counted(card['validated']['runners'], 'runner')}"
+    yield f"Checksum, which matches: {card['sha256']}"
+    yield from _warnings(card["warnings"])
+
+
+def status(result: Json) -> Iterator[str]:
+    width = max(len(each["name"]) for each in result["results"])
+    for each in result["results"]:
+        reason = f": {each['reason']}." if each["reason"] else ""
+        yield f"{each['name']:{width}}  {each['state']}{reason}"
+        if each["command"]:
+            yield f"{'':{width}}  Run: {each['command']}"
+
+
 def inspect(result: Json) -> Iterator[str]:
+    if "trained_on" in result:
+        yield from _card(result)
+        return
     yield f"Format: {result['format']}"
     for sensor in result["sensors"]:
         rate = f"{sensor['rate_hz']:.5g} Hz" if sensor["rate_hz"] else "rate unknown"

@@ -1,21 +1,21 @@
 """The Snakemake command that `strideflow run` stands for."""
 
 import os
-import shlex
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from strideflow._cli.watching import watched
+from strideflow._core import layout
 from strideflow._core.console import say
+from strideflow._core.errors import StrideflowError
 from strideflow._core.files import write_text
 from strideflow._core.paths import WORKFLOW
 from strideflow._core.text import legacy_notice, small_text
 from strideflow._core.yaml_files import read_config
+from strideflow._project.launch import CONFIG_NAME, UTF8_COPY, Launch, as_typed
 
 _PROFILES = ("slurm", "cluster-generic")
-_UTF8_COPY = ".config-utf8.yaml"
 
 
 def _for_snakemake(config: Path) -> Path:
@@ -25,8 +25,8 @@ def _for_snakemake(config: Path) -> Path:
     except UnicodeError:
         if notice := legacy_notice(config):
             say(notice)
-        write_text(config.with_name(_UTF8_COPY), small_text(config))
-        return config.with_name(_UTF8_COPY)
+        write_text(config.with_name(UTF8_COPY), small_text(config))
+        return config.with_name(UTF8_COPY)
     return config
 
 
@@ -41,10 +41,21 @@ def _ensure_cache(project: Path) -> None:
         say(f"{cache} cannot be written to, so caches go to the project's .snakemake folder.")
 
 
-def _snakemake_command(project: Path, options: list[str]) -> list[str]:
+def _config_options(project: Path, is_demo: bool) -> list[str | Path]:
+    config = project.absolute() / CONFIG_NAME
+    if not is_demo:
+        read_config(config)
+        return ["--configfile", _for_snakemake(config)]
+    has_others_results = (project / layout.LAUNCH).is_file() and not Launch.last(project).is_demo
+    if config.exists() or has_others_results:
+        raise StrideflowError(
+            f"{project} holds a project, whose results the demo would replace. Give another folder."
+        )
+    return []
+
+
+def _snakemake_command(project: Path, options: list[str], is_demo: bool) -> list[str]:
     """The user's targets come first, as `--configfile` would swallow them."""
-    config = project.absolute() / "config.yaml"
-    read_config(config)
     options = list(options)
     for at, word in enumerate(options):
         name = word.removeprefix("envs/")
@@ -52,17 +63,16 @@ def _snakemake_command(project: Path, options: list[str]) -> list[str]:
             options[at] = str(WORKFLOW / "envs" / name)
     if not any(word.startswith(("--cores", "--jobs", "--profile", "-c", "-j")) for word in options):
         options += ["--cores", "all"]
-    places = ["--snakefile", WORKFLOW / "Snakefile", "--directory", config.parent]
-    places += ["--configfile", _for_snakemake(config)]
+    places = ["--snakefile", WORKFLOW / "Snakefile", "--directory", project.absolute()]
+    places += _config_options(project, is_demo)
     # -P keeps the caller's folder out of the jobs' imports.
     snakemake = [sys.executable, "-P", "-m", "snakemake"]
     return [*snakemake, *options, "--rerun-incomplete", *map(str, places)]
 
 
-def run(project: Path, options: list[str], verbose: bool) -> int:
+def run(command: str, project: Path, options: list[str], verbose: bool) -> int:
     """With `--quiet`, too, Snakemake decides what is said."""
-    words = _snakemake_command(project, options)
+    words = _snakemake_command(project, options, is_demo=command == "demo")
     _ensure_cache(project)
     is_ours = not verbose and not any(word.startswith(("--quiet", "-q")) for word in options)
-    as_typed = shlex.join if os.name == "posix" else subprocess.list2cmdline
-    return watched(words, is_ours, as_typed(["strideflow", "run", str(project), *options]))
+    return watched(words, is_ours, as_typed(["strideflow", command, str(project), *options]))

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import is_dataclass
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from strideflow._core.errors import StrideflowError
 from strideflow._core.types import Record
@@ -50,6 +50,12 @@ def write_text(path: str | Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8")
 
 
+def write_if_new(path: Path, text: str) -> None:
+    """A file that has this text already keeps its date."""
+    if not path.is_file() or path.read_text("utf-8", "replace") != text:
+        write_text(path, text)
+
+
 def as_json(value: object) -> str:
     """Of plain values, dataclasses and NumPy's arrays."""
     return json.dumps(value, default=lambda of: vars(of) if is_dataclass(of) else of.tolist())
@@ -83,19 +89,27 @@ def marked(rows: Iterable[Record], simulated: bool) -> Iterator[Record]:
     return ({**row, "simulated": simulated} for row in rows)
 
 
+def print_lines(stream: TextIO, lines: Iterable[Iterable[object]]) -> None:
+    """A table, from the cells of its header and of each row."""
+    csv.writer(stream, lineterminator="\n").writerows(map(defused, line) for line in lines)
+
+
 def write_lines(
     path: str | Path, lines: Iterable[Iterable[object]], encoding: str = "utf-8"
 ) -> None:
-    """A table, from the cells of its header and of each row."""
     with atomic(path) as partial, partial.open("w", newline="", encoding=encoding) as stream:
-        csv.writer(stream, lineterminator="\n").writerows(map(defused, line) for line in lines)
+        print_lines(stream, lines)
+
+
+def as_lines(rows: Iterable[Record], columns: Sequence[str] = ()) -> Iterable[Iterable[object]]:
+    """`columns` come first, then any further keys in order of appearance."""
+    table = list(rows)
+    names = list(dict.fromkeys([*columns, *(key for row in table for key in row)]))
+    return chain([names], (map(row.get, names) for row in table))
 
 
 def write_csv(path: str | Path, rows: Iterable[Record], columns: Sequence[str] = ()) -> None:
-    """Write `columns` first, then any further keys in order of appearance."""
-    table = list(rows)
-    names = list(dict.fromkeys([*columns, *(key for row in table for key in row)]))
-    write_lines(path, chain([names], (map(row.get, names) for row in table)))
+    write_lines(path, as_lines(rows, columns))
 
 
 def read_csv(path: str | Path) -> list[dict[str, str]]:

@@ -4,7 +4,7 @@ import io
 import json
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -79,11 +79,16 @@ class _Output(io.FileIO):
 
 @contextmanager
 def create(
-    path: str | Path, kind: str, settings: Record, version: int = FORMAT_VERSION
+    path: str | Path,
+    kind: str,
+    settings: Record,
+    version: int = FORMAT_VERSION,
+    user_block_bytes: int | None = None,
 ) -> Iterator[h5py.File]:
     with atomic(path) as partial, _Output(partial, "w+") as output:
         try:
-            with h5py.File(output, "w", libver=("v110", "v110")) as file:
+            options = {"libver": ("v110", "v110"), "userblock_size": user_block_bytes}
+            with h5py.File(output, "w", **options) as file:
                 file.attrs.update(format=f"strideflow {kind}", format_version=version)
                 set_json(file, "units", UNITS)
                 set_json(file, "settings", settings)
@@ -136,6 +141,13 @@ def _why_unreadable(path: str | Path) -> StrideflowError | None:
                 f"{path} is damaged, or never was an HDF5 file. Move it away, and run the workflow again."
             )
         return damaged(path, error)
+    return None
+
+
+def stated_format(path: str | Path, name: str) -> Any:
+    """The attribute `format` or `format_version`. None if the file is unreadable, or has none."""
+    with suppress(*_READING_ERRORS), _opened(path) as file:
+        return file.attrs.get(name)
     return None
 
 

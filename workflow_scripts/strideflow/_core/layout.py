@@ -2,6 +2,11 @@
 
 RESULTS = "results"
 RECEIPT = "results/work/receipts/{job}.json"
+ENVIRONMENT = "results/work/environments/{digest}.json"
+LAUNCH = "results/work/launch.json"
+SHA256 = "results/work/sha256.json"
+LOGS = "results/logs"
+PROVENANCE = "results/provenance.json"
 
 RECORDINGS = "results/recordings/{batch}.h5"
 QUALITY = "results/work/quality.json"

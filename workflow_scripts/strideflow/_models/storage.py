@@ -1,5 +1,6 @@
 """Model files: arrays and JSON. They name a study and a model, and never any code to import."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -7,12 +8,15 @@ from typing import NotRequired
 
 import h5py
 import numpy as np
+from typing_extensions import TypedDict
 
 from strideflow._core import hdf5
+from strideflow._core.files import atomic
 from strideflow._core.types import State
 from strideflow._evaluation.rows import Headline
 from strideflow._evaluation.settings import Statistics
 from strideflow._gait.placement.novelty import RunProfile
+from strideflow._models import seal
 from strideflow._models.base import MODEL_FORMAT, AnyModel, ModelSpec
 from strideflow._readers.settings import FileHints, ReadingSettings
 
@@ -35,6 +39,21 @@ class Provenance(Statistics):
     usual_file: FileHints
 
 
+class Trained(TypedDict):
+    """By what, and on whom. It names no runner."""
+
+    strideflow: str
+    runners: int
+    recordings: int
+    samples: int
+    #: Empty for an amount, a curve, or where the runners are the classes.
+    runners_by_class: dict[str, int]
+    #: The lowest and the highest label, if that is an amount.
+    amounts: list[float] | None
+    #: Of its windows, if they have one.
+    rate_hz: float | None
+
+
 class ModelAbout(Provenance):
     """That, and what training and validation found."""
 
@@ -48,6 +67,8 @@ class ModelAbout(Provenance):
     profiles: list[RunProfile]
     #: A file without this was trained on Apple's acceleration with Apple's own sign.
     corrects_apple_sign: NotRequired[bool]
+    #: A file with this has a checksum too, and stands alone.
+    trained: NotRequired[Trained]
 
 
 @dataclass
@@ -77,16 +98,36 @@ def _read_state(group: h5py.Group) -> State:
 
 
 def save_model(model: AnyModel, path: str | Path, about: ModelAbout) -> None:
-    state = model.state_to_store()
-    with hdf5.create(path, _KIND, asdict(model.spec), MODEL_FORMAT) as file:
-        hdf5.set_channels(file, about["channels"])
-        hdf5.set_json(file, "about", about)
-        _write_state(file.create_group("state"), state)
+    state, spec = model.state_to_store(), asdict(model.spec)
+    with atomic(path) as partial:
+        with hdf5.create(partial, _KIND, spec, MODEL_FORMAT, seal.BLOCK_BYTES) as file:
+            hdf5.set_channels(file, about["channels"])
+            hdf5.set_json(file, "about", about)
+            _write_state(file.create_group("state"), state)
+        seal.seal(partial)
+
+
+def is_model_file(path: str | Path) -> bool:
+    """By its content, even if that is damaged."""
+    if not os.path.isfile(path) or not os.path.getsize(path):
+        return False
+    return seal.has_seal(path) or hdf5.stated_format(path, "format") == f"strideflow {_KIND}"
+
+
+def _is_of_later_format(path: str | Path) -> bool:
+    """That may be sealed in another way, and has a message of its own."""
+    return (hdf5.stated_format(path, "format_version") or 0) > MODEL_FORMAT
 
 
 def read_model(path: str | Path) -> ModelFile:
+    is_sealed = seal.has_seal(path)
+    if is_sealed and not seal.is_intact(path) and not _is_of_later_format(path):
+        raise seal.altered(path)
     with hdf5.load(path, _KIND, MODEL_FORMAT) as file:
+        about: ModelAbout = hdf5.get_json(file, "about")
+        if "trained" in about and not is_sealed:
+            raise seal.altered(path)
         # A file that does not say which version's features its model has, has those of its own.
         stated = {"format_version": int(file.attrs["format_version"])}
         spec = ModelSpec(**stated | hdf5.get_json(file, "settings"))
-        return ModelFile(spec, _read_state(file["state"]), hdf5.get_json(file, "about"))
+        return ModelFile(spec, _read_state(file["state"]), about)

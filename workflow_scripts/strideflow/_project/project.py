@@ -24,15 +24,16 @@ from strideflow._studies.spec import Context
 def _overground(config: ProjectSettings, cohort: Cohort) -> set[str]:
     if "overground" in config:
         return set(cohort.selected(config["overground"], "overground"))
-    surfaces = {name: each.facts.get("surface", "") for name, each in cohort.recordings.items()}
-    return {name for name, surface in surfaces.items() if surface.lower() == "overground"}
+    return {name for name, recording in cohort.recordings.items() if recording.is_overground}
 
 
 class Project:
-    def __init__(self, config: Json, folder: Path, is_demo: bool = False) -> None:
-        """`folder` is the config's, which its paths are relative to."""
+    def __init__(
+        self, config: Json, folder: Path, is_demo: bool = False, workdir: Path = Path()
+    ) -> None:
+        """`folder` is the config's, which its paths are relative to. `workdir` holds `results`."""
         self.config, self.is_demo = resolved(config), is_demo
-        self.folder = folder
+        self.folder, self.workdir = folder, workdir.absolute()
         self.cohort = load_cohort(
             folder / self.config["recordings"],
             folder / self.config["runners"] if "runners" in self.config else None,

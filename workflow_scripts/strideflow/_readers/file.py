@@ -13,6 +13,7 @@ from strideflow._readers.columns.described import described
 from strideflow._readers.columns.layout import NoSignals, recognised
 from strideflow._readers.columns.names import words_of
 from strideflow._readers.formats.containers import open_tables
+from strideflow._readers.formats.table import Table
 from strideflow._readers.settings import FormatSettings
 from strideflow._readers.table_reading import on_one_clock, read_table
 from strideflow._readers.time.timing import Timed, TimingRules
@@ -25,11 +26,12 @@ def read_file(
     described_as: tuple[str, FormatSettings] | None = None,
     rate_hz: float | None = None,
     max_gap_s: float = DEFAULT_MAX_GAP_S,
+    in_memory: Table | None = None,
 ) -> SignalFile:
     """`described_as` is a `formats` entry with its name. Sites the file does not name are empty."""
     if path.suffix.lower() in (".wav", ".flac"):
         return _read_sound(path)
-    tables, unread = open_tables(path), []
+    tables, unread = [in_memory] if in_memory else open_tables(path), []
     files: dict[str, SignalFile] = {}
     for table in tables:
         try:

@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,22 +13,27 @@ from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Piece, Recording, SignalFile, Stream, sites_of
 from strideflow._readers.checks import mark_weightless
 from strideflow._readers.file import read_file
+from strideflow._readers.formats.table import Table
 from strideflow._readers.settings import FileRow, ReadingSettings
 from strideflow._readers.time.row_times import EPOCH_S
 from strideflow._readers.time.sums import join_forces, restore_gravity
 from strideflow._readers.time.timing import NO_RATE
 
 UNNAMED_SITE = "sensor"
+#: Tables that stand in for files, by what their rows give as `file`.
+InMemory: TypeAlias = Mapping[str, Table]
 _SET_OFFSETS = "If they did not, give their offsets in a project's sheet."
 _ONLY_A_SIDE = re.compile(r"(left|right)(_sensor|_imu)?")
 
 
-def read_recording(name: str, rows: list[FileRow], reading: ReadingSettings) -> Recording:
+def read_recording(
+    name: str, rows: list[FileRow], reading: ReadingSettings, in_memory: InMemory | None = None
+) -> Recording:
     """`rows` are the recording's sheet rows."""
     recording = Recording(name, [])
     # An older model file's settings lack the key.
     recording.trusts_sites = reading.get("trust_sites", False)
-    files = [_read_row(row, reading) for row in rows]
+    files = [_read_row(row, reading, in_memory or {}) for row in rows]
     offsets = _offsets(recording, rows, files)
     for number, (row, file, offset) in enumerate(zip(rows, files, offsets, strict=True)):
         prefix = f"{Path(row['file']).name}: " if len(rows) > 1 else ""
@@ -76,10 +83,11 @@ def _offset_to_state(
     return offsets[number] + (float(others[0]) if len(others) else 0)
 
 
-def _read_row(row: FileRow, reading: ReadingSettings) -> SignalFile:
+def _read_row(row: FileRow, reading: ReadingSettings, in_memory: InMemory) -> SignalFile:
     name = row.get("format")
     entry = (name, reading["formats"][name]) if name else None
-    file = read_file(Path(row["file"]), entry, row.get("rate_hz"), reading["max_gap_s"])
+    table = in_memory.get(row["file"])
+    file = read_file(Path(row["file"]), entry, row.get("rate_hz"), reading["max_gap_s"], table)
     if any(stream.rate_hz is None for stream in file.streams):
         raise StrideflowError(f"{row['file']}: {NO_RATE}")
     return file

@@ -12,7 +12,7 @@ from strideflow._core.text import check_file
 from strideflow._core.types import Record
 from strideflow._readers.checks import examine
 from strideflow._readers.file import DEFAULT_MAX_GAP_S
-from strideflow._readers.recording import UNNAMED_SITE, read_recording
+from strideflow._readers.recording import UNNAMED_SITE, InMemory, read_recording
 from strideflow._readers.settings import FileHints, FileRow, ReadingSettings
 
 NO_PROJECT: ReadingSettings = {
@@ -22,6 +22,10 @@ NO_PROJECT: ReadingSettings = {
     "trust_sites": False,
 }
 PathLike = str | Path
+
+
+class _NotUnderstood(StrideflowError):
+    """A file that a sheet's cells might have explained."""
 
 
 @dataclass(frozen=True)
@@ -61,19 +65,39 @@ def _assumptions(usual: Record) -> list[FileHints]:
     return cast(list[FileHints], attempts)
 
 
-def read_run(
-    files: Sequence[PathLike], hints: RunHints, reading: ReadingSettings, usual_file: FileHints
+def _lacking(row: Record, assumed: Record) -> Record:
+    return {key: value for key, value in assumed.items() if not row.get(key)}
+
+
+def _options(reading: ReadingSettings) -> str:
+    if reading is NO_PROJECT:
+        return (
+            "Without a project, `--rate-hz` and `--site` stand in for the sheet; in Python they are "
+            "`rate_hz` and `sites`."
+        )
+    return (
+        "For a new run, the options `--rate-hz`, `--site` and `--format` stand in for the sheet; in "
+        "Python they are `rate_hz`, `sites` and `format`."
+    )
+
+
+def read_rows(
+    rows: list[FileRow],
+    reading: ReadingSettings,
+    usual_file: FileHints,
+    trust_sites: bool,
+    in_memory: InMemory | None = None,
 ) -> Recording:
     """Files as they describe themselves; failing that, as all of the project's files were described."""
-    rows = _rows(files, hints, reading)
-    for file in files:
+    files = list(dict.fromkeys(row["file"] for row in rows))
+    for file in [] if in_memory else files:
         check_file(Path(file))
     usual = {key: value for key, value in usual_file.items() if value and not rows[0].get(key)}
     errors: list[StrideflowError] = []
     for assumed in _assumptions(usual):
-        completed = [cast(FileRow, {**row, **assumed}) for row in rows]
+        completed = [cast(FileRow, {**row, **_lacking(row, assumed)}) for row in rows]
         try:
-            recording = read_recording("the run", completed, reading)
+            recording = read_recording("the run", completed, reading, in_memory)
         except StrideflowError as error:
             errors.insert(len(errors) if assumed else 0, error)
             continue
@@ -81,20 +105,26 @@ def read_run(
             continue
         for key, value in assumed.items():
             recording.warnings.append(f"Took `{key}` to be {value}, as for the project's files.")
-        recording.trusts_sites |= hints.trust_sites
+        recording.trusts_sites |= trust_sites
         found = examine(recording.streams)
         refuse(f"{listed(files)}: {problem}" for problem in found.problems)
         recording.warnings += found.warnings
         return recording
-    if reading is NO_PROJECT:
-        raise StrideflowError(
-            f"{errors[0]} Without a project, `--rate-hz` and `--site` stand in for the sheet; in "
-            "Python they are `rate_hz` and `sites`."
-        )
-    raise StrideflowError(
-        f"{errors[0]} For a new run, the options `--rate-hz`, `--site` and `--format` stand in for "
-        "the sheet; in Python they are `rate_hz`, `sites` and `format`."
-    )
+    raise _NotUnderstood(str(errors[0]))
+
+
+def read_run(
+    files: Sequence[PathLike],
+    hints: RunHints,
+    reading: ReadingSettings,
+    usual_file: FileHints,
+    in_memory: InMemory | None = None,
+) -> Recording:
+    rows = _rows(files, hints, reading)
+    try:
+        return read_rows(rows, reading, usual_file, hints.trust_sites, in_memory)
+    except _NotUnderstood as error:
+        raise StrideflowError(f"{error} {_options(reading)}") from None
 
 
 def check_rate(rate_hz: float | None) -> None:

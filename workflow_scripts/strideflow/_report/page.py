@@ -34,7 +34,7 @@ def _by_fold(blocks: list[Json]) -> dict[str, list[Json]]:
     return {"": []} | group_by(blocks, lambda block: block["fold"])
 
 
-def _write(path: str | Path, template: str, **content: object) -> None:
+def rendered(template: str, **content: object) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("page_templates")),
         autoescape=True,
@@ -44,7 +44,11 @@ def _write(path: str | Path, template: str, **content: object) -> None:
     )
     environment.globals["table_widths"] = TABLE_WIDTHS
     environment.filters["by_fold"] = _by_fold
-    write_text(path, environment.get_template(template).render(versions=_versions(), **content))
+    return environment.get_template(template).render(**content)
+
+
+def _write(path: str | Path, template: str, **content: object) -> None:
+    write_text(path, rendered(template, versions=_versions(), **content))
 
 
 def write_page(

@@ -87,6 +87,8 @@ class Section:
     headline: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     blocks: list[Json] = field(default_factory=list)
+    #: The sources of its methods.
+    references: list[str] = field(default_factory=list)
     #: The heading that further blocks are folded under. Blocks without one are in view.
     fold: str = ""
 

@@ -11,6 +11,7 @@ from strideflow._core.types import CohortRow
 from strideflow._evaluation.confounds import find_confounds
 from strideflow._prepare.index import MISNAMED
 from strideflow._report.illustrated import IllustratedSection
+from strideflow._report.references import references_in
 from strideflow._report.results import SampledResults
 from strideflow._report.section import Section
 
@@ -29,6 +30,12 @@ class SectionWriter(ABC, Generic[SettingsT]):
     @abstractmethod
     def written(self) -> Section:
         """The whole section."""
+
+    def state_methods(self, paragraph: str) -> None:
+        """With the sources that it cites."""
+        self.section.references = references_in(paragraph)
+        self.section.text(paragraph, METHODS)
+        self.section.text(" ".join(self.section.references), "References")
 
     def check_confounds(
         self,

@@ -7,9 +7,12 @@ from strideflow._core.words import counted
 from strideflow._gait.measures.columns import withheld_reasons
 from strideflow._gait.measures.declared import MEASURES
 from strideflow._report.measures import measure_words, withheld_lines
+from strideflow._report.references import references_in
 from strideflow._report.section import Section
 
 _ASYMMETRY = "contact_time_s_asymmetry_percent"
+#: The recordings on which the detectors' few numbers were fitted.
+_FITTED_ON = "Fukuchi et al. 2017"
 
 
 def _withheld(section: Section, rows: list[dict[str, str]]) -> None:
@@ -52,11 +55,13 @@ def strides_section(rows: list[dict[str, str]], simulated: bool) -> Section:
         f"{counted(len(rows), 'recording')} that could be measured. results/strides/ has every stride, "
         "each sensor's own figures, and each recording's left-right asymmetries with their intervals."
     )
-    spreads = []
+    spreads, sources = [], [_FITTED_ON]
     for measure in MEASURES:
         if medians := [float(row[measure]) for row in rows if row[measure]]:
             spread = np.percentile(medians, [0, 50, 100]).tolist()
             spreads.append((MEASURES[measure].name.heading, len(medians), *spread))
+            sources.append(MEASURES[measure].source)
+    section.references = references_in(" ".join(sources)) if spreads else []
     header = ("Measure", "Recordings", "Lowest", "Median", "Highest")
     section.table("Stride measures: the spread of the recordings' values", header, spreads)
     section.fold = "Withheld measures, and left against right"

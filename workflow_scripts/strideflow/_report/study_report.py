@@ -113,7 +113,7 @@ class StudyReport(SectionWriter[SettingsT]):
         trained = {row["model"] for row in results.predictions.trainings}
         framework = [_FRAMEWORK] if trained - set(about["own_models"]) else []
         sentences = [*self.method(), *explanation.methods(results)]
-        self.section.text(methods.paragraph(results, sentences), METHODS)
+        self.state_methods(methods.paragraph(results, sentences))
         header = ("Setting", "The paper, or its preset", "Used")
         departures = [*about["departures"], *self.departures(), *framework]
         self.section.table(f"Departures from {about['paper']}", header, departures)

@@ -1,11 +1,12 @@
 """The start and the end of a Snakemake run."""
 
+import atexit
 import gc
 import os
 import shlex
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,15 +15,16 @@ from strideflow._core import layout
 from strideflow._core.console import survive_any_encoding
 from strideflow._core.errors import StrideflowError, refuse
 from strideflow._core.job import ERROR_MARK
-from strideflow._core.paths import CONFIG, LIBRARY, SCRIPTS, WORKFLOW
+from strideflow._core.paths import LIBRARY, SCRIPTS, WORKFLOW
 from strideflow._core.types import Json
-from strideflow._core.yaml_files import read_config
-from strideflow._project.config import merged
+from strideflow._project.launch import Launch
 from strideflow._project.planning.cost import long_run_notice
 from strideflow._project.planning.own_models import tried
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
+from strideflow._project.reruns.contents import Contents
 from strideflow._project.running.events import notify
+from strideflow._project.status.marking import mark_results
 from strideflow._snakemake.following import Follower
 from strideflow._snakemake.machine import prepare_machine
 from strideflow._snakemake.stopping import stop_with_wrapper
@@ -34,14 +36,6 @@ _LOCKED = (
 )
 #: By workflow. Snakemake parses a module anew for each `use rule`.
 _launched: dict[int, tuple[Project, Follower]] = {}
-
-
-def _load(config: Json, files: list[Path]) -> Project:
-    if not files and "recordings" not in config:
-        config.update(merged(read_config(CONFIG / "demo" / "config.yaml"), config))
-        return Project(config, CONFIG / "demo", is_demo=True)
-    home = [file for file in files if "recordings" in read_config(file)]
-    return Project(config, home[-1].parent if home else Path.cwd())
 
 
 def _make_interpreter_safe() -> None:
@@ -120,7 +114,7 @@ def _check_targets(project: Project, workflow: Any) -> None:
         notify(notice)
 
 
-def _around_planning(project: Project, workflow: Any) -> None:
+def _around_planning(project: Project, how: Launch, workflow: Any) -> None:
     """Snakemake takes in its targets and plans its jobs after parsing, and has no hooks there."""
     # Snakemake's DAG can be imported only once Snakemake itself is running.
     from snakemake.exceptions import LockException
@@ -128,6 +122,13 @@ def _around_planning(project: Project, workflow: Any) -> None:
     from strideflow._snakemake.staleness import follow_content
 
     execute, build_dag = workflow.execute, workflow._build_dag
+    contents = Contents(project.workdir)
+    is_planned = False
+
+    def mark() -> None:
+        """On a full disk, the jobs have their own message to give."""
+        with suppress(OSError):
+            mark_results(project, how, contents)
 
     @cache
     def check_targets_once() -> None:
@@ -137,16 +138,25 @@ def _around_planning(project: Project, workflow: Any) -> None:
 
     def checked_execute(*arguments: Any, **options: Any) -> Any:
         """A wrong target is told before Snakemake's long greeting."""
+        nonlocal is_planned
         check_targets_once()
         try:
             return execute(*arguments, **options)
         except LockException:
+            is_planned = False
             sys.exit(f"{ERROR_MARK}{_LOCKED}")
+        finally:
+            if is_planned and workflow.is_main_process and not workflow.dryrun:
+                mark()
 
     def build_by_content() -> None:
+        nonlocal is_planned
         check_targets_once()
-        follow_content(workflow, project)
+        follow_content(workflow, project, contents, mark)
+        if workflow.is_main_process:
+            atexit.register(contents.remember)
         build_dag()
+        is_planned = True
         will_run = workflow.executor_plugin and not (workflow.dryrun or workflow.touch)
         if workflow.is_main_process and will_run:
             with _ending_plainly():
@@ -167,12 +177,13 @@ def launch(config: Json, workflow: Any) -> tuple[Project, Follower]:
     _give_jobs_this_library()
     with _ending_plainly():
         files = [Path(file).absolute() for file in workflow.configfiles]
-        project = _load(config, files)
+        how = Launch.of(config, files, Path())
+        project = how.project(Path(), config)
         if workflow.is_main_process:
             # A real run lists missing files together with every other bad recording.
             refuse(project.missing_files() if workflow.output_settings.dryrun else [])
             try_own_models(project)
-    _around_planning(project, workflow)
+    _around_planning(project, how, workflow)
     return _launched.setdefault(id(workflow), (project, Follower(project, workflow)))
 
 
@@ -180,7 +191,12 @@ def tidy_up(project: Project) -> None:
     """Remove the files of batches that no longer exist."""
     kept = {
         pattern: [pattern.format(batch=batch) for batch in project.batches]
-        for pattern in (layout.RECORDINGS, layout.BATCH_STRIDES, layout.PREVIEWS)
+        for pattern in (
+            layout.RECORDINGS,
+            layout.BATCH_STRIDES,
+            layout.STRIDE_MEASURES,
+            layout.PREVIEWS,
+        )
     }
     for study in project.plans:
         for pattern in (layout.WINDOWS, layout.FEATURES):

@@ -5,9 +5,9 @@ decides about missing, incomplete and forced outputs, and passes each rerun on d
 own rules, beside ours, are judged as Snakemake always judges.
 """
 
-import atexit
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +21,9 @@ from strideflow._core import layout
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.files import read_json
 from strideflow._project.project import Project
-from strideflow._project.reruns.contents import is_result
-from strideflow._project.reruns.receipts import Cause, Receipts, Work
+from strideflow._project.reruns.contents import Contents
+from strideflow._project.reruns.receipts import Cause, Receipts
+from strideflow._project.reruns.work import Work
 from strideflow._project.running.events import KEPT, notify
 from strideflow._snakemake import borrowed
 from strideflow._snakemake.targets import task_of
@@ -42,16 +43,8 @@ _BY_ITS_OWN_RECORDS = ("code_changed", "params_changed", "input_changed", "softw
 
 
 def _work(job: Any) -> Work:
-    params = dict(job.params.job)
-    code = params.pop("code")
-    return Work(
-        name=".".join([task_of(job), *job.wildcards]),
-        params=params,
-        code=code,
-        sources=params.get("sources", []),
-        inputs=list(filter(is_result, map(str, job.input))),
-        outputs=list(map(str, job.output)),
-    )
+    name = ".".join([task_of(job), *job.wildcards])
+    return Work.of(name, job.params.job, list(map(str, job.input)), list(map(str, job.output)))
 
 
 def _members(jobs: Iterable[Any]) -> list[Any]:
@@ -83,6 +76,8 @@ class _ContentDag(DAG):
     receipts: Receipts
     #: For `--touch`: whether results without receipts can be of the sheets' recordings.
     has_same_recordings: bool
+    #: Called once the project is locked, before any job.
+    before_jobs: Callable[[], None]
 
     @override
     def reason(self, job: Any) -> Any:
@@ -129,7 +124,8 @@ class _ContentDag(DAG):
     def register_running(self, jobs: set[Any]) -> None:
         is_real = not (self.workflow.dryrun or self.workflow.touch)
         starting = [_work(job) for job in _ours(jobs) if is_real]
-        if self.workflow.is_main_process:
+        if self.workflow.is_main_process and is_real:
+            self.before_jobs()
             # On a cluster only the job removes them. Those of one that never ran would pass for new.
             outputs = (Path(path) for work in starting for path in work.outputs)
             for path in filter(Path.is_file, outputs):
@@ -178,14 +174,15 @@ def _has_same_recordings(project: Project) -> bool:
     return False
 
 
-def follow_content(workflow: Any, project: Project) -> None:
+def follow_content(
+    workflow: Any, project: Project, contents: Contents, before_jobs: Callable[[], None]
+) -> None:
     """Call it once the workflow has its DAG, and before that is filled."""
     dag = workflow.dag
     borrowed.require(dag, borrowed.OF_THE_DAG)
     triggers = {Cause.SETTINGS: RerunTrigger.PARAMS, Cause.CODE: RerunTrigger.CODE}
     overlooked = [cause for cause in triggers if triggers[cause] not in workflow.rerun_triggers]
     dag.__class__ = _ContentDag
-    dag.receipts = Receipts(project.folder, overlooked)
+    dag.receipts = Receipts(project.folder, contents, overlooked)
     dag.has_same_recordings = workflow.touch and _has_same_recordings(project)
-    if workflow.is_main_process:
-        atexit.register(dag.receipts.remember_digests)
+    dag.before_jobs = cache(before_jobs)

@@ -109,6 +109,13 @@ class Answers(ABC):
     def answer(self, run: NewRun) -> Answer:
         """Raises `Unusable` if the model does not apply to the run."""
 
+    def cells(self, values: Json) -> Json:
+        """Of an answer's `values`, those for one row of a table. They include a `prediction`."""
+        shares = {f"p_{name}": share for name, share in values.get("probabilities", {}).items()}
+        plain = (key for key in values if isinstance(values[key], str | int | float))
+        kept = (key for key in plain if key != "own_model" and not key.endswith("_rate"))
+        return {key: values[key] for key in kept} | shares
+
     def verify(self, claim: NewRun, references: list[NewRun]) -> Json:
         """For the study that has a protocol with `verifies_with`."""
         raise NotImplementedError
@@ -176,8 +183,7 @@ class Answers(ABC):
         found = []
         if differences:
             found.append(f"This run is unlike the training data: {'; '.join(differences)}.")
-        if doubt := _doubt(validated):
-            found.append(doubt)
+        found += filter(None, [doubt(validated)])
         if (fits := self.model.fits()) and np.mean(fits) < FITTED_FROM:
             found.append("This network is undertrained: it did not fit its own training data.")
         if self.about["simulated"]:
@@ -185,7 +191,7 @@ class Answers(ABC):
         return found + self.notices
 
 
-def _doubt(validated: Headline | None) -> str | None:
+def doubt(validated: Headline | None) -> str | None:
     if validated is None:
         return "This model was not validated for such use."
     if validated.get("too_few_runners"):

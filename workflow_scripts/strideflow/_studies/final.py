@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+import strideflow
 from strideflow._core.grouping import groups
 from strideflow._core.predictions import Predictions, ResultKey, by_key, sensors_name
 from strideflow._core.samples import Fold, Samples, no_samples
@@ -15,7 +16,7 @@ from strideflow._evaluation.verdicts import headline
 from strideflow._gait.placement import novelty
 from strideflow._gait.placement.novelty import RunProfile
 from strideflow._models.base import AnyModel
-from strideflow._models.storage import ModelAbout, Provenance
+from strideflow._models.storage import ModelAbout, Provenance, Trained
 from strideflow._prepare.index import SampleIndex
 from strideflow._studies.study import AnyStudy, Task
 
@@ -42,6 +43,23 @@ def _profiles(study: AnyStudy, windows: Samples, index: SampleIndex) -> list[Run
         profile["activity"], profile["worn"] = recording.activity, recording.worn
         profiles.append(profile)
     return profiles
+
+
+def _trained(model: AnyModel, samples: Samples, rate_hz: float | None) -> Trained:
+    table, classes = samples.table, model.spec.classes or []
+    runners = set(table.runner.tolist())
+    by_class = {name: len(set(table.runner[table.label == name])) for name in classes}
+    is_amount = table.label.dtype.kind == "f" and bool(np.isfinite(table.label).all())
+    return {
+        # Not imported by name, or every new version would fit the final models again.
+        "strideflow": strideflow.__version__,
+        "runners": len(runners),
+        "recordings": len(set(table.recording)),
+        "samples": len(samples),
+        "runners_by_class": {} if set(classes) == runners else by_class,
+        "amounts": [table.label.min(), table.label.max()] if is_amount else None,
+        "rate_hz": rate_hz,
+    }
 
 
 def fit_final(
@@ -77,6 +95,9 @@ def fit_final(
         "validated": quoted(evidence.validated),
         "sharpness": fit_sharpness(by_key(rows).get(key, [])),
         "profiles": _profiles(study, windows.at_sites(task.sites), index),
+        "trained": _trained(
+            model, task.samples, index.rate_hz if study.has_timed_windows else None
+        ),
     }
     if evidence.verification:
         about["verification"] = quoted(evidence.verification)

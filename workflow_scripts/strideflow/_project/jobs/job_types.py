@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 
 #: The keys, at any depth, under which parameters hold what the sheets say, and not settings.
-FROM_THE_SHEETS = ("files", "runners", "overground", "columns", "facts", "recordings", "left_out")
+FROM_THE_SHEETS = (
+    *("files", "runners", "overground", "columns"),
+    *("facts", "recordings", "left_out", "masses_kg"),
+)
 
 
 class Wildcards(Protocol):

@@ -38,7 +38,7 @@ class Preparing:
     def _home(self) -> str:
         """The start of the project's paths, if jobs run in its folder."""
         folder = self.project.folder
-        return os.path.join(folder, "") if folder.samefile(os.curdir) else ""
+        return os.path.join(folder, "") if folder.samefile(self.project.workdir) else ""
 
     def _movable(self, path: str) -> str:
         """Results quote the path of a bad file, and must still be right once the project has moved."""
@@ -55,6 +55,11 @@ class Preparing:
     def _paths(self, batch: str) -> list[str]:
         rows = (row for rows in self._files(batch).values() for row in rows)
         return list(dict.fromkeys(row["file"] for row in rows))
+
+    def absent_files(self, batch: str) -> list[str]:
+        """The demo's files are results, and so never the user's to miss."""
+        listed = [] if self.project.is_demo else self._paths(batch)
+        return [path for path in listed if not os.path.isfile(self.project.workdir / path)]
 
     @property
     def targets(self) -> list[str]:
@@ -77,15 +82,18 @@ class Preparing:
         paths = self._paths(wildcards.batch)
         if self.project.is_demo:
             return [Path(path).as_posix() for path in paths]
-        return [path for path in paths if os.path.isfile(path) and not {"{", "}"} & set(path)]
+        absent = self.absent_files(wildcards.batch)
+        return [path for path in paths if path not in absent and not {"{", "}"} & set(path)]
 
     def read_params(self, wildcards: Wildcards) -> ReadParams:
         files, reading = self._files(wildcards.batch), self.project.reading
         used = {row.get("format") for rows in files.values() for row in rows}
         formats = {name: entry for name, entry in reading["formats"].items() if name in used}
         listed = [] if self.project.is_demo else self._paths(wildcards.batch)
-        signals = [path for path in listed if os.path.isfile(path)]
-        sidecars = [str(companion) for path in signals for companion in companions(Path(path))]
+        absent = self.absent_files(wildcards.batch)
+        signals = [path for path in listed if path not in absent]
+        beside = (each for path in signals for each in companions(self.project.workdir / path))
+        sidecars = [self._movable(str(path)) for path in beside]
         return {
             "files": files,
             "sources": [*signals, *sidecars],

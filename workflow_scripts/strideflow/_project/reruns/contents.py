@@ -23,12 +23,12 @@ def is_result(path: str) -> bool:
     return path.startswith(f"{layout.RESULTS}/")
 
 
-def _state(path: str) -> list[int] | None:
+def _state(folder: Path, path: str) -> list[int] | None:
     """What an edit would change, or None if an edit could go unseen.
 
     A program can set a file's date back, but not its time of change. Windows reports none.
     """
-    state = state_of(path)
+    state = state_of(folder / path)
     if state is None:
         return None
     _, _, changed_ns, _ = state
@@ -37,24 +37,26 @@ def _state(path: str) -> list[int] | None:
 
 
 class Contents:
-    def __init__(self) -> None:
+    def __init__(self, folder: Path) -> None:
+        """`folder` holds `results`, and paths are relative to it."""
+        self.folder = folder.absolute()
         #: By path: its state, and its digest in that state.
         self._known: dict[str, tuple[list[int], str]] = {}
         self._has_news = False
-        # Snakemake leaves the project's folder before it ends.
-        self._memory = Path(_MEMORY).absolute()
+        self._memory = self.folder / _MEMORY
         with suppress(OSError, StrideflowError):
             self._known = read_json(self._memory)
 
     def of(self, paths: Iterable[str]) -> Digests:
-        states = {path: _state(path) for path in paths}
+        states = {path: _state(self.folder, path) for path in paths}
         digests: Digests = dict.fromkeys(states)
         for path, state in states.items():
             if path in self._known and self._known[path][0] == state:
                 digests[path] = self._known[path][1]
         if unknown := [path for path, digest in digests.items() if digest is None]:
             with ThreadPoolExecutor(_READERS) as pool:
-                digests.update(zip(unknown, pool.map(of_bytes, unknown), strict=True))
+                found = pool.map(of_bytes, (self.folder / path for path in unknown))
+                digests.update(zip(unknown, found, strict=True))
         for path in unknown:
             if (state := states[path]) and (digest := digests[path]):
                 self._known[path] = state, digest

@@ -47,6 +47,6 @@ def findings(studies: Collection[str], outputs: Collection[str]) -> list[str]:
 
 def job_errors() -> list[str]:
     """The jobs' own messages, which Snakemake's account of a failure buries."""
-    logs = (log for log in Path("results/logs").rglob("*.log") if log.stat().st_mtime >= _STARTED)
+    logs = (log for log in Path(layout.LOGS).rglob("*.log") if log.stat().st_mtime >= _STARTED)
     messages = (log.read_text("utf-8", "replace").partition(ERROR_MARK)[2].strip() for log in logs)
     return [f"{ERROR_MARK}{message}" for message in dict.fromkeys(filter(None, messages))]

@@ -16,7 +16,7 @@ from strideflow._readers.time.dates import seconds_from_stamps
 #: Below this many cells, any packing is believed.
 _FEW_CELLS = 2**22
 _BYTES_PER_CELL = 4
-_PANDAS_INDEX = "__index_level_0__"
+PANDAS_INDEX = "__index_level_0__"
 _READ_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 
 
@@ -69,7 +69,7 @@ def frame_table(path: Path, frame: pl.LazyFrame, headings: list[str]) -> FrameTa
 
 def _plain(number: int, name: str, kind: pl.DataType) -> tuple[pl.Expr, str]:
     """A column as numbers or text, and its heading. Times become seconds."""
-    column, is_index = pl.nth(number), name == _PANDAS_INDEX
+    column, is_index = pl.nth(number), name == PANDAS_INDEX
     time_heading = "time (s)" if is_index else f"{name} (s)"
     if isinstance(kind, pl.Datetime):
         return column.dt.epoch("us") / 1e6, time_heading
@@ -80,6 +80,14 @@ def _plain(number: int, name: str, kind: pl.DataType) -> tuple[pl.Expr, str]:
     if kind.is_nested() or isinstance(kind, pl.Binary):
         return pl.when(column.is_null()).then(pl.lit("")).otherwise(pl.lit("list")), name
     return column.cast(pl.String), name
+
+
+def typed_table(path: Path, frame: pl.LazyFrame, names: list[str]) -> FrameTable:
+    """Of a frame whose columns may also be times, flags or lists."""
+    kinds = zip(names, frame.collect_schema().dtypes(), strict=True)
+    plain = [_plain(number, *column) for number, column in enumerate(kinds)]
+    frame = frame.select(column.alias(f"c{at}") for at, (column, _) in enumerate(plain))
+    return frame_table(path, frame, [heading for _, heading in plain])
 
 
 def open_parquet(path: Path) -> list[Table]:
@@ -93,8 +101,6 @@ def open_parquet(path: Path) -> list[Table]:
                 f"{path}: it unpacks past the limit of {MAX_COLUMNS:,} columns, or of "
                 f"{MAX_PACKING_RATIO} times its size. Export only the sensors and the time you need."
             )
-        plain = [_plain(number, *column) for number, column in enumerate(schema.items())]
-        frame = frame.select(column.alias(f"c{at}") for at, (column, _) in enumerate(plain))
-        return [frame_table(path, frame, [heading for _, heading in plain])]
+        return [typed_table(path, frame, schema.names())]
     except _READ_ERRORS as error:
         raise _unreadable(path, error) from None

@@ -31,6 +31,11 @@ class SheetRecording:
         return number(self.facts.get("mass_kg", ""))
 
     @property
+    def is_overground(self) -> bool:
+        """Unless the config says which are."""
+        return self.facts.get("surface", "").lower() == "overground"
+
+    @property
     def speed_m_s(self) -> float | None:
         return number(self.facts.get("speed_m_s", ""))
 

@@ -116,7 +116,7 @@ def _add(sheet: Sheet, part: Sheet) -> None:
 
 
 def read_sheet(path: Path, kind: str) -> Sheet:
-    """`kind` is `recordings` or `runners`. Faults in rows are collected, not raised."""
+    """`kind` is one of the sheets' schema. Faults in rows are collected, not raised."""
     check_file(path)
     _check_size(path, path.stat().st_size)
     schema = packaged(CONFIG / "schemas" / "sheets.schema.yaml")["$defs"][kind]

@@ -22,9 +22,13 @@ def load_cohort(
     runners_path: Path | None,
     formats: Collection[str],
     signals: Path | None = None,
+    kind: str = "recordings",
 ) -> Cohort:
-    """`signals` replaces the sheet's folder as the root of its `file` column."""
-    sheet = read_sheet(recordings_path, "recordings")
+    """`signals` replaces the sheet's folder as the root of its `file` column.
+
+    The `kind` `new_runs` need name no runners.
+    """
+    sheet = read_sheet(recordings_path, kind)
     runners = read_sheet(runners_path, "runners") if runners_path else None
     runners = runners or _runners_beside(sheet)
     sheets = [sheet, runners] if runners else [sheet]
@@ -85,7 +89,7 @@ def _recordings(
     recordings: dict[str, SheetRecording] = {}
     for row, place in ((each.cells, each.place) for each in sheet.rows):
         name = row["recording"]
-        recording = recordings.setdefault(name, SheetRecording(name, row["runner"], place))
+        recording = recordings.setdefault(name, SheetRecording(name, row.get("runner", ""), place))
         path = os.path.join(root, row["file"])
         if "\\" in row["file"] and not os.path.exists(path):
             path = os.path.join(root, row["file"].replace("\\", "/"))

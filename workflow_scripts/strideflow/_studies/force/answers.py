@@ -5,6 +5,7 @@ from typing_extensions import override
 
 from strideflow._core.recording import channels_of
 from strideflow._core.samples import Samples, SampleTable
+from strideflow._core.types import Json
 from strideflow._gait.placement import novelty
 from strideflow._gait.plate.force_measures import FORCE_MEASURES, force_measures
 from strideflow._prepare.cut import Faulty
@@ -17,6 +18,9 @@ from strideflow._studies.force.step_inputs import (
     input_channels,
     step_samples,
 )
+
+#: The one figure that stands for a curve in a table of answers.
+_HEADLINE = "active_peak_bw"
 
 
 class ForceAnswers(Answers):
@@ -61,3 +65,8 @@ class ForceAnswers(Answers):
         }
         profile = novelty.profile(samples.load(), samples.channels, None)
         return Answer(values, self.differences(run, profile))
+
+    @override
+    def cells(self, values: Json) -> Json:
+        peak = {"label": _HEADLINE, "prediction": values["measures"][_HEADLINE]}
+        return super().cells(values) | peak | values["measures"]

@@ -15,11 +15,11 @@ from strideflow._core.grouping import group_by
 from strideflow._core.types import Record, SheetCells
 from strideflow._core.words import counted, joined
 from strideflow._evaluation.linear.design import NO_VARIATION
+from strideflow._report.references import references_in
 from strideflow._report.section import p_value, significant
 from strideflow._studies.analysis import Analysis
 from strideflow._studies.measured import names
 from strideflow._studies.measured.outcomes import Outcomes, in_words
-from strideflow._studies.measured.references import REFERENCES
 
 #: A spread is shown to so many significant digits, and what it belongs to with as many decimals.
 _DIGITS = 2
@@ -132,11 +132,6 @@ def preparation(
             "Each was the median over a leg's running strides, averaged over both legs where both "
             "were measured."
         )
-
-
-def references_in(methods: str) -> list[str]:
-    cited = (key for key in REFERENCES if re.search(rf"{re.escape(key)}\b", methods))
-    return sorted(REFERENCES[key] for key in cited)
 
 
 def wide_rows(cells: Mapping[tuple[str, tuple[str, ...]], object]) -> list[Record]:

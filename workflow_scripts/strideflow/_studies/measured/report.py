@@ -11,7 +11,7 @@ from strideflow._core.words import joined
 from strideflow._prepare.settings import CutSettings
 from strideflow._report.section_writer import METHODS, SectionWriter
 from strideflow._studies.measured import facts, names
-from strideflow._studies.measured.journal import Paper, references_in
+from strideflow._studies.measured.journal import Paper
 
 SettingsT = TypeVar("SettingsT", covariant=True)
 #: More would not fit a journal's page.
@@ -80,8 +80,7 @@ class MeasuredReport(SectionWriter[SettingsT]):
     def describe_methods(self) -> None:
         section, folder = self.section, self.results.about["name"]
         section.fold = METHODS
-        section.text(self.paper["methods"], METHODS)
-        section.text(" ".join(references_in(self.paper["methods"])), "References")
+        self.state_methods(self.paper["methods"])
         section.text(
             f"For a paper, `{folder}/table.csv` has the main table, `{folder}/methods.txt` this text, "
             f"and `{folder}/wide.csv` one row for each runner."

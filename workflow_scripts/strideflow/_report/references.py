@@ -1,6 +1,9 @@
 """The sources that methods paragraphs cite, by the words that cite them."""
 
-REFERENCES = {
+import re
+
+#: Of the studies of measures.
+OF_DESIGNS = {
     "Bell and McCaffrey 2002": "Bell RM, McCaffrey DF (2002). Bias reduction in standard errors for "
     "linear regression with multi-stage samples. Survey Methodology 28, 169–181.",
     "Bland and Altman 2007": "Bland JM, Altman DG (2007). Agreement between methods of measurement "
@@ -40,3 +43,44 @@ REFERENCES = {
     "agreement with multiple observations per individual. Statistical Methods in Medical Research 22, "
     "630–642.",
 }
+#: Of the studies that fit models.
+_OF_MODELS = {
+    "Breiman 2001": "Breiman L (2001). Random forests. Machine Learning 45, 5–32.",
+    "Carter, Rivadulla and Preatoni": "Carter J, Rivadulla A, Preatoni E. Support vector machines can "
+    "classify runner's ability using wearable sensor data from a variety of anatomical locations. "
+    "University of Bath.",
+    "Gaffke 2005": "Gaffke N (2005). Three test statistics for a nonparametric one-sided hypothesis on "
+    "the mean of a nonnegative variable. Mathematical Methods of Statistics 14, 451–467.",
+    "Mayerhofer et al. 2025": "Mayerhofer P, Napier C, Clarke DC, Bajić I, Donelan JM (2025). Neural "
+    "networks can accurately identify individual runners from their foot kinematics, but fail to predict "
+    "their running performance. Journal of Biomechanics, doi 10.1016/j.jbiomech.2025.112663.",
+    "Nadeau and Bengio 2003": "Nadeau C, Bengio Y (2003). Inference for the generalization error. "
+    "Machine Learning 52, 239–281.",
+    "Ojala and Garriga 2010": "Ojala M, Garriga GC (2010). Permutation tests for studying classifier "
+    "performance. Journal of Machine Learning Research 11, 1833–1863.",
+    "Oliveira et al. 2022": "Oliveira AS, Pirscoveanu CI, Rasmussen J (2022). Predicting vertical ground "
+    "reaction forces in running from the sound of footsteps. Sensors 22, 9640.",
+    "Rahimi Taghanaki et al. 2021": "Rahimi Taghanaki S, Rainbow M, Etemad A (2021). Wearable-based "
+    "classification of running styles with deep learning. arXiv 2109.00594.",
+    "Xiang et al. 2023": "Xiang L, Gu Y, Wang A, Shim V, Gao Z, Fernandez J (2023). Foot pronation "
+    "prediction with inertial sensors during running: a preliminary application of data-driven "
+    "approaches. Journal of Human Kinetics, doi 10.5114/jhk/163059.",
+}
+#: The sources of stride measures.
+_OF_STRIDES = {
+    "Fukuchi et al. 2017": "Fukuchi RK, Fukuchi CA, Duarte M (2017). A public dataset of running "
+    "biomechanics and the effects of running speed on lower extremity kinematics and kinetics. PeerJ 5, "
+    "e3298.",
+    "Morin et al. 2005": "Morin JB, Dalleau G, Kyröläinen H, Jeannin T, Belli A (2005). A simple method "
+    "for measuring stiffness during running. Journal of Applied Biomechanics 21, 167–180.",
+}
+_REFERENCES = OF_DESIGNS | _OF_MODELS | _OF_STRIDES
+SNAKEMAKE = (
+    "Mölder F, Jablonski KP, Letcher B, et al. (2021). Sustainable data analysis with Snakemake. "
+    "F1000Research 10, 33."
+)
+
+
+def references_in(text: str) -> list[str]:
+    cited = (key for key in _REFERENCES if re.search(rf"{re.escape(key)}\b", text))
+    return sorted(_REFERENCES[key] for key in cited)
