@@ -31,7 +31,7 @@ test-cluster: $(READY)
 test-lowest: $(READY)
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --requirements pyproject.toml
-	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraints envs/requirements.lock hypothesis pytest pytest-xdist
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraints envs/requirements.lock ezc3d hypothesis pytest pytest-xdist
 	$(LOWEST)/bin/python -m pytest --numprocesses 2 tests/unit
 
 check-lock: $(READY)

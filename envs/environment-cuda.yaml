@@ -4,7 +4,6 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
-  - ezc3d>=1.6
   - h5py>=3.11
   - jinja2>=3.1
   - jsonschema>=4.20
@@ -15,6 +14,7 @@ dependencies:
   - pandas>=2.2
   - polars>=1.30
   - pysoundfile>=0.12
+  - psutil>=5.9
   - python-dateutil>=2.9
   - python-xxhash>=3.5
   - pytorch-gpu>=2.9
@@ -29,5 +29,6 @@ dependencies:
   - xgboost>=3
   - pip
   - pip:
+      - c3d>=0.6,<0.7
       - spm1d>=0.4.50
       - tsfel>=0.2,<0.3

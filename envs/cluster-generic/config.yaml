@@ -4,7 +4,7 @@
 executor: cluster-generic
 cluster-generic-submit-cmd: >-
   sbatch --parsable --cpus-per-task={threads} --mem={resources.mem_mb} --time={resources.runtime}
-  --output=.snakemake/log/cluster-%j.log
+  --job-name=strideflow --output=.snakemake/log/cluster-%j.log
   $([ {resources.gpu} -gt 0 ] && echo --gpus=1)
 cluster-generic-status-cmd: status.sh
 cluster-generic-cancel-cmd: scancel

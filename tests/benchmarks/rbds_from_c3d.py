@@ -10,12 +10,14 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-import ezc3d
+import c3d
 import numpy as np
 import pandas as pd
 from scipy import signal
 from scipy.interpolate import PchipInterpolator
 from scipy.spatial.transform import Rotation
+
+from strideflow._readers.file import read_file
 
 RUNNERS = (1, 2, 3, 5, 8, 10, 11, 12, 14, 15, 16, 18, 19, 20, 21, 23, 24, 25, 27, 28)
 TRIAL = re.compile(r"RBDS0*(\d+)runT(25|35|45)\.c3d", re.IGNORECASE)
@@ -72,18 +74,18 @@ class Trial:
 
     @classmethod
     def read(cls, path):
-        file = ezc3d.c3d(str(path), extract_forceplat_data=True)
-        points, analog = file["parameters"]["POINT"], file["parameters"]["ANALOG"]
-        rate_hz = float(points["RATE"]["value"][0])
-        forward, up, right = file["data"]["points"][:3] / 1000
-        turned = dict(
-            zip(points["LABELS"]["value"], np.stack([forward, -right, up], -1), strict=False)
+        with path.open("rb") as stream:
+            file = c3d.Reader(stream)
+            points = np.array([frame[1] for frame in file.read_frames()], float)
+            names, rate_hz = [name.strip() for name in file.point_labels], float(file.point_rate)
+        forward, up, right = np.where(
+            points[..., 3] < 0, np.nan, points[..., :3].transpose(2, 0, 1)
         )
-        markers = {
-            name: low_pass(at, MARKER_CUTOFF_HZ, rate_hz) for name, at in filled(turned).items()
-        }
-        force_n = file["data"]["platform"][0]["force"][1]
-        return cls(markers, rate_hz, force_n, float(analog["RATE"]["value"][0]))
+        turned = np.stack([forward.T, -right.T, up.T], axis=-1) / 1000
+        markers = filled(dict(zip(names, turned, strict=False)))
+        smooth = {name: low_pass(at, MARKER_CUTOFF_HZ, rate_hz) for name, at in markers.items()}
+        (plate,) = read_file(path).streams
+        return cls(smooth, rate_hz, plate.joined[0].astype(float), plate.rate)
 
     def frame_at(self, time_s):
         return min(round(time_s * self.rate_hz), len(self.markers["L.PSIS"]) - 1)

@@ -149,4 +149,5 @@ def test_true_repeats_are_no_filler(tmp_path, case):
     }[case]
     frame(values, np.arange(values.shape[1]) / values.shape[1] * 6).to_csv(tmp_path / "a.csv")
     # The last stretch of rest, which ends in movement at once, may go.
-    assert read_file(tmp_path / "a.csv").streams[0].rows >= values.shape[1] - 40 * (case == "rest")
+    samples = LEFT.shape[1] + 360 * (case == "rest")
+    assert read_file(tmp_path / "a.csv").streams[0].rows >= samples

@@ -13,8 +13,10 @@ from strideflow._project.project import Project
 from strideflow._snakemake.slurm import FAILURES, FORGOTTEN, JobStates
 from support import ROOT, SMALL, run, small_project
 
+STATUS = ROOT / "envs/cluster-generic/status.sh"
 UNKNOWN_ID = ("slurm_load_jobs error: Invalid job id specified", 1)
 NO_ANSWER = ("slurm_load_jobs error: Socket timed out on send/recv operation", 1)
+NO_DATABASE = ("sacct: error: Problem talking to the database: Connection refused", 1)
 NO_ACCOUNTING = ("Slurm accounting storage is disabled", 1)
 
 
@@ -25,10 +27,12 @@ def slurm_says(tmp_path, monkeypatch):
     def answer(**answers):
         for name, said in answers.items():
             text, code = said if isinstance(said, tuple) else (said, 0)
-            script = f"#!/bin/sh\nprintf %s {shlex.quote(text)} >&{1 + code}\nexit {code}\n"
+            script = "#!/bin/sh\necho $* $SQUEUE_PARTITION >$0.asked\n"
+            script += f"printf %s {shlex.quote(text)} >&{1 + code}\nexit {code}\n"
             (tmp_path / name).write_text(script)
             (tmp_path / name).chmod(0o755)
 
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     return answer
 
@@ -41,6 +45,8 @@ def slurm_says(tmp_path, monkeypatch):
         ("CLUSTER: cluster\nFAILED", NO_ACCOUNTING, "failed"),
         *((state, NO_ACCOUNTING, "failed") for state in FAILURES),
         (NO_ANSWER, NO_ACCOUNTING, "running"),
+        (NO_ANSWER, "TIMEOUT", "failed"),
+        (UNKNOWN_ID, NO_DATABASE, "running"),
         ("", NO_ACCOUNTING, "success"),
         (UNKNOWN_ID, NO_ACCOUNTING, "success"),
         ("", "CANCELLED by 1000", "failed"),
@@ -50,20 +56,44 @@ def slurm_says(tmp_path, monkeypatch):
 )
 def test_the_status_script(slurm_says, squeue, sacct, status):
     slurm_says(squeue=squeue, sacct=sacct)
-    assert run([ROOT / "envs/cluster-generic/status.sh", "7;cluster"]) == f"{status}\n"
+    assert run([STATUS, "7;cluster"]) == f"{status}\n"
 
 
 def test_accounting_tells_of_the_jobs_that_the_queue_has_forgotten(slurm_says):
     slurm_says(squeue="1|PENDING\n", sacct="1|PREEMPTED\n2|CANCELLED by 1000\n3|COMPLETED\n")
-    assert JobStates().of(["1", "2", "3"]) == {"1": "PENDING", "2": "CANCELLED", "3": "COMPLETED"}
+    assert JobStates("run").of(["1", "2", "3"]) == {
+        "1": "PENDING",
+        "2": "CANCELLED",
+        "3": "COMPLETED",
+    }
 
 
 def test_without_accounting_a_forgotten_job_ends_but_a_silent_controller_ends_none(slurm_says):
-    states = JobStates()
+    states = JobStates("run")
     slurm_says(squeue=NO_ANSWER, sacct=NO_ACCOUNTING)
     assert [states.of(["1"]) for _ in range(5)] == [{}] * 5
     slurm_says(squeue="")
     assert [states.of(["1"]) for _ in range(3)] == [{}, {}, {"1": FORGOTTEN}]
+
+
+def test_only_this_runs_jobs_are_asked_for_whatever_the_users_defaults(
+    slurm_says, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("SQUEUE_PARTITION", "hidden")
+    slurm_says(squeue="", sacct="")
+    for ask in (lambda: JobStates("strideflow").of(["7"]), lambda: run([STATUS, "7"])):
+        ask()
+        asked = (tmp_path / "sacct.asked").read_text()
+        assert all(word in asked for word in ("--name=strideflow", "--starttime=", "--jobs=7"))
+        assert "hidden" not in (tmp_path / "squeue.asked").read_text()
+
+
+def test_failing_accounts_forget_no_job_and_either_command_stands_in_for_the_other(slurm_says):
+    states = JobStates("run")
+    slurm_says(squeue="2|RUNNING", sacct=NO_DATABASE)
+    assert [states.of(["1", "2"]) for _ in range(5)] == [{"2": "RUNNING"}] * 5
+    slurm_says(squeue=NO_ANSWER, sacct="1|COMPLETED")
+    assert states.of(["1"]) == {"1": "COMPLETED"}
 
 
 def test_a_file_that_a_group_has_yet_to_make_counts_with_its_likely_size(tmp_path, monkeypatch):

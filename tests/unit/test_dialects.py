@@ -131,7 +131,6 @@ def test_a_gap_splits_and_short_faults_are_mended_aloud(tmp_path):
         ("3,1,oops,2", "line 302, column 3"),
         ("3,1,2", "line 302: expected 4 cells"),
         ("3,1,2,3,4", "line 302: expected 4"),
-        ("0.5,1,2,3", "line 302: time jumps"),
         ("3,1,inf,2", "line 302"),
     ],
 )
@@ -140,6 +139,11 @@ def test_a_bad_line_is_named(line, message, tmp_path):
         read_file(
             write(tmp_path, np.arange(600) / 100, lambda rows: [*rows[:300], line, *rows[301:]])
         )
+
+
+def test_two_recordings_in_one_file_are_refused_where_the_second_begins(tmp_path):
+    with pytest.raises(StrideflowError, match="line 302: time jumps"):
+        read_file(write(tmp_path, np.arange(600) % 300 / 100))
 
 
 def test_lines_are_whole_across_block_boundaries(tmp_path, monkeypatch):

@@ -59,6 +59,7 @@ def by_stamps(frame):
             note="x", is_lap=False, extra=[[1]] * len(frame)
         ),
         lambda frame: frame.set_axis(np.arange(len(frame))[::-1]),
+        lambda frame: frame.assign(lap=1).set_index(["lap", "time_s"], drop=False),
         with_units_below,
         by_stamps,
     ],

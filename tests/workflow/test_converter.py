@@ -9,7 +9,7 @@ import pandas as pd
 
 from strideflow._core.yaml_files import read_config
 from strideflow._project.config import resolved
-from support import ROOT, public_data, run
+from support import ROOT, checkout_environment, public_data, run
 
 
 def test_the_converter_gives_the_public_project_from_its_c3d_files(tmp_path):
@@ -19,7 +19,10 @@ def test_the_converter_gives_the_public_project_from_its_c3d_files(tmp_path):
     strikes = {f"{side}FSI{speed}": "Rearfoot" for side in "RL" for speed in (25, 35)}
     runner = {"Subject": 5, "Height": 169, "Mass": 60, "Experience": 36, "Pace": 232 / 60}
     pd.DataFrame([runner | strikes] * 2).to_csv(tmp_path / "RBDSinfo.txt", sep="\t", index=False)
-    run([sys.executable, ROOT / "tests/benchmarks/rbds_from_c3d.py", tmp_path, tmp_path / "made"])
+    run(
+        [sys.executable, ROOT / "tests/benchmarks/rbds_from_c3d.py", tmp_path, tmp_path / "made"],
+        env=checkout_environment(),
+    )
     files = list(tmp_path.glob("made/*/*.csv"))
     assert len(files) == 4
     for file in files:

@@ -106,11 +106,11 @@ def test_a_sheet_gets_a_row_for_each_recording_and_a_bad_file_stops_nothing(proj
     shutil.copytree(project / "data", "data")
     pd.read_csv("data/2.csv").filter(regex="time|left").to_csv("data/2.csv", index=False)
     pd.read_csv("data/3.csv").assign(time_s="noon").to_csv("data/3.csv", index=False)
-    names = ["007", "=1+1", "one foot", "no time", "absent"]
-    files = [f"data/{number}.csv" for number in (0, 1, 2, 3, 99)]
+    names = ["007", "=1+1", "one foot", "no time", "absent", "no file"]
+    files = [f"data/{number}.csv" for number in (0, 1, 2, 3, 99)] + [None]
     pd.DataFrame({"recording": names, "file": files}).to_csv("new.csv", index=False)
     assert main(["predict", str(model), "--sheet", "new.csv", "--out", "out/answers.csv"]) == 0
-    assert "Answered for 2 of 5 recordings" in capsys.readouterr().err
+    assert "Answered for 2 of 6 recordings" in capsys.readouterr().err
     table = pd.read_csv("out/answers.csv", dtype={"recording": str})
     assert list(table)[:3] == ["recording", "study", "prediction"]
     assert table.recording.tolist() == ["007", "'=1+1", *names[2:]]
@@ -120,7 +120,7 @@ def test_a_sheet_gets_a_row_for_each_recording_and_a_bad_file_stops_nothing(proj
     assert table.simulated.all()
     assert table.prediction.isna().tolist() == table.reason.notna().tolist()
     for reason, cause in zip(
-        table.reason[2:], ("right_foot", "3.csv", "no such file"), strict=True
+        table.reason[2:], ("right_foot", "3.csv", "no such file", "line 7"), strict=True
     ):
         assert cause in reason
     assert main(["predict", str(project), "--sheet", "new.csv"]) == 0
@@ -130,7 +130,22 @@ def test_a_sheet_gets_a_row_for_each_recording_and_a_bad_file_stops_nothing(proj
         "style": 2,
     }
     assert main(["predict", str(model), "--sheet", "new.csv", "--out", "new.csv"]) == 1
-    assert pd.read_csv("new.csv").file.tolist() == files
+    assert pd.read_csv("new.csv").file.tolist()[:5] == files[:5]
+
+
+def test_each_model_of_a_project_reads_the_run_as_it_would_alone(project, tmp_path):
+    copy = shutil.copytree(project, tmp_path / "copy")
+    with (copy / "config.yaml").open("a") as config:
+        config.write("site_names: {imu7: left_foot, imu9: right_foot}\n")
+    snakemake(copy, "results/style/model.h5")
+    text = (copy / "data/0.csv").read_text()
+    run = tmp_path / "run.csv"
+    run.write_text(text.replace("left_foot", "imu7").replace("right_foot", "imu9"))
+    whole, alone = (
+        strideflow.predict(each, run) for each in (copy, copy / "results/style/model.h5")
+    )
+    assert whole["studies"] == alone["studies"]
+    assert "Outdated: the identification model" in str(whole["warnings"])
 
 
 def test_files_may_follow_an_option_and_exclude_a_sheet(project, model, capsys):

@@ -8,6 +8,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import time
 import warnings
 from importlib import metadata
@@ -31,6 +32,7 @@ from support import (
     command,
     command_words,
     planned,
+    run,
     snakemake,
     trial,
     unpack_release,
@@ -276,9 +278,71 @@ def test_a_config_elsewhere_and_its_overrides_are_followed(project, tmp_path):
     assert found.state.to_dict() == dict.fromkeys([*STUDIES, "report"], "missing") | {
         "strides": "current"
     }
-    assert found.command["style"].endswith("config.yaml' --config max_gap_s=0.05")
-    change_a_file(project)
-    assert states(work).state["strides"] == "outdated"
+    together = shutil.copytree(tmp_path, tmp_path.with_name(f"{tmp_path.name} copy"))
+    change_a_file(together / project.name)
+    assert states(work).state["strides"] == "current"
+    found = states(together / "work")
+    assert found.state["strides"] == "outdated"
+    run([sys.executable, "-m", *shlex.split(found.command["strides"])], cwd=tmp_path)
+    assert states(together / "work").state["strides"] == "current"
+    assert "0.05" in (together / "work/results/provenance.json").read_text()
+
+
+def test_a_model_that_was_put_back_by_hand_is_not_current(project, capsys):
+    model = project / "results/identification/model.h5"
+    with_leaver = model.read_bytes()
+    remove_the_leaver(project)
+    command("run", project, "identification")
+    model.write_bytes(with_leaver)
+    answer = strideflow.predict(project, project / "new.csv")["studies"]["identification"]
+    assert "model.h5 changed after the workflow wrote it" in answer["warnings"][0]
+    assert main(["forget", str(project)]) == 0
+    assert "identification/model.h5" in capsys.readouterr().out
+    command(*shlex.split(states(project).command["identification"])[1:])
+    assert model.read_bytes() != with_leaver
+
+
+@pytest.mark.parametrize("stay", [["r0"], STAYERS[1:]])
+def test_a_removal_that_stops_the_project_is_still_named(project, stay, capsys):
+    edit_sheet(project, lambda sheet: sheet[sheet.runner.isin(stay)])
+    answer = strideflow.predict(project, project / "new.csv")["studies"]["identification"]
+    assert re.match("Outdated: .* no longer list r", answer["warnings"][0])
+    assert main(["forget", str(project)]) == 0
+    assert "identification/model.h5" in capsys.readouterr().out
+
+
+def test_forgetting_goes_by_the_runner_and_spares_what_is_merely_outdated(project, capsys):
+    change_a_setting(project)
+    command("run", project, "prepare")
+    assert main(["forget", str(project)]) == 0
+    assert "Nothing is stored" in capsys.readouterr().out
+    edit_sheet(project, lambda sheet: sheet.replace({"runner": {LEAVER: "another"}}))
+    assert main(["forget", str(project)]) == 0
+    listing = capsys.readouterr().out
+    assert "identification/model.h5" in listing
+    assert "style/model.h5" not in listing
+
+
+def test_forgetting_finds_what_an_earlier_release_stored_under_other_names(tmp_path):
+    project = unpack_release(2, tmp_path) / "project"
+    command("run", project, "strides")
+    edit_sheet(project, lambda sheet: sheet[sheet.runner != "r0"])
+    assert main(["forget", str(project), "--yes"]) == 0
+    assert holds(project, b"r0_1") == set()
+
+
+def test_a_time_in_a_selector_and_a_file_that_stays_absent(tmp_path):
+    rows = [row | {"when": "2024-03-02T10:00:00"} for row in add_runner(tmp_path, "a")]
+    rows += add_runner(tmp_path, "b")
+    write_project(tmp_path, rows, {}, on_bad_recording="exclude")
+    with (tmp_path / "config.yaml").open("a") as config:
+        config.write("overground: {when: 2024-03-02T10:00:00}\n")
+    for name in ("0", "1"):
+        (tmp_path / f"data/{name}.csv").rename(tmp_path / name)
+    command("run", tmp_path)
+    assert set(states(tmp_path).state) == {"current"}
+    (tmp_path / "0").rename(tmp_path / "data/0.csv")
+    assert "data/0.csv" in states(tmp_path).reason["strides"]
 
 
 def test_provenance_has_the_versions_the_config_and_each_files_sha256(finished, open_page):

@@ -8,12 +8,11 @@ from strideflow._core.types import Json
 from strideflow._gait.findings import Placement, seen_site
 from strideflow._gait.placement.advice import placement_warnings
 from strideflow._gait.placement.guessing import placements_in
+from strideflow._models.seal import is_model_file
 from strideflow._readers.checks import examine
 from strideflow._readers.columns.units import length_percentile
-from strideflow._readers.file import read_file
+from strideflow._readers.file import sample_file
 from strideflow._readers.recording import UNNAMED_SITE
-
-_MODEL_SUFFIXES = (".h5", ".hdf5")
 
 
 def _magnitude(stream: Stream | None, percentile: int) -> float | None:
@@ -58,14 +57,12 @@ def inspect_file(path: str | Path) -> Json:
         Its `format`, `warnings`, `sensors` and `ignored`, as `strideflow inspect --json` prints them.
         Of a model file, its card (docs/new-runs.md).
     """
-    if Path(path).suffix.lower() in _MODEL_SUFFIXES:
-        # Imported late: these load every study, which a sensor file has no use for.
+    if is_model_file(path):
+        # Imported late: it loads every study, which a sensor file has no use for.
         from strideflow._apply.card import card
-        from strideflow._models.storage import is_model_file
 
-        if is_model_file(path):
-            return card(path)
-    file = read_file(Path(path))
+        return card(path)
+    file = sample_file(Path(path))
     found = examine(file.streams)
     sensors: dict[str, dict[Quantity, Stream]] = {}
     for number, stream in enumerate(file.streams, 1):

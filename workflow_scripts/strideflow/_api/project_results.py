@@ -107,7 +107,7 @@ class Results:
         -------
         pandas.DataFrame
             `name`, `state`, `reason` and the `command` that renews it, as `strideflow status`
-            prints them (docs/running.md).
+            prints them (docs/status.md).
         """
         return pd.DataFrame(map(asdict, check(self._folder))).astype(str)
 

@@ -30,7 +30,7 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     index = frame.index
     is_time = types.is_datetime64_any_dtype(index) or types.is_timedelta64_dtype(index)
     if any(index.names):
-        return frame.reset_index(drop=index.name in frame.columns)
+        return frame.reset_index([name for name in index.names if name not in frame.columns])
     return frame.reset_index(names=PANDAS_INDEX) if is_time else frame
 
 
@@ -45,7 +45,7 @@ def _series(cells: pd.Series) -> pl.Series:
     if isinstance(cells.dtype, pd.DatetimeTZDtype):
         cells = cells.dt.tz_convert(None)
     if cells.dtype.kind in "mM":
-        return pl.Series(cells.dt.as_unit("ns").to_numpy())
+        return pl.Series(cells.dt.as_unit("us").to_numpy())
     if cells.dtype.kind in "iu" and not cells.hasnans:
         return pl.Series(cells.to_numpy(np.int64))
     if cells.dtype.kind in "iuf":

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import cast
 
 from strideflow._apply.prediction import Predictor
-from strideflow._core.errors import StrideflowError, nearest
+from strideflow._core.errors import StrideflowError, refuse
 from strideflow._core.types import Json
+from strideflow._models.storage import ModelAbout
 from strideflow._readers.run import RunHints, check_rate, read_rows
 from strideflow._readers.settings import FileRow
 from strideflow._readers.sheets.cohort import Cohort, SheetRecording
-from strideflow._readers.sheets.joining import load_cohort
+from strideflow._readers.sheets.joining import load_new_runs
 from strideflow._studies.answers import NewRun
 
 #: Each study's own follow these.
@@ -33,19 +34,14 @@ class ForEmptyCells:
         return [cast(FileRow, {**usual, **row}) for row in recording.files]
 
 
-def read_new_runs(
-    sheet: Path, runners: Path | None, predictor: Predictor, usual: ForEmptyCells
-) -> Cohort:
-    hints, formats = usual.hints, predictor.about["reading"]["formats"]
+def read_new_runs(sheet: Path, runners: Path | None, usual: ForEmptyCells) -> Cohort:
+    hints = usual.hints
     check_rate(hints.rate_hz)
     if len(hints.sites) > 1:
         raise StrideflowError(
             "With `--sheet`, give `--site` once, or fill the sheet's `site` column."
         )
-    if hints.format and hints.format not in formats:
-        hint = nearest(hints.format, formats)
-        raise StrideflowError(f"The project has no format {hints.format!r}. {hint}")
-    return load_cohort(sheet, runners, formats, kind="new_runs")
+    return load_new_runs(sheet, runners)
 
 
 def _cells(predictor: Predictor, study: str, answer: Json, warnings: list[str]) -> Json:
@@ -56,16 +52,21 @@ def _cells(predictor: Predictor, study: str, answer: Json, warnings: list[str]) 
 def _by_study(
     predictor: Predictor, listed: SheetRecording, usual: ForEmptyCells
 ) -> dict[str, Json]:
-    about, trust_sites = predictor.about, usual.hints.trust_sites
-    recording = read_rows(usual.files(listed), about["reading"], about["usual_file"], trust_sites)
+    refuse(listed.problems)
     overground = listed.is_overground if "surface" in listed.facts else usual.overground
     mass_kg, speed_m_s = listed.mass_kg or usual.mass_kg, listed.speed_m_s or usual.speed_m_s
-    run = NewRun(recording, overground, mass_kg, speed_m_s)
-    said, unusable = predictor.answers(run)
-    warnings = predictor.warnings(run)
-    answers = {study: _cells(predictor, study, answer, warnings) for study, answer in said.items()}
-    remarks = {"warnings": " ".join(warnings)}
-    return answers | {study: {"reason": str(why), **remarks} for study, why in unusable.items()}
+
+    def read(about: ModelAbout) -> NewRun:
+        rows, trust_sites = usual.files(listed), usual.hints.trust_sites
+        recording = read_rows(rows, about["reading"], about["usual_file"], trust_sites)
+        return NewRun(recording, overground, mass_kg, speed_m_s)
+
+    said = predictor.said(read)
+    cells = {
+        study: _cells(predictor, study, each, said.warnings) for study, each in said.answers.items()
+    }
+    remarks = {"warnings": " ".join(said.warnings)}
+    return cells | {study: {"reason": str(why), **remarks} for study, why in said.unusable.items()}
 
 
 def rows_of(predictor: Predictor, listed: SheetRecording, usual: ForEmptyCells) -> Iterator[Json]:

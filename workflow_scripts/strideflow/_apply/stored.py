@@ -15,7 +15,8 @@ from strideflow._core.loading import loaded
 from strideflow._core.types import Json
 from strideflow._core.yaml_files import read_config
 from strideflow._models.base import create_model
-from strideflow._models.storage import ModelFile, is_model_file, read_model
+from strideflow._models.seal import is_model_file
+from strideflow._models.storage import ModelFile, read_model
 from strideflow._prepare.cut import Faulty
 from strideflow._project.config import resolved
 from strideflow._project.planning.own_models import OWN_MODEL, lab_class_of

@@ -8,7 +8,7 @@ from dataclasses import asdict
 import strideflow
 from strideflow._cli.arguments import parsed
 from strideflow._core.console import INTERRUPTED, UNREAD, say, survive_any_encoding
-from strideflow._core.errors import StrideflowError
+from strideflow._core.errors import OUT_OF_MEMORY, StrideflowError
 from strideflow._core.types import Json
 
 
@@ -64,6 +64,9 @@ def main(argv: list[str] | None = None) -> int:
         return UNREAD
     except (StrideflowError, OSError) as error:
         say(str(error))
+        return 1
+    except MemoryError:
+        say(OUT_OF_MEMORY)
         return 1
     except KeyboardInterrupt:
         print("Stopped. Run the same command to start again.", file=sys.stderr)

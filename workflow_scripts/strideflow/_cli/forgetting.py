@@ -12,12 +12,16 @@ _MOST_NAMES = 40
 
 def forget(project: Path, yes: bool) -> str:
     traces = find_traces(project)
-    if not traces.paths and not traces.recordings:
+    if not traces.paths:
         return "Nothing is stored of any recording that the sheets no longer list."
-    lines = []
     if traces.recordings:
-        lines.append(f"No longer in the sheets: {listed(traces.recordings, _MOST_NAMES)}.")
-    lines.append("These hold such recordings, were made from them, or cannot be shown not to:")
+        lines = [f"No longer in the sheets: {listed(traces.recordings, _MOST_NAMES)}."]
+        lines.append("These hold such recordings, were made from them, or cannot be shown not to:")
+    else:
+        lines = [
+            "No recording is known to be gone from the sheets. But nothing records who is in these,"
+        ]
+        lines.append("as they are unfinished, were edited, or are from an earlier strideflow:")
     lines += (f"  {path}" for path in traces.paths)
     count = counted(len(traces.paths), "item")
     if not yes:

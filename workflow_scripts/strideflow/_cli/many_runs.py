@@ -17,6 +17,7 @@ from strideflow._core.types import Json
 from strideflow._core.words import counted
 from strideflow._readers.run import RunHints
 from strideflow._readers.sheets.cohort import SheetRecording
+from strideflow._readers.sheets.files import is_workbook
 
 _PLAIN_STEPS = 5
 
@@ -36,8 +37,10 @@ def _with_progress(recordings: list[SheetRecording]) -> Iterator[SheetRecording]
 
 def _check_out(out: Path, read: list[Path]) -> None:
     """Before the work, so that none is lost."""
-    if out.is_dir():
-        raise StrideflowError(f"{out} is a folder. Give `--out` a file, such as answers.csv.")
+    if out.is_dir() or is_workbook(out):
+        raise StrideflowError(
+            f"{out} cannot hold CSV text. Give `--out` a file such as answers.csv."
+        )
     if out.exists() and any(path.exists() and out.samefile(path) for path in read):
         raise StrideflowError(f"{out} would be overwritten. Give `--out` another file.")
     out.parent.mkdir(parents=True, exist_ok=True)
@@ -72,7 +75,7 @@ def many_runs(
     """The exit code, which is 1 only if no recording got an answer."""
     predictor, hints = Predictor(project), RunHints(sites, format, rate_hz, trust_sites)
     usual = ForEmptyCells(hints, overground, mass_kg, speed_m_s)
-    cohort = read_new_runs(sheet, runners, predictor, usual)
+    cohort = read_new_runs(sheet, runners, usual)
     recordings = list(cohort.recordings.values())
     if out:
         signals = [Path(row["file"]) for recording in recordings for row in recording.files]

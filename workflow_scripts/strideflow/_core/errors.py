@@ -4,6 +4,10 @@ import difflib
 from collections.abc import Iterable
 
 _MOST_PROBLEMS = 500
+OUT_OF_MEMORY = (
+    "There is not enough memory. Split long recordings into shorter files, run fewer jobs at a time, "
+    "or use a machine with more."
+)
 
 
 class StrideflowError(Exception):

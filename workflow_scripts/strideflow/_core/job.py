@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from strideflow._core.allocator import keep_freed_memory
-from strideflow._core.errors import StrideflowError
+from strideflow._core.errors import OUT_OF_MEMORY, StrideflowError
 from strideflow._core.status import tell
 from strideflow._core.types import Json
 
@@ -68,6 +68,8 @@ def run_job(main: Callable[[Job[Any, Any, Any]], None], snakemake: Any) -> None:
                 f"The disk or quota is full; {snakemake.output[0]} was not written. "
                 "Free some space and run again. Finished results are kept."
             )
+        elif isinstance(error, MemoryError):
+            message = f"{snakemake.output[0]} was not written. {OUT_OF_MEMORY}"
         elif isinstance(error, StrideflowError):
             message = str(error)
         else:

@@ -3,6 +3,7 @@
 RESULTS = "results"
 RECEIPT = "results/work/receipts/{job}.json"
 ENVIRONMENT = "results/work/environments/{digest}.json"
+COHORT = "results/work/cohorts/{digest}.json"
 LAUNCH = "results/work/launch.json"
 SHA256 = "results/work/sha256.json"
 LOGS = "results/logs"

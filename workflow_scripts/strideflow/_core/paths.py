@@ -1,5 +1,6 @@
-"""Where the workflow's own files are."""
+"""Where the workflow's own files are, and how a user's are named."""
 
+import os
 from pathlib import Path
 
 LIBRARY = Path(__file__).resolve().parents[1]
@@ -8,3 +9,11 @@ WORKFLOW = LIBRARY / "_workflow" if (LIBRARY / "_workflow").is_dir() else LIBRAR
 SCRIPTS = WORKFLOW / "workflow_scripts"
 CONFIG = WORKFLOW / "config"
 DEMO_FOLDER = Path("results/demo")
+
+
+def path_from(folder: Path, path: Path) -> str:
+    """Windows has no way from one drive to another, so there it stays as it is."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:
+        return path.as_posix()

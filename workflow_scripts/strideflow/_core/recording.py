@@ -71,6 +71,8 @@ class SignalFile:
     streams: list[Stream]
     warnings: list[str] = field(default_factory=list)
     origin_s: float | None = None
+    #: Its clock is a trial's frame numbers, which only that trial's other exports share.
+    counts_frames: bool = False
     #: Its header says that its clock is not that of other devices.
     is_unsynchronised: bool = False
     #: The columns and other parts that were not used.

@@ -102,6 +102,24 @@ def blocks(path: Path, size: int | None = None) -> Iterator[str]:
         raise StrideflowError(f"{path}: the file cannot be read ({error}). {remedy}") from None
 
 
+def text_bytes(path: Path) -> int:
+    """About how long a file's text is. A gzip ends with that, but for multiples of 4 GiB."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        if file.read(2) != b"\x1f\x8b":
+            return size
+        file.seek(-4, os.SEEK_END)
+        unpacked = int.from_bytes(file.read(), "little")
+    while unpacked < size / 2 - _BLOCK:
+        unpacked += 2**32
+    return unpacked
+
+
+def decoded(data: bytes) -> str:
+    """As UTF-8, and as Windows-1252 where it is not that."""
+    return data.decode("utf-8", _FALLBACK)
+
+
 def small_text(path: Path) -> str:
     """The whole of a config or a sidecar."""
     text = ""

@@ -3,8 +3,10 @@
 import hashlib
 from pathlib import Path
 
+from strideflow._core import hdf5
 from strideflow._core.errors import StrideflowError
 
+KIND = "model"
 #: The smallest block that HDF5 leaves to its user, at the start of a file.
 BLOCK_BYTES = 512
 _OPENING = b"strideflow model, sha256 "
@@ -35,6 +37,15 @@ def has_seal(path: str | Path) -> bool:
     """Also where the file ends within it."""
     start = _start(path)[: len(_OPENING)]
     return _OPENING.startswith(start)
+
+
+def is_model_file(path: str | Path) -> bool:
+    """By its content, even if that is damaged. Of an empty file only its name tells."""
+    if not Path(path).is_file():
+        return False
+    if len(_start(path)) < len(_OPENING):
+        return Path(path).suffix.lower() == ".h5"
+    return has_seal(path) or hdf5.stated_format(path, "format") == f"strideflow {KIND}"
 
 
 def is_intact(path: str | Path) -> bool:

@@ -1,6 +1,5 @@
 """Model files: arrays and JSON. They name a study and a model, and never any code to import."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -19,8 +18,6 @@ from strideflow._gait.placement.novelty import RunProfile
 from strideflow._models import seal
 from strideflow._models.base import MODEL_FORMAT, AnyModel, ModelSpec
 from strideflow._readers.settings import FileHints, ReadingSettings
-
-_KIND = "model"
 
 
 class Provenance(Statistics):
@@ -100,18 +97,11 @@ def _read_state(group: h5py.Group) -> State:
 def save_model(model: AnyModel, path: str | Path, about: ModelAbout) -> None:
     state, spec = model.state_to_store(), asdict(model.spec)
     with atomic(path) as partial:
-        with hdf5.create(partial, _KIND, spec, MODEL_FORMAT, seal.BLOCK_BYTES) as file:
+        with hdf5.create(partial, seal.KIND, spec, MODEL_FORMAT, seal.BLOCK_BYTES) as file:
             hdf5.set_channels(file, about["channels"])
             hdf5.set_json(file, "about", about)
             _write_state(file.create_group("state"), state)
         seal.seal(partial)
-
-
-def is_model_file(path: str | Path) -> bool:
-    """By its content, even if that is damaged."""
-    if not os.path.isfile(path) or not os.path.getsize(path):
-        return False
-    return seal.has_seal(path) or hdf5.stated_format(path, "format") == f"strideflow {_KIND}"
 
 
 def _is_of_later_format(path: str | Path) -> bool:
@@ -123,7 +113,7 @@ def read_model(path: str | Path) -> ModelFile:
     is_sealed = seal.has_seal(path)
     if is_sealed and not seal.is_intact(path) and not _is_of_later_format(path):
         raise seal.altered(path)
-    with hdf5.load(path, _KIND, MODEL_FORMAT) as file:
+    with hdf5.load(path, seal.KIND, MODEL_FORMAT) as file:
         about: ModelAbout = hdf5.get_json(file, "about")
         if "trained" in about and not is_sealed:
             raise seal.altered(path)

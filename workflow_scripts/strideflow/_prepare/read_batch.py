@@ -5,6 +5,7 @@ from pathlib import Path
 from strideflow._core import hdf5
 from strideflow._core.errors import StrideflowError
 from strideflow._core.hdf5 import RECORDINGS_KIND
+from strideflow._core.memory import TooLong
 from strideflow._core.recording import Recording
 from strideflow._prepare import store
 from strideflow._prepare.store import RecordingSummary
@@ -32,6 +33,9 @@ def read_batch(
         for name, rows in files.items():
             try:
                 recording = read_recording(name, rows, reading)
+            except TooLong:
+                # As a result, it would outlast the move to a larger machine, or a cluster's retry.
+                raise
             except StrideflowError as error:
                 summaries[name] = {"problems": [str(error)], "warnings": []}
                 continue

@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import subprocess
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from functools import reduce
@@ -14,11 +15,13 @@ import yaml
 from strideflow._core import layout
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import read_json, write_if_new
-from strideflow._core.paths import CONFIG
+from strideflow._core.paths import CONFIG, WORKFLOW, path_from
+from strideflow._core.text import small_text
 from strideflow._core.types import Json
 from strideflow._core.yaml_files import read_config
-from strideflow._project.config import merged
-from strideflow._project.project import Project
+from strideflow._project.config import merged, resolved
+from strideflow._project.project import Project, cohort_of
+from strideflow._readers.sheets.cohort import Cohort
 
 CONFIG_NAME = "config.yaml"
 #: Stands in for a config in another encoding, as Snakemake reads only UTF-8.
@@ -42,37 +45,48 @@ def _beyond(config: Json, of_files: Json) -> Json:
     return further
 
 
-def _movable(file: Path, workdir: Path) -> str:
-    file = file.with_name(CONFIG_NAME) if file.name == UTF8_COPY else file
-    real, home = file.parent.resolve() / file.name, workdir.resolve()
-    return real.relative_to(home).as_posix() if real.is_relative_to(home) else str(file)
+def _as_snakemake_reads(file: Path) -> Json:
+    """It tries JSON first, and turns dates into objects, as `read_config` does not."""
+    read_config(file)
+    with suppress(ValueError):
+        return json.loads(small_text(file))
+    return yaml.safe_load(small_text(file))
+
+
+def _merged_files(files: Iterable[Path]) -> Json:
+    return reduce(merged, map(_as_snakemake_reads, files), Json())
 
 
 @dataclass(frozen=True)
 class Launch:
-    #: Relative to the folder that holds `results`, if they lie in it.
+    #: From the folder that holds `results`, so that they are found when the two move together.
     configs: list[str] = field(default_factory=lambda: [CONFIG_NAME])
     #: Those of `--config`, or of a Snakefile that has strideflow as a module.
     overrides: Json = field(default_factory=dict)
+    #: The whole paths of those outside that folder, for when it moves alone.
+    elsewhere: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, config: Json, files: list[Path], workdir: Path) -> "Launch":
         """`config` is what Snakemake has made of the files and its options."""
-        of_files: Json = {}
-        with suppress(OSError, ValueError, yaml.YAMLError):
-            of_files = reduce(
-                merged, (yaml.safe_load(file.read_bytes()) or {} for file in files), {}
-            )
-        overrides = json.loads(json.dumps(_beyond(config, of_files), default=str))
-        return cls([_movable(file, workdir) for file in files], overrides)
+        overrides = json.loads(json.dumps(_beyond(config, _merged_files(files)), default=str))
+        named = ((file, CONFIG_NAME if file.name == UTF8_COPY else file.name) for file in files)
+        paths = [file.parent.resolve() / name for file, name in named]
+        configs = [path_from(workdir.resolve(), path) for path in paths]
+        pairs = zip(configs, paths, strict=True)
+        return cls(
+            configs, overrides, {name: str(at) for name, at in pairs if name.startswith("..")}
+        )
 
     @classmethod
     def last(cls, workdir: Path) -> "Launch":
         """If that is unknown or its config is gone, the one that `strideflow run` would make."""
         with suppress(OSError, StrideflowError, TypeError):
             stored = cls(**read_json(workdir / layout.LAUNCH))
-            is_whole = all((workdir / file).is_file() for file in stored.configs)
-            if is_whole or not (workdir / CONFIG_NAME).is_file():
+            if (
+                all(map(Path.is_file, stored.files(workdir)))
+                or not (workdir / CONFIG_NAME).is_file()
+            ):
                 return stored
         return cls()
 
@@ -83,25 +97,41 @@ class Launch:
     def is_demo(self) -> bool:
         return not self.configs and "recordings" not in self.overrides
 
-    def project(self, workdir: Path, config: Json | None = None) -> Project:
-        """Of the `config` that Snakemake has read, or else of the files as they are now."""
-        files = {workdir.absolute() / name: read_config(workdir / name) for name in self.configs}
+    def files(self, workdir: Path) -> list[Path]:
+        near = {name: Path(os.path.normpath(workdir.resolve() / name)) for name in self.configs}
+        return [
+            at if at.is_file() else Path(self.elsewhere.get(name, at)) for name, at in near.items()
+        ]
+
+    def _placed(self, workdir: Path, config: Json | None) -> tuple[Json, Path]:
+        """The config, and the folder that its paths are relative to."""
+        files = self.files(workdir)
         if config is None:
-            config = reduce(merged, [Json(), *files.values(), self.overrides])
+            config = merged(_merged_files(files), self.overrides)
         if self.is_demo:
             config.update(merged(read_config(DEMO_CONFIG), config))
-            return Project(config, DEMO_CONFIG.parent, is_demo=True, workdir=workdir)
-        homes = [file.parent for file, keys in files.items() if "recordings" in keys]
-        return Project(config, homes[-1] if homes else workdir.absolute(), workdir=workdir)
+            return config, DEMO_CONFIG.parent
+        homes = [file.parent for file in files if "recordings" in read_config(file)]
+        return config, homes[-1] if homes else workdir.resolve()
 
-    def command(self, workdir: Path, target: str) -> str:
-        """What runs one target in the same way."""
-        if not self.overrides and (self.is_demo or self == Launch()):
-            words = ["strideflow", "demo" if self.is_demo else "run", str(workdir), target]
-            return as_typed(words)
-        words = ["snakemake", target, "--cores", "all", "--directory", str(workdir)]
-        if self.configs:
-            words += ["--configfile", *(str(workdir / name) for name in self.configs)]
+    def project(self, workdir: Path, config: Json | None = None) -> Project:
+        """Of the `config` that Snakemake has read, or else of the files as they are now."""
+        return Project(*self._placed(workdir, config), self.is_demo, workdir.resolve())
+
+    def cohort(self, workdir: Path) -> Cohort:
+        """This needs only the sheets to be sound, and no study."""
+        config, folder = self._placed(workdir, None)
+        return cohort_of(resolved(config | {"studies": {}}), folder, self.is_demo)
+
+    def command(self, workdir: Path, *options: str) -> str:
+        """What runs a target in the same way."""
+        folder = str(workdir)
+        if self.is_demo or self.configs == [CONFIG_NAME]:
+            words = ["strideflow", "demo" if self.is_demo else "run", folder, *options]
+        else:
+            words = ["snakemake", *options, "--cores", "all", "--directory", folder]
+            words += ["--snakefile", str(WORKFLOW / "Snakefile")]
+            words += ["--configfile", *map(str, self.files(workdir))] if self.configs else []
         if self.overrides:
             words += ["--config", *(f"{k}={json.dumps(v)}" for k, v in self.overrides.items())]
         return as_typed(words)

@@ -27,6 +27,12 @@ def _overground(config: ProjectSettings, cohort: Cohort) -> set[str]:
     return {name for name, recording in cohort.recordings.items() if recording.is_overground}
 
 
+def cohort_of(config: ProjectSettings, folder: Path, is_demo: bool) -> Cohort:
+    runners = folder / config["runners"] if "runners" in config else None
+    signals = DEMO_FOLDER if is_demo else None
+    return load_cohort(folder / config["recordings"], runners, config["formats"], signals)
+
+
 class Project:
     def __init__(
         self, config: Json, folder: Path, is_demo: bool = False, workdir: Path = Path()
@@ -34,12 +40,7 @@ class Project:
         """`folder` is the config's, which its paths are relative to. `workdir` holds `results`."""
         self.config, self.is_demo = resolved(config), is_demo
         self.folder, self.workdir = folder, workdir.absolute()
-        self.cohort = load_cohort(
-            folder / self.config["recordings"],
-            folder / self.config["runners"] if "runners" in self.config else None,
-            self.config["formats"],
-            DEMO_FOLDER if is_demo else None,
-        )
+        self.cohort = cohort_of(self.config, folder, is_demo)
         self.batches = self.cohort.batches(self.config["batches"])
         self.plans: dict[str, Plan] = {}
         self.overground = _overground(self.config, self.cohort)
@@ -75,6 +76,12 @@ class Project:
 
     def facts(self, study: str) -> dict[str, SheetCells]:
         return {name: self.cohort.recordings[name].facts for name in self.plans[study].recordings}
+
+    def runners_in(self, study: str | None, batch: str | None) -> dict[str, str]:
+        """By recording, of those that a study and a batch have in common. None stands for all."""
+        names = self.batches[batch] if batch else self.cohort.recordings
+        taken = self.plans[study].overground if study else self.cohort.recordings
+        return {name: self.cohort.recordings[name].runner for name in names if name in taken}
 
     def batch_files(self, pattern: str, study: str) -> list[str]:
         """For the batches that hold any of the study's recordings."""

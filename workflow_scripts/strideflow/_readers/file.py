@@ -3,22 +3,23 @@
 from collections import Counter
 from pathlib import Path
 
-import numpy as np
-
 from strideflow._core.body import Quantity, Site
 from strideflow._core.errors import StrideflowError, listed
-from strideflow._core.recording import Piece, SignalFile, Stream
-from strideflow._core.text import check_file
+from strideflow._core.recording import SignalFile
+from strideflow._core.types import Span
 from strideflow._readers.columns.described import described
 from strideflow._readers.columns.layout import NoSignals, recognised
 from strideflow._readers.columns.names import words_of
+from strideflow._readers.formats import sound
 from strideflow._readers.formats.containers import open_tables
+from strideflow._readers.formats.length import WHOLE, SpanTooLong
 from strideflow._readers.formats.table import Table
 from strideflow._readers.settings import FormatSettings
 from strideflow._readers.table_reading import on_one_clock, read_table
 from strideflow._readers.time.timing import Timed, TimingRules
 
 DEFAULT_MAX_GAP_S = 0.03
+_SAMPLED_MINUTES = 10
 
 
 def read_file(
@@ -27,11 +28,15 @@ def read_file(
     rate_hz: float | None = None,
     max_gap_s: float = DEFAULT_MAX_GAP_S,
     in_memory: Table | None = None,
+    span_s: Span = WHOLE,
 ) -> SignalFile:
-    """`described_as` is a `formats` entry with its name. Sites the file does not name are empty."""
-    if path.suffix.lower() in (".wav", ".flac"):
-        return _read_sound(path)
-    tables, unread = [in_memory] if in_memory else open_tables(path), []
+    """`described_as` is a `formats` entry with its name. Sites the file does not name are empty.
+
+    At least `span_s` is read, and of most kinds of file all.
+    """
+    if path.suffix.lower() in sound.SUFFIXES:
+        return sound.read_sound(path, span_s)
+    tables, unread = [in_memory] if in_memory else open_tables(path, span_s), []
     files: dict[str, SignalFile] = {}
     for table in tables:
         try:
@@ -46,6 +51,17 @@ def read_file(
     file = _joined_tabs(path, files)
     file.ignored += unread + [part for table in tables for part in table.ignored]
     return file
+
+
+def sample_file(path: Path) -> SignalFile:
+    """The whole of a file, or the start of one that is too long, to see what it holds."""
+    try:
+        return read_file(path)
+    except SpanTooLong as error:
+        file = read_file(path, span_s=(0, 60 * _SAMPLED_MINUTES))
+        reason = str(error).removeprefix(f"{path}: ")
+        file.warnings.append(f"Only its first {_SAMPLED_MINUTES} minutes were read, as {reason}")
+        return file
 
 
 def _joined_tabs(path: Path, tabs: dict[str, SignalFile]) -> SignalFile:
@@ -67,19 +83,3 @@ def _joined_tabs(path: Path, tabs: dict[str, SignalFile]) -> SignalFile:
     timed = [Timed(tab.streams, tab.origin_s) for tab in tabs.values()]
     file.streams, file.origin_s = on_one_clock(timed)
     return file
-
-
-def _read_sound(path: Path) -> SignalFile:
-    import soundfile
-
-    check_file(path)
-    try:
-        sound, rate = soundfile.read(path, dtype="float32", always_2d=True)
-    except (soundfile.SoundFileError, ValueError) as error:
-        cause = f"not a readable sound file ({error})"
-        raise StrideflowError(f"{path}: {cause}. Save it as WAV.") from None
-    if not sound.size or not np.isfinite(sound).all():
-        raise StrideflowError(f"{path}: the sound is empty or damaged. Export it again.")
-    tracks = ([Piece(0.0, track[None])] for track in sound.T)
-    streams = [Stream(Site(), Quantity.SOUND, rate, pieces, len(sound)) for pieces in tracks]
-    return SignalFile("sound", streams)

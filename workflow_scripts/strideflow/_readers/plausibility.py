@@ -40,10 +40,10 @@ def check_slowness(times_s: Array, lines: Array, where: str) -> None:
     )
 
 
-def _is_hard(stream: Stream, values: Array) -> bool:
-    if stream.quantity == Quantity.ACC:
+def is_hard(quantity: Quantity, values: Array) -> bool:
+    if quantity == Quantity.ACC:
         return is_vigorous(values)
-    return bool(values.std(axis=1).max() > _HARD_SD.get(stream.quantity, np.inf))
+    return bool(values.std(axis=1).max() > _HARD_SD.get(quantity, np.inf))
 
 
 def _check_speed(stream: Stream, values: Array, where: str) -> None:
@@ -85,5 +85,6 @@ def check_plausible(stream: Stream, is_rate_confirmed: bool, where: str) -> None
         return
     if stream.quantity == Quantity.ACC and (stream.rate_hz or np.inf) >= _ZIGZAG_FROM_HZ:
         _check_zigzag(values, where)
-    if stream.rate_hz and values.shape[1] >= _FEWEST_FOR_SPECTRUM and _is_hard(stream, values):
+    has_spectrum = stream.rate_hz and values.shape[1] >= _FEWEST_FOR_SPECTRUM
+    if has_spectrum and is_hard(stream.quantity, values):
         _check_speed(stream, values, where)

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TypeAlias
 
-import numpy as np
-
 from strideflow._core.body import MOTION, PLATE, Quantity, Site
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Piece, Recording, SignalFile, Stream, sites_of
@@ -15,14 +13,13 @@ from strideflow._readers.checks import mark_weightless
 from strideflow._readers.file import read_file
 from strideflow._readers.formats.table import Table
 from strideflow._readers.settings import FileRow, ReadingSettings
-from strideflow._readers.time.row_times import EPOCH_S
+from strideflow._readers.time.offsets import offset_to_state, offsets_of
 from strideflow._readers.time.sums import join_forces, restore_gravity
 from strideflow._readers.time.timing import NO_RATE
 
 UNNAMED_SITE = "sensor"
 #: Tables that stand in for files, by what their rows give as `file`.
 InMemory: TypeAlias = Mapping[str, Table]
-_SET_OFFSETS = "If they did not, give their offsets in a project's sheet."
 _ONLY_A_SIDE = re.compile(r"(left|right)(_sensor|_imu)?")
 
 
@@ -34,7 +31,8 @@ def read_recording(
     # An older model file's settings lack the key.
     recording.trusts_sites = reading.get("trust_sites", False)
     files = [_read_row(row, reading, in_memory or {}) for row in rows]
-    offsets = _offsets(recording, rows, files)
+    offsets, notes = offsets_of(name, rows, files)
+    recording.warnings += notes
     for number, (row, file, offset) in enumerate(zip(rows, files, offsets, strict=True)):
         prefix = f"{Path(row['file']).name}: " if len(rows) > 1 else ""
         recording.warnings += [prefix + warning for warning in file.warnings]
@@ -47,7 +45,7 @@ def read_recording(
                     piece.start_s += offset
                 recording.streams.append(stream)
         if all(stream.quantity in (Quantity.FORCE, Quantity.SOUND) for stream in file.streams):
-            stated = _offset_to_state(number, rows, files, offsets)
+            stated = offset_to_state(number, rows, files, offsets)
             recording.offsets_s |= {stream.site: stated for stream in file.streams}
     join_forces(recording)
     restore_gravity(recording)
@@ -73,65 +71,15 @@ def _is_new(recording: Recording, stream: Stream, row: FileRow, rows: list[FileR
     return True
 
 
-def _offset_to_state(
-    number: int, rows: list[FileRow], files: list[SignalFile], offsets: list[float]
-) -> float:
-    """Stating one file's offset takes it out of those aligned by clock, which may move the rest."""
-    stated = [*rows[:number], rows[number] | {"offset_s": 0}, *rows[number + 1 :]]
-    moves = np.subtract(_offsets(Recording("", []), stated, files), offsets)
-    others = np.delete(moves, number)
-    return offsets[number] + (float(others[0]) if len(others) else 0)
-
-
 def _read_row(row: FileRow, reading: ReadingSettings, in_memory: InMemory) -> SignalFile:
     name = row.get("format")
     entry = (name, reading["formats"][name]) if name else None
-    table = in_memory.get(row["file"])
-    file = read_file(Path(row["file"]), entry, row.get("rate_hz"), reading["max_gap_s"], table)
+    path, table = Path(row["file"]), in_memory.get(row["file"])
+    span_s = row.get("start_s") or 0, row.get("end_s") or math.inf
+    file = read_file(path, entry, row.get("rate_hz"), reading["max_gap_s"], table, span_s)
     if any(stream.rate_hz is None for stream in file.streams):
         raise StrideflowError(f"{row['file']}: {NO_RATE}")
     return file
-
-
-def _offsets(recording: Recording, rows: list[FileRow], files: list[SignalFile]) -> list[float]:
-    """When each file starts: by `offset_s`, else by clocks that overlap, else all together."""
-    offsets = [float(row.get("offset_s") or 0) for row in rows]
-    apart = {row["file"] for row, file in zip(rows, files, strict=True) if file.is_unsynchronised}
-    if apart and len({row["file"] for row in rows}) > 1 and not all("offset_s" in r for r in rows):
-        recording.warnings.append(
-            "A file's header says that its clock is not synchronised, so the files were taken to "
-            f"start together. {_SET_OFFSETS}"
-        )
-    for absolute in (True, False):
-        clocks = {
-            i: (file.origin_s, file.origin_s + max(s.spans[-1][1] for s in file.streams))
-            for i, (row, file) in enumerate(zip(rows, files, strict=True))
-            if row.get("offset_s") is None
-            and file.origin_s is not None
-            and not file.is_unsynchronised
-            and (file.origin_s > EPOCH_S) == absolute
-        }
-        starts = [start for start, _ in clocks.values()]
-        if len(set(starts)) < 2:
-            continue
-        if max(starts) < min(end for _, end in clocks.values()):
-            for i, (start, _) in clocks.items():
-                offsets[i] = start - min(starts)
-            recording.warnings.append(
-                f"The files were aligned by their own clocks, which start up to "
-                f"{max(starts) - min(starts):.3f} s apart. An offset in a project's sheet overrides that."
-            )
-        elif absolute:
-            raise StrideflowError(
-                f"Recording {recording.name!r}: by their clocks, "
-                f"{listed(rows[i]['file'] for i in clocks)} do not overlap in time. If they were "
-                "recorded together, give each an `offset_s`; if not, separate `recording` ids."
-            )
-        else:
-            recording.warnings.append(
-                f"The files' clocks are unrelated, so they were taken to start together. {_SET_OFFSETS}"
-            )
-    return offsets
 
 
 def _with_sites(

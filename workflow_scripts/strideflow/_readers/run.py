@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import cast
 
 from strideflow._core.errors import StrideflowError, listed, nearest, refuse
+from strideflow._core.memory import TooLong
 from strideflow._core.recording import Recording
 from strideflow._core.text import check_file
 from strideflow._core.types import Record
@@ -42,11 +43,7 @@ def as_paths(files: PathLike | Sequence[PathLike]) -> list[PathLike]:
     return [files] if isinstance(files, PathLike) else list(files)
 
 
-def _rows(files: Sequence[PathLike], hints: RunHints, reading: ReadingSettings) -> list[FileRow]:
-    formats = reading["formats"]
-    if hints.format and hints.format not in formats:
-        hint = nearest(hints.format, formats)
-        raise StrideflowError(f"The project has no format {hints.format!r}. {hint}")
+def _rows(files: Sequence[PathLike], hints: RunHints) -> list[FileRow]:
     if not files or (hints.sites and len(hints.sites) != len(files)):
         raise StrideflowError(
             "Give at least one file, and either one site per file (`--site`, or `sites`) or none."
@@ -89,6 +86,9 @@ def read_rows(
     in_memory: InMemory | None = None,
 ) -> Recording:
     """Files as they describe themselves; failing that, as all of the project's files were described."""
+    formats = reading["formats"]
+    unknown = {row.get("format") for row in rows} - {None, "", *formats}
+    refuse(f"The project has no format {name!r}. {nearest(name, formats)}" for name in unknown)
     files = list(dict.fromkeys(row["file"] for row in rows))
     for file in [] if in_memory else files:
         check_file(Path(file))
@@ -98,6 +98,8 @@ def read_rows(
         completed = [cast(FileRow, {**row, **_lacking(row, assumed)}) for row in rows]
         try:
             recording = read_recording("the run", completed, reading, in_memory)
+        except TooLong:
+            raise
         except StrideflowError as error:
             errors.insert(len(errors) if assumed else 0, error)
             continue
@@ -120,7 +122,7 @@ def read_run(
     usual_file: FileHints,
     in_memory: InMemory | None = None,
 ) -> Recording:
-    rows = _rows(files, hints, reading)
+    rows = _rows(files, hints)
     try:
         return read_rows(rows, reading, usual_file, hints.trust_sites, in_memory)
     except _NotUnderstood as error:

@@ -9,10 +9,12 @@ from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.grouping import group_by
 from strideflow._core.recording import SignalFile, Stream
 from strideflow._readers.columns.conversion import Unreadable, motion_signal
+from strideflow._readers.columns.filler import without_runs_of_zeros
 from strideflow._readers.columns.force import force_signals
 from strideflow._readers.columns.groups import DESCRIBE, Account, Layout, Signal
 from strideflow._readers.columns.long_tables import Part, parts_of
 from strideflow._readers.columns.names import looks_like_a_signal
+from strideflow._readers.columns.polling import drop_repeats
 from strideflow._readers.columns.row_labels import label_candidates
 from strideflow._readers.formats.apple import reversal_note
 from strideflow._readers.formats.table import Table, Wanted
@@ -114,6 +116,8 @@ def _unused(table: Table, layout: Layout, account: Account) -> list[str]:
 def read_table(table: Table, layout: Layout, rules: TimingRules) -> SignalFile:
     wanted = _wanted(table, layout)
     columns = table.read(wanted)
+    for at in wanted.signals if table.zero_is_missing else ():
+        columns.values[at] = without_runs_of_zeros(columns.values[at])
     account = Account(warnings=[*table.warnings, *columns.warnings])
     parts = parts_of(table, layout, columns, account)
     signals = _signals(table, layout, parts, account)
@@ -121,6 +125,8 @@ def read_table(table: Table, layout: Layout, rules: TimingRules) -> SignalFile:
     for each in (columns, *(part.columns for part in parts)):
         each.values = {at: each.values[at] for at in wanted.clocks}
     _reverse_apples(table, layout, signals, account)
+    for signal in signals:
+        drop_repeats(signal)
     together = group_by(signals, clock_key).values()
     streams, origin_s = on_one_clock([timed(each, rules, account) for each in together])
     order = [(group.site, group.quantity) for part in parts for group in part.groups]
@@ -129,5 +135,10 @@ def read_table(table: Table, layout: Layout, rules: TimingRules) -> SignalFile:
     file.ignored = [*_unused(table, layout, account), *account.ignored]
     file.warnings = list(dict.fromkeys(account.warnings))
     file.origin_s = origin_s if table.origin_s is None else table.origin_s + (origin_s or 0)
+    file.counts_frames = table.counts_frames
+    if table.skipped_s and file.origin_s is not None:
+        file.origin_s -= table.skipped_s
+        for piece in (piece for stream in file.streams for piece in stream.pieces):
+            piece.start_s += table.skipped_s
     file.is_unsynchronised = bool(_UNSYNCHRONISED.search(header_text(table.header)))
     return file

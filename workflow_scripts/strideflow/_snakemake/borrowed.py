@@ -19,7 +19,7 @@ PRIVATE_NAMES = {
     "snakemake.dag": """DAG.check_output_mtime DAG.dependencies DAG.finish DAG.jobid DAG.jobs
         DAG.needrun_jobs DAG.ready_jobs DAG.reason DAG.register_running DAG.toposorted
         DAG.update_needrun""",
-    "snakemake.exceptions": "LockException",
+    "snakemake.exceptions": "LockException WorkflowError",
     "snakemake.jobs": """Job.is_group Job.log Job.params Job.wildcards Reason.code_changed
         Reason.input_changed Reason.missing_output Reason.params_changed
         Reason.software_stack_changed Reason.updated_input""",
@@ -36,8 +36,11 @@ PRIVATE_NAMES = {
 OF_THE_WORKFLOW = """configfiles dag_settings deployment_settings global_resources
     output_settings.dryrun output_settings.quiet scheduling_settings"""
 OF_THE_DAG = "forcefiles forcerules"
-OF_THE_SCHEDULER = "finished_jobs _executor"
-OF_THE_SLURM_EXECUTOR = "check_active_jobs report_job_error report_job_success"
+OF_THE_SCHEDULER = "exit_gracefully finished_jobs _executor"
+OF_ANY_CLUSTERS_EXECUTOR = (
+    "cancel_jobs check_active_jobs report_job_error report_job_success workflow"
+)
+OF_THE_SLURM_EXECUTOR = f"{OF_ANY_CLUSTERS_EXECUTOR} run_uuid _submitted_job_clusters"
 
 
 def _has(owner: object, name: str) -> bool:

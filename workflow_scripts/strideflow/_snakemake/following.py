@@ -16,7 +16,7 @@ from strideflow._project.jobs.fitting import FITTING_RULES, Fittings
 from strideflow._project.project import Project
 from strideflow._project.running import ending, events
 from strideflow._snakemake.stopping import end_local_jobs
-from strideflow._snakemake.targets import task_of
+from strideflow._snakemake.targets import study_of, task_of
 
 _SHARED = "Recordings and report"
 #: About what any job takes to start, and a small one to finish.
@@ -34,8 +34,7 @@ class Follower(logging.Handler):
             logger.addHandler(self)
 
     def _planned(self, job: Any) -> events.PlannedJob:
-        rule, wildcards = task_of(job), job.wildcards_dict or {}
-        study = wildcards.get("study", rule.removeprefix("analyse_"))
+        rule, study = task_of(job), study_of(job) or ""
         plan = self._project.plans.get(study)
         seconds, task = 0.0, spoken(rule.removesuffix(f"_{study}"))
         if rule in FITTING_RULES:

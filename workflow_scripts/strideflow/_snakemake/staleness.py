@@ -26,7 +26,7 @@ from strideflow._project.reruns.receipts import Cause, Receipts
 from strideflow._project.reruns.work import Work
 from strideflow._project.running.events import KEPT, notify
 from strideflow._snakemake import borrowed
-from strideflow._snakemake.targets import task_of
+from strideflow._snakemake.targets import study_of, task_of
 
 _NO_RECEIPT = (
     "Some results have no record of what they were made from, as with those of an earlier "
@@ -73,6 +73,7 @@ class _ReasonByContent(Reason):
 
 
 class _ContentDag(DAG):
+    project: Project
     receipts: Receipts
     #: For `--touch`: whether results without receipts can be of the sheets' recordings.
     has_same_recordings: bool
@@ -123,15 +124,19 @@ class _ContentDag(DAG):
     @override
     def register_running(self, jobs: set[Any]) -> None:
         is_real = not (self.workflow.dryrun or self.workflow.touch)
-        starting = [_work(job) for job in _ours(jobs) if is_real]
+        starting = {job: _work(job) for job in _ours(jobs) if is_real}
         if self.workflow.is_main_process and is_real:
             self.before_jobs()
             # On a cluster only the job removes them. Those of one that never ran would pass for new.
-            outputs = (Path(path) for work in starting for path in work.outputs)
+            outputs = (Path(path) for work in starting.values() for path in work.outputs)
             for path in filter(Path.is_file, outputs):
                 path.unlink()
-        for work in starting:
-            (self.receipts.start if self.workflow.is_main_process else self.receipts.restate)(work)
+        for job, work in starting.items():
+            if self.workflow.is_main_process:
+                batch = job.wildcards.get("batch")
+                self.receipts.start(work, self.project.runners_in(study_of(job), batch))
+            else:
+                self.receipts.restate(work)
         super().register_running(jobs)
 
     def _is_needless(self, job: Any) -> bool:
@@ -183,6 +188,7 @@ def follow_content(
     triggers = {Cause.SETTINGS: RerunTrigger.PARAMS, Cause.CODE: RerunTrigger.CODE}
     overlooked = [cause for cause in triggers if triggers[cause] not in workflow.rerun_triggers]
     dag.__class__ = _ContentDag
+    dag.project = project
     dag.receipts = Receipts(project.folder, contents, overlooked)
     dag.has_same_recordings = workflow.touch and _has_same_recordings(project)
     dag.before_jobs = cache(before_jobs)

@@ -35,6 +35,12 @@ def task_of(job: Any) -> str:
     return f"{script}_{Path(job.log[0]).parent.name}" if script == "analyse" else script
 
 
+def study_of(job: Any) -> str | None:
+    """None for a job that all studies share."""
+    _, _, analysed = task_of(job).partition("analyse_")
+    return job.wildcards.get("study") or analysed or None
+
+
 def check_places(rules: list[Any]) -> None:
     if any(_script_of(rule) and not is_result(rule.log[0]) for rule in rules):
         raise StrideflowError(

@@ -13,6 +13,7 @@ from strideflow._cli.drafting.survey import signal_paths, surveyed
 from strideflow._core.body import Side
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.files import write_csv, write_text
+from strideflow._core.paths import path_from
 from strideflow._core.types import SheetCells
 from strideflow._project.registry import STUDIES
 from strideflow._readers.formats.companions import BIDS_MOTION
@@ -70,7 +71,7 @@ def _drafted(source: Path, pattern_text: str | None) -> _Draft:
 def _recording_rows(draft: _Draft, project: Path) -> Iterator[SheetCells]:
     for recording in draft.recordings:
         for file, site in recording.files:
-            path = Path(os.path.relpath(file.path.resolve(), project.resolve())).as_posix()
+            path = path_from(project.resolve(), file.path.resolve())
             ids = {"recording": recording.name, "runner": recording.runner}
             yield {**recording.conditions, **ids, "file": path, "site": site}
 

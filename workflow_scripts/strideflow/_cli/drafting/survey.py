@@ -12,12 +12,13 @@ from strideflow._core.types import Span
 from strideflow._gait.findings import Placement
 from strideflow._gait.placement.guessing import placements_in
 from strideflow._readers.checks import examine
-from strideflow._readers.file import read_file
+from strideflow._readers.file import sample_file
 from strideflow._readers.formats.companions import BIDS_MOTION, sensor_logger_file
-from strideflow._readers.time.row_times import EPOCH_S
+from strideflow._readers.time.tick_units import EPOCH_S
 
 _SUFFIXES = re.compile(
-    r"\.(csv|tsv|txt|dat|wav|flac|c3d|mot|sto|forces|parquet|pq|xls[xm])(\.gz)?$", re.IGNORECASE
+    r"\.(csv|tsv|txt|dat|wav|flac|c3d|cwa|bin|mot|sto|forces|parquet|pq|xls[xm])(\.gz)?$",
+    re.IGNORECASE,
 )
 
 
@@ -68,7 +69,7 @@ def surveyed(source: Path, paths: list[Path], unlisted: list[str]) -> Iterator[F
     """The files that can be used. Why the others cannot goes into `unlisted`."""
     for path in paths:
         try:
-            file = read_file(path)
+            file = sample_file(path)
         except StrideflowError as error:
             unlisted.append(str(error))
             continue

@@ -1,6 +1,7 @@
 """From raw files to samples and strides."""
 
 import os
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -25,6 +26,9 @@ from strideflow._project.project import Project
 from strideflow._project.reruns.digests import code_of
 from strideflow._readers.formats.companions import companions
 from strideflow._readers.settings import FileRow
+
+#: Snakemake takes `{word}` in a path for a wildcard, and `<word>` for a variable.
+_SPECIAL = re.compile(r"[{}<>]")
 
 
 @dataclass
@@ -78,12 +82,12 @@ class Preparing:
         return {"recordings": sheets, "seed": seed, "code": code_of("simulate")}
 
     def raw_files(self, wildcards: Wildcards) -> list[str]:
-        """A missing file is the reader's to report, and Snakemake takes braces for wildcards."""
+        """A missing file is the reader's to report. Receipts follow the files that are left out."""
         paths = self._paths(wildcards.batch)
         if self.project.is_demo:
             return [Path(path).as_posix() for path in paths]
         absent = self.absent_files(wildcards.batch)
-        return [path for path in paths if path not in absent and not {"{", "}"} & set(path)]
+        return [path for path in paths if path not in absent and not _SPECIAL.search(path)]
 
     def read_params(self, wildcards: Wildcards) -> ReadParams:
         files, reading = self._files(wildcards.batch), self.project.reading

@@ -95,6 +95,12 @@ def code_of(script: str, *paths: str, lab: tuple[Path, ...] = ()) -> Code:
     return {"digest": digest([contents, version]), "files": list(map(str, files))}
 
 
+def plan_anew() -> None:
+    """For a process that outlives a run, such as a notebook's, whose user may have edited code."""
+    for remembering in (_files_of, _as_planned, code_of):
+        remembering.cache_clear()
+
+
 def lab_files(lab_class: LabClass) -> set[Path]:
     """The class's file or module, what that imports from the same folder or package, and its data."""
     location = locate(lab_class)

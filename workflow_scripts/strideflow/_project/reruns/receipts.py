@@ -16,7 +16,7 @@ from strideflow._core.files import read_json, write_json
 from strideflow._core.fingerprints import FileState, state_of
 from strideflow._project.reruns.contents import Contents, Digests
 from strideflow._project.reruns.digests import is_as_planned
-from strideflow._project.reruns.environment import store_environment
+from strideflow._project.reruns.shared import store_once, this_environment
 from strideflow._project.reruns.work import Change, Changed, Details, Work, differences
 
 
@@ -31,11 +31,13 @@ class Receipt(TypedDict):
     outputs: Digests
     #: None while the job runs, and after it has failed.
     finished_at: float | None
-    #: These three decide no rerun, and older receipts lack them.
+    #: These four decide no rerun, and older receipts lack them.
     details: NotRequired[Details]
     #: What had changed since the job last finished.
     because: NotRequired[list[Change]]
+    #: The digests under which its versions are stored, and the recordings that it may hold.
     environment: NotRequired[str]
+    cohort: NotRequired[str]
 
 
 class Cause(Enum):
@@ -146,14 +148,16 @@ class Receipts:
         is_intact = receipt["outputs"] == self.contents.of(work.outputs)
         return is_intact and not self._change(work, receipt)
 
-    def start(self, work: Work) -> None:
+    def start(self, work: Work, runners: dict[str, str]) -> None:
+        """`runners` are by the recordings that the job's outputs may hold."""
         read = [*work.sources, *work.inputs, *work.code["files"]]
         self._states[work.name] = {path: state_of(path) for path in read}
         receipt = self._now(work)
         if not is_as_planned(work.code["files"]):
             receipt["code"] = "edited since the launch"
-        receipt["details"] = self._details(work)
-        receipt["environment"] = store_environment(self.contents.folder)
+        receipt["details"], workdir = self._details(work), self.contents.folder
+        receipt["environment"] = store_once(workdir, layout.ENVIRONMENT, this_environment())
+        receipt["cohort"] = store_once(workdir, layout.COHORT, runners)
         if then := self.read(work):
             still_due = [] if then["finished_at"] else then.get("because", [])
             receipt["because"] = [*still_due, *self.named_changes(work, then)]
@@ -192,6 +196,8 @@ class Receipts:
                 now["details"] = then["details"] | {"settings": self._details(work)["settings"]}
             if "environment" in then:
                 now["environment"] = then["environment"]
+            if "cohort" in then:
+                now["cohort"] = then["cohort"]
         elif not has_same_recordings:
             return
         if all(map(self._exists, work.outputs)):

@@ -40,20 +40,21 @@ class Details(TypedDict):
 
 
 def differences(then: Details, now: Details) -> list[Change]:
-    """A file that only one side has was moved or is absent, which its recording tells."""
+    """A file that only one side has is new, absent, or merely moved."""
 
     def differing(first: Mapping[str, object], second: Mapping[str, object]) -> list[str]:
         return [name for name in {**first, **second} if first.get(name) != second.get(name)]
 
-    in_both = then["files"].keys() & now["files"].keys()
+    contents = set(then["files"].values())
+    files = (
+        path
+        for path, content in now["files"].items()
+        if content != then["files"].get(path) and (path in then["files"] or content not in contents)
+    )
     return [
         *((Changed.SETTING, key) for key in differing(then["settings"], now["settings"])),
         *((Changed.RECORDING, name) for name in differing(then["recordings"], now["recordings"])),
-        *(
-            (Changed.FILE, path)
-            for path in differing(then["files"], now["files"])
-            if path in in_both
-        ),
+        *((Changed.FILE, path) for path in files),
     ]
 
 

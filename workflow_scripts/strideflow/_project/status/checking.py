@@ -1,7 +1,8 @@
 """Compare each result's receipts with the project as it is now."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from pathlib import Path
@@ -15,9 +16,11 @@ from strideflow._project.launch import Launch
 from strideflow._project.project import Project
 from strideflow._project.registry import STUDIES
 from strideflow._project.reruns.contents import Contents
+from strideflow._project.reruns.digests import plan_anew
 from strideflow._project.reruns.receipts import Cause, Receipt, Receipts
 from strideflow._project.reruns.work import Change, Changed, Work
-from strideflow._project.status.reasons import in_words
+from strideflow._project.status.holdings import Holdings
+from strideflow._project.status.reasons import in_words, no_longer_listed
 
 _NO_RECORD = "it is from an earlier strideflow, or its record in results/work is gone"
 _MOST_ABSENT = 2
@@ -77,6 +80,25 @@ def _stored_studies(workdir: Path) -> list[str]:
     return [name for name, folder in folders.items() if any(folder.glob("*.*"))]
 
 
+def _gone_from(name: str, holdings: Holdings) -> str:
+    """Empty if the target's results are not known to hold anyone who has left the sheets."""
+    folder = layout.REPORT if name == "report" else f"{layout.STUDY_FOLDER.format(study=name)}/"
+    gone = holdings.gone_under(folder)
+    return no_longer_listed(gone) if gone else ""
+
+
+def _without_a_plan(workdir: Path, names: list[str], error: Exception) -> Iterator[Status]:
+    """The sheets alone may still show that a result is outdated."""
+    holdings, cause = None, str(error).rstrip(".")
+    with suppress(StrideflowError, OSError):
+        holdings = Holdings(workdir, Launch.last(workdir).cohort(workdir))
+    for name in names:
+        if holdings and (gone := _gone_from(name, holdings)):
+            yield Status(name, State.OUTDATED, f"{gone}, and the project cannot run ({cause})")
+        else:
+            yield Status(name, State.UNCHECKED, f"those cannot be read ({cause})")
+
+
 class Checker:
     def __init__(self, project: Project, launch: Launch, contents: Contents, shown: Path) -> None:
         """`shown` is the folder that holds `results`, as commands are to name it."""
@@ -101,8 +123,9 @@ class Checker:
         if "details" not in receipt:
             return self._of_earlier_release(work, receipt)
         changes = self.receipts.named_changes(work, receipt)
-        if work.absent:
-            return _Found(receipt, changes, work.absent)
+        was_read = set(map(os.path.basename, receipt["details"]["files"]))
+        if absent := [path for path in work.absent if os.path.basename(path) in was_read]:
+            return _Found(receipt, changes, absent)
         return _Found(receipt, changes or [(Changed.OTHER, "")])
 
     def _behind(self, paths: list[str]) -> list[_Found]:
@@ -135,21 +158,38 @@ class Checker:
             return f"raw files are not at hand ({listed(absent, _MOST_ABSENT)})"
         return _NO_RECORD if any(found.has_no_record for found in behind) else ""
 
+    def _of_refused(self, study: str, refusal: str) -> Status:
+        reason = f"it cannot run on these sheets ({refusal.rstrip('.')})"
+        if study not in _stored_studies(self.project.workdir):
+            return Status(study, State.MISSING, reason)
+        gone = _gone_from(study, Holdings(self.project.workdir, self.project.cohort))
+        return Status(study, State.OUTDATED, joined(filter(None, [gone, reason])))
+
     def of_files(self, name: str, paths: Iterable[str]) -> Status:
         """`name` is the target that makes them."""
         if name in STUDIES and name not in self.project.plans:
             return Status(name, State.OUTDATED, "the config no longer has that study")
+        if name in self.project.plans and (refusal := self.project.plans[name].refusal):
+            return self._of_refused(name, refusal)
         made = [path for path in paths if path in self.graph.makers]
         there = [path for path in made if os.path.exists(self.project.workdir / path)]
         command = self._launch.command(self._shown, name)
         if there and (reason := self._outdated_by(there)):
             return Status(name, State.OUTDATED, reason, command)
+        # A page takes our own marks, and nothing reads it.
+        edited = [
+            path for path in there if path in self.receipts.edited and not path.endswith(".html")
+        ]
+        if edited:
+            reason = f"{listed(edited)} changed after the workflow wrote it"
+            forced = self._launch.command(self._shown, name, "--forcerun", *edited)
+            return Status(name, State.OUTDATED, reason, forced)
         if lacking := [Path(path).name for path in made if path not in there]:
             return Status(
                 name, State.MISSING, f"it lacks {listed(lacking)}" if there else "", command
             )
         if reason := self._unchecked_for(there) if made else "the workflow does not make it":
-            return Status(name, State.UNCHECKED, reason)
+            return Status(name, State.UNCHECKED, reason, command if reason == _NO_RECORD else "")
         return Status(name, State.CURRENT)
 
     def of_all(self) -> list[Status]:
@@ -161,6 +201,7 @@ class Checker:
 def check(workdir: Path, wanted: dict[str, list[str]] | None = None) -> list[Status]:
     """Of some files, by the target that makes them, or else of every target."""
     launch, contents = Launch.last(workdir), Contents(workdir)
+    plan_anew()
     try:
         checker = Checker(launch.project(workdir), launch, contents, workdir)
         if wanted is None:
@@ -170,8 +211,7 @@ def check(workdir: Path, wanted: dict[str, list[str]] | None = None) -> list[Sta
         names = list(wanted or _stored_studies(workdir))
         if not names:
             raise
-        reason = f"those cannot be read ({str(error).rstrip('.')})"
-        return [Status(name, State.UNCHECKED, reason) for name in names]
+        return list(_without_a_plan(workdir, names, error))
     finally:
         if (workdir / layout.LAUNCH).is_file():
             contents.remember()

@@ -59,7 +59,7 @@ def _mark_page(checker: Checker, name: str, statuses: list[Status], provenance: 
             own.warning("this page"),
             *([] if is_study else _parts_of_report(checker, statuses)),
         ]
-    if own.command:
+    if own.state == State.OUTDATED and own.command:
         lines.append(_WHERE)
     _rewrite(checker, page, lines, provenance if own.state == State.CURRENT else None)
 

@@ -12,14 +12,11 @@ from typing import Any
 from strideflow._core import layout
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import read_json, write_if_new
+from strideflow._core.paths import path_from
 from strideflow._core.types import Json
 from strideflow._project.launch import Launch
 from strideflow._project.reruns.contents import Contents
-from strideflow._project.reruns.environment import (
-    Environment,
-    stored_environment,
-    this_environment,
-)
+from strideflow._project.reruns.shared import Environment, stored, this_environment
 from strideflow._project.status.checking import Checker, State, Status
 from strideflow._report.references import SNAKEMAKE
 
@@ -42,8 +39,8 @@ def _sha256(path: Path) -> str:
 def _checksums(paths: Iterable[str], contents: Contents) -> dict[str, str | None]:
     """SHA-256, which anyone can check, is slow. So it is kept by the receipts' quicker digest."""
     quick, place = contents.of(paths), contents.folder / layout.SHA256
-    stored = _stored(place)
-    known = {digest: stored[digest] for digest in quick.values() if digest and digest in stored}
+    before = _stored(place)
+    known = {digest: before[digest] for digest in quick.values() if digest and digest in before}
     new = {digest: path for path, digest in quick.items() if digest and digest not in known}
     with ThreadPoolExecutor(_READERS) as pool:
         found = pool.map(_sha256, (contents.folder / path for path in new.values()))
@@ -56,7 +53,8 @@ def _inputs(checker: Checker, launch: Launch) -> dict[str, str | None]:
     """By their paths from the config's folder. A file that is absent has no digest."""
     project = checker.project
     sheets = [project.config["recordings"], project.config.get("runners")]
-    paths = [*launch.configs, *(str(project.folder / sheet) for sheet in sheets if sheet)]
+    paths = [str(project.folder / sheet) for sheet in sheets if sheet]
+    paths += map(str, launch.files(project.workdir))
     paths += [row["file"] for each in project.cohort.recordings.values() for row in each.files]
     for node in checker.graph.behind([layout.REPORT]):
         paths += node.work.sources
@@ -66,10 +64,7 @@ def _inputs(checker: Checker, launch: Launch) -> dict[str, str | None]:
     def shown(path: str) -> str:
         if project.is_demo and not os.path.isabs(path):
             return Path(path).as_posix()
-        # Windows has no path from one drive to another.
-        with suppress(ValueError):
-            path = os.path.relpath(project.workdir / path, project.folder)
-        return Path(path).as_posix()
+        return path_from(project.folder, project.workdir / path)
 
     by_name = {shown(path): path for path in reversed(paths)}
     found = _checksums(by_name.values(), checker.receipts.contents)
@@ -82,7 +77,7 @@ def _environments(checker: Checker, paths: list[str]) -> list[Environment | None
     finished = [receipt for receipt in receipts if receipt and receipt["finished_at"]]
     finished.sort(key=lambda receipt: receipt["finished_at"] or 0, reverse=True)
     names = dict.fromkeys(receipt.get("environment", "") for receipt in finished)
-    return [stored_environment(checker.project.workdir, name) for name in reversed(names)]
+    return [stored(checker.project.workdir, layout.ENVIRONMENT, name) for name in reversed(names)]
 
 
 def _versions(environment: Environment) -> dict[str, str]:

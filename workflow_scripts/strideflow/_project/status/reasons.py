@@ -31,6 +31,10 @@ def _few(names: Iterable[str]) -> str:
     return listed(sorted(names), _MOST_NAMES)
 
 
+def no_longer_listed(recordings: Iterable[str]) -> str:
+    return f"the sheets no longer list {_few(recordings)}"
+
+
 def _clauses(changes: Iterable[Change], project: Project) -> Iterator[str]:
     by_kind = group_by(changes, lambda change: change[0])
     names = {kind: {name for _, name in by_kind.get(kind, [])} for kind in Changed}
@@ -39,7 +43,7 @@ def _clauses(changes: Iterable[Change], project: Project) -> Iterator[str]:
     if keys:
         yield f"the config's {_few(f'`{key}`' for key in keys)} changed"
     if removed:
-        yield f"the sheets no longer list {_few(removed)}"
+        yield no_longer_listed(removed)
     if others := names[Changed.RECORDING] - removed:
         yield f"what it takes from the sheets changed for {_few(others)}"
     if names[Changed.FILE]:

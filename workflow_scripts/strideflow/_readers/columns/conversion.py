@@ -12,6 +12,7 @@ from strideflow._readers.columns import filler
 from strideflow._readers.columns.groups import DESCRIBE, Account, ColumnGroup, Signal
 from strideflow._readers.columns.high_g import mend_clipping
 from strideflow._readers.columns.units import UNITS, evident_acc_unit, evident_gyr_unit, mean_length
+from strideflow._readers.columns.unsigned import mend_unsigned
 from strideflow._readers.formats.table import Columns
 
 _LARGEST_VALUE = 1e9
@@ -95,8 +96,10 @@ def motion_signal(
     values, label = stacked(path, group.columns, columns), group.label
     is_coded = filler.coded_rows(values) | filler.uniform_rows(values)
     filler_rows = blank(values, is_coded, "a code like -9999", label, account)
+    account.warnings += filter(None, [mend_unsigned(values, label)])
     if group.gravity_columns:
-        _add_gravity(values, stacked(path, group.gravity_columns, columns), group)
+        gravity = group.gravity_scale * stacked(path, group.gravity_columns, columns)
+        _add_gravity(values, gravity, group)
     is_filler = _filler_rows(group, values, columns, acc)
     filler_rows += blank(values, is_filler, "zeros or a frozen value", label, account)
     values *= group.scale

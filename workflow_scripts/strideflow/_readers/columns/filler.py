@@ -96,6 +96,13 @@ def _zeros(values: Array, only_edges: bool) -> Array:
     return is_zero
 
 
+def without_runs_of_zeros(column: Array) -> Array:
+    """With NaN in their place, for a file that says that zero means missing."""
+    edges = np.flatnonzero(np.diff(column == 0, prepend=False, append=False)).reshape(-1, 2)
+    runs = [slice(*run) for run in edges if run[1] - run[0] >= _FEWEST_UNIFORM]
+    return np.where(_mask(runs, len(column)), np.nan, column)
+
+
 def accelerometer_filler(values: Array, has_gravity: bool) -> Array:
     """With gravity, no working sensor reads exactly zero on every axis."""
     held = _mask(_held_runs(values, _FEWEST_HELD), values.shape[1])

@@ -35,6 +35,8 @@ class ColumnGroup:
     #: Each column's axis, for a plate, whose vertical one is yet to be found.
     axes: str = "xyz"
     gravity_columns: list[int] = field(default_factory=list)
+    #: From their unit to that of `columns`.
+    gravity_scale: float = 1.0
     #: Of a second accelerometer in the same sensor, with a wider range.
     high_g_columns: list[int] = field(default_factory=list)
     #: Those in which the vendor marks a sample as lost.
@@ -87,6 +89,8 @@ class Signal:
     #: Some sensors open every file with one empty sample, which still counts as a row of theirs.
     opens_empty: bool = False
     sign_was_reversed: bool = False
+    #: More than one if the sensor was polled faster than it samples. The repeats are NaN.
+    rows_per_sample: float = 1
 
 
 @dataclass

@@ -104,7 +104,7 @@ def _with_row_above(names: list[str], above: list[str]) -> list[str]:
 
 def _sites(table: Table, vendor: Vendor, row: int, width: int) -> list[str]:
     if vendor.site_row is None or row + vendor.site_row[0] < 0:
-        return [""] * width
+        return [table.sites.get(at, "") for at in range(width)]
     cells = table.header[row + vendor.site_row[0]][vendor.site_row[1] :]
     return ["_".join(words_of(re.sub(r"\(\d+\)$", "", label))) for label in _spread(cells, width)]
 

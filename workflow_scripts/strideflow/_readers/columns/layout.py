@@ -11,14 +11,24 @@ from strideflow._core.text import column_key
 from strideflow._readers.columns.groups import DESCRIBE, Clock, ColumnGroup, Layout
 from strideflow._readers.columns.headings import RATE, Headings, headings_at, holds_only_units
 from strideflow._readers.columns.names import NO_AXIS, Name, words_of
-from strideflow._readers.columns.units import unit_named
+from strideflow._readers.columns.units import UNITS, unit_named
+from strideflow._readers.formats.apple import with_loggers_units
 from strideflow._readers.formats.delimited import is_value
 from strideflow._readers.formats.table import SAMPLE_ROWS, Table
 from strideflow._readers.formats.vendors import AXIVITY, GENERIC, Vendor, header_text, vendor_of
 
-_STATED_RATE = re.compile(
-    rf"(?:(?:sampl\w*|update|output)[ _]?(?:rate|frequency)|\bat)[\s:=|]*{RATE}[\s|]*hz", re.I
-)
+_SAMPLING = r"(?:sampl\w*|update|output|acquisition|measurement|recording|capture|data)[ _]?"
+_RATE_WORD, _BETWEEN = r"(?:rate|frequency|freq\.?)", r"[\s:=|]*"
+#: The likelier first. A bare `frequency` counts only at a line's start, where no `filter` precedes it.
+_STATED_RATES = [
+    re.compile(pattern, re.IGNORECASE | re.MULTILINE)
+    for pattern in (
+        rf"(?:{_SAMPLING}{_RATE_WORD}|\bat){_BETWEEN}{RATE}[\s|]*(k?)hz",
+        rf"(?:^\W*{_RATE_WORD}|\bfs|\bodr){_BETWEEN}{RATE}[\s|]*(k?)hz",
+        rf"(?:(?:{_SAMPLING}|^\W*){_RATE_WORD}|\bfs|\bodr)[ _]?[(\[]?hz[)\]]?[ :=|]+{RATE}()",
+        rf"(?:(?:sampl\w*|acquisition)[ _]?{_RATE_WORD}|^\W*fs)[ :=|]+{RATE}()\|*$",
+    )
+]
 _STATED_FORCE_UNIT = re.compile(r"\bunits?[\s:=|]+(lbf?|lbs|kn|kgf|n)\b")
 #: The row of names is among this many above the samples.
 _HEADING_ROWS = 7
@@ -120,8 +130,11 @@ def best_of_each(groups: list[ColumnGroup]) -> list[ColumnGroup]:
             continue
         if (main.clocks, main.rate_hz) != (group.clocks, group.rate_hz):
             continue
-        if group.quantity == Quantity.GRAVITY and group.unit == main.unit:
+        are_known = group.unit in UNITS and main.unit in UNITS
+        if group.quantity == Quantity.GRAVITY and (are_known or group.unit == main.unit):
             main.gravity_columns = group.columns
+            if are_known:
+                main.gravity_scale = UNITS[str(group.unit)][1] / UNITS[str(main.unit)][1]
         elif group.quantity == Quantity.ACC and group.name.is_high_g:
             main.high_g_columns = group.columns
     named = [group for group in chosen.values() if group.quantity not in (None, Quantity.GRAVITY)]
@@ -175,11 +188,14 @@ def _one_value_a_row(table: Table, headings: Headings) -> list[ColumnGroup]:
 
 
 def _stated_rate_hz(table: Table, vendor: Vendor) -> float | None:
-    stated = vendor.rate and re.search(vendor.rate, header_text(table.header), re.MULTILINE)
-    stated = stated or _STATED_RATE.search("\n".join("|".join(cells) for cells in table.header))
-    if table.rate_hz or not stated or not re.fullmatch(RATE, stated[1]):
+    if table.rate_hz:
         return table.rate_hz
-    return float(stated[1].replace(",", ".")) or None
+    own = vendor.rate and re.search(f"{vendor.rate}()", header_text(table.header), re.MULTILINE)
+    text = "\n".join("|".join(cells)[:4000] for cells in table.header)
+    stated = own or next(filter(None, (pattern.search(text) for pattern in _STATED_RATES)), None)
+    if not stated or not re.fullmatch(RATE, stated[1]):
+        return None
+    return float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1) or None
 
 
 def _check_width(table: Table, layout: Layout) -> None:
@@ -213,7 +229,7 @@ def best_headings(table: Table, vendor: Vendor) -> tuple[Headings, list[ColumnGr
 
 
 def recognised(table: Table) -> Layout:
-    vendor = table.vendor or vendor_of(table.header)
+    vendor = with_loggers_units(table, table.vendor or vendor_of(table.header))
     if vendor.refusal:
         raise StrideflowError(f"{table.path}: {vendor.refusal}")
     headings, groups = best_headings(table, vendor)
@@ -225,16 +241,17 @@ def recognised(table: Table) -> Layout:
         is_whole = group.quantity and group.axes == "xyz"
         if (group.quantity == Quantity.FORCE and is_spare) or is_whole:
             layout.understood |= set(group.columns)
+    fullest = max(reversed(table.header[-2:]), key=lambda row: sum(map(bool, row)), default=[])
     if chosen:
         _check_width(table, layout)
-    elif not (table.header and sum(map(bool, table.header[-1])) > 3):
+    elif sum(map(bool, fullest)) <= 3:
         name = AXIVITY.name if vendor is GENERIC else vendor.name
         layout = Layout(name, _headerless(table, vendor), vendor)
     if not layout.column_groups:
-        names = listed(table.header[-1]) if table.header else "no header"
+        names = listed(fullest) if table.header else "no header"
         raise NoSignals(
             f"{table.path}: no accelerometer, gyroscope or force columns were recognised "
-            f"(found: {names}). If they are there, {DESCRIBE}."
+            f"(found: {names}). Export the raw signals. If they are there, {DESCRIBE}."
         )
     stated_hz = _stated_rate_hz(table, vendor)
     stated_unit = _STATED_FORCE_UNIT.search(header_text(table.header))

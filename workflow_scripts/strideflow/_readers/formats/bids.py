@@ -3,16 +3,19 @@
 import csv
 import json
 import math
+import re
+from collections.abc import Iterator
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 from strideflow._core.body import Site
 from strideflow._core.cells import number
 from strideflow._core.errors import StrideflowError
-from strideflow._core.text import small_text
+from strideflow._core.text import blocks, small_text
 from strideflow._readers.columns.names import words_of
 from strideflow._readers.formats.companions import bids_sidecars
-from strideflow._readers.formats.delimited import sniff
+from strideflow._readers.formats.delimited import TextSource, sniff
 from strideflow._readers.formats.table import Table
 from strideflow._readers.formats.vendors import BIDS
 
@@ -61,16 +64,38 @@ def _heading(channel: dict[str, str]) -> str:
     return " ".join([*words_of(point), _QUANTITIES[kind], channel["component"]]) + unit
 
 
-def _rate_hz(path: Path) -> float | None:
+def _stated(path: Path) -> dict[str, object]:
     stated: dict[str, object] = {}
     for sidecar in reversed(bids_sidecars(path, "motion.json")):
         try:
             stated |= json.loads(small_text(sidecar))
         except (ValueError, TypeError, RecursionError) as error:
             raise StrideflowError(f"{sidecar}: not a JSON object ({error}). Mend it.") from None
+    return stated
+
+
+def _rate_hz(stated: dict[str, object]) -> float | None:
     keys = ("SamplingFrequencyEffective", "SamplingFrequency")
     rates = (number(str(stated.get(key))) for key in keys)
     return next((rate for rate in rates if rate and 0 < rate < math.inf), None)
+
+
+def _marked_blocks(path: Path, code: str, size: int | None) -> Iterator[str]:
+    """With `n/a` in place of each cell that holds the file's own code for a missing value."""
+    cell = re.escape(code)
+    if (value := number(code)) is not None:
+        whole, _, decimals = f"{value:f}".rstrip("0").partition(".")
+        cell += rf"|{whole}\.{decimals}0*" if decimals else rf"|{whole}(?:\.0*)?"
+        cell += "|" + re.escape(f"{value:e}").replace("e", "0*[eE]")
+    pattern = re.compile(rf"(?<![^\t\n])(?:{cell})(?![^\t\n])")
+    return (pattern.sub("n/a", block) for block in blocks(path, size))
+
+
+def _text(path: Path, stated: dict[str, object]) -> TextSource | None:
+    """A lone zero is more likely a value, so zeros are judged with their neighbours, later."""
+    code = str(stated.get("MissingValues", "")).strip()
+    is_usual = code.lower() in (*_UNKNOWN, "nan") or number(code) == 0
+    return None if is_usual else partial(_marked_blocks, path, code)
 
 
 def _start_s(path: Path) -> float | None:
@@ -87,14 +112,16 @@ def _start_s(path: Path) -> float | None:
 
 
 def open_bids(path: Path) -> list[Table]:
-    channels, table = _channels(path), sniff(path)
+    channels, stated = _channels(path), _stated(path)
+    table = sniff(path, _text(path, stated))
     if len(channels) != table.width:
         raise StrideflowError(
             f"{path}: it has {table.width} columns, and its `_channels.tsv` lists {len(channels)}. "
             "Give each column one row there."
         )
     table.header = [[_heading(channel) for channel in channels]]
-    table.vendor, table.rate_hz, table.origin_s = BIDS, _rate_hz(path), _start_s(path)
+    table.zero_is_missing = number(str(stated.get("MissingValues"))) == 0
+    table.vendor, table.rate_hz, table.origin_s = BIDS, _rate_hz(stated), _start_s(path)
     if bad := [channel["name"] for channel in channels if channel.get("status") == "bad"]:
         table.warnings.append(f"Left out, as they are marked bad: {', '.join(bad)}.")
     return [table]

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 BIDS_MOTION = re.compile(r"sub-[^_]+_.*_motion\.tsv(\.gz)?$")
-_SENSOR_LOGGER = re.compile("TotalAcceleration|Accelerometer|Gravity|WristMotion")
+_SENSOR_LOGGER = re.compile("TotalAcceleration|Accelerometer|Gravity|WristMotion|Headphone")
 #: A data set's root is at most this far above its files: sub-01/ses-1/motion/.
 _BIDS_DEPTH = 4
 
@@ -19,7 +19,8 @@ def bids_sidecars(path: Path, ending: str) -> list[Path]:
     entities = bids_entities(path).items()
     found = []
     for folder in path.absolute().parents[:_BIDS_DEPTH]:
-        beside = folder.glob(f"*{ending}")
+        # macOS leaves a hidden `._` file beside each that it copies.
+        beside = (each for each in folder.glob(f"*{ending}") if not each.name.startswith("."))
         fitting = [each for each in beside if bids_entities(each).items() <= entities]
         found += sorted(fitting, key=lambda each: -len(bids_entities(each)))
         if (folder / "dataset_description.json").is_file():

@@ -7,24 +7,27 @@ from pathlib import Path
 from typing import NamedTuple
 
 from strideflow._core.errors import StrideflowError
-from strideflow._core.text import blocks, check_file
+from strideflow._core.text import check_file
+from strideflow._core.types import Span
+from strideflow._readers.formats.axivity import open_cwa
 from strideflow._readers.formats.bids import open_bids
 from strideflow._readers.formats.c3d import open_c3d
 from strideflow._readers.formats.companions import BIDS_MOTION
 from strideflow._readers.formats.delimited import sniff
 from strideflow._readers.formats.frames import open_parquet
+from strideflow._readers.formats.geneactiv import is_geneactiv, open_geneactiv
 from strideflow._readers.formats.table import Table
+from strideflow._readers.formats.vicon import is_vicon, open_vicon
 from strideflow._readers.formats.workbooks import Tab, read_tabs
-
-_SECTIONS = "Devices|Events|Gait Cycle Parameters|Joints|Model Outputs|Segments|Trajectories"
-_VICON_SECTION = re.compile(rf"^({_SECTIONS})[,;\t]*$", re.MULTILINE)
 
 
 class Container(NamedTuple):
     #: Searched for in the file's name, in any letter case.
     pattern: str
     #: Gives the file's tables. Their headings are then understood as a text file's are.
-    open: Callable[[Path], list[Table]]
+    open: Callable[..., list[Table]]
+    #: Whether `open` also takes the span that is wanted, in seconds, after the path.
+    takes_span: bool = False
 
 
 def _tab_text(tab: Tab, size: int | None = None) -> Iterator[str]:
@@ -58,50 +61,27 @@ def _open_workbook(path: Path) -> list[Table]:
     return tables
 
 
-def _vicon_devices(path: Path, size: int | None = None) -> Iterator[str]:
-    """The section `Devices`, from its title on."""
-    source = blocks(path, size)
-    for block in source:
-        titles = (found for found in _VICON_SECTION.finditer(block) if found[1] == "Devices")
-        if title := next(titles, None):
-            block, after = block[title.start() :] + next(source, ""), len(title[0])
-            while block and not (end := _VICON_SECTION.search(block, after)):
-                yield block
-                block, after = next(source, ""), 0
-            if block and end:
-                yield block[: end.start()]
-            return
-
-
-def _open_vicon(path: Path) -> list[Table]:
-    lines_before, titles = 0, {}
-    for block in blocks(path):
-        for title in _VICON_SECTION.finditer(block):
-            titles[title[1]] = lines_before + block.count("\n", 0, title.start())
-        lines_before += block.count("\n")
-    if "Devices" not in titles:
-        return [sniff(path)]
-    table = sniff(path, partial(_vicon_devices, path), titles.pop("Devices"))
-    table.ignored += [f"the section {title}" for title in titles]
-    return [table]
-
-
 def _open_text(path: Path) -> list[Table]:
-    is_vicon = _VICON_SECTION.search(next(blocks(path, 100), ""))
-    return _open_vicon(path) if is_vicon else [sniff(path)]
+    return open_vicon(path) if is_vicon(path) else [sniff(path)]
+
+
+def _open_bin(path: Path, span_s: Span) -> list[Table]:
+    return open_geneactiv(path, span_s) if is_geneactiv(path) else _open_text(path)
 
 
 CONTAINERS = (
     Container(r"\.c3d$", open_c3d),
+    Container(r"\.cwa$", open_cwa, takes_span=True),
+    Container(r"\.bin$", _open_bin, takes_span=True),
     Container(r"\.(parquet|pq)$", open_parquet),
     Container(r"\.xls[xm]$", _open_workbook),
     Container(f"^{BIDS_MOTION.pattern}", open_bids),
 )
 
 
-def open_tables(path: Path) -> list[Table]:
+def open_tables(path: Path, span_s: Span) -> list[Table]:
     check_file(path)
     for container in CONTAINERS:
         if re.search(container.pattern, path.name, re.IGNORECASE):
-            return container.open(path)
+            return container.open(path, span_s) if container.takes_span else container.open(path)
     return _open_text(path)

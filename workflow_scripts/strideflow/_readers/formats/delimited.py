@@ -1,6 +1,7 @@
 """Find the numbers in a delimited text file, and read the wanted columns."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -15,9 +16,10 @@ import polars as pl
 from typing_extensions import override
 
 from strideflow._core.errors import StrideflowError
-from strideflow._core.text import MAX_COLUMNS, blocks, tidy
+from strideflow._core.text import MAX_COLUMNS, blocks, text_bytes, tidy
 from strideflow._core.types import Array, Json
 from strideflow._readers.columns.names import parse_name
+from strideflow._readers.formats.length import check_table
 from strideflow._readers.formats.table import SAMPLE_ROWS, Columns, Table, Wanted
 from strideflow._readers.time.dates import STAMP, seconds_from_stamps
 
@@ -27,6 +29,11 @@ _GROUPED = re.compile(r"[+\-−]?\d{1,3}([,.' \u00a0\u202f]\d{3})+[.,]\d+")
 _COMMENT = re.compile(r"//|#(?!N/A|DIV/0|VALUE|REF|NUM|NAME|NULL|###)")
 _MISSING = ["", "-", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"]
 _MISSING_MARKS = ["-", "n/a", "NA"]
+_DELIMITERS = "\t;|, "
+#: A row of lost samples, without even a time.
+_LOST_ROW = re.compile(r"(?:[\t;|, ]*(?:-?nan|n/a|na|null))+[\t;|, ]*", re.IGNORECASE)
+#: A column of text takes the memory of this many further numbers.
+_TEXT_COSTS = 10
 
 
 #: Gives a table's text in blocks of whole lines, of about so many characters.
@@ -81,7 +88,7 @@ def _delimiter(lines: list[str]) -> str:
         shares = [sum(map(is_value, r)) / max(1, sum(map(bool, r))) for r in rows if len(r) > 1]
         return sum(shares) * {",": 0.9, " ": 0.5}.get(delimiter, 1.0)
 
-    best = max("\t;|, ", key=lambda delimiter: (score(delimiter), delimiter == ";"))
+    best = max(_DELIMITERS, key=lambda delimiter: (score(delimiter), delimiter == ";"))
     # Rows of one cell show none, though their header may.
     return best if score(best) else max(";\t|,", key="".join(lines).count)
 
@@ -116,10 +123,38 @@ def _header_and_sample(
     return header, sample, first_line
 
 
+def _head(source: TextSource) -> tuple[list[str], range]:
+    """The first lines but for the first run of lost rows, however long, and that run's places."""
+    lines: list[str] = []
+    lost, characters = range(0), 0
+    every_line = (line for block in source(_HEAD_CHARACTERS) for line in io.StringIO(block))
+    for number, line in enumerate(every_line):
+        is_next = not lost or number == lost.stop
+        if is_next and _LOST_ROW.fullmatch(line.rstrip("\n")):
+            lost = range(lost.start if lost else number, number + 1)
+            continue
+        lines.append(line.rstrip("\n"))
+        characters += len(line)
+        if len(lines) == _HEAD_LINES or characters > _HEAD_CHARACTERS:
+            break
+    return lines, lost
+
+
+def _with_own_delimiter(header: list[list[str]], line: str, width: int) -> list[list[str]]:
+    """The names may be separated otherwise than the numbers are."""
+    if not header:
+        return header
+    for delimiter in _DELIMITERS.strip(" "):
+        cells = [tidy(cell) for cell in _split(line, delimiter)]
+        if len(cells) == width and _names_a_signal(cells):
+            return [*header[:-1], cells]
+    return header
+
+
 def sniff(path: Path, source: TextSource | None = None, lines_before: int = 0) -> TextTable:
     """`source` stands in for the whole file's text."""
     source = source or partial(blocks, path)
-    lines = next(source(_HEAD_CHARACTERS), "").split("\n", _HEAD_LINES)[:_HEAD_LINES]
+    lines, lost = _head(source)
     delimiter = _delimiter([line for line in lines if line.strip(" \t;,")])
     if any(line.count(delimiter) >= MAX_COLUMNS for line in lines):
         raise StrideflowError(
@@ -135,12 +170,16 @@ def sniff(path: Path, source: TextSource | None = None, lines_before: int = 0) -
             "Check that this is the sensor's data file, and that the export finished."
         )
     numbers = [cell for row in sample for cell in row if _NUMBER.fullmatch(cell)]
+    width = Counter(map(len, sample)).most_common(1)[0][0]
+    names = next((line for line in reversed(lines[: first_line - 1]) if line.strip()), "")
+    # Lost rows just above the first numbers are samples, and those further up are not.
+    skipped = len(lost) if lost.start < first_line - 1 else 0
     return TextTable(
         path=path,
-        header=header,
+        header=_with_own_delimiter(header, names, width),
         sample=sample,
-        first_line=lines_before + first_line,
-        width=Counter(map(len, sample)).most_common(1)[0][0],
+        first_line=lines_before + first_line + skipped,
+        width=width,
         delimiter=delimiter,
         decimal_comma=sum("," in cell for cell in numbers) > sum("." in cell for cell in numbers),
         source=source,
@@ -154,12 +193,15 @@ def _read_columns(table: TextTable, wanted: Wanted) -> Columns:
     as_text = stamps | wanted.labels
     parts: dict[int, list[Array]] = {column: [] for column in order}
     texts: dict[int, list[pl.Series]] = {column: [] for column in as_text}
-    lines, warnings = [], list[str]()
+    lines, warnings = list[Array](), list[str]()
     source = table.source(None)
     block = next(source).split("\n", table.first_line - table.lines_before - 1)[-1]
     line = table.first_line
     while block:
         following = next(source, "")
+        if following and not lines:
+            rows = block.count("\n") * text_bytes(table.path) / len(block)
+            check_table(table.path, rows, len(order) + _TEXT_COSTS * len(as_text))
         if not following:
             block = _without_tail(table, block, wanted.ragged, warnings)
         data = block.encode()

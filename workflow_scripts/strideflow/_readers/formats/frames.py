@@ -1,5 +1,6 @@
 """Tables whose file stores numbers as numbers, and Parquet files in particular."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from typing_extensions import override
 from strideflow._core.errors import StrideflowError
 from strideflow._core.text import MAX_COLUMNS, MAX_PACKING_RATIO
 from strideflow._core.types import Array
+from strideflow._readers.formats.length import check_table
 from strideflow._readers.formats.table import SAMPLE_ROWS, Columns, Table, Wanted
 from strideflow._readers.time.dates import seconds_from_stamps
 
@@ -44,6 +46,7 @@ class FrameTable(Table):
     def read(self, wanted: Wanted) -> Columns:
         order = sorted(wanted.signals | wanted.clocks | wanted.labels)
         try:
+            check_table(self.path, self.frame.select(pl.len()).collect().item(), len(order))
             frame = self.frame.select(pl.nth(order)).collect()
         except _READ_ERRORS as error:
             raise _unreadable(self.path, error) from None
@@ -80,6 +83,12 @@ def _plain(number: int, name: str, kind: pl.DataType) -> tuple[pl.Expr, str]:
     if kind.is_nested() or isinstance(kind, pl.Binary):
         return pl.when(column.is_null()).then(pl.lit("")).otherwise(pl.lit("list")), name
     return column.cast(pl.String), name
+
+
+def array_table(path: Path, channels: Sequence[tuple[str, Array]]) -> FrameTable:
+    """From each column's heading and values."""
+    frame = pl.LazyFrame({f"c{at}": values for at, (_, values) in enumerate(channels)})
+    return frame_table(path, frame, [heading for heading, _ in channels])
 
 
 def typed_table(path: Path, frame: pl.LazyFrame, names: list[str]) -> FrameTable:

@@ -51,6 +51,14 @@ class Table(ABC):
     vendor: Vendor | None = None
     rate_hz: float | None = None
     origin_s: float | None = None
+    #: Whether `origin_s` is from a trial's frame numbers.
+    counts_frames: bool = False
+    #: The seconds of the file before the rows, if only a span of it was read.
+    skipped_s: float = 0
+    #: By column, where the file says which sensor it is of, and its heading does not.
+    sites: dict[int, str] = field(default_factory=dict)
+    #: Whether it says that zero stands for a missing value.
+    zero_is_missing: bool = False
     #: A workbook's tab.
     name: str = ""
     #: Parts of the file that this table leaves out.

@@ -128,7 +128,11 @@ VENDORS = (
         refusal="An .anc file holds raw counts. Export the calibrated .forces file, or a C3D.",
     ),
     Vendor(
-        "Sensor Logger", r"seconds[_ ]elapsed.*rotation(rate)?x", _APPLE, apple_sign="by_metadata"
+        "Sensor Logger",
+        r"seconds[_ ]elapsed.*rotation(rate)?x",
+        _APPLE,
+        rewordings={r"^acceleration([xyz])$": r"user acc \1"},
+        apple_sign="by_metadata",
     ),
     Vendor(
         "Core Motion",
@@ -148,6 +152,27 @@ VENDORS = (
             "gravity": "gravity",
         },
         apple_sign="by_metadata",
+    ),
+    Vendor(
+        "Physics Toolbox",
+        r"(^|\|)gfx\b",
+        _SI,
+        rewordings={r"^gF([xyz])\b.*": r"acc \1 (g)", r"^a([xyz])\b": r"linear acc \1"},
+    ),
+    Vendor(
+        "generic table",
+        r"(?<![a-z])g[ _-]?force[ _.-]?x|x[ _.-]?g[ _-]?force",
+        {Quantity.ACC: "g"},
+        rewordings={r"(?<![a-z])g[ _-]?force": " acc "},
+    ),
+    # Beside `angular`, `linear` names the quantity and does not say that gravity was removed.
+    Vendor(
+        "generic table",
+        r"^(?=.*linear[ _.-]?x)(?=.*angular[ _.-]?x)",
+        rewordings={
+            r"linear[ _.-]?([xyz])(?![a-z])": r" acc \1",
+            r"angular[ _.-]?([xyz])(?![a-z])": r" gyr \1",
+        },
     ),
     Vendor("insole", r"(left|right)[_ ]ax", sites=_FEET),
     Vendor("native", r"(?s)(?=.*\btime[_ ]s\b).*(\w[_ ](acc|gyr)[_ ]x|force[_ ]vertical)", _NATIVE),

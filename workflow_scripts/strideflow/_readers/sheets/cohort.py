@@ -25,6 +25,8 @@ class SheetRecording:
     place: str
     files: list[FileRow] = field(default_factory=list)
     facts: SheetCells = field(default_factory=dict)
+    #: With its rows, in a sheet of new runs. A project's sheet is refused instead.
+    problems: list[str] = field(default_factory=list)
 
     @property
     def mass_kg(self) -> float | None:

@@ -26,7 +26,10 @@ _MEASURES: dict[str, tuple[str, dict[str, float]]] = {
     "race_time_s": ("race_time", {**_SECONDS, **_CLOCKS}),
     "foot_contact_angle_deg": ("foot_contact_angle", {"deg": 1, "°": 1}),
 }
-_UNITS = {unit for _, factors in _MEASURES.values() for unit in factors} | {"m", "cm", "years", "%"}
+#: No factor turns these into seconds.
+_COUNTED = ("frame", "frames", "sample", "samples")
+_UNITS = {unit for _, factors in _MEASURES.values() for unit in factors}
+_UNITS |= {"m", "cm", "years", "%", *_COUNTED}
 _WITH_UNIT = re.compile(r"(.+?)_?[(\[]_?(.+?)_?[)\]]")
 #: Motion-BIDS's participants.tsv.
 _SYNONYMS = {"participant_id": "runner"}
@@ -40,6 +43,8 @@ class Measure:
     unit: str
     #: None for a unit that is unknown.
     factor: float | None
+    #: Whether the heading states two units that differ.
+    is_contradictory: bool = False
 
     @property
     def is_same(self) -> bool:
@@ -55,10 +60,20 @@ class Measure:
         return f"{value * (self.factor or 1):.{digits}g}"
 
 
+def _with_second_unit(named: Measure, remark: str) -> Measure:
+    """`start_s (s)` says its unit twice, and `start_s (by video)` once."""
+    factor = _MEASURES[named.column][1].get(remark)
+    if remark in _COUNTED or factor not in (None, named.factor):
+        return Measure(named.column, remark, None, is_contradictory=True)
+    return Measure(named.column, remark if factor else named.unit, named.factor)
+
+
 def measure_of(name: str) -> Measure | None:
     """`name` is a column's key, such as `speed_(km/h)`."""
     stated = _WITH_UNIT.fullmatch(name[:200])
     stem, unit = stated.groups() if stated else (name, "")
+    if stated and (named := measure_of(stem)) and named.factor:
+        return _with_second_unit(named, unit)
     for column, (pattern, factors) in _MEASURES.items():
         if re.fullmatch(pattern, stem):
             return Measure(column, unit, factors.get(unit))

@@ -7,6 +7,7 @@ from typing import cast
 
 from strideflow._core.cells import canonical, number
 from strideflow._core.errors import listed, nearest, refuse
+from strideflow._core.grouping import group_by
 from strideflow._core.types import SheetCells
 from strideflow._readers.settings import FileRow
 from strideflow._readers.sheets.cohort import IDS, Cohort, SheetRecording, spelling_clashes
@@ -22,13 +23,9 @@ def load_cohort(
     runners_path: Path | None,
     formats: Collection[str],
     signals: Path | None = None,
-    kind: str = "recordings",
 ) -> Cohort:
-    """`signals` replaces the sheet's folder as the root of its `file` column.
-
-    The `kind` `new_runs` need name no runners.
-    """
-    sheet = read_sheet(recordings_path, kind)
+    """`signals` replaces the sheet's folder as the root of its `file` column."""
+    sheet = read_sheet(recordings_path, "recordings")
     runners = read_sheet(runners_path, "runners") if runners_path else None
     runners = runners or _runners_beside(sheet)
     sheets = [sheet, runners] if runners else [sheet]
@@ -45,6 +42,29 @@ def load_cohort(
     notices = [notice for each in sheets for notice in (*each.notices, *_merged_numbers(each))]
     hour_columns = {column for each in sheets for column in each.hour_columns}
     return Cohort(recordings, list(columns), [*notices, *_unread_tabs(sheets)], hour_columns)
+
+
+def load_new_runs(path: Path, runners_path: Path | None) -> Cohort:
+    """It need name no runners, and a fault in a row is only that recording's."""
+    sheet = read_sheet(path, "new_runs")
+    runners = read_sheet(runners_path, "runners") if runners_path else _runners_beside(sheet)
+    problems = [*sheet.problems, *(runners.problems if runners else [])]
+    known = _runners(runners, problems) if runners else {}
+    recordings = {}
+    for name, rows in group_by(
+        sheet.rows, lambda row: row.cells.get("recording", row.place)
+    ).items():
+        places = tuple(f"{row.place}{mark}" for row in rows for mark in ",:")
+        own = [problem for problem in problems if problem.startswith(places)]
+        problems = [problem for problem in problems if problem not in own]
+        recording = SheetRecording(name, rows[0].cells.get("runner", ""), rows[0].place)
+        if not own:
+            formats = [row.cells.get("format", "") for row in rows]
+            recording = _recordings(Sheet(path, rows=rows), formats, path.parent, own)[name]
+        recording.facts = known.get(recording.runner, {}) | recording.facts
+        recordings[name], recording.problems = recording, own
+    refuse(problems)
+    return Cohort(recordings, sheet.columns, sheet.notices)
 
 
 def _runners_beside(recordings: Sheet) -> Sheet | None:

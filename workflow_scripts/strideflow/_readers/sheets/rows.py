@@ -89,6 +89,12 @@ def _convert_units(part: Sheet) -> None:
         measure = measure_of(name)
         if measure is None or measure.column in part.columns:
             continue
+        if measure.is_contradictory:
+            part.problems.append(
+                f"{part.path}: the column `{name}` states two different units. Leave only the true one, "
+                f"or give `{measure.column}` in the unit of its name."
+            )
+            continue
         rows = [row.cells for row in part.rows if name in row.cells]
         is_of_file = measure.column in FILE_NUMBERS
         has_text = any(number(row[name]) is None and ":" not in row[name] for row in rows)

@@ -12,6 +12,10 @@ from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.recording import Piece
 from strideflow._core.types import Array
 from strideflow._core.words import counted
+from strideflow._readers.time import delivery
+
+#: From this share of rows on, sharing a stamp is the logger's way and no accident.
+_OFTEN = 0.02
 
 
 @dataclass
@@ -51,30 +55,36 @@ def _in_order(
         times, values = times[order], values[:, order]
     same_time = np.diff(times) == 0
     repeats = same_time & ~np.diff(values).any(axis=0)
-    coarse = np.mean(same_time & ~repeats) > 0.02
-    if not coarse and same_time.any():
-        warnings.append(f"{same_time.sum()} duplicate rows were left out.")
-        keep = np.concatenate([[True], ~same_time])
-        return times[keep], values[:, keep]
-    return times, values
+    if np.mean(same_time & ~repeats) > _OFTEN:
+        return times, values
+    return _without(repeats, times, values, warnings)
 
 
-def _evened(times: Array, max_gap_s: float) -> Array:
-    """Spread samples that share a coarse or per-packet timestamp evenly over their stretch."""
-    steps = np.diff(times)
-    packet = np.median(steps[steps > 0.3 * typical_step(times)])
-    cuts = np.flatnonzero(steps > max(1.9 * packet, packet + max_gap_s)) + 1
-    evened = times.copy()
-    for start, stop in pairwise([0, *cuts, len(times)]):
-        index = np.arange(stop - start)
-        ticks = np.flatnonzero(np.diff(times[start:stop]) > 0.3 * packet) + 1
-        if len(ticks) > 1:
-            period = (times[start + ticks[-1]] - times[start + ticks[0]]) / (ticks[-1] - ticks[0])
-        else:
-            period = typical_step(times)
-        anchor = ticks[0] if len(ticks) else 0
-        evened[start:stop] = times[start + anchor] + (index - anchor) * period
-    return evened
+def _without(
+    repeats: Array, times: Array, values: Array, warnings: list[str]
+) -> tuple[Array, Array]:
+    """`repeats` says of each row but the first whether it is one."""
+    if not repeats.any():
+        return times, values
+    warnings.append(f"{repeats.sum()} duplicate rows were left out.")
+    keep = np.concatenate([[True], ~repeats])
+    return times[keep], values[:, keep]
+
+
+def _as_sampled(times: Array, max_gap_s: float, warnings: list[str]) -> Array:
+    """From the moments at which samples arrived."""
+    typical_s = typical_step(times)
+    if np.mean(np.diff(times) <= delivery.WITHIN_DELIVERY * typical_s) > _OFTEN:
+        warnings.append("Several samples share each timestamp; they were spaced evenly.")
+        times, stalls = delivery.evened(times, typical_s, max_gap_s)
+    else:
+        times, stalls = delivery.without_stalls(times)
+    if stalls:
+        warnings.append(
+            f"After {counted(stalls, 'stall')}, samples came late and in a burst. They were put back "
+            "where they were sampled."
+        )
+    return times
 
 
 def _periods_per_step(times: Array) -> Array:
@@ -109,10 +119,9 @@ def regularised(
         raise StrideflowError(f"{where}: time never advances. Export the file again.")
     origin = float(times[0])
     times = times - origin
-    if not known_hz and np.mean(np.diff(times) <= 0.3 * typical_step(times)) > 0.02:
-        warnings.append("Several samples share each timestamp; they were spaced evenly.")
-        times = np.maximum.accumulate(_evened(times, max_gap_s))
-        origin, times = origin + times[0], times - times[0]
+    times = times if known_hz else _as_sampled(times, max_gap_s, warnings)
+    times, values = _without(np.diff(times) == 0, times, values, warnings)
+    origin, times = origin + float(times[0]), times - times[0]
     steps = np.diff(times)
     counts = np.maximum(1, np.round(steps * known_hz)) if known_hz else _periods_per_step(times)
     is_gap = (counts > 1) & (steps * (1 - 1 / counts) > max_gap_s + 1e-9)

@@ -1,6 +1,7 @@
 """Choose a table's clock, and give each row its time in seconds."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,18 +10,17 @@ from strideflow._core.types import Array
 from strideflow._readers.columns.groups import DESCRIBE, Clock
 from strideflow._readers.columns.units import UNITS
 from strideflow._readers.formats.table import Columns
-from strideflow._readers.time import counters
+from strideflow._readers.time import counters, stamps
+from strideflow._readers.time.cadence import Beat
 from strideflow._readers.time.clock import typical_step
+from strideflow._readers.time.tick_units import EPOCH_S, tick_unit
 
-EPOCH_S = 5e8
-#: Units a thousand apart cannot both give such a rate.
-_PLAUSIBLE_HZ = (9.5, 5200)
-_UNSTATED_UNITS = ("s", "ms", "us", "ns")
 #: Nobody knows how long a reset took. This much keeps windows from spanning it.
 _RESET_S = 2.0
 _XSENS_CLOCK = "sampletimefine"
 #: It ticks at 10 kHz in MT Manager and at 1 MHz on a DOT, which samples at 120 Hz at most.
 _XSENS_LEAST_DOT_STEP = 2500
+_ROWS_FOR_STEP = 10_000
 _MINUTE_S = 60
 #: Whole minutes must hold equally many rows, to within this share.
 _MINUTE_TOLERANCE = 0.01
@@ -33,6 +33,15 @@ class RowTimes:
     is_measured: bool
     notes: list[str] = field(default_factory=list)
     column: int | None = None
+
+
+class Evidence(NamedTuple):
+    """What is known of a table beside its clocks."""
+
+    #: The file, for messages.
+    where: str
+    stated_hz: float | None
+    beat: Beat | None
 
 
 def _reset_notes(counted: counters.Counted, lines: Array) -> list[str]:
@@ -76,27 +85,20 @@ def _is_cut_to_minutes(seconds: Array) -> bool:
     return bool(np.mean(steps == 0) > 0.9 and np.all(steps % _MINUTE_S == 0))
 
 
-def _by_unstated_unit(ticks: Array, step: float) -> RowTimes | None:
-    scales = {unit: UNITS[unit][1] for unit in _UNSTATED_UNITS}
-    for scale in scales.values():
-        if EPOCH_S < ticks[0] * scale < 10 * EPOCH_S and 1e-5 < step * scale <= _MINUTE_S:
-            return RowTimes(ticks * scale, True)
-    for unit, scale in scales.items():
-        if _PLAUSIBLE_HZ[0] < 1 / (step * scale) < _PLAUSIBLE_HZ[1]:
-            note = (
-                f"Time has no stated unit; assumed {unit}, the only one that gives a usable rate."
-            )
-            return RowTimes(ticks * scale, True, [note])
-    return None
+def _by_unstated_unit(ticks: Array, step: float, evidence: Evidence) -> RowTimes | None:
+    unit = tick_unit(ticks[0], step, evidence.stated_hz, evidence.beat, evidence.where)
+    if unit is None:
+        return None
+    return RowTimes(ticks * unit.seconds - unit.epoch_s, True, [unit.note] if unit.note else [])
 
 
-def _read(clock: Clock, ticks: Array, lines: Array, rate_hz: float | None) -> RowTimes | None:
+def _read(clock: Clock, ticks: Array, lines: Array, evidence: Evidence) -> RowTimes | None:
     """`ticks` has no empty cell."""
     ticks = counters.unwrapped(ticks)
     steps, step = np.diff(ticks), typical_step(ticks)
     by_one = np.mean(steps == 1) > 0.5 and np.mean(steps == 0) < 0.1
     if clock.counts_samples or (by_one and clock.unit is None and ticks[0] < EPOCH_S):
-        return _by_counter(ticks, lines, rate_hz)
+        return _by_counter(ticks, lines, evidence.stated_hz)
     if clock.unit in (None, "s", "min") and _is_cut_to_minutes(ticks * UNITS[clock.unit or "s"][1]):
         return _by_whole_minutes(ticks * UNITS[clock.unit or "s"][1])
     if step == 0:
@@ -105,31 +107,50 @@ def _read(clock: Clock, ticks: Array, lines: Array, rate_hz: float | None) -> Ro
         return RowTimes(ticks * UNITS[clock.unit][1], True)
     if clock.name == _XSENS_CLOCK:
         return _by_xsens_clock(ticks, float(np.median(np.abs(steps))), lines)
-    return _by_unstated_unit(ticks, step)
+    return _by_unstated_unit(ticks, step, evidence)
 
 
-def _row_times(clock: Clock, columns: Columns, end: int, rate_hz: float | None) -> RowTimes | None:
+def _usual_advance(ticks: Array) -> float:
+    """The step from one stamp to the next, or from one delivery's to the next one's."""
+    steps = np.diff(ticks[:_ROWS_FOR_STEP])
+    return float(np.percentile(steps[steps > 0], 75)) if np.any(steps > 0) else 0
+
+
+def _row_times(clock: Clock, columns: Columns, end: int, evidence: Evidence) -> RowTimes | None:
     raw = columns.values[clock.column][:end]
     known = np.isfinite(raw)
     if known.sum() < max(2, len(raw) / 2):
         return None
-    found = _read(clock, raw[known], columns.lines[:end][known], rate_hz)
+    lines = columns.lines[:end][known]
+    ticks, restamped = stamps.mended(raw[known], _usual_advance(raw[known]))
+    found = _read(clock, ticks, lines, evidence)
     if found is not None:
+        if len(restamped):
+            found.notes.append(
+                f"The time in line {listed(lines[restamped], 3)} is damaged or zero, and was taken "
+                "from the rows around it."
+            )
         seconds = np.full(end, np.nan)
         seconds[known] = found.seconds
         found.seconds, found.column = seconds, clock.column
     return found
 
 
-def best_times(
-    clocks: list[Clock], columns: Columns, end: int, rate_hz: float | None, where: str
-) -> RowTimes:
+def best_times(clocks: list[Clock], columns: Columns, end: int, evidence: Evidence) -> RowTimes:
     """Of the rows before `end`. Without a clock or a rate, rows are a second apart.
 
     Prefers a measured time to a counter, a fine clock to a coarse one, and an absolute
     clock, which can align files, to a relative one.
     """
-    usable = [found for clock in clocks if (found := _row_times(clock, columns, end, rate_hz))]
+    where, rate_hz, _ = evidence
+    usable, doubts = list[RowTimes](), []
+    for clock in clocks:
+        try:
+            usable += filter(None, [_row_times(clock, columns, end, evidence)])
+        except StrideflowError as doubt:
+            doubts.append(doubt)
+    if doubts and not usable:
+        raise doubts[0]
 
     def merit(found: RowTimes) -> tuple[bool, float, bool]:
         fine = round(float(np.mean(np.diff(found.seconds) > 0)), 1)

@@ -8,13 +8,16 @@ import numpy as np
 from strideflow._core.body import Site
 from strideflow._core.errors import StrideflowError
 from strideflow._core.recording import Piece, Stream
+from strideflow._core.types import Array
 from strideflow._readers import plausibility
 from strideflow._readers.columns.groups import Account, Signal
 from strideflow._readers.time import clock
-from strideflow._readers.time.row_times import best_times
+from strideflow._readers.time.cadence import beat_of
+from strideflow._readers.time.rate_changes import rate_change
+from strideflow._readers.time.row_times import Evidence, RowTimes, best_times
+from strideflow._readers.time.tick_units import RATE_TOLERANCE
 
 NO_RATE = "The file holds no sampling rate. Add `rate_hz` to its row in the recordings sheet."
-_RATE_TOLERANCE = 0.03
 
 
 class TimingRules(NamedTuple):
@@ -38,9 +41,12 @@ def clock_key(signal: Signal) -> Hashable:
 
 
 def _check_rate(
-    found_hz: float, stated_hz: float | None, rules: TimingRules, account: Account
+    found_hz: float, stated_hz: float | None, polls: float, rules: TimingRules, account: Account
 ) -> None:
-    if not stated_hz or abs(found_hz / stated_hz - 1) <= _RATE_TOLERANCE:
+    """The stated rate may be the sensor's, or that of the rows."""
+    if not stated_hz or any(
+        abs(n * found_hz / stated_hz - 1) <= RATE_TOLERANCE for n in (1, polls)
+    ):
         return
     if rules.rate_hz:
         raise StrideflowError(
@@ -50,39 +56,69 @@ def _check_rate(
     account.warnings.append(f"{stated_hz:g} Hz is stated, but the times give {found_hz:.5g} Hz.")
 
 
+def _timing(
+    signal: Signal,
+    values: Array,
+    times: RowTimes,
+    keep: Array,
+    rules: TimingRules,
+    account: Account,
+) -> clock.Timing:
+    """Of the rows to `keep`, whose times are measured or follow from a stated rate."""
+    rows = np.flatnonzero(keep)
+    if times.is_measured and (change := rate_change(times.seconds[rows], rules.max_gap_s)):
+        account.warnings.append(change.note)
+        rows = rows[change.is_kept]
+    kept = slice(0, len(keep)) if len(rows) == len(keep) else rows
+    seconds, lines, polls = times.seconds[kept], signal.rows.lines[kept], signal.rows_per_sample
+    plausibility.check_slowness(seconds, lines, rules.where)
+    stated_hz = rules.rate_hz or signal.group.rate_hz
+    known_hz = None if times.is_measured or polls > 1 else stated_hz
+    timing = clock.regularised(
+        seconds, values[:, kept], lines, rules.max_gap_s, rules.where, known_hz
+    )
+    account.warnings += timing.warnings
+    if times.is_measured:
+        _check_rate(timing.rate_hz, stated_hz, polls, rules, account)
+    if polls > 1:
+        account.warnings.append(
+            f"Each sample is written {polls:.2g} times, as the sensor was polled faster than it samples. "
+            f"The repeats were left out: its true rate is {timing.rate_hz:.4g} Hz."
+        )
+    return timing
+
+
 def timed(signals: list[Signal], rules: TimingRules, account: Account) -> Timed:
     """The signals share a `clock_key`. They give up their values, to spare memory."""
-    values, columns = np.concatenate([signal.values for signal in signals]), signals[0].rows
-    for signal in signals:
-        signal.values = values[:0].copy()
-    present = np.isfinite(values).all(axis=0)
+    first = signals[0]
+    present = np.asarray(np.isfinite(first.values).all(axis=0))
     if not present.any():
         raise StrideflowError(f"{rules.where}: it holds only filler. Export it again.")
+    beat, values = beat_of(signals, present), np.concatenate([each.values for each in signals])
+    for signal in signals:
+        signal.values = values[:0].copy()
     end = int(np.flatnonzero(present)[-1]) + 1
-    rate_hz = rules.rate_hz or signals[0].group.rate_hz
-    times = best_times(signals[0].group.clocks, columns, end, rate_hz, rules.where)
+    rate_hz = rules.rate_hz or first.group.rate_hz
+    in_rows = beat and beat._replace(rows=beat.rows * end / present.sum())
+    times = best_times(first.group.clocks, first.rows, end, Evidence(rules.where, rate_hz, in_rows))
     account.warnings += times.notes
     account.used |= set() if times.column is None else {times.column}
     has_time = np.isfinite(times.seconds)
     keep = present[:end] & has_time
     if not keep.any():
         raise StrideflowError(f"{rules.where}: no row has both a time and values. Export it again.")
-    if (empty := np.count_nonzero(~keep) - signals[0].filler_rows) > 0:
+    if (empty := np.count_nonzero(~keep) - first.filler_rows) > 0:
         account.warnings.append(f"{empty} rows with empty cells were treated as lost samples.")
-    kept = slice(0, end) if keep.all() else np.flatnonzero(keep)
-    pieces, origin_s = [Piece(0.0, values[:, kept])], None
     if keep.sum() > 1 and (times.is_measured or rate_hz):
-        seconds, lines = times.seconds[kept], columns.lines[kept]
-        plausibility.check_slowness(seconds, lines, rules.where)
-        known_hz = None if times.is_measured else rate_hz
-        where, max_gap_s = rules.where, rules.max_gap_s
-        timing = clock.regularised(seconds, pieces[0].values, lines, max_gap_s, where, known_hz)
-        account.warnings += timing.warnings
+        timing = _timing(first, values, times, keep, rules, account)
         first_s = min(float(times.seconds[has_time][0]), timing.origin_s)
         pieces = [Piece(p.start_s + timing.origin_s - first_s, p.values) for p in timing.pieces]
-        if times.is_measured:
-            _check_rate(timing.rate_hz, rate_hz, rules, account)
-            rate_hz, origin_s = timing.rate_hz, first_s
+        rate_hz, origin_s = timing.rate_hz, first_s if times.is_measured else None
+        if beat and not beat.allows(rate_hz):
+            doubt = f"The rate looks wrong: {beat.in_words(rate_hz)}."
+            account.warnings.append(f"{doubt} Check `rate_hz`, and the time's unit.")
+    else:
+        pieces, origin_s = [Piece(0.0, values[:, np.flatnonzero(keep)])], None
     if rate_hz is None:
         account.warnings.append(NO_RATE)
     streams, at = [], 0

@@ -1,4 +1,4 @@
-"""The versions that jobs run with. Each set is stored once, and receipts refer to it."""
+"""What many receipts share, such as the versions that jobs run with. Each is stored once."""
 
 import platform
 import re
@@ -6,11 +6,11 @@ from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from typing_extensions import TypedDict
 
 import strideflow
-from strideflow._core import layout
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import digest, read_json, write_json
 from strideflow._core.fingerprints import of_bytes
@@ -47,17 +47,17 @@ def this_environment() -> Environment:
     }
 
 
-def store_environment(workdir: Path) -> str:
-    """Gives the digest that it is stored under."""
-    name = digest(this_environment())
-    path = workdir / layout.ENVIRONMENT.format(digest=name)
+def store_once(workdir: Path, pattern: str, value: object) -> str:
+    """Gives the digest that it is stored under, at `pattern`."""
+    name = digest(value)
+    path = workdir / pattern.format(digest=name)
     if not path.is_file():
         with suppress(OSError):
-            write_json(path, this_environment())
+            write_json(path, value)
     return name
 
 
-def stored_environment(workdir: Path, name: str) -> Environment | None:
+def stored(workdir: Path, pattern: str, name: str) -> Any:
     with suppress(OSError, StrideflowError):
-        return read_json(workdir / layout.ENVIRONMENT.format(digest=name))
+        return read_json(workdir / pattern.format(digest=name))
     return None
