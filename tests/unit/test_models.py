@@ -18,6 +18,7 @@ from strideflow._evaluation.splits import cross_validation
 from strideflow._evaluation.verdicts import headline
 from strideflow._models import ridge
 from strideflow._models.scaling import principal_components
+from strideflow._models.seal import seal
 from strideflow._models.storage import save_model
 from strideflow._models.svm import fit_svm, svm_probabilities
 from strideflow._models.trees import fit_forest, tree_probabilities
@@ -214,6 +215,7 @@ def test_a_model_file_cannot_name_code_and_a_newer_one_is_refused(tmp_path):
         save_model(model, tmp_path / "model.h5", {"channels": ["a"]})
         with h5py.File(tmp_path / "model.h5", "r+") as file:
             file.attrs[attribute] = change(file.attrs[attribute])
+        seal(tmp_path / "model.h5")
         with pytest.raises(StrideflowError, match=message):
             stored_model(tmp_path / "model.h5")
 

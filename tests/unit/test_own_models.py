@@ -16,6 +16,7 @@ from strideflow._core.files import write_csv
 from strideflow._core.samples import Samples, SampleTable
 from strideflow._models.base import ModelSpec, create_model
 from strideflow._models.own.persistence import packed
+from strideflow._models.seal import seal
 from strideflow._models.storage import save_model
 from strideflow._prepare.cut import Unusable
 from strideflow._project.project import Project
@@ -239,6 +240,7 @@ def test_a_model_file_never_decides_what_is_imported(folder):
     path = saved(folder, fitted(folder, {"class": "lab.py:Nearest"}))
     with h5py.File(path, "r+") as file:
         file.attrs["settings"] = file.attrs["settings"].replace("lab.py", "planted.py")
+    seal(path)
     with pytest.raises(Unusable, match="not what this model was trained with"):
         stored_model(path)
 

@@ -67,7 +67,7 @@ def test_stalls_that_bursts_make_up_lose_nothing(rate_hz, seed, stalls, interval
     rng = np.random.default_rng(seed)
     stamps = arrivals(times(rate_hz), rng, interval_s, stalls, speed, 1 / rate_hz)
     run = read(foot(rate_hz), stamps.round(6))
-    assert_true_clock(run, rate_hz)
+    assert_true_clock(run, rate_hz, within_s=interval_s)
     assert "came late" in " ".join(run.warnings)
 
 

@@ -36,9 +36,14 @@ def _noncentrality(f: float, freedom: float, error_freedom: float, share_below: 
 def partial_eta_squared(
     f: float, freedom: float, error_freedom: float, epsilon: float = 1
 ) -> EffectSize:
-    """The interval is from the noncentral F (Steiger 2004), with `epsilon` as in Muller and Barton 1989."""
-    corrected = epsilon * freedom, epsilon * error_freedom
-    bounds = [_noncentrality(f, *corrected, share) / epsilon for share in (1 - TAIL, TAIL)]
+    """The interval is from the noncentral F (Steiger 2004), scaled as in Muller and Barton 1989.
+
+    Their scale is `epsilon`, which is too large for an effect along the contrast that varies most
+    between runners, as speed's is. Ours allows for the largest variance that `epsilon` admits.
+    """
+    scale = 1 / (1 + np.sqrt((freedom - 1) * max(1 / epsilon - 1, 0)))
+    corrected = scale * freedom, scale * error_freedom
+    bounds = [_noncentrality(f, *corrected, share) / scale for share in (1 - TAIL, TAIL)]
     value, low, high = (each / (each + error_freedom) for each in (f * freedom, *bounds))
     return EffectSize(value, min(low, value), max(high, value))
 
