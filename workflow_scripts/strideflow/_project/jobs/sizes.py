@@ -14,7 +14,7 @@ from strideflow._project.project import Project
 
 _MB = 2**20
 #: Of a stored recording to its file, at most. Text shrinks, and what is packed or 16-bit grows.
-_GROWTH = {".flac": 6, ".gz": 4, ".parquet": 4, ".pq": 4}
+_GROWTH = {".flac": 6, ".gz": 4, ".parquet": 4, ".pq": 4, ".cwa": 3}
 _GROWTH |= dict.fromkeys((".wav", ".c3d", ".xlsx", ".xlsm"), 2)
 #: In a study's index, and in the summary of quality.
 _BYTES_PER_SAMPLE = 25
