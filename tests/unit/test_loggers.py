@@ -3,6 +3,8 @@
 import gzip
 import json
 import os
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -15,10 +17,12 @@ from file_writing import LEFT, TIME, G, assert_holds, frame, lines, saved, write
 from strideflow import StrideflowError, inspect_file
 from strideflow._cli.commands import main
 from strideflow._core import memory
+from strideflow._gait.events import grid
 from strideflow._readers.file import read_file
 from strideflow._readers.recording import read_recording
 from strideflow._readers.run import NO_PROJECT
 from strideflow._readers.sheets.files import read_sheet
+from support import trial
 
 IN_G = np.vstack([LEFT[:3] / G, LEFT[3:]])
 NAMES = f"{xyz('acc_# (m/s2)')},{xyz('gyr_# (deg/s)')}"
@@ -177,6 +181,35 @@ def test_a_long_sound_is_refused_and_its_span_is_read(tmp_path, small_machine):
     assert piece.start_s == 1000.25
     np.testing.assert_allclose(piece.values[0], sound[2_000_500:2_020_000], atol=1e-4)
     assert "Only its first 10 minutes" in inspect_file(tmp_path / "a.flac")["warnings"][0]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on the address space")
+def test_a_cap_on_the_process_counts(tmp_path):
+    with soundfile.SoundFile(tmp_path / "a.flac", "w", 48_000, 1) as file:
+        for _ in range(30):
+            file.write(np.zeros(48_000 * 60, "i2"))
+    script = 'ulimit -v 2000000; exec "$0" -m strideflow strides a.flac'
+    done = subprocess.run(
+        ["bash", "-c", script, sys.executable],
+        cwd=tmp_path,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"},
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.stderr.startswith("strideflow: a.flac: its 0.5 hours need about 1.3 GB")
+
+
+@pytest.mark.parametrize("site", ["left_foot", "sacrum"])
+def test_a_long_run_is_measured_in_parts_and_loses_only_the_cuts(site, monkeypatch):
+    signal = trial(duration_s=90).sensor(site, 200)
+    rows = frame(signal, np.arange(signal.shape[1]) / 200)
+    whole = strideflow.strides(strideflow.from_frame(rows, sites=site))
+    monkeypatch.setattr(grid, "_LONGEST_STRETCH_S", 40)
+    cut = strideflow.strides(strideflow.from_frame(rows, sites=site))
+    assert cut.stride_time_s.count() < whole.stride_time_s.count()
+    assert len(cut) >= 0.95 * len(whole)
+    assert cut.contact_time_s.median() == pytest.approx(whole.contact_time_s.median(), abs=0.002)
 
 
 def test_a_draft_names_files_on_another_drive_in_full(tmp_path, monkeypatch):

@@ -9,13 +9,13 @@ from strideflow._core.body import Gives, Quantity, Segment, Site
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Span
 from strideflow._gait.events.detection import cycles, detect
-from strideflow._gait.events.grid import RATE_HZ, Events
+from strideflow._gait.events.grid import Events, grid_stretches
 from strideflow._gait.events.shank import with_stance
 from strideflow._gait.events.steps import step_events
 from strideflow._gait.events.trunk import trunk_events
 from strideflow._gait.findings import LOWER_LEGS, Understanding, idle_spans, seen_site
 from strideflow._gait.measures import limits
-from strideflow._signal.resample import common_spans, overlap, stretches, union, without
+from strideflow._signal.resample import common_spans, overlap, union, without
 
 _SHORTEST_BOUT_S = 2
 #: A thigh's landings are believed if they give the steps' stride time to within this share, and
@@ -50,7 +50,7 @@ def _steps(streams: list[Stream], running: list[Span]) -> Iterator[Events]:
     bouts = [(start, end) for start, end in bouts if end - start > _SHORTEST_BOUT_S]
     is_trunk = acc.site.gives(Gives.BOUNCE) and not acc.gravity_free
     used = streams if is_trunk and limits.has_sound_gyroscope(streams) else [acc]
-    for stretch in stretches(used, bouts, RATE_HZ):
+    for stretch in grid_stretches(used, bouts):
         if is_trunk:
             events = trunk_events(stretch, acc.site.is_on_pelvis)
         else:

@@ -23,14 +23,13 @@ from strideflow._core.types import Array, Span
 from strideflow._gait.activity.gaits import SURELY_RUNNING_STRIDE_S, Votes
 from strideflow._gait.events import landings
 from strideflow._gait.events.foot import foot_events
-from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events
+from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events, grid_stretches
 from strideflow._gait.findings import idle_spans
 from strideflow._gait.measures.limits import is_foot_imu, knows_stance, shows_impacts
 from strideflow._signal.resample import (
     Stretch,
     common_spans,
     overlap,
-    stretches,
     union,
     within,
     without,
@@ -117,7 +116,7 @@ def _all_events(streams: list[Stream], spans: list[Span]) -> Iterator[Events]:
     trusts_acc = shows_impacts(streams)
     spans = overlap(common_spans(streams), spans)
     spans = [(start, end) for start, end in spans if end - start > _SHORTEST_STRETCH_S]
-    for stretch in stretches(streams, spans, RATE_HZ):
+    for stretch in grid_stretches(streams, spans):
         if is_foot_imu(streams):
             events = foot_events(stretch, trusts_acc)
         else:

@@ -1,17 +1,31 @@
 """The sampling grid on which events are found, and the events of one stretch."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from strideflow._core.body import Side
-from strideflow._core.types import Array
-from strideflow._signal.resample import Stretch
+from strideflow._core.recording import Stream
+from strideflow._core.types import Array, Span
+from strideflow._signal.resample import Stretch, stretches
 
 RATE_HZ = 500
 STEPS_PER_STRIDE = 2
 #: In place of a sample index, where the sensor cannot tell.
 UNKNOWN = -1
+#: Finding events takes about 300 MB for each hour of a stretch.
+_LONGEST_STRETCH_S = 4000
+
+
+def grid_stretches(streams: list[Stream], spans: list[Span]) -> Iterator[Stretch]:
+    """One at a time. A very long span is cut into equal parts, at the cost of a stride at each cut."""
+    for start_s, end_s in spans:
+        parts = math.ceil((end_s - start_s) / _LONGEST_STRETCH_S)
+        for part in pairwise(np.linspace(start_s, end_s, parts + 1).tolist()):
+            yield from stretches(streams, [part], RATE_HZ)
 
 
 def samples(seconds: float) -> int:

@@ -199,9 +199,6 @@ def _read_columns(table: TextTable, wanted: Wanted) -> Columns:
     line = table.first_line
     while block:
         following = next(source, "")
-        if following and not lines:
-            rows = block.count("\n") * text_bytes(table.path) / len(block)
-            check_table(table.path, rows, len(order) + _TEXT_COSTS * len(as_text))
         if not following:
             block = _without_tail(table, block, wanted.ragged, warnings)
         data = block.encode()
@@ -210,6 +207,10 @@ def _read_columns(table: TextTable, wanted: Wanted) -> Columns:
         numbers = np.arange(line, line + count)
         if frame is None:
             frame, numbers = _parse_irregular(table, block, line, order, as_text, wanted.ragged)
+        # Not before the first block is parsed, as the parser's threads take memory too.
+        if following and not lines:
+            rows = count * text_bytes(table.path) / len(block)
+            check_table(table.path, rows, len(order) + _TEXT_COSTS * len(as_text))
         for column, series in zip(order, frame, strict=True):
             if column in as_text:
                 texts[column].append(series)
