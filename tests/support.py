@@ -167,7 +167,9 @@ def copy_workflow(folder, *further):
 
 def unpack_release(format_version, folder):
     with tarfile.open(ROOT / f"tests/released/format_{format_version}.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
+        # Debian 12's Python has no filters.
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(folder)
     return folder
 
 

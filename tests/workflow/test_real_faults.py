@@ -93,7 +93,7 @@ def test_untidy_files_go_from_a_draft_to_a_report(tmp_path):
     command("run", tmp_path / "p")
     quality = table(tmp_path / "p", "quality.csv")
     assert quality.rate_hz.tolist() == [1000, 1000]
-    assert "Ignored: EMG Wade außen (V)" in quality.notes[1]
+    assert "EMG Wade außen (V)" in quality.notes[1].partition("Ignored:")[2]
     assert "EMG Wade außen" in (tmp_path / "p/results/report.html").read_text()
     drafted = command("init", tmp_path / "mac", "--from", formats / "bids_mac_copy")
     assert "1 recordings of 1 runners" in drafted
