@@ -84,6 +84,9 @@ def test_c3d_samples_of_each_kind_with_their_offsets_and_scales(tmp_path, order,
     }
     path = write_c3d(tmp_path / "Läufer.c3d", 5 * PLATE + zero, kind, order, **scaling, **plate())
     np.testing.assert_allclose(force_of(path), FORCE, atol=0.11)
+    del scaling["ANALOG__FORMAT"]
+    path = write_c3d(tmp_path / "unstated.c3d", 5 * PLATE + zero, kind, order, **scaling, **plate())
+    np.testing.assert_allclose(force_of(path), FORCE, atol=0.11)
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,10 @@ NAMES = f"{xyz('acc_# (m/s2)')},{xyz('gyr_# (deg/s)')}"
         (f"{xyz('G-Force @')},{xyz('gyr_# (deg/s)')}", IN_G),
         (f"{xyz('Linear@')},{xyz('Angular@')}", IN_G),
         (f"{xyz('linear_#')},{xyz('angular_#')}", LEFT),
+        (
+            f"{xyz('linear_acceleration.#')},{xyz('angular_velocity.#')}",
+            np.vstack([LEFT[:3], np.radians(LEFT[3:])]),
+        ),
     ],
 )
 def test_other_words_for_the_quantities(tmp_path, header, values):
@@ -48,6 +52,7 @@ def test_other_words_for_the_quantities(tmp_path, header, values):
     [
         *("Acquisition frequency: 100 Hz", "# fs = 100", "Frequency,100Hz", "ODR: 0.1 kHz"),
         *("Sampling rate (Hz): 100", "Filter frequency: 20 Hz\nSample rate: 100"),
+        *("Sampling frequency;100", "Rate: 100 samples/s", "Sampling interval: 10 ms"),
     ],
 )
 def test_a_rate_above_the_header(tmp_path, line):
@@ -63,6 +68,22 @@ def test_a_filters_frequency_is_no_rate(tmp_path):
 def test_rows_that_are_separated_otherwise_than_the_header(tmp_path, delimiter):
     text = f"time (s),{NAMES}\n" + lines(TIME, *LEFT, delimiter=delimiter)
     assert_holds(read_file(saved(tmp_path, text)), {"": LEFT})
+
+
+def test_a_header_with_spaces_over_rows_with_commas(tmp_path):
+    text = f"time_s,{xyz('acc_#')},{xyz('gyr_#')}\n".replace(",", " ") + lines(TIME, *LEFT)
+    assert_holds(read_file(saved(tmp_path, text)), {"": LEFT})
+
+
+def test_one_dip_below_zero_is_told_from_a_spike(tmp_path):
+    for stored, true in ((32 * G - 0.4, -0.4), (250, 250)):
+        values = LEFT.copy()
+        values[0] = 3 + 2.9 * np.sin(TIME * 9)
+        values[0, 100:103] = stored
+        frame(values).to_csv(tmp_path / "a.csv", index=False)
+        assert read_file(tmp_path / "a.csv").streams[0].joined[0, 101] == pytest.approx(
+            true, abs=0.5
+        )
 
 
 def test_negatives_that_were_stored_as_unsigned(tmp_path):
@@ -100,6 +121,7 @@ def test_missing_values_of_bids_keep_their_time(tmp_path, code):
     rows = pd.read_csv(path, sep="\t", header=None, dtype=str, keep_default_na=False)
     rows.iloc[:450, 1:] = code
     rows.iloc[500:520, 2] = f"{code}.00" if code == "-1000" else code
+    rows.iloc[510:520, 2] = {"-1000": "-1.000e+03", "999.5": "9.995E2"}.get(code, code)
     rows.to_csv(path, sep="\t", header=False, index=False)
     saved(path.parent, json.dumps({"MissingValues": code}), f"{path.stem}.json")
     saved(path.parent, "\0" * 40, f"._{path.stem}.json")
@@ -130,6 +152,9 @@ UNITS = ["s", "sec", "s", "Hz", "m/s", "kg"]
         ",".join(CELLS) + "\n,,," + ",".join(f"[{unit}]" for unit in UNITS),
         ",".join(f"{name} ({unit})" for name, unit in zip(CELLS, UNITS, strict=True)),
         ",".join(f"{name} (optional)" for name in CELLS),
+        ",".join(f"{name} / {unit}" for name, unit in zip(CELLS, UNITS, strict=True)),
+        ",".join(CELLS) + "\nid,-,path," + ",".join(UNITS),
+        "Start in s,End in seconds,offset_s in s,Rate in Hz,Speed in m/s,Mass in kg",
     ],
 )
 def test_a_sheets_column_keeps_its_meaning_when_its_unit_is_repeated(tmp_path, heading):
@@ -139,7 +164,16 @@ def test_a_sheets_column_keeps_its_meaning_when_its_unit_is_repeated(tmp_path, h
     assert (sheet.problems, sheet.notices) == ([], [])
 
 
-@pytest.mark.parametrize("heading", ["start_s (ms)", "start_s\n,,,frames", "speed_m_s (km/h)"])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "start_s (ms)",
+        "start_s\n,,,frames",
+        "speed_m_s (km/h)",
+        "end_s (mins)",
+        "speed_m_s (min/km)",
+    ],
+)
 def test_two_units_that_differ_are_refused_and_one_of_them_is_read(tmp_path, heading):
     sheet = read_sheet(saved(tmp_path, f"recording,runner,file,{heading}\na,b,c,9\n"), "recordings")
     assert "two different units" in sheet.problems[0]

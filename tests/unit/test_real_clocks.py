@@ -81,6 +81,31 @@ def test_a_true_loss_among_stalls_is_still_a_gap(rate_hz, seed, stalls, lost_s, 
     assert_true_clock(run, rate_hz, kept, gaps=1, within_s=interval_s)
 
 
+@pytest.mark.parametrize(
+    ("rate_hz", "tick_s"), [(25, 0.03), (50, 1 / 64), (60, 0.015), (100, 0.0075)]
+)
+def test_stalls_on_a_clock_that_ticks_a_little_faster_than_the_sensor(rate_hz, tick_s):
+    stamps = arrivals(times(rate_hz), np.random.default_rng(0), tick_s, 4, 1e9, 1 / rate_hz)
+    assert_true_clock(read(foot(rate_hz), stamps.round(3)), rate_hz, within_s=tick_s)
+
+
+def test_a_link_that_is_mostly_catching_up_is_told_from_one_that_loses_as_often():
+    sampled_s = times(100)
+    is_stalled = (sampled_s % 2 > 1) & (sampled_s % 2 < 1.5) & (sampled_s < 20)
+    ready_s = np.where(is_stalled, sampled_s // 2 * 2 + 1.5, sampled_s)
+    queued_s = 0.007 * np.arange(len(ready_s))
+    stamps = np.ceil((np.maximum.accumulate(ready_s - queued_s) + queued_s) / 0.03) * 0.03
+    assert_true_clock(read(foot(100), stamps), 100, within_s=0.03)
+    run = read(foot(100)[:, ~is_stalled], np.ceil(sampled_s[~is_stalled] / 0.03) * 0.03)
+    assert_true_clock(run, 100, ~is_stalled, gaps=10, within_s=0.03)
+
+
+def test_two_stamps_that_are_damaged_in_different_ways():
+    stamps = np.round(226_017 + 1e3 * times(100))
+    stamps[900:902] = stamps[900] + 2**16, 17
+    assert_true_clock(read(foot(100), stamps, "timestamp (ms)"), 100)
+
+
 @quick
 @given(RATES, SEEDS, st.floats(0.02, 0.1))
 def test_an_app_that_stamps_its_backlog(rate_hz, seed, longest_s):
@@ -112,7 +137,7 @@ def test_packets_that_are_often_lost_do_not_pass_for_a_slow_sensor(rate_hz, seed
 )
 def test_a_damaged_or_zero_stamp_is_no_gap_and_no_wrap(rate_hz, row, damage, count):
     stamps = np.round(1e3 * (2000 + times(rate_hz)), 2)
-    rows = [row] if row <= 0 else slice(row, row + count)
+    rows = slice(-count, None) if row < 0 else slice(row, row + count)
     stamps[rows] = 0 if damage == "zero" else stamps[rows] + damage
     run = read(foot(rate_hz), stamps, "timestamp (ms)")
     assert_true_clock(run, rate_hz)

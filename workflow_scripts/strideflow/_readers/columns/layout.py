@@ -18,17 +18,21 @@ from strideflow._readers.formats.table import SAMPLE_ROWS, Table
 from strideflow._readers.formats.vendors import AXIVITY, GENERIC, Vendor, header_text, vendor_of
 
 _SAMPLING = r"(?:sampl\w*|update|output|acquisition|measurement|recording|capture|data)[ _]?"
-_RATE_WORD, _BETWEEN = r"(?:rate|frequency|freq\.?)", r"[\s:=|]*"
+_RATE_WORD, _BETWEEN = r"(?:rate|frequency|freq\.?)", r"[\s:=|,;]*"
+_HZ = r"(?:hz|sps\b|samples(?:/| per )s)"
 #: The likelier first. A bare `frequency` counts only at a line's start, where no `filter` precedes it.
 _STATED_RATES = [
     re.compile(pattern, re.IGNORECASE | re.MULTILINE)
     for pattern in (
-        rf"(?:{_SAMPLING}{_RATE_WORD}|\bat){_BETWEEN}{RATE}[\s|]*(k?)hz",
-        rf"(?:^\W*{_RATE_WORD}|\bfs|\bodr){_BETWEEN}{RATE}[\s|]*(k?)hz",
-        rf"(?:(?:{_SAMPLING}|^\W*){_RATE_WORD}|\bfs|\bodr)[ _]?[(\[]?hz[)\]]?[ :=|]+{RATE}()",
-        rf"(?:(?:sampl\w*|acquisition)[ _]?{_RATE_WORD}|^\W*fs)[ :=|]+{RATE}()\|*$",
+        rf"(?:{_SAMPLING}{_RATE_WORD}|\bat){_BETWEEN}{RATE}[\s|]*(k?){_HZ}",
+        rf"(?:^\W*{_RATE_WORD}|\bfs|\bodr){_BETWEEN}{RATE}[\s|]*(k?){_HZ}",
+        rf"(?:(?:{_SAMPLING}|^\W*){_RATE_WORD}|\bfs|\bodr)[ _]?[(\[]?hz[)\]]?[ :=|,;]+{RATE}()",
+        rf"(?:(?:sampl\w*|acquisition)[ _]?{_RATE_WORD}|^\W*fs)[ :=|,;]+{RATE}()\|*$",
     )
 ]
+_STATED_PERIOD = re.compile(
+    rf"sampl\w*[ _]?(?:interval|period){_BETWEEN}{RATE}[\s|]*(m?)s(?:ec\w*)?\b", re.IGNORECASE
+)
 _STATED_FORCE_UNIT = re.compile(r"\bunits?[\s:=|]+(lbf?|lbs|kn|kgf|n)\b")
 #: The row of names is among this many above the samples.
 _HEADING_ROWS = 7
@@ -193,6 +197,9 @@ def _stated_rate_hz(table: Table, vendor: Vendor) -> float | None:
     own = vendor.rate and re.search(f"{vendor.rate}()", header_text(table.header), re.MULTILINE)
     text = "\n".join("|".join(cells)[:4000] for cells in table.header)
     stated = own or next(filter(None, (pattern.search(text) for pattern in _STATED_RATES)), None)
+    if not stated and (period := _STATED_PERIOD.search(text)):
+        period_s = float(period[1].replace(",", ".")) / (1000 if period[2] else 1)
+        return 1 / period_s if period_s else None
     if not stated or not re.fullmatch(RATE, stated[1]):
         return None
     return float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1) or None

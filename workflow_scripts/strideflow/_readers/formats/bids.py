@@ -86,7 +86,10 @@ def _marked_blocks(path: Path, code: str, size: int | None) -> Iterator[str]:
     if (value := number(code)) is not None:
         whole, _, decimals = f"{value:f}".rstrip("0").partition(".")
         cell += rf"|{whole}\.{decimals}0*" if decimals else rf"|{whole}(?:\.0*)?"
-        cell += "|" + re.escape(f"{value:e}").replace("e", "0*[eE]")
+        mantissa, _, power = f"{value:.14e}".partition("e")
+        whole, _, decimals = mantissa.rstrip("0").partition(".")
+        sign = "-" if int(power) < 0 else r"\+?"
+        cell += rf"|{whole}(?:\.{decimals}0*){'' if decimals else '?'}[eE]{sign}0*{abs(int(power))}"
     pattern = re.compile(rf"(?<![^\t\n])(?:{cell})(?![^\t\n])")
     return (pattern.sub("n/a", block) for block in blocks(path, size))
 

@@ -21,6 +21,8 @@ from strideflow._readers.formats.length import check_table
 _BLOCK_BYTES = 512
 #: The header's frame numbers have 16 bits. Longer trials stop at the last of them, or wrap.
 _WORD = 2**16
+#: A zero this near to 32,768 is that of an unsigned converter.
+_NEAR_THE_MIDDLE = 2**13
 _FRAMES_AT_ONCE = 4096
 _CUT_OFF = "it is shorter than its header says"
 
@@ -124,7 +126,11 @@ class C3dFile:
 
     @property
     def _is_unsigned(self) -> bool:
-        return self.texts("ANALOG:FORMAT", 1)[0].upper() == "UNSIGNED"
+        """Where the file does not say, c3d.org advises to tell by offsets in the middle of the range."""
+        if stated := self.texts("ANALOG:FORMAT", 1)[0]:
+            return stated.upper() == "UNSIGNED"
+        offsets = self.array("ANALOG:OFFSET", unsigned=True)
+        return bool(np.any(np.abs(offsets - 2.0**15) < _NEAR_THE_MIDDLE))
 
     def _raw_samples(self) -> Array:
         """(sample, channel)."""

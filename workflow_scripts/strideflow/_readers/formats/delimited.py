@@ -144,7 +144,7 @@ def _with_own_delimiter(header: list[list[str]], line: str, width: int) -> list[
     """The names may be separated otherwise than the numbers are."""
     if not header:
         return header
-    for delimiter in _DELIMITERS.strip(" "):
+    for delimiter in _DELIMITERS if len(header[-1]) == 1 else _DELIMITERS.strip(" "):
         cells = [tidy(cell) for cell in _split(line, delimiter)]
         if len(cells) == width and _names_a_signal(cells):
             return [*header[:-1], cells]

@@ -165,6 +165,16 @@ VENDORS = (
         {Quantity.ACC: "g"},
         rewordings={r"(?<![a-z])g[ _-]?force": " acc "},
     ),
+    # By ROS's REP 145, an IMU's message is in SI units and holds gravity.
+    Vendor(
+        "ROS",
+        r"^(?=.*linear_acceleration\.x)(?=.*angular_velocity\.x)",
+        _SI,
+        rewordings={
+            r"(field\.)?linear_acceleration\.": "acc ",
+            r"field\.(?=angular_velocity\.)": "",
+        },
+    ),
     # Beside `angular`, `linear` names the quantity and does not say that gravity was removed.
     Vendor(
         "generic table",

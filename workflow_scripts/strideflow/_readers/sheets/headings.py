@@ -7,10 +7,16 @@ from strideflow._core.cells import number
 from strideflow._core.files import restored
 from strideflow._core.text import column_key
 
+_SPELLINGS = {
+    "s": ("s", "sec", "secs", "second", "seconds"),
+    "ms": ("ms", "msec", "millis", "milliseconds"),
+    "min": ("min", "mins", "minutes"),
+    "h": ("h", "hr", "hrs", "hours"),
+}
 #: Columns that say how to read one file, and so may differ within a recording.
 FILE_NUMBERS = ("rate_hz", "start_s", "end_s", "offset_s")
-_SECONDS = {"ms": 1e-3, "min": 60, "minutes": 60, "h": 3600}
-_SECONDS |= dict.fromkeys(("s", "sec", "secs", "seconds"), 1)
+_SECONDS = {"s": 1, "ms": 1e-3, "min": 60, "h": 3600}
+_SECONDS = {word: seconds for unit, seconds in _SECONDS.items() for word in _SPELLINGS[unit]}
 _SPEEDS = {"mph": 0.44704, **dict.fromkeys(("m/s", "m_s_1", "m·s_1", "m.s_1"), 1)}
 _SPEEDS |= dict.fromkeys(("km/h", "km/hr", "kmh", "kph"), 1 / 3.6)
 _HOURS_AND_MINUTES = ("h", "h:mm", "hh:mm", "h:min")
@@ -30,6 +36,8 @@ _MEASURES: dict[str, tuple[str, dict[str, float]]] = {
 _COUNTED = ("frame", "frames", "sample", "samples")
 _UNITS = {unit for _, factors in _MEASURES.values() for unit in factors}
 _UNITS |= {"m", "cm", "years", "%", *_COUNTED}
+#: In a heading, these are units that strideflow cannot convert, and no remarks.
+_FOREIGN = re.compile(r".+/.+|[uµn]s|g|st|stone|kn|knots|[bfr]pm|fps")
 _WITH_UNIT = re.compile(r"(.+?)_?[(\[]_?(.+?)_?[)\]]")
 #: Motion-BIDS's participants.tsv.
 _SYNONYMS = {"participant_id": "runner"}
@@ -63,7 +71,8 @@ class Measure:
 def _with_second_unit(named: Measure, remark: str) -> Measure:
     """`start_s (s)` says its unit twice, and `start_s (by video)` once."""
     factor = _MEASURES[named.column][1].get(remark)
-    if remark in _COUNTED or factor not in (None, named.factor):
+    is_foreign = factor is None and (remark in _UNITS or _FOREIGN.fullmatch(remark))
+    if is_foreign or factor not in (None, named.factor):
         return Measure(named.column, remark, None, is_contradictory=True)
     return Measure(named.column, remark if factor else named.unit, named.factor)
 
@@ -78,8 +87,11 @@ def measure_of(name: str) -> Measure | None:
         if re.fullmatch(pattern, stem):
             return Measure(column, unit, factors.get(unit))
         for suffix, factor in factors.items():
-            if re.fullmatch(f"({pattern})[_,/]+{suffix.replace('/', '[/_]')}", name):
+            ending = f"[_,/]+(in_)?{suffix.replace('/', '[/_]')}"
+            if re.fullmatch(f"({pattern}){ending}", name):
                 return Measure(column, suffix, factor)
+            if re.fullmatch(f"{column}{ending}", name):
+                return measure_of(f"{column}_({suffix})")
     return None
 
 
@@ -104,11 +116,17 @@ def with_names_above(upper: list[str], keys: list[str]) -> list[str]:
     return [f"{name}_{key}" if name and key[:1] in ("(", "[") else key for name, key in pairs]
 
 
+def _is_its_unit(name: str, below: str) -> bool:
+    measure = measure_of(name)
+    return measure is not None and below.strip("()[]") in _MEASURES[measure.column][1]
+
+
 def is_second_row(upper: list[str], lower: list[str], required: set[str]) -> bool:
     """Whether the row below the headings continues them. Both are given as keys."""
     pairs = list(zip(upper, lower, strict=False))
     has_ids = any(below not in ("", above) for above, below in pairs if above in required)
-    return not has_ids and all(number(cell) is None for cell in lower)
+    has_units = any(_is_its_unit(above, below) for above, below in pairs)
+    return (has_units or not has_ids) and all(number(cell) is None for cell in lower)
 
 
 def joined(upper: list[str], lower: list[str]) -> list[str]:

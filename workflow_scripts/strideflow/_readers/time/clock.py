@@ -71,12 +71,13 @@ def _without(
     return times[keep], values[:, keep]
 
 
-def _as_sampled(times: Array, max_gap_s: float, warnings: list[str]) -> Array:
+def _as_sampled(times: Array, warnings: list[str]) -> Array:
     """From the moments at which samples arrived."""
     typical_s = typical_step(times)
-    if np.mean(np.diff(times) <= delivery.WITHIN_DELIVERY * typical_s) > _OFTEN:
+    sharing = np.mean(np.diff(times) <= delivery.WITHIN_DELIVERY * typical_s)
+    if sharing > _OFTEN or (sharing and delivery.skips_ticks(times, typical_s)):
         warnings.append("Several samples share each timestamp; they were spaced evenly.")
-        times, stalls = delivery.evened(times, typical_s, max_gap_s)
+        times, stalls = delivery.evened(times, typical_s)
     else:
         times, stalls = delivery.without_stalls(times)
     if stalls:
@@ -119,7 +120,7 @@ def regularised(
         raise StrideflowError(f"{where}: time never advances. Export the file again.")
     origin = float(times[0])
     times = times - origin
-    times = times if known_hz else _as_sampled(times, max_gap_s, warnings)
+    times = times if known_hz else _as_sampled(times, warnings)
     times, values = _without(np.diff(times) == 0, times, values, warnings)
     origin, times = origin + float(times[0]), times - times[0]
     steps = np.diff(times)

@@ -28,6 +28,12 @@ _CATCHING_UP = 0.87
 #: Over a stall and its burst, the lateness falls by at least this share of a period for each row.
 _LEAST_FALL = 0.1
 _USUAL_WAITS_BEFORE = 3
+#: Just before a stall, the one before it has been made up, if ever: in this share of the rows.
+_CALM_SHARE, _FEWEST_STALLS = 0.15, 4
+#: A clock that ticks a little faster than the sensor skips a tick at steady intervals. So many skips are
+#: needed, and so many in a row take equally many rows, to within one row or this share.
+_FEWEST_SKIPS, _SKIPS_IN_A_ROW, _UNSTEADY = 30, 4, 0.06
+_ONE_SKIP = (1.6, 2.5)
 
 
 class Delivered(NamedTuple):
@@ -86,12 +92,33 @@ class _Stream:
         lost_s = np.array([self._lost_s(row, back_s, 0) for row in self.waits.tolist()])
         return self.waits[lost_s > (self.steps[self.waits - 1] - self.usual_s) / 2]
 
+    def _calm_period_s(self) -> float | None:
+        """That of the last rows before each long wait."""
+        seconds, count = 0.0, 0
+        for start, stop in self.stretches(self.waits)[1:-1]:
+            rows = self.deliveries(stop - round(_CALM_SHARE * (stop - start)), stop)
+            if len(rows) > 1:
+                seconds += self.times[rows[-1]] - self.times[rows[0]]
+                count += rows[-1] - rows[0]
+        return seconds / count if count and len(self.waits) >= _FEWEST_STALLS else None
+
+    def _allow_for_slow_bursts(self) -> None:
+        """Where catching up takes most of the time, only the calm after it shows the period."""
+        if (calm_s := self._calm_period_s()) is None:
+            return
+        first, last = self.waits[[0, -1]] - 1
+        lossless_s = (self.times[last] - self.times[first]) / (last - first)
+        is_hurried = self.period_s < _CATCHING_UP * lossless_s
+        if is_hurried and calm_s > (self.period_s + lossless_s) / 2:
+            self.period_s = lossless_s
+
     def losses(self) -> Array:
         """The rows before which samples were lost. Also settles the period.
 
         It starts from every wait being a loss, and so never takes frequent losses for a slow sensor.
         """
         self.fit_period(self.waits)
+        self._allow_for_slow_bursts()
         for _ in range(_ROUNDS):
             self.fit_period(self._likely_losses())
         cuts = [0]
@@ -104,11 +131,29 @@ class _Stream:
         return np.array(cuts[1:], int)
 
 
-def evened(times: Array, typical_s: float, max_gap_s: float) -> Delivered:
-    """For samples that come several at a time, or share a coarse stamp."""
+def _usual_wait_s(steps: Array, typical_s: float) -> float:
+    return float(np.median(steps[steps > WITHIN_DELIVERY * typical_s]))
+
+
+def skips_ticks(times: Array, typical_s: float) -> bool:
+    """Whether the stamps' double steps come too steadily to be losses."""
     steps = np.diff(times)
-    usual_s = float(np.median(steps[steps > WITHIN_DELIVERY * typical_s]))
-    stream = _Stream(times, typical_s, usual_s, _LONG_WAIT * usual_s)
+    tick_s = _usual_wait_s(steps, typical_s)
+    skips = np.flatnonzero((steps > _ONE_SKIP[0] * tick_s) & (steps < _ONE_SKIP[1] * tick_s))
+    if len(skips) < _FEWEST_SKIPS or typical_s <= tick_s:
+        return False
+    rows = skips[_SKIPS_IN_A_ROW:] - skips[:-_SKIPS_IN_A_ROW]
+    usual = np.median(rows)
+    return bool(np.median(np.abs(rows - usual)) <= max(1, _UNSTEADY * usual))
+
+
+def evened(times: Array, typical_s: float) -> Delivered:
+    """For samples that come several at a time, or share a coarse stamp."""
+    usual_s = _usual_wait_s(np.diff(times), typical_s)
+    if skips_ticks(times, typical_s):
+        stream = _Stream(times, typical_s, 2 * usual_s, _ONE_SKIP[1] * usual_s)
+    else:
+        stream = _Stream(times, typical_s, usual_s, _LONG_WAIT * usual_s)
     cuts, result = stream.losses(), times.copy()
     for start, stop in stream.stretches(cuts):
         seconds, count = stream.punctual_span(start, stop)

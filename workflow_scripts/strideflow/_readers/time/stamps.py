@@ -9,6 +9,8 @@ from strideflow._core.types import Array
 _LEAST_JUMP, _SURE_JUMP = 8, 2000
 #: So many damaged stamps in a row are still told from a second recording.
 _LONGEST_RUN = 5
+#: At either end of a file, a few stamps are damaged if they lie this many steps from the rest.
+_END_JUMP = 200
 _FEWEST_ROWS = 20
 
 
@@ -39,23 +41,29 @@ def _strays(ticks: Array, step: float) -> Array:
         # A row that was sent twice, or late, leaves no room between its neighbours.
         has_room = np.abs(advance / step - length - 1) < 0.5
         is_sure = (jump > _SURE_JUMP * step) & (advance >= 0) & (advance < jump / _LEAST_JUMP)
-        is_stray = (out * back < 0) & (jump > _LEAST_JUMP * step) & (has_room | is_sure)
+        is_stray = (jump > _LEAST_JUMP * step) & (has_room | (is_sure & (out * back < 0)))
         for first, stop in zip(before[is_stray] + 1, after[is_stray], strict=True):
             found[first:stop] |= not found[first - 1]
-    for end, inner in ((0, 1), (-1, -2)):
-        found[end] |= abs(steps[end]) > _SURE_JUMP * step and not found[inner]
     return found
+
+
+def _cut_off(ticks: Array, step: float) -> int:
+    """How many of the first stamps lie far from a clock that then runs evenly."""
+    steps = np.abs(np.diff(ticks[: 2 * _LONGEST_RUN + 1]))
+    jumps = np.flatnonzero(steps > _END_JUMP * step)
+    return int(jumps[-1]) + 1 if len(jumps) and jumps[-1] < _LONGEST_RUN else 0
 
 
 def mended(ticks: Array, step: float) -> tuple[Array, Array]:
     """The ticks, and the rows whose stamps were put in line with their neighbours'."""
     steps = np.diff(ticks)
-    is_steady = not len(steps) or (steps.min() >= 0 and steps[[0, -1]].max() < _SURE_JUMP * step)
-    if is_steady or not step or len(ticks) < _FEWEST_ROWS:
+    if not step or len(ticks) < _FEWEST_ROWS or 0 <= steps.min() <= steps.max() < _END_JUMP * step:
         return ticks, np.zeros(0, int)
     is_wrong = _zeros(ticks, step)
     stamped = np.flatnonzero(~is_wrong)
     is_wrong[stamped] = _strays(ticks[stamped], step)
+    for rows in (np.flatnonzero(~is_wrong), np.flatnonzero(~is_wrong)[::-1]):
+        is_wrong[rows[: _cut_off(ticks[rows], step)]] = True
     wrong, right = np.flatnonzero(is_wrong), np.flatnonzero(~is_wrong)
     if not len(wrong):
         return ticks, wrong
