@@ -264,10 +264,10 @@ def test_touch_hides_no_new_runner(own, has_receipts):
     assert "newcomer" in set(table(own.folder, "style/predictions.csv").runner)
 
 
-def test_a_removed_runner_leaves_no_trace(project):
+def test_a_removed_runner_leaves_the_tables_and_outdates_the_report(project):
     project.write([row for row in project.rows if row["runner"] != "r0"])
     snakemake(project.folder, "style", root=project.root)
     assert "r0" not in set(table(project.folder, "style/predictions.csv").runner) | set(
         table(project.folder, "quality.csv").runner
     )
-    assert not (project.folder / "results/report.html").exists()
+    assert '<div id="state"' in (project.folder / "results/report.html").read_text()
