@@ -251,8 +251,9 @@ def test_without_its_raw_files_a_project_answers_and_says_that_it_could_not_chec
     shutil.rmtree(project / "data")
     answer = strideflow.predict(project, project / "new.csv")
     assert answer["studies"] == whole["studies"]
-    (further,) = set(answer["warnings"]) - set(whole["warnings"])
-    assert re.match(r"Could not check identification and style .* not at hand", further)
+    further = sorted(set(answer["warnings"]) - set(whole["warnings"]))
+    for study, warning in zip(STUDIES, further, strict=True):
+        assert re.match(rf"Could not check {study} .* not at hand", warning)
     assert set(states(project).state) == {"unchecked"}
     change_a_label(project)
     assert states(project).state["style"] == "outdated"
