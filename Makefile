@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 LOWEST := .venv/lowest
 
-.PHONY: install demo test test-fast test-cluster test-lowest check-lock lint reference bench validate paper calibrate pictures
+.PHONY: install demo test test-fast test-slow test-cluster test-lowest check-lock lint reference bench validate paper calibrate pictures
 
 install: $(READY)
 
@@ -17,7 +17,11 @@ demo: $(READY)
 	$(BIN)/strideflow demo . --cores $(CORES)
 
 test: $(READY)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not slow"
+
+# The rest: reruns, moved projects, odd machines and the recipes for contributors.
+test-slow: $(READY)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m slow
 
 # No workflow runs, installs or browser.
 test-fast: $(READY)

@@ -22,6 +22,8 @@ from support import (
     snakemake,
 )
 
+pytestmark = pytest.mark.slow
+
 STYLE = SMALL | {"protocols": ["unseen_runner"], "folds": 2, "sites": ["right_foot"]}
 ENDLESS = {"models": ["cnn"], "rate_hz": 50, "network": {"epochs": 100_000, "patience": None}}
 

@@ -131,6 +131,7 @@ def read_until(terminal, pattern):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.slow
 def test_a_terminal_shows_the_epoch_and_ctrl_c_says_how_to_resume(tmp_path):
     rows = small_project(tmp_path, {"style": STYLE | ENDLESS}, runners=3)
     terminal, device = os.openpty()

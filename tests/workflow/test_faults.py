@@ -59,6 +59,7 @@ def test_bad_recordings_are_listed_together_before_training_or_left_out_on_reque
     assert inputs == {path: path.read_bytes() for path in inputs}
 
 
+@pytest.mark.slow
 def test_a_killed_training_resumes_and_ends_as_an_uninterrupted_one(tmp_path):
     study = SMALL | {
         "models": ["resnet50v2"],

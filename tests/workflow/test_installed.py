@@ -75,6 +75,7 @@ def outside_the_checkout(folder):
 
 
 @pytest.mark.parametrize("command", ["wheel"], indirect=True)
+@pytest.mark.slow
 def test_the_docs_own_estimator_and_module_run_with_no_edit_to_the_package(command, tmp_path):
     (tmp_path / "lab.py").write_text(listings("own-models.md")["lab.py"][1])
     config = yaml.safe_load((ROOT / "docs/own-models.md").read_text().split("```")[1][4:])

@@ -18,6 +18,8 @@ from support import (
     write_project,
 )
 
+pytestmark = pytest.mark.slow
+
 STUDY = SMALL | {"protocols": ["unseen_runner"], "folds": 2, "sites": ["right_foot"]}
 NETWORK = STUDY | {"models": ["cnn"], "network": {"epochs": 1}, "folds_per_job": 1}
 NO_LIBOMP = "raise ValueError('XGBoost Library (libxgboost.dylib) could not be loaded.')"

@@ -9,6 +9,8 @@ import pytest
 from strideflow._core.files import read_csv, write_csv
 from support import SMALL, command, copy_workflow, planned, small_project, snakemake, write_project
 
+pytestmark = pytest.mark.slow
+
 LAB = "from sklearn.discriminant_analysis import LinearDiscriminantAnalysis as Lda\n"
 STYLE = SMALL | {
     "models": ["recommended", "lda"],

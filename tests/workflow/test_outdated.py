@@ -365,6 +365,7 @@ def test_provenance_has_the_versions_the_config_and_each_files_sha256(finished, 
     assert "Xiang" not in shown
 
 
+@pytest.mark.slow
 def test_provenance_keeps_the_versions_that_made_each_result(project):
     (stored,) = project.glob("results/work/environments/*")
     older = json.loads(stored.read_text())

@@ -62,6 +62,7 @@ def test_editing_its_file_refits_it_alone_and_predict_warns_until_then(project):
     assert "has changed since this model was trained" in " ".join(warnings)
 
 
+@pytest.mark.slow
 def test_a_comment_in_its_file_refits_nothing_and_a_data_file_that_it_lists_does(project, tmp_path):
     folder = shutil.copytree(project, tmp_path / "copy")
     (folder / "lab.py").write_text(f"# A remark.\n{LAB}")

@@ -24,6 +24,8 @@ from support import (
     write_project,
 )
 
+pytestmark = pytest.mark.slow
+
 LIBRARY = "workflow_scripts/strideflow"
 
 

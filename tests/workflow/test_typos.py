@@ -7,6 +7,8 @@ import pytest
 
 from support import ROOT, copy_workflow, run
 
+pytestmark = pytest.mark.slow
+
 #: The file, what it says, the slip, and the misspelt word.
 FOR_MYPY = {
     "job parameter": ("train.py", 'params["parts"]', 'params["prats"]', "prats"),

@@ -47,6 +47,7 @@ def test_it_is_made_again_with_the_same_results(released, project):
     assert fingerprints(project) == fingerprints(released)
 
 
+@pytest.mark.slow
 def test_after_touch_its_models_are_kept(project):
     snakemake(project, "--touch")
     output = snakemake(project)
