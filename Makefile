@@ -19,7 +19,7 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m "not slow"
 
-# The rest: reruns, moved projects, odd machines and the recipes for contributors.
+# The rest: moved projects, odd machines and the recipes for contributors.
 test-slow: $(READY)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile -m slow
 

@@ -174,7 +174,6 @@ def test_a_new_version_and_new_comments_remake_only_the_pages_that_name_the_vers
     assert "strideflow 99.0" in (own.folder / "results/style/report.html").read_text()
 
 
-@pytest.mark.slow
 def test_a_readers_edit_reruns_only_reading_unless_it_changes_a_value(own):
     with own.edited("_readers/columns/conversion.py"):
         assert own.ran() == {"read_recordings"}
@@ -189,7 +188,6 @@ def test_a_readers_edit_reruns_only_reading_unless_it_changes_a_value(own):
     assert changed.equals(table(own.folder, "style/predictions.csv"))
 
 
-@pytest.mark.slow
 def test_cutting_again_to_the_same_windows_trains_nothing_unless_training_is_forced(own):
     with own.edited("_prepare/windows.py"):
         assert own.ran() == {"cut_samples"}
@@ -219,7 +217,6 @@ os.utime(_path, ns=(_stat.st_atime_ns, _stat.st_mtime_ns))
 
 
 @pytest.mark.parametrize("kind", ["data", "code", "result"])
-@pytest.mark.slow
 def test_a_file_that_changes_during_a_job_and_is_put_back_leaves_no_result_standing(own, kind):
     rule, path = {
         "data": ("read_recordings", own.folder / "data/0.csv"),
@@ -235,7 +232,6 @@ def test_a_file_that_changes_during_a_job_and_is_put_back_leaves_no_result_stand
     assert rule in own.rules("results/style/work/folds.json")
 
 
-@pytest.mark.slow
 def test_code_that_changes_between_the_launch_and_a_job_is_not_taken_for_the_launchs(own):
     path, script = (
         own.module("_prepare/indexing.py"),
@@ -248,7 +244,6 @@ def test_code_that_changes_between_the_launch_and_a_job_is_not_taken_for_the_lau
     assert own.rules("prepare") == {"index_samples", "prepare"}
 
 
-@pytest.mark.slow
 def test_touch_accepts_new_code_and_settings_but_no_new_runner_or_label(own):
     own.write(window_s=3)
     with own.edited("_models/form.py"):
@@ -260,7 +255,6 @@ def test_touch_accepts_new_code_and_settings_but_no_new_runner_or_label(own):
 
 
 @pytest.mark.parametrize("has_receipts", [True, False])
-@pytest.mark.slow
 def test_touch_hides_no_new_runner(own, has_receipts):
     if not has_receipts:
         shutil.rmtree(own.folder / "results/work/receipts")
