@@ -11,7 +11,7 @@ from torchvision import models
 
 from strideflow._core.yaml_files import read_config
 from strideflow._models.networks import training
-from strideflow._models.networks.judging import Data
+from strideflow._models.networks.data import Data
 from strideflow._models.networks.regime import Regime
 from strideflow._models.networks.resnet50v2 import ResNet50V2
 from strideflow._project.planning.cost import study_seconds

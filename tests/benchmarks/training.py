@@ -15,7 +15,7 @@ from measure import show
 from torch import nn
 
 from strideflow._models.networks import runtime, training
-from strideflow._models.networks.judging import Data
+from strideflow._models.networks.data import Data
 from strideflow._models.networks.layers import LeanConv2d
 from strideflow._models.networks.regime import Regime
 from strideflow._models.networks.resnet50v2 import ResNet50V2

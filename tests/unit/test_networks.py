@@ -14,7 +14,8 @@ from strideflow._core.samples import Samples, SampleTable
 from strideflow._models.base import Fused, Progress
 from strideflow._models.networks import runtime, training
 from strideflow._models.networks.adam import Adam
-from strideflow._models.networks.judging import Data, score_of
+from strideflow._models.networks.data import Data
+from strideflow._models.networks.judging import score_of
 from strideflow._models.networks.layers import LeanConv2d
 from strideflow._models.networks.regime import Regime
 from strideflow._models.networks.resnet50v2 import ResNet50V2

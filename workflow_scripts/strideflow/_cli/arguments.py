@@ -112,6 +112,8 @@ def _parser() -> argparse.ArgumentParser:
     _add_run(commands, "demo", "run every study on simulated runners, into DIR/results")
     for command in (strides, inspect, _add_upkeep(commands), *_add_model_commands(commands)):
         command.add_argument("--json", action="store_true", help="print JSON")
+    purpose = "check every network on this machine's GPU against the CPU, and time it"
+    commands.add_parser("check-gpu", help=purpose, description=purpose)
     return parser
 
 

@@ -35,6 +35,10 @@ def _answer(command: str, arguments: Json) -> str:
         from strideflow._cli.forgetting import forget
 
         return forget(**arguments)
+    if command == "check-gpu":
+        from strideflow._cli.gpu import check_gpu
+
+        return check_gpu()
     as_json = arguments.pop("json")
     result = _result(command, arguments)
     if as_json:

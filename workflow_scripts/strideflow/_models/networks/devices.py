@@ -28,7 +28,7 @@ def _why_unusable(kind: str) -> str | None:
     return None
 
 
-def chosen(gpu: Gpu) -> torch.device:
+def chosen(gpu: Gpu, is_from_config: bool = True) -> torch.device:
     if gpu is False:
         return torch.device("cpu")
     reasons: list[str] = []
@@ -37,6 +37,8 @@ def chosen(gpu: Gpu) -> torch.device:
         if reason is None:
             return torch.device(kind)
         reasons.append(reason)
+    if not is_from_config:
+        raise StrideflowError(f"No GPU can be used: {'; '.join(reasons)}. See docs/installing.md.")
     raise StrideflowError(
         f"Config: `gpu` is {str(gpu).lower()}, but no such GPU can be used here: "
         f"{'; '.join(reasons)}. Set `gpu: false` to train on the CPU, or see docs/installing.md."

@@ -1,7 +1,5 @@
 """How well a network does on its training or validation data."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,25 +7,10 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from strideflow._core.types import Array
 from strideflow._evaluation.metrics import balanced_accuracy, confusion
-from strideflow._models.networks import runtime
+from strideflow._models.networks.data import Data
 
 _MOST_JUDGED = 500
-
-
-@dataclass
-class Data:
-    """Targets are class positions, or float32 amounts."""
-
-    load: Callable[[Array], Array]
-    targets: Array
-
-    def take(self, rows: Array) -> "Data":
-        return Data(lambda at: self.load(rows[at]), self.targets[rows])
-
-    def outputs(self, network: nn.Module) -> Array:
-        return runtime.outputs(network, self.load, len(self.targets))
 
 
 def loss_of(outputs: Tensor, targets: Tensor, label_smoothing: float = 0) -> Tensor:
@@ -61,8 +44,8 @@ def score_of(network: nn.Module, validation: Data) -> Score:
 
 def fit_of(network: nn.Module, data: Data) -> float:
     """From 0 for guessing to 1, by balanced accuracy or explained variance."""
-    some = data.take(np.arange(0, len(data.targets), 1 + len(data.targets) // _MOST_JUDGED))
-    outputs, targets = some.outputs(network), some.targets
+    some = data.rows[:: 1 + len(data.targets) // _MOST_JUDGED]
+    outputs, targets = data.outputs(network, some), data.targets[some]
     if targets.dtype.kind == "f":
         return 1 - float(np.mean((outputs[:, 0] - targets) ** 2) / (targets.var() or 1))
     recall = balanced_accuracy(confusion(targets, outputs.argmax(axis=1), outputs.shape[1]))

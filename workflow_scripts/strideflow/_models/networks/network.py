@@ -13,7 +13,7 @@ from strideflow._core.samples import Samples
 from strideflow._core.types import Array
 from strideflow._models.base import Model, ModelSpec, Progress, SettingsT
 from strideflow._models.networks import runtime, training
-from strideflow._models.networks.judging import Data
+from strideflow._models.networks.data import Data
 from strideflow._models.networks.layers import start_as_keras
 from strideflow._models.networks.regime import Regime
 from strideflow._models.settings import StartedSettings
@@ -122,7 +122,7 @@ class Network(Model[SettingsT]):
 
     @override
     def predict(self, samples: Samples) -> Array:
-        raw = runtime.outputs(self.module(), self.data(self.inputs(samples)).load, len(samples))
+        raw = self.data(self.inputs(samples)).outputs(self.module())
         if self.spec.classes is None:
             mean, spread = self.state["target"]
             return raw[:, 0] * spread + mean

@@ -39,7 +39,7 @@ def grad_cam(network: nn.Module, load: Callable[[Array], Array], count: int) -> 
     chosen = np.unique(np.linspace(0, count - 1, _MOST_SAMPLES).astype(int))
     for at in np.array_split(chosen, -(-len(chosen) // 16)):
         seen.clear()
-        inputs = runtime.tensor(load(at))
+        inputs = runtime.laid_out(runtime.tensor(load(at)))
         score = network(inputs).max(dim=1).values.sum()
         layer = next((output for output in reversed(seen) if min(output.shape[2:]) > 1), seen[0])
         importance = torch.autograd.grad(score, layer)[0].mean(dim=(2, 3), keepdim=True)

@@ -3,13 +3,11 @@
 import logging
 import os
 import re
-from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 from typing_extensions import override
@@ -21,6 +19,9 @@ from strideflow._models.settings import Gpu
 
 _log = logging.getLogger("strideflow")
 _gpu: Gpu = False
+_SHARE_OF_FREE_MEMORY = 0.2
+#: The CPU and Apple's GPU share their memory with the samples as they were read.
+_MOST_HOST_BYTES = 128 * 2**20
 
 
 class AsWritten(nn.Module):
@@ -41,6 +42,8 @@ def _set_up(gpu: Gpu) -> torch.device:
     """Also sets the process up for repeatable, fast steps."""
     os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
     torch.backends.cudnn.deterministic = True
+    # Else cuDNN rounds float32 to ten bits, and a network answers differently than on the CPU.
+    torch.backends.cudnn.allow_tf32 = False
     keep_freed_memory(of_any_size=True)
     found = devices.chosen(gpu)
     _log.info("Networks run on %s.", devices.in_words(found))
@@ -93,15 +96,21 @@ def placed(network: nn.Module) -> nn.Module:
     return network.to(device(), memory_format=_layout())  # type: ignore[call-overload]
 
 
+def laid_out(inputs: Tensor) -> Tensor:
+    return inputs.contiguous(memory_format=_layout()) if inputs.ndim == 4 else inputs
+
+
 def tensor(values: Array) -> Tensor:
-    result = torch.from_numpy(values).to(device())
-    return result.contiguous(memory_format=_layout()) if result.ndim == 4 else result
+    """From pinned memory, a transfer does not wait for the steps that CUDA has queued."""
+    on_host = torch.from_numpy(values)
+    if device().type == "cuda":
+        return on_host.pin_memory().to(device(), non_blocking=True)
+    return on_host.to(device())
 
 
-def outputs(network: nn.Module, load: Callable[[Array], Array], count: int) -> Array:
-    """The network's raw outputs for all samples, always in float32."""
-    placed(network).eval()
-    with torch.inference_mode():
-        batches = np.array_split(np.arange(count), -(-count // 64))
-        parts = [network(tensor(load(at))).cpu().numpy() for at in batches]
-    return np.concatenate(parts).astype(float)
+def room_for_data() -> float:
+    """The bytes that one set of samples may take on the device for a whole training."""
+    if device().type == "cuda":
+        free_bytes, _ = torch.cuda.mem_get_info()
+        return _SHARE_OF_FREE_MEMORY * free_bytes
+    return _MOST_HOST_BYTES

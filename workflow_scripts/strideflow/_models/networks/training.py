@@ -19,7 +19,8 @@ from strideflow._models.base import Progress
 from strideflow._models.networks import devices, runtime
 from strideflow._models.networks.adam import Adam
 from strideflow._models.networks.checkpoints import Checkpoint
-from strideflow._models.networks.judging import Data, fit_of, loss_of, score_of
+from strideflow._models.networks.data import Data, even_parts, sent_at_once
+from strideflow._models.networks.judging import fit_of, loss_of, score_of
 from strideflow._models.networks.regime import Regime
 
 _log = logging.getLogger("strideflow")
@@ -48,7 +49,7 @@ def set_weights(network: nn.Module, weights: dict[str, Array]) -> None:
 
 def _weights(network: nn.Module) -> dict[str, Tensor]:
     tensors = network.state_dict()
-    return {name: tensor.detach().to("cpu", copy=True) for name, tensor in tensors.items()}
+    return {name: tensor.detach().clone() for name, tensor in tensors.items()}
 
 
 def _batches(count: int, size: int, seed: list[int]) -> list[Array]:
@@ -56,19 +57,25 @@ def _batches(count: int, size: int, seed: list[int]) -> list[Array]:
     return np.split(np.random.default_rng(seed).permutation(count), range(size, count - 1, size))
 
 
-def _shuffled(batch: Array, seed: list[int]) -> Array:
-    segments = batch.shape[-1]
-    draws = np.random.default_rng(seed).integers(segments, size=(len(batch), segments))
-    return np.stack([sample[..., drawn] for sample, drawn in zip(batch, draws, strict=True)])
+def _shuffled(
+    inputs: Iterator[Tensor], batches: list[Array], segments: int, seed: list[int]
+) -> Iterator[Tensor]:
+    """Each sample's last axis, drawn anew from its own entries."""
+    rngs = (np.random.default_rng([*seed, step]) for step in range(len(batches)))
+    draws = [
+        rng.integers(segments, size=(len(at), segments))
+        for rng, at in zip(rngs, batches, strict=True)
+    ]
+    for batch, drawn in zip(inputs, sent_at_once(draws), strict=True):
+        yield batch.gather(-1, drawn[:, None, None].expand_as(batch))
 
 
 def _identity(network: nn.Module, sets: list[Data | None], described: object) -> Iterator[bytes]:
     yield digest(described).encode()
-    yield from (tensor.numpy().tobytes() for tensor in _weights(network).values())
+    yield from (tensor.cpu().numpy().tobytes() for tensor in network.state_dict().values())
     for data in filter(None, sets):
         yield data.targets.tobytes()
-        for at in np.array_split(np.arange(len(data.targets)), -(-len(data.targets) // 256)):
-            yield data.load(at).tobytes()
+        yield from (data.load(rows).tobytes() for rows in even_parts(data.rows))
 
 
 def run_epoch(
@@ -78,15 +85,16 @@ def run_epoch(
     # Seeded by epoch, so that dropout in a lab's module draws the same after a resume.
     torch.manual_seed(int(np.random.SeedSequence([seed, epoch]).generate_state(1)[0]))
     batches = _batches(len(data.targets), regime.batch_size, [seed, epoch])
+    inputs, targets = data.inputs(batches), sent_at_once([data.targets[at] for at in batches])
+    if regime.shuffles_segments:
+        inputs = _shuffled(inputs, batches, data.load(data.rows[:1]).shape[-1], [seed, epoch])
+    # The loss is summed on the device, so that no step waits for the one before it.
     total, precision = torch.zeros(()), runtime.precision(network, regime.allows_bfloat16)
-    for step, at in enumerate(batches):
+    for step, batch in enumerate(inputs):
         done = (epoch + (step + 0.5) / len(batches)) / regime.epochs(len(data.targets))
-        inputs = data.load(at)
-        if regime.shuffles_segments:
-            inputs = _shuffled(inputs, [seed, epoch, step])
         with precision:
-            outputs = network(runtime.tensor(inputs))
-        loss = loss_of(outputs, runtime.tensor(data.targets[at]), regime.label_smoothing)
+            outputs = network(runtime.laid_out(batch))
+        loss = loss_of(outputs, targets[step], regime.label_smoothing)
         gradients = torch.autograd.grad(loss, optimiser.parameters, materialize_grads=True)
         optimiser.step(gradients, regime.learning_rate(done))
         total = total + loss.detach()
@@ -201,7 +209,7 @@ def train(
             _log.info("%s: epoch %d of %d, %s", progress.title, done, epochs, status)
             reported_at = time.monotonic()
     record = _record(run, network, data, validation, regime)
-    weights = {name: values.numpy() for name, values in _weights(network).items()}
+    weights = {name: values.cpu().numpy() for name, values in _weights(network).items()}
     if not all(np.isfinite(values).all() for values in weights.values()):
         raise StrideflowError(
             f"{progress.title}: training diverged. Lower `network.learning_rate`."

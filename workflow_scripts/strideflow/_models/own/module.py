@@ -9,7 +9,7 @@ from strideflow._core.errors import StrideflowError
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
 from strideflow._models.networks import runtime
-from strideflow._models.networks.judging import Data
+from strideflow._models.networks.data import Data
 from strideflow._models.networks.network import Network
 from strideflow._models.networks.regime import Regime
 from strideflow._models.own.inputs import as_samples

@@ -13,7 +13,7 @@ from strideflow._core.samples import Fold, Samples
 from strideflow._core.types import Array
 from strideflow._evaluation.splits import UNSEEN_RUNNER, inner_folds
 from strideflow._models.base import AnyModel, Choice
-from strideflow._models.networks.judging import Data
+from strideflow._models.networks.data import Data
 from strideflow._models.networks.layers import sized
 from strideflow._models.networks.network import PublishedNetwork
 from strideflow._models.networks.regime import Regime
