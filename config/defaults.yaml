@@ -10,7 +10,7 @@ stride_site: null
 align_plate: false
 simulated: false
 gpu: false
-batches: 4
+batches: auto
 bootstraps: 1000
 permutations: 99
 checkpoint_every_s: 120

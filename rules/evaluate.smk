@@ -21,6 +21,29 @@ rule split:
         "../workflow_scripts/split.py"
 
 
+rule describe_windows:
+    """Compute what a model needs of each window, once for all its folds and its final fit."""
+    input:
+        layout.WINDOWS,
+    output:
+        layout.DESCRIPTIONS,
+    params:
+        job=evaluating.description_params,
+    log:
+        "results/logs/{study}/describe_windows/{model}.{batch}.log",
+    threads: 1
+    resources:
+        mem_mb=resources.memory(900, per_largest_mb=10),
+        runtime=resources.runtime(0.05),
+    group:
+        "prepare"
+    priority: 40
+    conda:
+        ENVIRONMENT
+    script:
+        "../workflow_scripts/describe_windows.py"
+
+
 rule train:
     """Fit one model on some of its folds, and predict their test samples."""
     input:
@@ -36,6 +59,7 @@ rule train:
         mem_mb=training.memory,
         runtime=training.runtime,
         gpu=training.gpus,
+    priority: training.priority
     conda:
         ENVIRONMENT
     script:
@@ -57,6 +81,7 @@ rule permute:
         mem_mb=training.memory,
         runtime=resources.runtime(0.2),
         gpu=training.gpus,
+    priority: training.priority
     conda:
         ENVIRONMENT
     script:
@@ -113,6 +138,7 @@ rule fit_final:
         mem_mb=training.memory,
         runtime=training.runtime,
         gpu=training.gpus,
+    priority: training.priority
     conda:
         ENVIRONMENT
     script:

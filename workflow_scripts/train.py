@@ -13,9 +13,8 @@ def main(job: Job[FoldsInput, TrainParams, str]) -> None:
     with study_task(job) as (study, task):
         folds = read_folds(job.input["folds"], task.recipe["view"])
         trainings = share_of(folds, params["families"], params["part"], params["parts"])
-        for done, together in enumerate(trainings, 1):
+        for together in tell.through(trainings):
             study.evaluate(task, together, predictions)
-            tell.share(done / len(trainings))
         predictions.write(job.output, task.recipe)
 
 

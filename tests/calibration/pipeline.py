@@ -18,9 +18,9 @@ NAMES = ("identification", "performance", "style", "experience", "force")
 SETTINGS = {name: quick(name) for name in NAMES}
 
 
-def _describe(samples, template, read, stride_frequency):
+def _describe(samples, template, reader):
     features = samples.load()[:, 0]
-    is_identity = isinstance(getattr(read, "__self__", None), identity.Identity)
+    is_identity = reader is identity.Identity.reader
     return [features] if is_identity else np.split(features, 3, axis=1)
 
 

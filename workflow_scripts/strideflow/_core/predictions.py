@@ -1,14 +1,16 @@
 """What training jobs found, and the file that holds it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, NotRequired, TypeVar, cast
+from typing import NamedTuple, NotRequired, TypeAlias, TypeVar, cast
 
+import h5py
 import numpy as np
 from typing_extensions import TypedDict
 
 from strideflow._core import hdf5
+from strideflow._core.by_class import BY_CLASS, DECIMALS, ByClass
 from strideflow._core.grouping import group_by
 from strideflow._core.parts import PartKind
 from strideflow._core.samples import UNSEEN_GROUP, Fold, SampleTable
@@ -23,6 +25,9 @@ PERIODICITY = "periodicity"
 #: A setting of `stride_measures`: the share of its training samples that lack a measure.
 UNMEASURED = "unmeasured_share"
 _KIND = "predictions"
+_PACKING = {"compression": "gzip", "compression_opts": 1, "shuffle": True, "fletcher32": True}
+#: By name, with one entry per sample.
+Columns: TypeAlias = dict[str, Array | ByClass]
 
 
 class Keyed(TypedDict):
@@ -43,7 +48,7 @@ class ResultKey(NamedTuple):
 
 
 class PredictionRow(Keyed):
-    """A row of predictions.csv. `p_<class>` and a study's own columns are read by `column`."""
+    """A row of predictions.csv. A study's own columns are read by `column`."""
 
     fold: int
     runner: str
@@ -52,6 +57,7 @@ class PredictionRow(Keyed):
     end_s: float
     truth: Label
     prediction: Label
+    by_class: NotRequired[ByClass]
     condition: NotRequired[str]
     #: Under `unseen_group`, the one that was left out.
     group: NotRequired[str]
@@ -123,6 +129,31 @@ def column(rows: Sequence[Record], name: str) -> Array:
     return np.array([row.get(name) for row in rows], float)
 
 
+def _cells(values: Array | ByClass) -> list[object]:
+    return [*values.rows()] if isinstance(values, ByClass) else np.asarray(values).tolist()
+
+
+def _store_by_class(group: h5py.Group, rows: list[PredictionRow]) -> None:
+    """Those of each fold together. As whole numbers, they lose nothing and pack tightly."""
+    having = (at for at, row in enumerate(rows) if "by_class" in row)
+    alike = group_by(having, lambda at: id(rows[at]["by_class"].names))
+    for number, positions in enumerate(alike.values()):
+        values = np.stack([rows[at]["by_class"].values for at in positions])
+        values *= 10**DECIMALS
+        part = group.create_group(str(number))
+        hdf5.set_json(part, "names", rows[positions[0]]["by_class"].names)
+        hdf5.store(part, "rows", np.array(positions))
+        whole = np.rint(values, out=values).astype(np.int32)
+        part.create_dataset("values", data=whole, **_PACKING)
+
+
+def _restore_by_class(group: h5py.Group, rows: list[PredictionRow]) -> None:
+    for part in group.values():
+        stored = ByClass(tuple(hdf5.get_json(part, "names")), part["values"][()] / 10**DECIMALS)
+        for at, by_class in zip(part["rows"][()].tolist(), stored.rows(), strict=True):
+            rows[at]["by_class"] = by_class
+
+
 @dataclass
 class Predictions:
     rows: list[PredictionRow] = field(default_factory=list)
@@ -133,7 +164,9 @@ class Predictions:
     trainings: list[TrainingRow] = field(default_factory=list)
     reliances: list[RelianceRow] = field(default_factory=list)
 
-    def add(self, key: ResultKey, fold: int, test: SampleTable, columns: dict[str, Array]) -> None:
+    def add(
+        self, key: ResultKey, fold: int, test: SampleTable, columns: Mapping[str, Array | ByClass]
+    ) -> None:
         """One row per test sample: where it is from, then `columns`."""
         table = {name: getattr(test, name) for name in ("runner", "recording", "start_s", "end_s")}
         table |= columns
@@ -141,7 +174,7 @@ class Predictions:
             table["condition"] = test.condition
         if key.protocol == UNSEEN_GROUP:
             table["group"] = test.group
-        for cells in zip(*(np.asarray(values).tolist() for values in table.values()), strict=True):
+        for cells in zip(*map(_cells, table.values()), strict=True):
             row = {**key.cells(), "fold": fold, **dict(zip(table, cells, strict=True))}
             self.rows.append(cast(PredictionRow, row))
 
@@ -190,7 +223,10 @@ class Predictions:
 
     def write(self, path: str | Path, settings: Record) -> None:
         with hdf5.create(path, _KIND, settings) as file:
-            hdf5.set_json(file, "tables", [self.rows, self.choices, self.explanations])
+            # The empty key keeps the columns' place.
+            plain = [{**row, BY_CLASS: None} if BY_CLASS in row else row for row in self.rows]
+            hdf5.set_json(file, "tables", [plain, self.choices, self.explanations])
+            _store_by_class(file.create_group(BY_CLASS), self.rows)
             hdf5.set_json(file, "trainings", self.trainings)
             hdf5.set_json(file, "reliances", self.reliances)
             for name in self.arrays:
@@ -210,6 +246,9 @@ class Predictions:
                 whole.reliances += (
                     hdf5.get_json(file, "reliances") if "reliances" in file.attrs else []
                 )
-                for name, dataset in file.items():
-                    whole.arrays.setdefault(name, []).append(dataset[()])
+                for name, node in file.items():
+                    if name == BY_CLASS:
+                        _restore_by_class(node, rows)
+                    else:
+                        whole.arrays.setdefault(name, []).append(node[()])
         return whole

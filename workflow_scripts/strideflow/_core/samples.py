@@ -1,9 +1,9 @@
 """Samples as models see them: a table of facts, values in memory or on disk, and folds of them."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -61,15 +61,41 @@ class SampleTable:
         return SampleTable(**vars(self) | columns)
 
 
+#: Some rows, and a result for each.
+RowResults: TypeAlias = tuple[Array, Array]
+
+
+class _RowWork:
+    """What one kind of work has given so far, for each of `count` rows."""
+
+    def __init__(self, count: int, stored: Iterable[RowResults]) -> None:
+        self.is_done = np.zeros(count, bool)
+        self.results = np.zeros(0)
+        for rows, results in stored:
+            self.add(rows, results)
+
+    def add(self, rows: Array, results: Array) -> None:
+        if not len(self.results):
+            self.results = np.zeros((len(self.is_done), *results.shape[1:]), results.dtype)
+        self.results[rows], self.is_done[rows] = results, True
+
+
+def _nothing_stored(name: str) -> Iterable[RowResults]:
+    return ()
+
+
 @dataclass
 class SampleSource:
     """`read(rows)` gives (row, channel, ...); a channel that a recording lacks is NaN."""
 
     read: Callable[[Array], Array]
+    count: int
     channels: list[Channel]
     memory: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict)
-    #: Per kind of work and set of channels: what it gave for each row.
-    by_row: dict[Hashable, dict[int, Any]] = field(default_factory=dict)
+    #: The work of `Samples.each`, under a name that holds its kind and its channels.
+    by_row: dict[str, _RowWork] = field(default_factory=dict)
+    #: Gives such work by its name, as far as earlier jobs have done it.
+    stored: Callable[[str], Iterable[RowResults]] = _nothing_stored
 
 
 @dataclass
@@ -84,7 +110,7 @@ class Samples:
     def of(
         cls, values: Array, channels: Sequence[str], rate_hz: float, table: SampleTable
     ) -> "Samples":
-        source = SampleSource(values.__getitem__, list(map(Channel, channels)))
+        source = SampleSource(values.__getitem__, len(values), list(map(Channel, channels)))
         return cls(table, source, np.arange(len(values)), source.channels, rate_hz)
 
     @classmethod
@@ -101,7 +127,7 @@ class Samples:
         rows = np.arange(count)
         if read(rows[:1]).nbytes * count <= memory_bytes:
             return cls.of(read(rows), channels, rate_hz, table)
-        return cls(table, SampleSource(read, channels), rows, channels, rate_hz)
+        return cls(table, SampleSource(read, count, channels), rows, channels, rate_hz)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -149,6 +175,8 @@ class Samples:
     def complete(self, index: Array) -> "Samples":
         """The samples at `index` whose recordings have every one of the channels."""
         lacking, wanted = self.table.lacking[index], set(self.channels)
+        if (lacking == "").all():
+            return self.take(index)
         harmless = [names for names in np.unique(lacking) if not wanted & set(names.split("\n"))]
         return self.take(index[np.isin(lacking, harmless)])
 
@@ -164,17 +192,19 @@ class Samples:
     def chunks(self, size: int = 256) -> Iterator[Array]:
         return (part.load() for part in self.parts(size))
 
-    def each(self, key: Hashable, compute: Callable[["Samples"], Array]) -> Array:
+    def each(self, kind: str, compute: Callable[["Samples"], Array]) -> Array:
         """Work that reads one sample at a time and no label, done once for all folds.
 
         `compute` takes some of the samples, and gives a small result for each.
         """
-        known = self.source.by_row.setdefault((key, tuple(self.channels)), {})
-        rows = self.rows.tolist()
-        new = self.take(np.array([at for at, row in enumerate(rows) if row not in known], int))
-        results = (result for some in new.parts(_AT_ONCE) for result in compute(some))
-        known.update(zip(new.rows.tolist(), results, strict=True))
-        return np.array([known[row] for row in rows])
+        source, name = self.source, f"{kind} of {' '.join(self.channels)}"
+        if name not in source.by_row:
+            source.by_row[name] = _RowWork(source.count, source.stored(name))
+        work = source.by_row[name]
+        if not work.is_done[self.rows].all():
+            for some in self.take(~work.is_done[self.rows]).parts(_AT_ONCE):
+                work.add(some.rows, compute(some))
+        return work.results[self.rows]
 
     def remembered(self, key: Hashable, compute: Callable[[], ResultT]) -> ResultT:
         """Reuse label-free work on these very samples, as a permutation test repeats it."""

@@ -2,12 +2,14 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import TypeVar
 
 _WRITE_EVERY_S = 1
+StepT = TypeVar("StepT")
 
 
 @dataclass
@@ -35,10 +37,12 @@ class _Teller:
     def __init__(self) -> None:
         self._status, self._written_at = Status(), 0.0
         self._path: Path | None = None
+        #: The share of the job that the current step stands for.
+        self._under_way = 1.0
 
     @contextmanager
     def beside(self, log: str) -> Iterator[None]:
-        self._path = _path(log)
+        self._path, self._status = _path(log), Status()
         try:
             yield
         finally:
@@ -50,9 +54,20 @@ class _Teller:
             with suppress(OSError):
                 self._path.write_text(json.dumps(asdict(self._status)), encoding="utf-8")
 
-    def share(self, share: float) -> None:
+    def _reach(self, share: float) -> None:
         self._status = Status(share)
         self._write()
+
+    def through(self, steps: Sequence[StepT]) -> Iterator[StepT]:
+        """Each step counts as an equal part of the job, or of the step that is under way."""
+        start, whole = self._status.share, self._under_way
+        self._under_way = part = whole / max(1, len(steps))
+        try:
+            for done, step in enumerate(steps, 1):
+                yield step
+                self._reach(start + done * part)
+        finally:
+            self._under_way = whole
 
     def doing(self, text: str) -> None:
         self._status.doing = text

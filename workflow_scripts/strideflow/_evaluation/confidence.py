@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import softmax
 
+from strideflow._core import by_class
 from strideflow._core.grouping import group_by
 from strideflow._core.predictions import PredictionRow, runners_of
 from strideflow._core.types import Array
@@ -20,13 +21,13 @@ def fit_sharpness(rows: list[PredictionRow]) -> float | None:
     As in Platt's method, a target stops short of certainty by one part in the number of
     runners, so that a small flawless test does not promise 100 %. None without probabilities.
     """
-    classes = [name for row in rows[:1] for name in row if name.startswith("p_")]
+    classes = by_class.of_row(rows[0]).names if rows and "threshold" not in rows[0] else ()
     if not classes:
         return None
     runs = group_by(rows, lambda row: row["recording"]).values()
-    by_run = ([[row.get(name, 0) for row in run] for name in classes] for run in runs)
-    shares = np.array([np.array(by_class).mean(axis=1) for by_class in by_run])
-    truth = np.array([[name == f"p_{run[0]['truth']}" for name in classes] for run in runs])
+    by_run = (by_class.of_rows(run, classes).values for run in runs)
+    shares = np.array([np.nan_to_num(values).mean(axis=0) for values in by_run])
+    truth = np.array([f"p_{run[0]['truth']}" for run in runs])[:, None] == np.array(classes)
     doubt = 1 / (len(runners_of(rows)) + 2)
     weights = truth @ (1 / np.maximum(truth.sum(axis=0), 1))
 

@@ -1,10 +1,8 @@
 """Columns, confusion counts and ROC curves from the rows of predictions.csv."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from strideflow._core.predictions import PredictionRow, column
+from strideflow._core.predictions import PredictionRow
 from strideflow._core.types import Array
 
 
@@ -55,25 +53,3 @@ def encoded(rows: list[PredictionRow]) -> tuple[list[str], Array, Array]:
     pairs = [[row["truth"], row["prediction"]] for row in rows]
     names, codes = np.unique(pairs, return_inverse=True)
     return names.tolist(), *codes.reshape(-1, 2).T
-
-
-@dataclass
-class Trials:
-    """Every claim against every reference of its fold."""
-
-    references: list[str]
-    #: Per trial: the claim's row, and a position in `references`.
-    row: Array
-    reference: Array
-    scores: Array
-    genuine: Array
-
-
-def trials(rows: list[PredictionRow]) -> Trials:
-    names = list(dict.fromkeys(key for row in rows for key in row if key.startswith("score_")))
-    references = [name.removeprefix("score_") for name in names]
-    scores = np.stack([column(rows, name) for name in names], axis=1)
-    genuine = np.array([row["truth"] for row in rows])[:, None] == np.array(references)
-    tried = np.isfinite(scores)
-    row, reference = np.nonzero(tried)
-    return Trials(references, row, reference, scores[tried], genuine[tried])

@@ -11,9 +11,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from strideflow._core import by_class
 from strideflow._core.predictions import PredictionRow, column
 from strideflow._core.types import Array
 from strideflow._evaluation import metrics
+from strideflow._evaluation.claims import Claims
 
 Scorer = Callable[[Array], dict[str, Array]]
 #: Figures are rounded to this, so that a sum of shares is never 1.0000000000000002.
@@ -89,9 +91,10 @@ def classification(rows: list[PredictionRow]) -> Scorer:
     counts = [class_counts(owner, truth, len(classes), truth == prediction)]
     counts += [class_counts(owner, codes, len(classes)) for codes in (truth, prediction)]
     listed = tested if len(classes) <= _MOST_CLASSES_LISTED and not is_identity else tested[:0]
-    has_shares = any(name.startswith("p_") for name in rows[0])
-    ranked = listed if len(tested) > 1 and has_shares else listed[:0]
-    aucs = [_auc(owner, truth == code, column(rows, f"p_{classes[code]}")) for code in ranked]
+    aucs = []
+    if len(listed) > 1 and by_class.of_row(rows[0]).names:
+        shares = by_class.of_rows(rows)
+        aucs = [_auc(owner, truth == code, shares.column(f"p_{classes[code]}")) for code in listed]
     totals = [by_runner.sum(axis=0, keepdims=True) for by_runner in counts]
     unweighted = _per_class(*totals)
 
@@ -130,34 +133,9 @@ def _with_root(means: Scorer, name: str) -> Scorer:
 
 
 def verification(rows: list[PredictionRow]) -> Scorer:
-    """A false claim takes two runners, the claimant and the reference, and so both weights."""
-    trials, owner = metrics.trials(rows), owners(rows)
-    genuine, ranks = trials.genuine, metrics.ranks_of(trials.scores)
-    accepted = trials.scores >= column(rows, "threshold")[trials.row]
-    place = np.bincount(trials.row, trials.scores >= trials.scores[genuine][trials.row])
-    closed_set = classification(rows)
-    ranked = _means(rows, {f"rank_{k}": place <= k for k in _RANKS})
-    # The last weight is always 1: for a true claim's reference, and for those who claim nothing.
-    unweighted = owner.max() + 1
-    positions = {row["runner"]: at for row, at in zip(rows, owner, strict=True)}
-    reference = np.array([positions.get(name, unweighted) for name in trials.references])
-    claimant = owner[trials.row]
-    partner = np.where(genuine, unweighted, reference[trials.reference])
-
-    def errors(runner_weights: Array) -> tuple[float, float, float]:
-        weights = runner_weights[claimant] * np.append(runner_weights, 1)[partner]
-        return (
-            metrics.crossing(*metrics.roc(genuine, ranks, weights)),
-            weights @ (accepted & ~genuine) / (weights @ ~genuine),
-            weights @ (~accepted & genuine) / (weights @ genuine),
-        )
-
-    def score(weights: Array) -> dict[str, Array]:
-        eer, false_accept, false_reject = np.transpose([errors(each) for each in weights])
-        rates = {"eer": eer, "false_accept_rate": false_accept, "false_reject_rate": false_reject}
-        return closed_set(weights) | rates | ranked(weights)
-
-    return score
+    claims, closed_set = Claims(rows, owners(rows)), classification(rows)
+    ranked = _means(rows, {f"rank_{k}": claims.place <= k for k in _RANKS})
+    return lambda weights: closed_set(weights) | claims.error_rates(weights) | ranked(weights)
 
 
 def force_curves(rows: list[PredictionRow]) -> Scorer:
@@ -216,7 +194,7 @@ def scorer_for(rows: list[PredictionRow]) -> Scorer:
     return _SCORERS[main_metric(rows)](rows)
 
 
-def values_of(rows: list[PredictionRow]) -> dict[str, float]:
-    """Each metric with all runners weighted alike."""
-    figures = scorer_for(rows)(np.ones((1, owners(rows).max() + 1)))
+def values_of(rows: list[PredictionRow], score: Scorer | None = None) -> dict[str, float]:
+    """Each metric with all runners weighted alike. `score` is the rows' scorer, if it is at hand."""
+    figures = (score or scorer_for(rows))(np.ones((1, owners(rows).max() + 1)))
     return {name: round(float(values[0]), DECIMALS) for name, values in figures.items()}

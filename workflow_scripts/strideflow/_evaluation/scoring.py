@@ -6,14 +6,17 @@ from typing import cast
 
 import numpy as np
 
+from strideflow._core import by_class
+from strideflow._core.by_class import BY_CLASS, ByClass
 from strideflow._core.grouping import group_by
 from strideflow._core.predictions import PredictionRow, column, key_of
-from strideflow._core.types import Label, Span
+from strideflow._core.types import Array, Label, Span
 from strideflow._evaluation import intervals, metrics
 from strideflow._evaluation.rows import Estimate, RunnerRow
 from strideflow._evaluation.runner_test import p_against_chance
 from strideflow._evaluation.scorers import (
     DECIMALS,
+    Scorer,
     main_metric,
     names_runners,
     owners,
@@ -21,7 +24,6 @@ from strideflow._evaluation.scorers import (
     values_of,
 )
 
-_SCORE_PREFIXES = ("p_", "score_")
 _FIXED_CHANCE = {"auc": 0.5, "eer": 0.5, "mcc": 0.0}
 _ACCURACIES = ("accuracy", "balanced_accuracy")
 
@@ -29,15 +31,16 @@ _ACCURACIES = ("accuracy", "balanced_accuracy")
 def _decided(rows: list[PredictionRow]) -> PredictionRow:
     """By the mean of the scores, or else by the most votes."""
     first = rows[0]
-    names = [name for name in first if name.startswith(_SCORE_PREFIXES)]
-    scores = {name.partition("_")[2]: float(column(rows, name).mean()) for name in names}
-    kept = {"fold": first["fold"], "runner": first["runner"], "truth": first["truth"]}
+    kept: dict[str, object] = {name: first[name] for name in ("fold", "runner", "truth")}
     if "group" in first:
         kept["group"] = first["group"]
-    shares = {f"p_{name}": score for name, score in scores.items()}
-    support = scores or Counter(sorted(str(row["prediction"]) for row in rows))
-    prediction = max(support, key=support.__getitem__)
-    return cast(PredictionRow, kept | shares | {"prediction": prediction})
+    if by_class.of_row(first).names:
+        scores = by_class.of_rows(rows)
+        means = kept[BY_CLASS] = ByClass(scores.names, scores.values.mean(axis=0))
+        prediction = means.names[means.values.argmax()].partition("_")[2]
+    else:
+        prediction = Counter(sorted(str(row["prediction"]) for row in rows)).most_common(1)[0][0]
+    return cast(PredictionRow, kept | {"prediction": prediction})
 
 
 def _per(
@@ -69,8 +72,7 @@ def _commonest_share(cells: list[Label]) -> float:
 
 def _choices(rows: list[PredictionRow]) -> float:
     """How many runners a model had to choose among, on average over the folds."""
-    prefix = "score_" if "threshold" in rows[0] else "p_"
-    counts = [sum(name.startswith(prefix) for name in fold[0]) for fold in _by_fold(rows)]
+    counts = [len(by_class.of_row(fold[0]).names) for fold in _by_fold(rows)]
     # Without scores, only the runners who were tested or named are known.
     return float(np.mean(counts)) or len(metrics.encoded(rows)[0])
 
@@ -90,12 +92,12 @@ def _chance(metric: str, rows: list[PredictionRow]) -> float | None:
 
 
 def _intervals(
-    rows: list[PredictionRow], bootstraps: int, seed: int, wanted: Collection[str]
+    rows: list[PredictionRow], score: Scorer, bootstraps: int, seed: int, wanted: Collection[str]
 ) -> dict[str, Span]:
     runners = owners(rows).max() + 1
     if runners < 2 or not bootstraps:
         return {}
-    score, inflation = scorer_for(rows), intervals.variance_inflation(rows)
+    inflation = intervals.variance_inflation(rows)
     weights = intervals.random_weights(runners, bootstraps, seed, inflation)
     found = {}
     for name, replicates in score(weights).items():
@@ -123,13 +125,26 @@ def _fold_values(rows: list[PredictionRow]) -> list[dict[str, float]]:
     ]
 
 
+def _remembering(score: Scorer) -> Scorer:
+    """A scorer gives all metrics at once, and the test of each asks it with the same weights."""
+    known: dict[bytes, dict[str, Array]] = {}
+
+    def remembered(weights: Array) -> dict[str, Array]:
+        if (key := weights.tobytes()) not in known:
+            known[key] = score(weights)
+        return known[key]
+
+    return remembered
+
+
 def figures_of(
     rows: list[PredictionRow], bootstraps: int, seed: int, only: Collection[str] = ()
 ) -> list[Estimate]:
     """Pooled over folds, with a 95 % interval that takes the runner as the unit."""
-    values = {name: value for name, value in values_of(rows).items() if name in only or not only}
-    bounds, folds = _intervals(rows, bootstraps, seed, values), _fold_values(rows)
-    runners, score = int(owners(rows).max()) + 1, scorer_for(rows)
+    runners, score = int(owners(rows).max()) + 1, _remembering(scorer_for(rows))
+    every = values_of(rows, score)
+    values = {name: value for name, value in every.items() if name in only or not only}
+    bounds, folds = _intervals(rows, score, bootstraps, seed, values), _fold_values(rows)
     estimates = []
     for name, value in values.items():
         if not np.isfinite(value):

@@ -9,13 +9,12 @@ from strideflow._core.predictions import KEY_COLUMNS, Predictions, key_of
 from strideflow._core.types import STRIDE_MEASURES, Record
 from strideflow._evaluation.comparison import compared_keys, comparison_rows
 from strideflow._evaluation.importance import importance_rows
+from strideflow._evaluation.prediction_table import PLACE, write_predictions
 from strideflow._evaluation.rows import PermutationRow, Scores
 from strideflow._evaluation.scoring import runner_rows
 from strideflow._evaluation.settings import HeadlineChoice, Statistics
 from strideflow._evaluation.verdicts import headline, is_at_floor, metric_rows
 
-_PLACE = ("runner", "recording", "start_s", "end_s")
-_PREDICTION_COLUMNS = (*KEY_COLUMNS, "fold", *_PLACE, "truth", "prediction")
 _FIGURES = ("metric", "value", "ci_low", "ci_high", "chance", "fold_mean", "fold_sd")
 _MARKS = ("optimistic", "simulated", "undertrained")
 METRIC_COLUMNS = (
@@ -96,8 +95,8 @@ def write_tables(
     simulated: bool,
     paths: ScoreFiles,
 ) -> None:
-    write_csv(paths["predictions"], marked(predictions.rows, simulated), _PREDICTION_COLUMNS)
-    write_csv(paths["splits"], split_rows, ("protocol", "fold", "role", *_PLACE))
+    write_predictions(paths["predictions"], predictions.rows, simulated)
+    write_csv(paths["splits"], split_rows, ("protocol", "fold", "role", *PLACE))
     undertrained = predictions.undertrained()
     metrics = ({**row, "undertrained": key_of(row) in undertrained} for row in scores["metrics"])
     shown = ({name: row.get(name) for name in METRIC_COLUMNS} for row in metrics)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Generic, Self, TypeAlias, TypeVar, cast
+from typing import Any, Generic, NamedTuple, Self, TypeAlias, TypeVar, cast
 
 import numpy as np
 from typing_extensions import override
@@ -50,6 +50,13 @@ class Progress:
     #: Changes with the code, so that old checkpoints are not resumed.
     version: str = ""
     gpu: Gpu = False
+
+
+class Labels(NamedTuple):
+    """Of the samples that one fit sees."""
+
+    train: Array
+    validation: Array
 
 
 class Model(ABC, Generic[SettingsT]):
@@ -100,6 +107,19 @@ class Model(ABC, Generic[SettingsT]):
         if stage:
             model.progress = replace(self.progress, title=f"{self.progress.title}, {stage}")
         return model
+
+    def describe_alone(self, samples: Samples) -> None:
+        """Do, through `Samples.each`, what it computes from a sample without learning from others."""
+
+    def relabelled_outputs(
+        self, train: Samples, validation: Samples | None, test: Samples, labellings: list[Labels]
+    ) -> Iterator[Array]:
+        """What a copy predicts for `test`, when it is fitted with each labelling in turn."""
+        for labels in labellings:
+            model = self.fresh()
+            checked_on = validation.labelled(labels.validation) if validation else None
+            model.fit(train.labelled(labels.train), checked_on)
+            yield model.predict(test)
 
     def tuned(self, train: Samples, tune: Samples) -> Self:
         """A copy adapted to a new runner's samples. Hyperparameters stay as chosen."""

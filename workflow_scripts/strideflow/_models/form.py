@@ -14,10 +14,10 @@ from typing_extensions import override
 
 from strideflow._core.parts import Part
 from strideflow._core.samples import Samples
-from strideflow._core.types import Array
+from strideflow._core.types import Array, State
 from strideflow._gait.mean_stride.harmonics import waveforms
 from strideflow._models import mean_strides, ridge
-from strideflow._models.base import Model
+from strideflow._models.base import Labels, Model
 from strideflow._models.settings import NoSettings
 from strideflow._models.stride_parts import described_without
 from strideflow._signal import texture
@@ -46,9 +46,12 @@ def _readings(stride: mean_strides.MeanStrides) -> list[Array]:
     fine = waveforms(stride.series, _FINE_POINTS)
     ranges = np.ptp(waveforms(integral, _FINE_INTEGRAL_POINTS), axis=-1)
     peaks = np.stack([fine.max(-1), fine.min(-1), fine.std(-1), ranges], axis=-1)
-    signal = stride.movement
-    power = texture.log_power(signal, stride.rate_hz, hops_per_segment=2)
-    return [waveform, peaks, np.concatenate([power, texture.quantiles(signal)], axis=-1)]
+    power = texture.log_power(stride.relative_products)
+    return [waveform, peaks, np.concatenate([power, stride.spread], axis=-1)]
+
+
+def _band_power(signal: Array, rate_hz: float) -> Array:
+    return texture.band_products(signal, rate_hz, hops_per_segment=2)
 
 
 def _ridges(readings: list[Array], samples: Samples) -> list[ridge.Ridge]:
@@ -57,13 +60,17 @@ def _ridges(readings: list[Array], samples: Samples) -> list[ridge.Ridge]:
 
 
 class Form(Model[NoSettings]):
-    stride_frequency = staticmethod(mean_strides.usual_frequency)
+    reader = mean_strides.Reader(_band_power, mean_strides.usual_frequency, _readings)
 
     def windows(self, samples: Samples) -> Samples:
         return samples
 
+    @override
+    def describe_alone(self, samples: Samples) -> None:
+        mean_strides.describe_alone(samples, self.reader)
+
     def _described(self, samples: Samples, template: Array) -> list[Array]:
-        arguments = self.windows(samples), template, _readings, self.stride_frequency
+        arguments = self.windows(samples), template, self.reader
         return samples.remembered(template.tobytes(), lambda: mean_strides.describe(*arguments))
 
     def _error(self, scores: Array, targets: Array, weight: Array) -> float:
@@ -84,33 +91,59 @@ class Form(Model[NoSettings]):
             blend *= np.clip(scores @ (targets[:, 0] - centre) / (scores @ scores + 1e-12), 0, 1)
         return blend
 
-    def _solve(self, template: Array, ridges: list[ridge.Ridge], labels: Array) -> None:
-        if self.spec.classes is None:
-            targets, weight = labels[:, None], np.ones(len(labels))
-            solved = [regression.solve(targets) for regression in ridges]
-        else:
-            targets = np.eye(self.class_count)[labels]
-            weight = 1 / np.bincount(labels)[labels]
-            solved = [regression.solve_classes(targets) for regression in ridges]
+    def _state(self, template: Array, targets: Array, solved: list[ridge.Solution]) -> State:
+        weight = np.ones(len(targets))
+        if self.spec.classes is not None:
+            weight = 1 / (targets @ targets.sum(axis=0))
         fits, held_out = zip(*solved, strict=True)
         # Scores count from their mean with all classes weighted alike, so a rare class is not lost.
         offsets = np.average(held_out, axis=1, weights=weight)
         blend = self._blend(np.array(held_out) - offsets[:, None], targets, weight)
-        self.state = {
+        state = {
             "template": template,
             "offset": np.average(targets, axis=0, weights=weight) - blend @ offsets,
             "chosen": dict(zip(_READINGS, blend.round(3).tolist(), strict=True)),
         }
         for name, fitted, share in zip(_READINGS, fits, blend, strict=True):
-            self.state[name] = fitted | {"weights": share * fitted["weights"]}
+            state[name] = fitted | {"weights": share * fitted["weights"]}
+        return state
 
-    @override
-    def fit(self, train: Samples, validation: Samples | None = None) -> None:
+    def _states(
+        self, template: Array, ridges: list[ridge.Ridge], labellings: list[Array]
+    ) -> list[State]:
+        if self.spec.classes is None:
+            targets = [labels[:, None] for labels in labellings]
+            solved = [regression.solve_each(targets) for regression in ridges]
+        else:
+            targets = [np.eye(self.class_count)[labels] for labels in labellings]
+            solved = [regression.solve_classes(targets) for regression in ridges]
+        return [
+            self._state(template, own, each) for own, *each in zip(targets, *solved, strict=True)
+        ]
+
+    def _fitted_states(self, train: Samples, labellings: list[Array]) -> list[State]:
         def prepare() -> tuple[Array, list[ridge.Ridge]]:
             template = mean_strides.fit_template(self.windows(train))
             return template, _ridges(self._described(train, template), train)
 
-        self._solve(*train.remembered("form", prepare), train.labels)
+        return self._states(*train.remembered("form", prepare), labellings)
+
+    @override
+    def fit(self, train: Samples, validation: Samples | None = None) -> None:
+        (self.state,) = self._fitted_states(train, [train.labels])
+
+    @override
+    def relabelled_outputs(
+        self, train: Samples, validation: Samples | None, test: Samples, labellings: list[Labels]
+    ) -> Iterator[Array]:
+        """All labellings share one pass over each regression's large matrices."""
+        model, states = self.fresh(), self._fitted_states(train, [of.train for of in labellings])
+        described = [
+            features.astype(float) for features in self._described(test, states[0]["template"])
+        ]
+        for state in states:
+            model.state = state
+            yield model._output(described)
 
     @override
     def tuned(self, train: Samples, tune: Samples) -> Self:
@@ -118,7 +151,8 @@ class Form(Model[NoSettings]):
         template, both = self.state["template"], train + tune
         parts = zip(self._described(train, template), self._described(tune, template), strict=True)
         model = self.fresh()
-        model._solve(template, _ridges([np.concatenate(pair) for pair in parts], both), both.labels)
+        ridges = _ridges([np.concatenate(pair) for pair in parts], both)
+        (model.state,) = self._states(template, ridges, [both.labels])
         return model
 
     @override
@@ -138,7 +172,5 @@ class Form(Model[NoSettings]):
     @override
     def without_each_part(self, samples: Samples, donors: Samples) -> Iterator[tuple[Part, Array]]:
         windows, template = (self.windows(samples), self.windows(donors)), self.state["template"]
-        for part, described in described_without(
-            *windows, template, _readings, self.stride_frequency
-        ):
+        for part, described in described_without(*windows, template, self.reader):
             yield part, self._output(described)

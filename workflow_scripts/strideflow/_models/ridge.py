@@ -5,6 +5,7 @@ at a time. So no group needs a fit of its own.
 """
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from strideflow._core.samples import SampleTable
 from strideflow._core.types import Array, State
 from strideflow._evaluation.splits import by_time
 from strideflow._models.scaling import Scaler, fit_scaler, scaled
+
+#: What `apply` needs, and what refitting without each group would predict for it.
+Solution: TypeAlias = tuple[State, Array]
 
 
 def held_out_groups(table: SampleTable) -> list[Array]:
@@ -59,8 +63,7 @@ class Ridge:
             corrections.append((rows, np.linalg.inv(np.eye(len(hat)) - hat)))
         return cls(scaler, design, solver, corrections)
 
-    def solve(self, targets: Array) -> tuple[State, Array]:
-        """What `apply` needs, and what refitting without each group would predict for it."""
+    def solve(self, targets: Array) -> Solution:
         weights = self.solver @ targets
         residuals = targets - self.design @ weights
         for rows, inverse in self.corrections:
@@ -71,10 +74,18 @@ class Ridge:
                 residuals[rows] += self.design[rows] @ (inverse @ pull)
         return {**self.scaler, "weights": weights}, targets - residuals
 
-    def solve_classes(self, targets: Array) -> tuple[State, Array]:
-        """As `solve`, where each row sums to 1. The last column then follows from the others."""
-        fitted, held_out = self.solve(targets[:, :-1])
-        last_weights = -fitted["weights"].sum(axis=1)
-        last_weights[-1] += 1
-        fitted["weights"] = np.column_stack([fitted["weights"], last_weights])
-        return fitted, np.column_stack([held_out, 1 - held_out.sum(axis=1)])
+    def solve_each(self, targets: list[Array]) -> list[Solution]:
+        """As `solve`, for several sets of as many columns."""
+        fitted, held_out = self.solve(np.hstack(targets))
+        parts = (np.hsplit(whole, len(targets)) for whole in (fitted["weights"], held_out))
+        return [(fitted | {"weights": own}, scores) for own, scores in zip(*parts, strict=True)]
+
+    def solve_classes(self, targets: list[Array]) -> list[Solution]:
+        """As `solve_each`, where each row sums to 1. The last column then follows from the others."""
+        solutions = []
+        for fitted, held_out in self.solve_each([classes[:, :-1] for classes in targets]):
+            last_weights = -fitted["weights"].sum(axis=1)
+            last_weights[-1] += 1
+            fitted["weights"] = np.column_stack([fitted["weights"], last_weights])
+            solutions.append((fitted, np.column_stack([held_out, 1 - held_out.sum(axis=1)])))
+        return solutions

@@ -16,9 +16,12 @@ class Scaler(TypedDict):
     scale: Array
 
 
+def scaler_of(mean: Array, spread: Array) -> Scaler:
+    return {"mean": mean, "scale": np.where(spread > 1e-9, spread, 1)}
+
+
 def fit_scaler(features: Array) -> Scaler:
-    spread = features.std(axis=0, dtype=float)
-    return {"mean": features.mean(axis=0, dtype=float), "scale": np.where(spread > 1e-9, spread, 1)}
+    return scaler_of(features.mean(axis=0, dtype=float), features.std(axis=0, dtype=float))
 
 
 def scaled(features: Array, scaler: Scaler | State) -> Array:

@@ -65,7 +65,7 @@ def _medians(samples: Samples, measures: list[SiteMeasure]) -> Array:
                     medians[row, at] = np.median(values) if len(values) else np.nan
         return medians
 
-    return samples.each(("measures", *measures), compute)
+    return samples.each(f"medians {measures}", compute)
 
 
 def _choose(z: Array, targets: Array, weight: Array, parts: list[Array], most: int) -> list[int]:

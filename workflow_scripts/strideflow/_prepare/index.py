@@ -10,6 +10,7 @@ import numpy as np
 from strideflow._core import hdf5
 from strideflow._core.body import Channel, Site
 from strideflow._core.files import read_json
+from strideflow._core.grouping import group_by, groups
 from strideflow._core.hdf5 import FEATURES_KIND, SAMPLES_KIND
 from strideflow._core.samples import MAIN_VIEW, MEMORY_BYTES, Samples, SampleTable
 from strideflow._core.types import Array, CohortRow, Json
@@ -114,7 +115,7 @@ def sample_table(index: SampleIndex, view: str = MAIN_VIEW) -> SampleTable:
     )
 
 
-def _read_rows(group: h5py.Group, view: str, dataset: str, rows: Array) -> Array:
+def read_rows(group: h5py.Group, view: str, dataset: str, rows: Array) -> Array:
     arrays = group[view] if view else group
     if dataset == "windows" and "first_sample" in arrays:
         # Slicing the signal is many times faster than reading through its virtual windows.
@@ -141,16 +142,18 @@ def stored_samples(
 
     def read(rows: Array) -> Array:
         result = None
-        batches, recordings = table.batch[rows], table.recording[rows]
-        for batch in np.unique(batches):
+        by_batch = group_by(groups(table.recording[rows]), lambda at: table.batch[rows[at[0]]])
+        for batch, recordings in by_batch.items():
             with hdf5.load(paths[batch], kind) as file:
-                for name in np.unique(recordings[batches == batch]):
-                    at, group = np.flatnonzero(recordings == name), file[hdf5.key(name)]
-                    values = _read_rows(group, view, dataset, table.position[rows[at]])
+                for at in recordings:
+                    name = table.recording.item(rows[at[0]])
+                    values = read_rows(
+                        file[hdf5.key(name)], view, dataset, table.position[rows[at]]
+                    )
                     if result is None:
                         shape = (len(rows), len(channels), *values.shape[2:])
                         result = np.full(shape, np.nan, "f4")
-                    for stored_at, channel in enumerate(group.attrs["channels"]):
+                    for stored_at, channel in enumerate(file[hdf5.key(name)].attrs["channels"]):
                         if channel in channels:
                             result[at, channels.index(channel)] = values[:, stored_at]
         assert result is not None

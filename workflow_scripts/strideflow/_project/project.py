@@ -10,6 +10,7 @@ from strideflow._core.paths import DEMO_FOLDER
 from strideflow._core.schema import subset
 from strideflow._core.types import Json, SheetCells
 from strideflow._evaluation.settings import Statistics
+from strideflow._project.batches import batches_of
 from strideflow._project.config import resolved
 from strideflow._project.planning.plan import Plan
 from strideflow._project.planning.planner import make_plan
@@ -41,7 +42,7 @@ class Project:
         self.config, self.is_demo = resolved(config), is_demo
         self.folder, self.workdir = folder, workdir.absolute()
         self.cohort = cohort_of(self.config, folder, is_demo)
-        self.batches = self.cohort.batches(self.config["batches"])
+        self.batches = batches_of(self.cohort, self.config["batches"], self.workdir)
         self.plans: dict[str, Plan] = {}
         self.overground = _overground(self.config, self.cohort)
         context = Context(self.cohort, self.overground, folder)
@@ -83,11 +84,15 @@ class Project:
         taken = self.plans[study].overground if study else self.cohort.recordings
         return {name: self.cohort.recordings[name].runner for name in names if name in taken}
 
-    def batch_files(self, pattern: str, study: str) -> list[str]:
+    def batch_files(self, pattern: str, study: str, model: str = "") -> list[str]:
         """For the batches that hold any of the study's recordings."""
         cut = self.plans[study].overground
         used = (batch for batch, names in self.batches.items() if cut.keys() & names)
-        return [pattern.format(study=study, batch=batch) for batch in used]
+        return [pattern.format(study=study, model=model, batch=batch) for batch in used]
+
+    def descriptions(self, study: str, model: str) -> list[str]:
+        is_described = self.plans[study].models[model].describes_alone
+        return self.batch_files(layout.DESCRIPTIONS, study, model) if is_described else []
 
     def parts(self, study: str, models: Collection[str | None] | None = None) -> list[str]:
         """The files of predictions, of all the study's models or of some."""

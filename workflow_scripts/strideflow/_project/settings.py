@@ -36,8 +36,9 @@ class ProjectSettings(ReadingSettings, Statistics):
         Gpu, "Train networks on a [GPU](running.md#on-a-gpu): `true` takes `cuda`, or else `mps`"
     ]
     batches: Annotated[
-        Literal[2, 4, 8, 16, 32, 64],
-        "Runners are prepared in at least this many jobs, of at most 40 runners each",
+        Literal["auto", 2, 4, 8, 16, 32, 64],
+        "Runners are prepared in at least this many jobs, of at most 40 runners each. "
+        "`auto` takes two, and halves any that has over 400 MB of files",
     ]
     permutations: Annotated[
         int,

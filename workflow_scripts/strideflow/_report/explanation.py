@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from strideflow._core import by_class
 from strideflow._core.body import Channel, Segment
 from strideflow._core.grouping import group_by
 from strideflow._core.parts import phase_site
@@ -144,7 +145,7 @@ def _meaning(results: AnyResults, key: ResultKey, effects: list[float]) -> str:
         return "the folds disagree"
     if not isinstance(rows[0]["truth"], str):
         return "more" if effects[0] > 0 else "less"
-    classes = sorted(name.removeprefix("p_") for name in rows[0] if name.startswith("p_"))
+    classes = sorted(by_class.of_row(rows[0]).classes)
     return classes[effects[0] > 0] if len(classes) == 2 else ""
 
 

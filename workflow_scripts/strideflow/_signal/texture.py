@@ -1,4 +1,9 @@
-"""Short spectra and distributions, which keep the impacts that a mean stride blurs."""
+"""Short spectra and distributions, which keep the impacts that a mean stride blurs.
+
+A signal is (window, channel, sample), with its channels in threes: one sensor's x, y and z.
+Products of its axes are (window, sensor, kind, axis, axis). Those of a turned sensor follow from
+them, so a window is transformed only once.
+"""
 
 from functools import lru_cache
 
@@ -9,37 +14,60 @@ from strideflow._core.types import Array
 
 _QUANTILES = np.array([0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98])
 _POWER_SEGMENT_S, _POWER_BANDS = 0.5, 13
+AXES = 3
 
 
 def quantiles(values: Array) -> Array:
     return np.sort(values)[..., (_QUANTILES * values.shape[-1]).astype(int)]
 
 
-def _segments(signal: Array, segment_s: float, rate_hz: float, hops_per_segment: int) -> Array:
-    size = round(segment_s * rate_hz)
-    hop = max(1, size // hops_per_segment)
-    return sliding_window_view(signal, size, axis=-1)[:, :, ::hop]
-
-
-def short_spectra(signal: Array, segment_s: float, rate_hz: float, hops_per_segment: int) -> Array:
-    """(window, channel, segment, frequency)."""
-    segments = _segments(signal, segment_s, rate_hz, hops_per_segment)
-    size = segments.shape[-1]
-    taper = np.hanning(size + 1)[:-1].astype("f4")
-    return np.fft.rfft((segments - segments.mean(axis=-1, keepdims=True)) * taper) / size
-
-
 @lru_cache(maxsize=4)
-def _band_filters(size: int) -> Array:
-    """(sample, part): the real and then the imaginary parts that `short_spectra` gives, per band."""
-    bands = short_spectra(np.eye(size)[:, None], 1, size, 1)[:, 0, 0, :_POWER_BANDS]
-    return np.hstack([bands.real, bands.imag]).astype("f4")
+def _band_filters(size: int, bands: range) -> Array:
+    """(band and part, sample): each band's real and imaginary part, of a centred, tapered segment."""
+    taper = np.hanning(size + 1)[:-1]
+    spectra = np.fft.rfft((np.eye(size) - 1 / size) * taper)[:, bands.start : bands.stop] / size
+    return np.stack([spectra.real.T, spectra.imag.T], axis=1).reshape(-1, size).astype("f4")
 
 
-def log_power(signal: Array, rate_hz: float, hops_per_segment: int) -> Array:
-    """(window, channel, band), from 0 to 24 Hz. For so few, a matrix product beats a transform."""
-    segments = _segments(signal, _POWER_SEGMENT_S, rate_hz, hops_per_segment)
-    size = segments.shape[-1]
-    parts = (segments.reshape(-1, size) @ _band_filters(size)).reshape(*segments.shape[:-1], 2, -1)
-    power = np.einsum("wcspb,wcspb->wcb", parts, parts) / segments.shape[2]
-    return np.log(power + 1e-6)
+def cross_spectra(
+    signal: Array, rate_hz: float, segment_s: float, hops_per_segment: int, bands: range
+) -> Array:
+    """Complex products, one for each band, averaged over the segments as in Welch's method.
+
+    For so few bands, a matrix product beats a transform.
+    """
+    size = round(segment_s * rate_hz)
+    segments = sliding_window_view(signal, size, axis=-1)[:, :, :: max(1, size // hops_per_segment)]
+    windows, channels, count, _ = segments.shape
+    parts = _band_filters(size, bands) @ segments.reshape(-1, size).T
+    parts = parts.reshape(-1, 2, windows, channels // AXES, AXES, count)
+    real, imaginary = parts[:, 0], parts[:, 1]
+
+    def summed(first: Array, second: Array) -> Array:
+        return np.einsum("bwsik,bwsjk->wsbij", first, second)
+
+    mixed = summed(imaginary, real)
+    in_phase = summed(real, real) + summed(imaginary, imaginary)
+    return (in_phase + 1j * (mixed - mixed.swapaxes(-1, -2))) / count
+
+
+def power_bands(rate_hz: float) -> int:
+    """From 0 to 24 Hz, or as far as the rate allows."""
+    return min(_POWER_BANDS, round(_POWER_SEGMENT_S * rate_hz) // 2 + 1)
+
+
+def band_products(signal: Array, rate_hz: float, hops_per_segment: int) -> Array:
+    """What `log_power` needs."""
+    bands = range(power_bands(rate_hz))
+    return cross_spectra(signal, rate_hz, _POWER_SEGMENT_S, hops_per_segment, bands).real
+
+
+def own_power(products: Array) -> Array:
+    """Each axis with itself, as (window, sensor, axis, kind). Turning can round one below zero."""
+    return np.maximum(np.einsum("wskii->wsik", products), 0)
+
+
+def log_power(products: Array) -> Array:
+    """(window, channel, band), from `band_products`."""
+    power = own_power(products)
+    return np.log(power.reshape(len(power), -1, power.shape[-1]) + 1e-6)

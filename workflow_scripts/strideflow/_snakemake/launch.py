@@ -198,9 +198,13 @@ def tidy_up(project: Project) -> None:
             layout.PREVIEWS,
         )
     }
-    for study in project.plans:
+    for study, plan in project.plans.items():
         for pattern in (layout.WINDOWS, layout.FEATURES):
             kept[pattern.replace("{study}", study)] = project.batch_files(pattern, study)
+        described = layout.DESCRIPTIONS.format(study=study, model="*", batch="{batch}")
+        kept[described] = [
+            path for model in plan.models for path in project.descriptions(study, model)
+        ]
     for pattern, paths in kept.items():
         for path in set(Path().glob(pattern.format(batch="batch_*"))) - set(map(Path, paths)):
             path.unlink()

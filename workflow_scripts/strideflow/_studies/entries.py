@@ -57,6 +57,8 @@ class ModelEntry:
     fused: bool = False
     #: Fast enough to refit for a permutation test.
     cheap: bool = False
+    #: Whether a job of its own stores the work of `Model.describe_alone`, for all other jobs.
+    describes_alone: bool = False
     #: `named` runs only if `models` lists it, and `always` even if it does not.
     runs: Literal["by_default", "named", "always"] = "by_default"
     shortest_window_s: float = 0
@@ -165,7 +167,12 @@ SPECTROGRAMS = replace(WINDOWS, settings=SpectrogramSettings)
 
 #: The registered stride needs a few strides to find their frequency.
 STRIDE_WINDOW_S = 2
-FORM = ModelEntry("strideflow._models.form:Form", cheap=True, shortest_window_s=STRIDE_WINDOW_S)
+FORM = ModelEntry(
+    "strideflow._models.form:Form",
+    cheap=True,
+    describes_alone=True,
+    shortest_window_s=STRIDE_WINDOW_S,
+)
 MEASURES_MODEL = ModelEntry(
     "strideflow._models.stride_measures:StrideMeasures",
     reads_measures=True,

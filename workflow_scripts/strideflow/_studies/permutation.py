@@ -6,23 +6,29 @@ p is never 0 (Phipson and Smyth 2010). Sharing the deals among several splits is
 
 import copy
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from strideflow._core.errors import StrideflowError
+from strideflow._core.grouping import group_by
 from strideflow._core.predictions import ResultKey, sensors_name
-from strideflow._core.samples import UNSEEN_GROUP, Fold, SampleTable
+from strideflow._core.samples import ROLES, UNSEEN_GROUP, Fold, SampleTable, no_samples
+from strideflow._core.status import tell
 from strideflow._core.types import Array
 from strideflow._evaluation import metrics, splits
 from strideflow._evaluation.relabelling import Dealer
 from strideflow._evaluation.rows import PermutationRow
-from strideflow._studies.study import AnyStudy, Task, prediction_columns
+from strideflow._models.base import AnyModel, Labels
+from strideflow._studies.study import AnyStudy, Task, truth_and_prediction
 
 #: Distinct deals to draw from, per permutation, so that few draws repeat the true labels.
 _DEALS_PER_PERMUTATION = 10
 _SPLIT_ATTEMPTS = 50
+_LABELLINGS_AT_ONCE = 50
 
 
 @dataclass
@@ -78,21 +84,46 @@ def _labellings(
     return labellings
 
 
-def refitted(study: AnyStudy, task: Task, labellings: list[Labelling]) -> list[Array]:
-    """Per labelling, the pooled truth and prediction."""
-    folds = ((at, fold) for at, labelling in enumerate(labellings) for fold in labelling.folds)
-    fits = [(at, training) for at, fold in folds for training in study.trainings(task, fold)]
-    # Models remember their work on only the last few training sets.
-    fits.sort(key=lambda fit: fit[1].train.tobytes())
-    results: list[list[list[Array]]] = [[] for _ in labellings]
-    for at, training in fits:
+class _Fit(NamedTuple):
+    """One labelling's fit on one training set."""
+
+    labelling: int
+    model: AnyModel
+    labels: Labels
+    truth: Array
+
+
+def _refitted_on(
+    study: AnyStudy, task: Task, trainings: list[tuple[int, Fold]], labellings: list[Labelling]
+) -> Iterator[tuple[int, list[Array]]]:
+    """Each labelling's truth and prediction. The `trainings` differ in their labels alone."""
+    fits = []
+    for at, training in trainings:
         relabelled = replace(task, samples=task.samples.labelled(labellings[at].labels))
         model, samples = study.new_model(relabelled, training, task.sites)
         if study.is_testable(samples, training):
-            study.fit(model, samples, training)
+            train, validation = study.seen_in_fitting(model, samples, training)
             test = samples.complete(training.test)
-            columns = prediction_columns(model.predict(test), test.labels, model.spec.classes)
-            results[at].append([columns["truth"], columns["prediction"]])
+            labels = Labels(train.labels, validation.labels if validation else no_samples())
+            fits.append(_Fit(at, model, labels, test.labels))
+    for alike in group_by(fits, lambda fit: str(fit.model.spec.classes)).values():
+        model = alike[0].model
+        outputs = model.relabelled_outputs(train, validation, test, [fit.labels for fit in alike])
+        for fit, output in zip(alike, outputs, strict=True):
+            yield fit.labelling, list(truth_and_prediction(output, fit.truth, model.spec.classes))
+
+
+def refitted(study: AnyStudy, task: Task, labellings: list[Labelling]) -> list[Array]:
+    """Per labelling, the pooled truth and prediction."""
+    folds = ((at, fold) for at, labelling in enumerate(labellings) for fold in labelling.folds)
+    fits = ((at, training) for at, fold in folds for training in study.trainings(task, fold))
+    by_split = group_by(fits, lambda fit: tuple(getattr(fit[1], role).tobytes() for role in ROLES))
+    results: list[list[list[Array]]] = [[] for _ in labellings]
+    for trainings in tell.through(list(by_split.values())):
+        for first in range(0, len(trainings), _LABELLINGS_AT_ONCE):
+            some = trainings[first : first + _LABELLINGS_AT_ONCE]
+            for at, result in _refitted_on(study, task, some, labellings):
+                results[at].append(result)
     return [np.concatenate(result, axis=1) for result in results if result]
 
 

@@ -8,8 +8,9 @@ from typing import Generic, TypeAlias, TypeVar
 import numpy as np
 
 from strideflow._core.body import Site
+from strideflow._core.by_class import BY_CLASS, ByClass
 from strideflow._core.errors import StrideflowError, listed, refuse
-from strideflow._core.predictions import PERIODICITY, Predictions, ResultKey, sensors_name
+from strideflow._core.predictions import PERIODICITY, Columns, Predictions, ResultKey, sensors_name
 from strideflow._core.samples import UNSEEN_GROUP, Fold, Samples, SampleTable, no_samples
 from strideflow._core.schema import subset
 from strideflow._core.types import Array, Record
@@ -44,13 +45,20 @@ def each_and_all(sites: list[Site]) -> list[list[Site]]:
     return [*alone, sites] if len(sites) > 1 else alone
 
 
-def prediction_columns(output: Array, labels: Array, classes: list[str] | None) -> dict[str, Array]:
+def truth_and_prediction(
+    output: Array, labels: Array, classes: list[str] | None
+) -> tuple[Array, Array]:
     if classes is None:
-        return {"truth": labels, "prediction": output.round(6)}
+        return labels, output.round(6)
     names = np.array(classes)
-    columns = {"truth": names[labels], "prediction": names[output.argmax(axis=1)]}
-    for name, shares in zip(classes, output.round(9).T, strict=True):
-        columns[f"p_{name}"] = shares
+    return names[labels], names[output.argmax(axis=1)]
+
+
+def prediction_columns(output: Array, labels: Array, classes: list[str] | None) -> Columns:
+    truth, prediction = truth_and_prediction(output, labels, classes)
+    columns: Columns = {"truth": truth, "prediction": prediction}
+    if classes is not None:
+        columns[BY_CLASS] = ByClass.of("p_", classes, output)
     return columns
 
 
@@ -177,14 +185,20 @@ class Study(Generic[SplitT]):
         trained_labels = np.unique(samples.complete(fold.train).labels)
         return len(samples.complete(fold.test)) > 0 and len(trained_labels) > 1
 
-    def fit(self, model: AnyModel, samples: Samples, fold: Fold) -> Samples:
-        """Fit, and return the samples that were trained on."""
+    def seen_in_fitting(
+        self, model: AnyModel, samples: Samples, fold: Fold
+    ) -> tuple[Samples, Samples | None]:
+        """The samples to train on, and any to validate on."""
         rows, validation = fold.train, None
         if model.uses_validation:
             validation = samples.take(fold.validation) or None
         elif fold.may_train_on_validation:
             rows = np.union1d(fold.train, fold.validation)
-        train = samples.complete(rows)
+        return samples.complete(rows), validation
+
+    def fit(self, model: AnyModel, samples: Samples, fold: Fold) -> Samples:
+        """Fit, and return the samples that were trained on."""
+        train, validation = self.seen_in_fitting(model, samples, fold)
         model.fit(train, validation)
         return train
 

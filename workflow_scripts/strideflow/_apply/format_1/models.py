@@ -7,13 +7,13 @@ from typing_extensions import override
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array, Json, State
 from strideflow._evaluation.splits import KNOWN_RUNNER
-from strideflow._gait.mean_stride.harmonics import harmonic_heights
+from strideflow._gait.mean_stride.harmonics import best_frequency
 from strideflow._models.base import AnyModel
 from strideflow._models.form import Form
-from strideflow._models.mean_strides import MeanStrides
+from strideflow._models.mean_strides import MeanStrides, pieces_of
 from strideflow._models.storage import ModelFile
 from strideflow._studies.experience.models import StrideForm
-from strideflow._studies.identification.identity import Identity, directions, runner_means
+from strideflow._studies.identification.identity import Identity, directions
 from strideflow._studies.identification.readings import shape
 
 #: What an identification model learned of its one reading, which it now holds per reading.
@@ -57,13 +57,16 @@ def migrated(file: ModelFile) -> ModelFile:
     return ModelFile(spec, _state(file), {**file.about, "cutting": cutting})
 
 
-def _stride_frequency(pieces: Array, samples: Samples) -> Array:
-    hertz, heights = harmonic_heights(pieces, samples.rate_hz, _RANGE_HZ)
-    return hertz[heights.argmax(axis=1)]
+def _frequency_in_range(samples: Samples) -> Array:
+    return best_frequency(pieces_of(samples), samples.rate_hz, _RANGE_HZ)
+
+
+def _shape_alone(strides: MeanStrides) -> list[Array]:
+    return [shape(strides, _HARMONICS)]
 
 
 class _Form(Form):
-    stride_frequency = staticmethod(_stride_frequency)
+    reader = Form.reader._replace(frequency=_frequency_in_range)
 
 
 class _StrideForm(_Form, StrideForm):
@@ -71,15 +74,11 @@ class _StrideForm(_Form, StrideForm):
 
 
 class _Identity(Identity):
-    stride_frequency = staticmethod(_stride_frequency)
+    reader = Identity.reader._replace(frequency=_frequency_in_range, features=_shape_alone)
 
     @override
-    def read(self, strides: MeanStrides) -> list[Array]:
-        return [shape(strides, _HARMONICS)]
-
-    @override
-    def gallery(self, vectors: Array, runners: Array) -> Array:
-        return directions(runner_means(vectors, runners))
+    def direction(self, vectors: Array) -> Array:
+        return directions(vectors.mean(axis=0))
 
 
 #: By the class that stands in their place today.

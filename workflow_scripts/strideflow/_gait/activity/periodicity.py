@@ -46,24 +46,25 @@ def _smoothed(windows: Array, rate_hz: float) -> Array:
     spectra = fft.rfft(windows - windows.mean(axis=-1, keepdims=True), 2 * length)
     new_length = round(length * _RATE_HZ / rate_hz)
     hertz = np.fft.rfftfreq(2 * length, 1 / rate_hz)[: new_length + 1]
-    damped = spectra[..., : new_length + 1] / (1 + (hertz / _SMOOTHING_HZ) ** 2)
-    return np.fft.irfft(damped, 2 * new_length)[..., :new_length]
+    gain = (1 / (1 + (hertz / _SMOOTHING_HZ) ** 2)).astype(spectra.real.dtype)
+    return fft.irfft(spectra[..., : new_length + 1] * gain, 2 * new_length)[..., :new_length]
 
 
 def _whitened(windows: Array) -> Array:
     sensors = windows.reshape(len(windows), -1, 3, windows.shape[-1])
-    covariance = sensors @ sensors.swapaxes(-1, -2)
+    covariance = np.einsum("wsit,wsjt->wsij", sensors, sensors).astype(float)
     floor = _WEAKEST_DIRECTION * np.trace(covariance, axis1=-1, axis2=-2) / 3 + 1e-12
     factor = np.linalg.cholesky(covariance + floor[..., None, None] * np.eye(3))
-    return (np.linalg.inv(factor) @ sensors).reshape(windows.shape)
+    return (np.linalg.inv(factor).astype(windows.dtype) @ sensors).reshape(windows.shape)
 
 
 def _correlations(windows: Array) -> Array:
     """(window, lag): between the window's start and its end, over all channels."""
     length = windows.shape[-1]
-    power = np.abs(np.fft.rfft(windows, 2 * length)) ** 2
-    products = np.fft.irfft(power.sum(axis=1))[:, :length]
-    energy = np.square(windows).sum(axis=1)
+    spectra = fft.rfft(windows, 2 * length)
+    power = (spectra.real**2 + spectra.imag**2).sum(axis=1)
+    products = fft.irfft(power.astype(float))[:, :length]
+    energy = np.square(windows).sum(axis=1).astype(float)
     of_start = np.cumsum(energy, axis=1)[:, ::-1]
     of_end = np.cumsum(energy[:, ::-1], axis=1)[:, ::-1]
     return products / (np.sqrt(of_start * of_end) + 1e-12)

@@ -17,6 +17,8 @@ _RANGE_HZ = (0.6, 2.8)
 _LEEWAY = 0.06
 #: So many harmonics judge a frequency, and so many describe the stride.
 _JUDGED_HARMONICS, HARMONICS = 6, 16
+#: Candidates are judged so many at a time, and only where some window could have one of them.
+_BLOCK = 40
 
 
 def _tapered(windows: Array) -> Array:
@@ -25,43 +27,54 @@ def _tapered(windows: Array) -> Array:
     return (windows - (windows @ taper)[..., None]) * taper
 
 
-@lru_cache(maxsize=4)
-def _cosines(length: int, rate_hz: float, range_hz: Span) -> Array:
-    """(lag, frequency) for the first harmonics of each candidate, where the rate holds them."""
-    hertz = np.outer(np.arange(1, _JUDGED_HARMONICS + 1), np.arange(*range_hz, _STEP_HZ)).ravel()
+@lru_cache(maxsize=32)
+def _cosines(length: int, rate_hz: float, range_hz: Span, first: int) -> Array:
+    """(lag, harmonic and candidate) for a block of candidates, where the rate holds them."""
+    candidates = np.arange(*range_hz, _STEP_HZ)[first : first + _BLOCK]
+    hertz = np.outer(np.arange(1, _JUDGED_HARMONICS + 1), candidates).ravel()
     lags = np.arange(length)[:, None]
     weights = np.where(lags > 0, 2, 1) * (hertz < rate_hz / 2)
     return (weights * np.cos(2 * np.pi * lags * hertz / rate_hz)).astype(np.float32)
 
 
-def harmonic_heights(windows: Array, rate_hz: float, range_hz: Span) -> tuple[Array, Array]:
-    """Frequencies, and per window how much of each channel's power their first harmonics hold."""
+def best_frequency(
+    windows: Array, rate_hz: float, range_hz: Span, repeats_after_s: Array | None = None
+) -> Array:
+    """Per window, the one whose first harmonics hold most of each channel's power."""
     length, hertz = windows.shape[-1], np.arange(*range_hz, _STEP_HZ)
+    is_near = np.ones((len(windows), len(hertz)), bool)
+    if repeats_after_s is not None:
+        is_near = np.abs(repeats_after_s[:, None] * hertz - 1) <= _LEEWAY
     spectrum = fft.rfft(_tapered(windows), 2 * length)
     power = spectrum.real**2 + spectrum.imag**2
     shared = (power / (power.sum(axis=-1, keepdims=True) + 1e-20)).sum(axis=1)
     # The autocorrelation gives the power at any frequency, without a long padded transform.
-    at_harmonics = fft.irfft(shared)[:, :length] @ _cosines(length, rate_hz, range_hz)
-    heights = np.sqrt(np.abs(at_harmonics)).reshape(len(windows), -1, len(hertz))
-    return hertz, heights.sum(axis=1)
+    correlations, heights = fft.irfft(shared)[:, :length], np.zeros(is_near.shape, shared.dtype)
+    for first in range(0, len(hertz), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        if is_near[:, block].any():
+            at_harmonics = correlations @ _cosines(length, rate_hz, range_hz, first)
+            amplitudes = np.sqrt(np.abs(at_harmonics)).reshape(len(windows), _JUDGED_HARMONICS, -1)
+            heights[:, block] = amplitudes.sum(axis=1)
+    return hertz[np.where(is_near, heights, -1).argmax(axis=1)]
 
 
 def stride_frequency(windows: Array, rate_hz: float, repeats_after_s: Array) -> Array:
     """Per window. Harmonics alone would not tell a frequency from its half or its double."""
-    hertz, heights = harmonic_heights(windows, rate_hz, _RANGE_HZ)
-    is_near = np.abs(repeats_after_s[:, None] * hertz - 1) <= _LEEWAY
-    return hertz[np.where(is_near, heights, -1).argmax(axis=1)]
+    return best_frequency(windows, rate_hz, _RANGE_HZ, repeats_after_s)
 
 
 def harmonics(windows: Array, rate_hz: float, frequency: Array) -> Array:
     """Complex amplitudes as (window, channel, harmonic from 0)."""
     time = (np.arange(windows.shape[-1]) - windows.shape[-1] / 2) / rate_hz
-    hertz = frequency[:, None] * np.arange(HARMONICS + 1)
+    distinct, place = np.unique(frequency, return_inverse=True)
+    hertz = distinct[:, None] * np.arange(HARMONICS + 1)
     angle = (2 * np.pi * time[:, None] * hertz[:, None, :]).astype(np.float32)
     tapered = _tapered(windows)
-    series = 2 * (tapered @ np.cos(angle) - 1j * (tapered @ np.sin(angle)))
-    series *= (hertz < rate_hz / 2)[:, None, :]
-    series[..., 0] = np.average(windows, axis=-1, weights=np.hanning(len(time) + 2)[1:-1])
+    series = 2 * (tapered @ np.cos(angle)[place] - 1j * (tapered @ np.sin(angle)[place]))
+    series *= (hertz < rate_hz / 2)[place, None, :]
+    weights = np.hanning(len(time) + 2)[1:-1]
+    series[..., 0] = windows @ (weights / weights.sum())
     return series
 
 

@@ -21,8 +21,8 @@ def _shifted(series: Array, phase: Array) -> Array:
     return series * np.exp(2j * np.pi * phase[:, None] * np.arange(series.shape[-1]))[:, None, :]
 
 
-def _best_phase(series: Array, template: Array) -> Array:
-    match = np.einsum("nck,ck->nk", series, template.conj())
+def _best_phase(products: Array, rotations: Array) -> Array:
+    match = np.einsum("nsijk,nsij->nk", products, rotations)
     return waveforms(match, _FINE_PHASES).argmax(axis=1) / _FINE_PHASES
 
 
@@ -56,13 +56,28 @@ def _best_match(products: Array) -> Array:
     return largest + middle + np.sign(determinant) * least
 
 
+def _by_sensor(rotations: Array, sites: list[Array]) -> Array:
+    """(window, site, 3, 3) as (window, sensor, 3, 3). A sensor is three channels in a row."""
+    owners = np.zeros(sum(map(len, sites)), int)
+    for site, channels in enumerate(sites):
+        owners[channels] = site
+    return rotations[:, owners[::3]]
+
+
 def turned(values: Array, rotations: Array, sites: list[Array]) -> Array:
     """Apply each window's rotations (window, site, 3, 3) to values (window, channel, any)."""
-    result = values.copy()
-    for site, channels in enumerate(sites):
-        rotated = rotations[:, site, None].astype(values.real.dtype) @ _triples(values, channels)
-        result[:, channels] = rotated.reshape(len(values), len(channels), -1)
-    return result
+    parts = np.ascontiguousarray(values).view(values.real.dtype)
+    sensors = parts.reshape(len(values), -1, 3, parts.shape[-1])
+    rotated = _by_sensor(rotations, sites).astype(parts.dtype) @ sensors
+    return rotated.reshape(parts.shape).view(values.dtype)
+
+
+def turned_products(products: Array, rotations: Array, sites: list[Array]) -> Array:
+    """The same for products of two axes, as (window, sensor, kind, 3, 3)."""
+    by_sensor = _by_sensor(rotations, sites).astype(products.dtype)
+    on_both = np.einsum("nsik,nsjl->nsklij", by_sensor, by_sensor)
+    flat = products.reshape(*products.shape[:3], 9)
+    return (flat @ on_both.reshape(*products.shape[:2], 9, 9)).reshape(products.shape)
 
 
 def register(series: Array, template: Array, sites: list[Array]) -> tuple[Array, Array]:
@@ -72,10 +87,15 @@ def register(series: Array, template: Array, sites: list[Array]) -> tuple[Array,
     products = np.stack([np.einsum("qik,nqjk->nijk", *pair) for pair in pairs], axis=1)
     scores = _best_match(np.moveaxis(waveforms(products, _COARSE_PHASES), -1, 1)).sum(axis=2)
     phase = scores.argmax(axis=1) / _COARSE_PHASES
+    rotations, moving = np.zeros((len(series), len(sites), 3, 3)), np.arange(len(series))
     for _ in range(_ROUNDS):
-        shift = np.exp(2j * np.pi * phase[:, None] * orders)
-        rotations = _best_rotation(np.einsum("nsijk,nk->nsij", products, shift).real)
-        phase = _best_phase(turned(low, rotations, sites), template)
+        shift = np.exp(2j * np.pi * phase[moving, None] * orders)
+        matched = np.einsum("nsijk,nk->nsij", products[moving], shift).real
+        rotations[moving] = _best_rotation(matched)
+        found = _best_phase(products[moving], rotations[moving])
+        has_moved = found != phase[moving]
+        phase[moving] = found
+        moving = moving[has_moved]
     return _shifted(series, phase), rotations
 
 

@@ -7,6 +7,7 @@ from strideflow._core.schema import subset
 from strideflow._core.types import Json
 from strideflow._models.settings import ResNetTraining
 from strideflow._project.jobs.job_types import (
+    DescriptionParams,
     FinalInput,
     FinalParams,
     FoldsInput,
@@ -47,6 +48,7 @@ class Evaluating:
         measures = self.project.batch_files(layout.STRIDE_MEASURES, plan.name)
         return {
             "batches": batches,
+            "descriptions": self.project.descriptions(plan.name, model),
             "measures": measures if plan.models[model].reads_measures else [],
             "samples": layout.SAMPLES.format(study=plan.name),
         }
@@ -62,6 +64,12 @@ class Evaluating:
             "sources": list(map(str, weights.values())),
             "code": code,
         }
+
+    def description_params(self, wildcards: Wildcards) -> DescriptionParams:
+        plan = self.project.plans[wildcards.study]
+        path, recipe = self._study(plan)["path"], plan.recipe(wildcards.model)
+        code = code_of("describe_windows", path, recipe["path"])
+        return {"study": plan.name, "path": path, "model": recipe, "code": code}
 
     def split_params(self, wildcards: Wildcards) -> SplitParams:
         """Every view is split whichever models run, so that adding a model splits nothing anew."""

@@ -28,8 +28,8 @@ class _Wildcards:
     """In the order in which a job's name has them."""
 
     study: str = ""
-    batch: str = ""
     model: str = ""
+    batch: str = ""
     part: str = ""
 
 
@@ -121,7 +121,10 @@ class Graph:
     def _of_models(self, plan: Plan) -> Iterator[Node]:
         jobs, study = self._evaluating, _Wildcards(plan.name)
         yield Node("split", (layout.SAMPLES,), (layout.FOLDS,), jobs.split_params, study)
+        windows, described = (layout.WINDOWS,), (layout.DESCRIPTIONS,)
         for model in (replace(study, model=name) for name in plan.models):
+            for batch in (replace(model, batch=name) for name in self._project.batches):
+                yield Node("describe_windows", windows, described, jobs.description_params, batch)
             yield Node(
                 "permute", jobs.folds_input, (layout.PERMUTATION,), jobs.permute_params, model
             )

@@ -150,8 +150,17 @@ class SplitParams(Params):
     views: list[str]
 
 
+class DescriptionParams(Params):
+    study: str
+    #: `module:Class` of the study.
+    path: str
+    model: Recipe
+
+
 class ModelInput(TypedDict):
     batches: list[str]
+    #: Empty for a model that stores none.
+    descriptions: list[str]
     #: Empty for a model that reads no stride measures.
     measures: list[str]
     samples: str

@@ -12,6 +12,8 @@ Request = Callable[..., int]
 _LONGEST_MINUTES = 48 * 60
 #: Samples beyond this are streamed from disk.
 _MOST_SAMPLES_MB = 1200
+#: Below that of preparation.
+_QUICK_PRIORITY = 30
 
 
 class JobResources:
@@ -46,6 +48,11 @@ class TrainingResources:
             return self._project.config["own_models"][model].get("threads", 1)
         network = plan.network(model)
         return network["threads"] if network else 1
+
+    def priority(self, wildcards: Wildcards) -> int:
+        """Quick models go first, so that a finding need not wait for the networks."""
+        plan, model, _ = self._fittings.of(wildcards)
+        return _QUICK_PRIORITY if plan.is_quick(model) else 0
 
     def gpus(self, wildcards: Wildcards) -> int:
         plan, model, _ = self._fittings.of(wildcards)

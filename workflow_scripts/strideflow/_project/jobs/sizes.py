@@ -3,12 +3,12 @@
 A group of jobs asks for its memory and time at once, before the files that pass between them exist.
 """
 
-import os
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 
 from strideflow._core import layout
+from strideflow._project.batches import bytes_on_disk
 from strideflow._project.planning.cost import sample_count
 from strideflow._project.project import Project
 
@@ -22,10 +22,6 @@ _BYTES_PER_RECORDING = 2000
 _BYTES_OF_SCORES_PER_RUNNER = 20_000
 
 
-def _bytes_on_disk(path: str) -> int:
-    return os.path.getsize(path) if os.path.isfile(path) else 0
-
-
 class Sizes:
     def __init__(self, project: Project) -> None:
         self._project = project
@@ -35,7 +31,7 @@ class Sizes:
         names = self._project.batches[batch]
         files = {row["file"] for name in names for row in recordings[name].files}
         growths = {file: _GROWTH.get(Path(file).suffix.lower(), 1) for file in files}
-        return sum(_bytes_on_disk(file) * growth for file, growth in growths.items())
+        return sum(bytes_on_disk(file) * growth for file, growth in growths.items())
 
     @cached_property
     def _batches(self) -> dict[str, str]:
@@ -60,5 +56,5 @@ class Sizes:
 
     def mb(self, paths: Iterable[str]) -> list[float]:
         """A file that is there may be about to be replaced by a larger one."""
-        sizes = [max(_bytes_on_disk(path), self._expected_bytes(path)) for path in map(str, paths)]
+        sizes = [max(bytes_on_disk(path), self._expected_bytes(path)) for path in map(str, paths)]
         return [size / _MB for size in sizes] or [0]

@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from strideflow._core import layout
@@ -14,6 +15,7 @@ from strideflow._core.loading import loaded
 from strideflow._core.samples import Fold
 from strideflow._core.types import MeasureColumns
 from strideflow._models.base import Progress
+from strideflow._prepare.descriptions import stored_descriptions
 from strideflow._prepare.index import by_batch, read_index
 from strideflow._project.jobs.job_types import ModelInput, ModelParams, StoredMeasures, StudyRecipe
 from strideflow._studies.study import AnyStudy, Task
@@ -44,6 +46,7 @@ def study_task(job: Job[ModelInput, ModelParams, str]) -> Iterator[tuple[AnyStud
     version = digest([sorted(str(source(file).fingerprint) for file in files), job.threads])
     progress = Progress("", folder, every_s, version, job.config.get("gpu", False))
     samples = study.samples(index, paths, recipe["view"], recipe["reads"])
+    samples.source.stored = partial(stored_descriptions, job.input["descriptions"], samples.table)
     if recipe["reads_measures"]:
         samples = samples.measured(_stored_measures(job))
     yield study, Task(recipe, samples, index.sites, progress)

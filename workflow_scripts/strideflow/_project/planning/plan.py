@@ -135,6 +135,9 @@ class Plan:
             return {**self.own_models[model]["training"], "width": 1}
         return self.recipe(model)["settings"].get("network")
 
+    def is_quick(self, model: str) -> bool:
+        return self.models[model].cheap or model in ("recommended", self.spec.baseline)
+
     def lab_files(self, model: str) -> tuple[Path, ...]:
         own = self.own_models.get(model)
         return tuple(sorted(lab_files(own["lab_class"]))) if own else ()

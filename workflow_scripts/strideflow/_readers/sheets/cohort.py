@@ -1,7 +1,5 @@
 """The recordings of a project: their files, their runner and what the sheets say about them."""
 
-import hashlib
-from collections import Counter
 from dataclasses import dataclass, field
 
 from strideflow._core.cells import number, spaced
@@ -13,7 +11,6 @@ from strideflow._readers.settings import FileRow
 from strideflow._readers.sheets.headings import measure_of, plain
 
 IDS = ("recording", "runner")
-_MOST_RUNNERS_PER_BATCH = 40
 
 
 @dataclass
@@ -93,25 +90,6 @@ class Cohort:
                 f"Config: `{key}` selects no recording; none meets all of {selector}. Loosen it."
             )
         return names
-
-    def batches(self, fewest: int) -> dict[str, list[str]]:
-        """Recordings in batches of runners, by hash, so that a new runner disturbs one batch."""
-        bits = {
-            runner: f"{int(hashlib.sha256(runner.encode()).hexdigest()[:16], 16):064b}"
-            for runner in {recording.runner for recording in self.recordings.values()}
-        }
-        depth = dict.fromkeys(bits, (fewest - 1).bit_length())
-        for level in range((fewest - 1).bit_length(), 64):
-            sizes = Counter(code[:level] for runner, code in bits.items() if depth[runner] == level)
-            if max(sizes.values(), default=0) <= _MOST_RUNNERS_PER_BATCH:
-                break
-            for runner, code in bits.items():
-                depth[runner] += sizes[code[:level]] > _MOST_RUNNERS_PER_BATCH
-        batches: dict[str, list[str]] = {}
-        for name, recording in self.recordings.items():
-            prefix = bits[recording.runner][: depth[recording.runner]]
-            batches.setdefault(f"batch_{prefix}", []).append(name)
-        return dict(sorted(batches.items()))
 
 
 def _matches(cell: str, value: object, is_id: bool) -> bool:

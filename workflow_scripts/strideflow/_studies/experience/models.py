@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from typing_extensions import override
 
-from strideflow._core.samples import Samples, SampleSource
+from strideflow._core.samples import Samples
 from strideflow._core.types import Array, State
 from strideflow._models.base import Model
 from strideflow._models.form import Form
@@ -48,7 +48,8 @@ class StrideForm(Form):
             resampled = np.fft.irfft(np.fft.rfft(cycle), _POINTS) * _POINTS / cycle.shape[-1]
             return np.tile(resampled, _REPEATS)
 
-        source = SampleSource(read, samples.source.channels)
+        # It shares the first source's store of results, so each stride is described only once.
+        source = replace(samples.source, read=read)
         return replace(samples, source=source, rate_hz=_RATE_HZ)
 
     @override

@@ -16,15 +16,15 @@ from typing_extensions import override
 from strideflow._core.grouping import groups
 from strideflow._core.parts import Part
 from strideflow._core.samples import Samples
+from strideflow._core.status import tell
 from strideflow._core.types import Array, State
 from strideflow._evaluation.splits import clear_of, dealt_runners
 from strideflow._models import mean_strides
 from strideflow._models.base import Model
-from strideflow._models.mean_strides import MeanStrides
-from strideflow._models.scaling import fit_scaler, scaled
+from strideflow._models.scaling import scaled, scaler_of
 from strideflow._models.settings import NoSettings
 from strideflow._models.stride_parts import described_without
-from strideflow._studies.identification.readings import readings
+from strideflow._studies.identification.readings import readings, spectra_and_covariances
 from strideflow._studies.identification.thresholds import (
     Comparisons,
     Thresholds,
@@ -38,72 +38,95 @@ _SHRINKAGE = 0.1
 _SHARPNESS = 20
 #: A model of four fifths of the runners scores much like the whole one; one of half does not.
 _MOST_PARTS = 5
+_RUNNERS_AT_ONCE, _SAMPLES_AT_ONCE = 16, 2048
 
 
 def directions(vectors: Array) -> Array:
     return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12)
 
 
-def runner_means(vectors: Array, runners: Array) -> Array:
-    return np.array([vectors[rows].mean(axis=0) for rows in groups(runners)])
+def _rows_by(names: Array, rows: Array) -> list[Array]:
+    return [rows[members] for members in groups(names[rows])]
 
 
-def _gallery(vectors: Array, runners: Array) -> Array:
-    """Each runner's mean direction. An odd window has a long vector, and must not weigh more."""
-    return directions(runner_means(directions(vectors), runners))
+def _fitted(features: Array, runners: list[Array]) -> State:
+    """Whitens what varies within a runner, so that a cosine measures what differs between them.
 
-
-def _fitted(features: Array, labels: Array) -> State:
-    """Whitens what varies within a runner, so that a cosine measures what differs between them."""
-    scaler = fit_scaler(features)
-    standardised = scaled(features, scaler)
-    _, owner = np.unique(labels, return_inverse=True)
-    within = standardised - runner_means(standardised, labels)[owner]
-    variances, axes = np.linalg.eigh(within.T @ within / len(within))
+    `runners` holds the rows of each. They are taken in turn, which spares copies of the whole.
+    """
+    counts = np.array([len(rows) for rows in runners])
+    means = np.array([features[rows].mean(axis=0, dtype=float) for rows in runners])
+    within = np.zeros((features.shape[1], features.shape[1]))
+    for first in range(0, len(runners), _RUNNERS_AT_ONCE):
+        at = slice(first, first + _RUNNERS_AT_ONCE)
+        centred = features[np.concatenate(runners[at])] - np.repeat(means[at], counts[at], axis=0)
+        within += centred.T @ centred / counts.sum()
+    mean = np.average(means, axis=0, weights=counts)
+    between = np.average((means - mean) ** 2, axis=0, weights=counts)
+    scaler = scaler_of(mean, np.sqrt(between + within.diagonal()))
+    variances, axes = np.linalg.eigh(within / np.outer(scaler["scale"], scaler["scale"]))
     shrunk = (1 - _SHRINKAGE) * variances + _SHRINKAGE * variances.mean()
-    whitening = axes / np.sqrt(shrunk + 1e-9)
-    gallery = _gallery(standardised @ whitening, labels)
-    return {"scaler": scaler, "whitening": whitening, "gallery": gallery}
+    return {"scaler": scaler, "whitening": axes / np.sqrt(shrunk + 1e-9)}
+
+
+def _embedded(features: Array, reading: State) -> Array:
+    return scaled(features, reading["scaler"]) @ reading["whitening"]
 
 
 class Identity(Model[NoSettings]):
     """The likeness of two runs is the mean of their cosines in each reading."""
 
-    stride_frequency = staticmethod(mean_strides.usual_frequency)
+    reader = mean_strides.Reader(spectra_and_covariances, mean_strides.usual_frequency, readings)
 
-    def read(self, strides: MeanStrides) -> list[Array]:
-        return readings(strides)
-
-    def gallery(self, vectors: Array, runners: Array) -> Array:
-        return _gallery(vectors, runners)
-
-    def _described(self, samples: Samples, template: Array) -> list[Array]:
-        return mean_strides.describe(samples, template, self.read, self.stride_frequency)
+    def direction(self, vectors: Array) -> Array:
+        """A runner's mean direction. An odd window has a long vector, and must not weigh more."""
+        return directions(directions(vectors).mean(axis=0))
 
     @override
-    def fit(self, train: Samples, validation: Samples | None = None) -> None:
-        template = mean_strides.fit_template(train)
-        fitted = [_fitted(features, train.labels) for features in self._described(train, template)]
-        by_place = {str(at): reading for at, reading in enumerate(fitted)}
-        self.state = {"template": template, "known": np.unique(train.labels), "readings": by_place}
+    def describe_alone(self, samples: Samples) -> None:
+        mean_strides.describe_alone(samples, self.reader)
+
+    def _described(self, samples: Samples) -> list[Array]:
+        return mean_strides.describe(samples, self.state["template"], self.reader)
 
     @property
     def _readings(self) -> list[State]:
         return [reading for _, reading in sorted(self.state["readings"].items())]
 
-    def _embedded(self, described: list[Array]) -> list[Array]:
-        pairs = zip(described, self._readings, strict=True)
-        return [scaled(features, fit["scaler"]) @ fit["whitening"] for features, fit in pairs]
+    def _galleries(self, described: list[Array], runners: list[Array]) -> list[Array]:
+        """For each reading, the direction of each runner's rows."""
+        return [
+            np.array([self.direction(_embedded(features[rows], reading)) for rows in runners])
+            for features, reading in zip(described, self._readings, strict=True)
+        ]
+
+    def _whiten(self, samples: Samples, is_learnt_from: Array) -> list[Array]:
+        """Fit the template and the whitening to some of the samples, and describe all."""
+        rows = np.flatnonzero(is_learnt_from)
+        self.state = {"template": mean_strides.fit_template(samples.take(rows))}
+        described, runners = self._described(samples), _rows_by(samples.labels, rows)
+        fitted = (_fitted(features, runners) for features in described)
+        self.state["readings"] = {str(at): reading for at, reading in enumerate(fitted)}
+        return described
+
+    @override
+    def fit(self, train: Samples, validation: Samples | None = None) -> None:
+        described = self._whiten(train, np.ones(len(train), bool))
+        galleries = self._galleries(described, groups(train.labels))
+        for reading, gallery in zip(self._readings, galleries, strict=True):
+            reading["gallery"] = gallery
+        self.state["known"] = np.unique(train.labels)
 
     def _cosines(self, described: list[Array], galleries: list[Array] | None = None) -> Array:
         """With each of the galleries' runners, who are by default those of training."""
         galleries = galleries or [reading["gallery"] for reading in self._readings]
-        pairs = zip(self._embedded(described), galleries, strict=True)
-        return np.mean([directions(vectors) @ gallery.T for vectors, gallery in pairs], axis=0)
+        vectors = map(_embedded, described, self._readings)
+        return np.hstack(list(map(directions, vectors))) @ np.hstack(galleries).T / len(galleries)
 
-    def similarity(self, samples: Samples) -> Array:
-        """Of each sample to each training runner."""
-        return self._cosines(self._described(samples, self.state["template"]))
+    def similarity(self, samples: Samples, galleries: list[Array] | None = None) -> Array:
+        """Of each sample to each training runner, or to each of the galleries' runners."""
+        parts = map(self._described, samples.parts(_SAMPLES_AT_ONCE))
+        return np.concatenate([self._cosines(described, galleries) for described in parts])
 
     @override
     def periodicity(self, samples: Samples) -> Array:
@@ -116,20 +139,35 @@ class Identity(Model[NoSettings]):
 
     @override
     def predict(self, samples: Samples) -> Array:
-        return self._shares(self.similarity(samples))
+        parts = samples.parts(_SAMPLES_AT_ONCE)
+        return np.concatenate([self._shares(self.similarity(some)) for some in parts])
 
     @override
     def without_each_part(self, samples: Samples, donors: Samples) -> Iterator[tuple[Part, Array]]:
-        reading = self.state["template"], self.read, self.stride_frequency
-        for part, described in described_without(samples, donors, *reading):
+        template = self.state["template"]
+        for part, described in described_without(samples, donors, template, self.reader):
             yield part, self._shares(self._cosines(described))
 
     def compare(self, references: Samples, claims: Samples) -> tuple[Array, Array]:
         """The references' runners, and the likeness of each claim to each of them."""
-        runners, template = references.table.runner, self.state["template"]
-        embedded = self._embedded(self._described(references, template))
-        galleries = [self.gallery(vectors, runners) for vectors in embedded]
-        return np.unique(runners), self._cosines(self._described(claims, template), galleries)
+        runners = references.table.runner
+        galleries = self._galleries(self._described(references), groups(runners))
+        return np.unique(runners), self.similarity(claims, galleries)
+
+    def _as_strangers(
+        self, train: Samples, members: Array, references: Array, is_claim: Array
+    ) -> Comparisons:
+        """The claims of `members`, scored by a model that has learnt nothing from them."""
+        runners, model = train.table.runner, self.fresh()
+        is_member = np.isin(runners, members)
+        described = model._whiten(train, ~is_member)
+        galleries = model._galleries(described, _rows_by(runners, references))
+        claims = np.flatnonzero(is_member & is_claim)
+        scores = model._cosines([features[claims] for features in described], galleries)
+        enrolled = np.unique(runners[references])
+        is_same = runners[claims, None] == enrolled
+        is_stranger = ~is_same & np.isin(enrolled, members)
+        return Comparisons(train.table.take(claims), scores, is_same, is_stranger)
 
     @property
     def thresholds(self) -> Thresholds | None:
@@ -139,22 +177,17 @@ class Identity(Model[NoSettings]):
         """From each part of the runners in turn as strangers to the rest; none if too few."""
         runners = train.table.runner
         is_claim, across_recordings = choose_claims(train.table)
-        apart = clear_of(train.table, np.flatnonzero(~is_claim), np.flatnonzero(is_claim))
-        references = train.take(apart)
-        is_enrolled = np.isin(runners, references.table.runner)
+        references = clear_of(train.table, np.flatnonzero(~is_claim), np.flatnonzero(is_claim))
+        is_enrolled = np.isin(runners, runners[references])
         is_claim = is_claim & is_enrolled
         claimants = np.unique(runners[is_claim])
         count = min(_MOST_PARTS, len(claimants), len(set(runners[is_enrolled])) // 2)
         if count < 2:
             return
         others = np.setdiff1d(runners[is_enrolled], claimants)
-        parts = []
-        for members in dealt_runners([claimants, others], count, self.spec.seed):
-            in_part = np.isin(runners, members)
-            model, claims = self.fresh(), train.take(in_part & is_claim)
-            model.fit(train.take(~in_part))
-            enrolled, scores = model.compare(references, claims)
-            is_same = claims.table.runner[:, None] == enrolled
-            is_stranger = ~is_same & np.isin(enrolled, members)
-            parts.append(Comparisons(claims.table, scores, is_same, is_stranger))
+        dealt = list(dealt_runners([claimants, others], count, self.spec.seed))
+        parts = [
+            self._as_strangers(train, members, references, is_claim)
+            for members in tell.through(dealt)
+        ]
         self.state["thresholds"] = thresholds_of(parts, across_recordings)

@@ -5,24 +5,22 @@
 - Timing: which axis of a sensor leads which.
 
 Each is free of the movement's size, which follows speed far more than it follows the runner.
-A signal is (window, channel, sample), with its channels in threes: one sensor's x, y and z.
 """
 
 import numpy as np
 
 from strideflow._core.types import Array
 from strideflow._models.mean_strides import MeanStrides
-from strideflow._signal.texture import log_power, quantiles, short_spectra
+from strideflow._signal import texture
 
 #: Multiples of the stride frequency: up to about 11 Hz.
 _HARMONICS = 8
 #: Neighbouring segments of a spectrum overlap by three quarters.
 _HOPS_PER_SEGMENT = 4
 #: Segments of this length give bands about 3 Hz wide, of which so many count.
-_COHERENCE_SEGMENT_S, _COHERENCE_BANDS = 0.32, 5
+_COHERENCE_SEGMENT_S, _COHERENCE_BANDS = 0.32, range(1, 6)
 #: Axes are compared at so many delays, this far apart. Together they span about a step.
 _LAG_S, _LAGS = 0.04, 10
-_AXES = 3
 
 
 def shape(strides: MeanStrides, harmonics: int = _HARMONICS) -> Array:
@@ -32,42 +30,51 @@ def shape(strides: MeanStrides, harmonics: int = _HARMONICS) -> Array:
     return np.concatenate([series.real, series.imag[..., 1:]], axis=-1)
 
 
-def _coherence(signal: Array, rate_hz: float) -> Array:
-    """Band by band, how steadily an axis keeps its phase to another: x to z, y to x and z to y."""
-    # 1. Spectra of short segments without their means, as (window, sensor, axis, segment, band).
-    spectra = short_spectra(signal, _COHERENCE_SEGMENT_S, rate_hz, _HOPS_PER_SEGMENT)
-    spectra = spectra[..., 1 : _COHERENCE_BANDS + 1]
-    own = spectra.reshape(len(signal), -1, _AXES, *spectra.shape[2:])
-    other = np.roll(own, 1, axis=2)
-    # 2. The cross-spectrum and the two powers, averaged over the segments, as in Welch's method.
-    cross = np.mean(own * other.conj(), axis=3)
-    own_power = np.mean(np.abs(own) ** 2, axis=3)
-    other_power = np.roll(own_power, 1, axis=2)
-    # 3. Their ratio is complex: its size is the steadiness, and its angle the phase.
-    coherence = cross / np.sqrt(own_power * other_power + 1e-12)
-    return np.concatenate([coherence.real, coherence.imag], axis=-1).reshape(*signal.shape[:2], -1)
+def _lag(rate_hz: float) -> int:
+    return max(1, round(_LAG_S * rate_hz))
 
 
-def _texture(signal: Array, rate_hz: float, lag: int) -> Array:
-    """Power by band, coherence, and the quantiles of the signal and of its change over one lag."""
-    power = log_power(signal, rate_hz, _HOPS_PER_SEGMENT)
-    changes = signal[..., lag:] - signal[..., :-lag]
-    parts = [power, _coherence(signal, rate_hz), quantiles(signal), quantiles(changes)]
-    return np.concatenate(parts, axis=-1)
-
-
-def _timing(signal: Array, lag: int) -> Array:
-    """The covariance of each two axes of a sensor, with the second one delayed by each lag."""
+def _covariances(signal: Array, lag: int) -> Array:
+    """Of each two axes of a sensor, with the second one delayed by each lag."""
     length = signal.shape[-1]
-    sensors = signal.reshape(len(signal), -1, _AXES, length)
-    products = []
-    for delay in range(0, _LAGS * lag, lag):
-        earlier, later = sensors[..., : length - delay], sensors[..., delay:]
-        products.append(earlier @ later.swapaxes(-1, -2))
-    return np.stack(products, axis=-1) / length
+    sensors = signal.reshape(len(signal), -1, texture.AXES, length)
+    pairs = (
+        (sensors[..., : length - delay], sensors[..., delay:])
+        for delay in range(0, _LAGS * lag, lag)
+    )
+    return np.stack([np.einsum("wsit,wsjt->wsij", *pair) for pair in pairs], axis=2) / length
+
+
+def spectra_and_covariances(signal: Array, rate_hz: float) -> Array:
+    """The products of axes that the readings need: for power, for coherence and for timing."""
+    power = texture.band_products(signal, rate_hz, _HOPS_PER_SEGMENT)
+    cross = texture.cross_spectra(
+        signal, rate_hz, _COHERENCE_SEGMENT_S, _HOPS_PER_SEGMENT, _COHERENCE_BANDS
+    )
+    # The real part is symmetric and the imaginary one antisymmetric, so their sum holds both.
+    packed = cross.real + cross.imag
+    return np.concatenate([power, packed, _covariances(signal, _lag(rate_hz))], axis=2)
+
+
+def _coherence(packed: Array) -> Array:
+    """Band by band, how steadily an axis keeps its phase to another: x to z, y to x and z to y."""
+    own, other = np.arange(texture.AXES), np.roll(np.arange(texture.AXES), 1)
+    forth, back = (packed[..., *pair].swapaxes(-1, -2) for pair in ((own, other), (other, own)))
+    power = texture.own_power(packed)
+    scale = 2 * np.sqrt(power * power[:, :, other] + 1e-12)
+    # The ratio is complex: its size is the steadiness, and its angle the phase.
+    parts = np.concatenate([(forth + back) / scale, (forth - back) / scale], axis=-1)
+    return parts.reshape(len(packed), -1, parts.shape[-1])
+
+
+def _changes(strides: MeanStrides) -> Array:
+    """The quantiles of the signal's change over one lag."""
+    lag, windows = _lag(strides.rate_hz), strides.windows
+    return texture.quantiles(windows[..., lag:] - windows[..., :-lag]) / strides.sizes.astype("f4")
 
 
 def readings(strides: MeanStrides) -> list[Array]:
-    signal = strides.movement
-    lag = max(1, round(_LAG_S * strides.rate_hz))
-    return [shape(strides), _texture(signal, strides.rate_hz, lag), _timing(signal, lag)]
+    power_bands = texture.power_bands(strides.rate_hz)
+    power, packed, covariances = np.split(strides.relative_products, [power_bands, -_LAGS], axis=2)
+    parts = [texture.log_power(power), _coherence(packed), strides.spread, _changes(strides)]
+    return [shape(strides), np.concatenate(parts, axis=-1), np.moveaxis(covariances, 2, -1)]

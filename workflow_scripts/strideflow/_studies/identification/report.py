@@ -6,9 +6,10 @@ import numpy as np
 from scipy.special import ndtri
 from typing_extensions import override
 
+from strideflow._core import by_class
 from strideflow._core.predictions import PredictionRow, runners_of
 from strideflow._core.types import Record
-from strideflow._evaluation import metrics, splits
+from strideflow._evaluation import claims, splits
 from strideflow._report import methods, plots
 from strideflow._report.overview import confusion_figure
 from strideflow._report.published import Published
@@ -36,9 +37,7 @@ _DET_LIMITS = (5e-4, 0.7)
 
 
 def _det_curve(rows: list[PredictionRow]) -> plots.Plot:
-    trials = metrics.trials(rows)
-    ranks = metrics.ranks_of(trials.scores)
-    false_accept, true_accept = metrics.roc(trials.genuine, ranks, np.ones(len(ranks)))
+    false_accept, true_accept = claims.corners(rows)
     figure, (axis,) = plots.panels(height=2.8)
     axis.plot(*ndtri(np.clip([false_accept, 1 - true_accept], *_DET_LIMITS)), lw=2, clip_on=False)
     limits, labels = ndtri(_DET_LIMITS), [f"{100 * tick:g}" for tick in _DET_TICKS]
@@ -91,7 +90,7 @@ class Report(StudyReport[IdentificationSettings]):
         table = []
         for key, rows in sorted(self.results.rows.items()):
             if key.protocol.startswith("holdout_visits_"):
-                enrolled = sum(name.startswith("p_") for name in rows[0])
+                enrolled = len(by_class.of_row(rows[0]).names)
                 tested = len(runners_of(rows))
                 accuracies = (self.results.with_interval(key, metric) for metric in _ACCURACIES)
                 model = self.results.named(key.model)

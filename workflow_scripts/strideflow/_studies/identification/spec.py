@@ -60,7 +60,10 @@ class Spec(SpectrogramStudySpec[IdentificationSettings]):
     models = {
         **RESNETS,
         "recommended": ModelEntry(
-            ".identity:Identity", cheap=True, shortest_window_s=STRIDE_WINDOW_S
+            ".identity:Identity",
+            cheap=True,
+            describes_alone=True,
+            shortest_window_s=STRIDE_WINDOW_S,
         ),
         "stride_measures": MEASURES_MODEL,
     }

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 from typing_extensions import override
 
+from strideflow._core.by_class import BY_CLASS, ByClass
 from strideflow._core.cells import natural
 from strideflow._core.errors import StrideflowError
 from strideflow._core.grouping import groups
 from strideflow._core.predictions import (
     PERIODICITY,
+    Columns,
     Explanation,
     Predictions,
     ResultKey,
@@ -131,14 +133,13 @@ class Identification(Study[IdentificationSplits]):
             )
         claims = samples.take(fold.test)
         runners, scores = model.compare(samples.take(fold.tune), claims)
-        columns = {
+        columns: Columns = {
             "truth": claims.table.runner,
             "prediction": runners[scores.argmax(axis=1)],
             "threshold": np.full(len(claims), round(model.thresholds["verify"], 6)),
             PERIODICITY: model.periodicity(claims).round(3),
+            BY_CLASS: ByClass.of("score_", runners.tolist(), scores.round(6)),
         }
-        for runner, against_runner in zip(runners, scores.round(6).T, strict=True):
-            columns[f"score_{runner}"] = against_runner
         key = ResultKey(task.model, sensors_name(samples.sites), fold.protocol)
         predictions.add(key, fold.number, claims.table, columns)
 

@@ -7,8 +7,9 @@ from itertools import product
 import numpy as np
 from typing_extensions import override
 
+from strideflow._core import by_class
 from strideflow._core.grouping import group_by
-from strideflow._core.predictions import ResultKey, by_key, column
+from strideflow._core.predictions import ResultKey, by_key
 from strideflow._core.types import Record
 from strideflow._core.words import sensors_in_words, spoken, words_of
 from strideflow._evaluation import metrics
@@ -97,7 +98,7 @@ class Report(StudyReport[PronationSettings]):
             for model in results.models:
                 rows = results.rows[ResultKey(model, sensors, protocol)]
                 is_positive = np.array([row["truth"] == positive for row in rows])
-                ranks = metrics.ranks_of(column(rows, f"p_{positive}"))
+                ranks = metrics.ranks_of(by_class.of_rows(rows).column(f"p_{positive}"))
                 false, true = metrics.roc(is_positive, ranks, np.ones(len(rows)))
                 axis.plot(false, true, label=plots.short(results.named(model)))
                 rates: Record = {"false_positive_rate": false, "true_positive_rate": true}
