@@ -44,11 +44,11 @@ def _leg_features(name):
     rows = []
     for site, streams in _turned_sensors(name):
         if site.side:
-            legs = list(map(looks.Leg, cycles(streams, [(0, truth.RBDS_S)])))
+            legs = looks.Legs(cycles(streams, [(0, truth.RBDS_S)]))
             with mock.patch.object(looks, "_UNREST_PER_M_S", 0):
-                unrest = np.median([leg.restlessness for leg in legs])
-            inward_deg = np.median([leg.inward_deg(Look(site.segment)) for leg in legs])
-            speed = np.median([root_mean_square(leg.cycle.level_velocity) for leg in legs])
+                unrest = np.median(legs.restlessness)
+            inward_deg = np.median(legs.inward_deg(Look(site.segment)))
+            speed = np.median(root_mean_square(legs.cycles.level_velocity))
             outward_deg = inward_deg if site.side == "right" else -inward_deg
             rows.append((name, str(site.segment), unrest, speed, outward_deg))
     return pd.DataFrame(rows, columns=["recording", "segment", "unrest", "speed", "outward_deg"])

@@ -37,6 +37,7 @@ def _filtered(values: Array, rate_hz: float, cutoff_hz: float, order: int, kind:
 def moving_mean(values: Array, count: int) -> Array:
     """Centred, with the edges held. Importing scipy.ndimage takes 0.2 s, longer than most jobs."""
     count = max(1, count)
-    padded = np.pad(values, (count // 2 + 1, (count - 1) // 2), mode="edge")
-    total = np.cumsum(padded, dtype=float)
-    return (total[count:] - total[:-count]) / count
+    before = values[..., :1].repeat(count // 2 + 1, axis=-1)
+    after = values[..., -1:].repeat((count - 1) // 2, axis=-1)
+    total = np.concatenate([before, values, after], axis=-1, dtype=float).cumsum(axis=-1)
+    return (total[..., count:] - total[..., :-count]) / count

@@ -62,7 +62,7 @@ def _likeness(windows: Array, lags: int) -> Array:
 def rhythm(values: Array, rate_hz: float) -> Rhythm:
     """The period of (axis, sample), window by window. It is the longest where nothing repeats."""
     values, rate_hz = coarse(values, rate_hz)
-    values = np.array([moving_mean(axis, round(_SMOOTHING_S * rate_hz)) for axis in values])
+    values = moving_mean(values, round(_SMOOTHING_S * rate_hz))
     length = min(values.shape[1], round(_WINDOW_S * rate_hz))
     hop = max(1, round(_HOP_S * rate_hz))
     windows = np.lib.stride_tricks.sliding_window_view(values, length, axis=1)[:, ::hop]

@@ -69,11 +69,11 @@ def _signs_of_piece(stream: Stream, piece: Piece, time_s: Array) -> _Signs:
     def at_ticks(signal: Array) -> Array:
         return np.interp(time_s * rate_hz, np.arange(len(signal)), signal)
 
-    power = np.sum([(axis - over(_EFFORT_S, axis)) ** 2 for axis in values], axis=0)
+    power = np.sum((values - over(_EFFORT_S, values)) ** 2, axis=0)
     effort = np.sqrt(np.maximum(0, at_ticks(over(_EFFORT_S, power))))
     is_hard = effort > _RUNNING_FROM_M_S2
 
-    mean = np.array([over(_MEAN_S, axis) for axis in values])
+    mean = over(_MEAN_S, values)
     mean_size = np.linalg.norm(mean, axis=0)
     upward = over(_FLIGHT_S, (values * mean).sum(axis=0) / (mean_size + 1e-9))
     flies = at_ticks(over(_EFFORT_S, upward < _FLIGHT_BELOW_M_S2)) > 0

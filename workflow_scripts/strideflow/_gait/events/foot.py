@@ -12,7 +12,6 @@ forefoot strikes, and from one stride to the next. The shares below were chosen 
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array
 from strideflow._gait.events import strapdown
 from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events, FootPath, highest, samples, unit
-from strideflow._gait.events.swings import pitch_axis, swing_ends
+from strideflow._gait.events.swings import Swings, pitch_axis
 from strideflow._signal.filters import lowpass, moving_mean
 from strideflow._signal.resample import Stretch
 
@@ -44,6 +43,7 @@ _LANDS_AFTER_S = 0.045
 _BRAKING_WITHIN_S = 0.3
 #: The other cues are looked for about that moment, with a weight that has this SD and this reach.
 _NEAR_S, _REACH_S = 0.014, 0.035
+_LAGS = np.arange(-samples(_REACH_S), samples(_REACH_S) + 1)
 #: The push has levelled off once the rotation gains speed at this share of its fastest.
 _LEVELLED_SHARE = 0.25
 #: Of the highest rate before the swing. A pause below this is the heel settling.
@@ -75,10 +75,10 @@ class _Stances(NamedTuple):
     unrest: float
 
 
-def _stances(pitch: Array, unrest: Array) -> _Stances:
+def _stances(swings: Swings, unrest: Array) -> _Stances:
     """The stillest moment after each swing."""
-    ends = swing_ends(pitch)
-    ends = ends.take(ends.after(_FLAT_WITHIN_S[1]) < len(pitch))
+    ends = swings.ends()
+    ends = ends.take(ends.after(_FLAT_WITHIN_S[1]) < len(unrest))
     stillness, windows = -unrest, zip(*map(ends.after, _FLAT_WITHIN_S), strict=True)
     flats = np.array([highest(stillness, start, stop) for start, stop in windows], int)
     is_later = np.diff(flats, prepend=-1) > 0
@@ -92,29 +92,36 @@ def _left_and_stances(acc: Array, gyr: Array) -> tuple[Array, _Stances]:
     unrest += np.abs(np.linalg.norm(acc, axis=0) - GRAVITY) / _RESTLESS_M_S2
     unrest = moving_mean(unrest, samples(_UNREST_MEAN_S))
     left = pitch_axis(gyr, acc)
-    as_voted, turned = _stances(left @ gyr, unrest), _stances(-left @ gyr, unrest)
+    swings = Swings.of(left @ gyr)
+    as_voted, turned = _stances(swings, unrest), _stances(swings.turned_round(), unrest)
     if turned.unrest < _CLEARLY_STILLER * as_voted.unrest:
         return -left, turned
     return left, as_voted
 
 
-def _peak_near(values: Array, expected: int) -> int:
-    lags = np.arange(-samples(_REACH_S), samples(_REACH_S) + 1)
-    around = values[np.clip(expected + lags, 0, len(values) - 1)]
-    nearness = np.exp(-0.5 * (lags / samples(_NEAR_S)) ** 2)
-    return max(0, expected + int(lags[np.argmax((around - around.min()) * nearness)]))
+def _peaks_near(around: Array) -> Array:
+    """The lag of each row's peak, from its values at each of `_LAGS`."""
+    nearness = np.exp(-0.5 * (_LAGS / samples(_NEAR_S)) ** 2)
+    return _LAGS[np.argmax((around - around.min(axis=1, keepdims=True)) * nearness, axis=1)]
 
 
-def _contact(signals: _Signals, flat: int, gravity: Array, speed_m_s: float) -> int:
+def _slaps(pitch: Array, expected: Array) -> Array:
+    around = pitch[np.clip(expected[:, None] + _LAGS, 0, len(pitch) - 1)]
+    return np.maximum(0, expected + _peaks_near(around))
+
+
+def _contacts(signals: _Signals, flats: Array, gravity: Array, speeds_m_s: Array) -> Array:
     """The foot has all but stopped; the ground checks its fall; and it slaps down fastest."""
-    start = max(0, flat - samples(_BRAKING_WITHIN_S))
-    velocity = strapdown.velocity(signals.fixed[:, start : flat + 1], gravity)
-    speed = np.linalg.norm(velocity, axis=0)
-    fastest = int(speed.argmax())
-    slowed = start + fastest + int(np.argmax(speed[fastest:] <= _LANDING_SPEED_SHARE * speed_m_s))
-    upward = unit(gravity) @ signals.smooth_fixed[:, start : flat + 1]
-    checked = start + _peak_near(upward, slowed - start)
-    return round((slowed + checked + _peak_near(signals.pitch, slowed)) / 3)
+    before = flats[:, None] + np.arange(-samples(_BRAKING_WITHIN_S), 1)
+    velocity = strapdown.velocity(signals.fixed[:, np.maximum(before, 0)], gravity)
+    speed = np.where(before >= 0, np.linalg.norm(velocity, axis=0), -1)
+    is_past_fastest = np.arange(before.shape[1]) >= speed.argmax(axis=1, keepdims=True)
+    has_slowed = is_past_fastest & (speed <= _LANDING_SPEED_SHARE * speeds_m_s[:, None])
+    slowed, start = before[:, 0] + has_slowed.argmax(axis=1), np.maximum(before[:, 0], 0)
+    near = np.clip(slowed[:, None] + _LAGS, start[:, None], flats[:, None])
+    upward = np.einsum("ca,acl->cl", strapdown.upward(gravity), signals.smooth_fixed[:, near])
+    checked = np.maximum(start, slowed + _peaks_near(upward))
+    return np.rint((slowed + checked + _slaps(signals.pitch, slowed)) / 3).astype(int)
 
 
 def _toe_off(signals: _Signals, flat: int, stride: int, trusts_acc: bool) -> int:
@@ -132,7 +139,7 @@ def _toe_off(signals: _Signals, flat: int, stride: int, trusts_acc: bool) -> int
     falling = (signals.sole_slope if trusts_acc else signals.pitch_slope)[levelled:stop]
     # The middle of the fall is steadier than its steepest point, of which there may be two.
     weights = (falling.max() - falling) ** 2 + 1e-12
-    return levelled + round(_RELEASE_SHARE * np.average(np.arange(len(falling)), weights=weights))
+    return levelled + round(_RELEASE_SHARE * (np.arange(len(falling)) @ weights) / weights.sum())
 
 
 def _arriving_strides(flats: Array) -> Array:
@@ -157,29 +164,23 @@ def foot_events(stretch: Stretch, trusts_acc: bool) -> Events | None:
     if len(flats) < 2:
         return None
     axes, fixed = _axes(acc, left, flats), strapdown.in_fixed_axes(acc, stretch.values[3:])
-    signals = _Signals(
-        pitch=pitch,
-        pitch_slope=np.gradient(lowpass(pitch, RATE_HZ, _SLOPE_HZ)),
-        sole_slope=np.gradient(lowpass(axes[2] @ acc, RATE_HZ, _SLOPE_HZ)),
-        fixed=fixed,
-        smooth_fixed=lowpass(fixed, RATE_HZ, _MOVEMENT_HZ),
-    )
+    slopes = np.gradient(lowpass(np.array([pitch, axes[2] @ acc]), RATE_HZ, _SLOPE_HZ), axis=1)
+    signals = _Signals(pitch, slopes[0], slopes[1], fixed, lowpass(fixed, RATE_HZ, _MOVEMENT_HZ))
     gravity, durations = strapdown.stride_gravity(fixed, flats), np.diff(flats)
-    strides = [slice(start, stop) for start, stop in pairwise(flats)]
-    lengths_m, rises_m = np.transpose(
-        [strapdown.travel(fixed[:, at], own) for at, own in zip(strides, gravity, strict=True)]
-    )
-    swings_deg = [np.ptp(np.cumsum(pitch[at])) / RATE_HZ for at in strides]
-    contacts, toe_offs = [], []
-    for end, flat, stride in zip(ends, flats, _arriving_strides(flats), strict=True):
-        if trusts_acc:
-            speed_m_s = lengths_m[stride] * RATE_HZ / durations[stride]
-            contacts.append(_contact(signals, flat, gravity[stride], speed_m_s))
-        else:
-            contacts.append(_peak_near(pitch, end + samples(_LANDS_AFTER_S)))
-        toe_offs.append(_toe_off(signals, flat, durations[stride], trusts_acc))
+    lengths_m, rises_m = strapdown.travel(fixed, flats, gravity)
+    angle_deg = np.cumsum(pitch) / RATE_HZ
+    swings_deg = (np.maximum.reduceat(angle_deg, flats) - np.minimum.reduceat(angle_deg, flats))[
+        :-1
+    ]
+    arriving = _arriving_strides(flats)
+    if trusts_acc:
+        speeds_m_s = lengths_m * RATE_HZ / durations
+        contact = _contacts(signals, flats, gravity[arriving], speeds_m_s[arriving])
+    else:
+        contact = _slaps(pitch, ends + samples(_LANDS_AFTER_S))
+    strides = zip(flats.tolist(), durations[arriving].tolist(), strict=True)
+    toe_offs = [_toe_off(signals, flat, stride, trusts_acc) for flat, stride in strides]
     checks = np.linalg.norm(gravity, axis=1), strapdown.drift_deg_s(gravity, flats)
     per_stride = (lengths_m, rises_m, swings_deg, *checks)
     path = FootPath(axes, *(np.append(values, np.nan) for values in per_stride))
-    contact = np.array(contacts)
     return Events(stretch, contact, np.array(toe_offs), flats, np.full_like(contact, UNKNOWN), path)

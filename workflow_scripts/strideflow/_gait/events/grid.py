@@ -38,7 +38,7 @@ def unit(vector: Array) -> Array:
 
 def main_axis(vectors: Array) -> Array:
     """The direction that holds most of their power, with either sign."""
-    return np.linalg.eigh(vectors @ vectors.T)[1][:, -1]
+    return np.linalg.eigh(vectors @ vectors.swapaxes(-1, -2))[1][..., -1]
 
 
 def only_upward(acc: Array) -> Array:

@@ -10,8 +10,9 @@ import numpy as np
 from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array
 from strideflow._gait.events.grid import RATE_HZ, highest, samples, unit
-from strideflow._gait.events.swings import Marks, jolt, pitch_axis, stride_peaks, swing_ends
+from strideflow._gait.events.swings import Marks, Swings, jolt, pitch_axis, stride_peaks
 from strideflow._signal.filters import lowpass, moving_mean
+from strideflow._signal.rhythm import rhythm
 
 #: A stride's mark reaches this share of the highest nearby.
 _MARK_SHARE = 0.6
@@ -71,7 +72,7 @@ def leg_contacts(gyr: Array, acc: Array | None, shows_shock: bool) -> Array:
     # 1. Take the rotation about the left-right axis, and find where each forward swing ends.
     gyr = lowpass(gyr, RATE_HZ, _LEG_ROTATION_HZ)
     pitch = pitch_axis(gyr, acc) @ gyr
-    ends = swing_ends(pitch)
+    ends = Swings.of(pitch).ends()
     # 2. From there the rotation rises to its peak in stance. Expect the landing halfway up.
     halfway = []
     for end, stop in zip(ends.at, ends.after(_STANCE_PEAK_WITHIN_S), strict=True):
@@ -88,7 +89,7 @@ def leg_accelerometer_contacts(acc: Array) -> Array:
     """A leg is never still, but landing is its sharpest jolt."""
     # 1. Mark the strongest jolt of each stride.
     jolts = lowpass(jolt(acc), RATE_HZ, _JOLT_HZ)
-    marks = stride_peaks(jolts, acc, _WEAKEST_JOLT_M_S2, _MARK_SHARE)
+    marks = stride_peaks(jolts, rhythm(acc, RATE_HZ), _WEAKEST_JOLT_M_S2, _MARK_SHARE)
     # 2. Find where the shock about each mark starts.
     return _shock_onsets(acc, *map(marks.after, _SHOCK_ABOUT_JOLT_S))
 
@@ -102,7 +103,7 @@ def foot_accelerometer_contacts(acc: Array) -> Array:
     after = np.roll(level, -samples(_RESTS_AFTER_S))
     drop = np.log((before + 1) / (after + 1))
     # 2. Mark each stride's largest drop, if it is whole and follows hard braking.
-    marks = stride_peaks(drop, acc, _LEAST_DROP, _MARK_SHARE).at
+    marks = stride_peaks(drop, rhythm(acc, RATE_HZ), _LEAST_DROP, _MARK_SHARE).at
     marks = marks[(marks > samples(_MARGINS_S[0])) & (marks < len(level) - samples(_MARGINS_S[1]))]
     marks = marks[before[marks] > _WEAKEST_BRAKING_M_S2]
     if not len(marks):

@@ -5,29 +5,31 @@ So its mean acceleration between them is gravity alone. Removing that mean, whic
 needs no estimate of the foot's tilt, and takes most of a sensor's bias with it.
 """
 
-from itertools import pairwise
-
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from strideflow._core.types import Array
-from strideflow._gait.events.grid import RATE_HZ, unit
+from strideflow._gait.events.grid import RATE_HZ
+
+
+def _product(first: Array, second: Array) -> Array:
+    return np.einsum("ijs,jks->iks", first, second)
 
 
 def _running_product(turns: Array) -> Array:
     """By that of neighbouring pairs, so that each step works on many matrices at once."""
-    if len(turns) < 2:
+    if turns.shape[-1] < 2:
         return turns
     products = turns.copy()
-    products[1::2] = _running_product(turns[:-1:2] @ turns[1::2])
-    products[2::2] = products[1:-1:2] @ turns[2::2]
+    products[..., 1::2] = _running_product(_product(turns[..., :-1:2], turns[..., 1::2]))
+    products[..., 2::2] = _product(products[..., 1:-1:2], turns[..., 2::2])
     return products
 
 
 def _attitudes(gyr: Array) -> Array:
-    """(sample, 3, 3): what turns each sample's axes into those before the first."""
+    """(3, 3, sample): what turns each sample's axes into those before the first."""
     turns = Rotation.from_rotvec(gyr.T.astype(float) / RATE_HZ, degrees=True)
-    return _running_product(turns.as_matrix())
+    return _running_product(np.moveaxis(turns.as_matrix(), 0, -1).copy())
 
 
 def in_fixed_axes(acc: Array, gyr: Array, block: int = 2**14) -> Array:
@@ -36,34 +38,43 @@ def in_fixed_axes(acc: Array, gyr: Array, block: int = 2**14) -> Array:
     for start in range(0, acc.shape[1], block):
         part = slice(start, start + block)
         in_block = _attitudes(gyr[:, part])
-        fixed[:, part] = attitude @ np.einsum("sij,js->is", in_block, acc[:, part])
-        attitude = attitude @ in_block[-1]
+        fixed[:, part] = attitude @ np.einsum("ijs,js->is", in_block, acc[:, part].astype(float))
+        attitude = attitude @ in_block[..., -1]
     return fixed
 
 
 def stride_gravity(fixed: Array, flats: Array) -> Array:
     """(stride, axis), between each two foot-flats."""
-    return np.array([fixed[:, start:stop].mean(axis=1) for start, stop in pairwise(flats)])
+    return (np.add.reduceat(fixed, flats, axis=1)[:, :-1] / np.diff(flats)).T
+
+
+def upward(gravity: Array) -> Array:
+    return gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), 1e-12)
 
 
 def velocity(fixed: Array, gravity: Array) -> Array:
-    """(axis, sample) of a foot that is at rest at the end."""
-    gained = np.cumsum(fixed - gravity[:, None], axis=1) / RATE_HZ
-    return gained - gained[:, -1:]
+    """(axis, stride, sample) of a foot that is at rest at each end."""
+    gained = np.cumsum(fixed - gravity.T[..., None], axis=-1) / RATE_HZ
+    return gained - gained[..., -1:]
 
 
-def travel(fixed: Array, gravity: Array) -> tuple[float, float]:
-    """The level distance and the rise in metres, from rest to rest."""
-    moved, up = velocity(fixed, gravity).sum(axis=1) / RATE_HZ, unit(gravity)
-    rise_m = float(moved @ up)
-    return float(np.linalg.norm(moved - up * rise_m)), rise_m
+def travel(fixed: Array, flats: Array, gravity: Array) -> tuple[Array, Array]:
+    """Each stride's level distance and rise in metres, from rest to rest."""
+    durations, moved = np.diff(flats), np.empty(gravity.shape)
+    for axis, (values, own_gravity) in enumerate(zip(fixed, gravity.T, strict=True)):
+        # Without its own gravity a stride gains no speed, so each starts from rest again.
+        gained = np.cumsum(values[flats[0] : flats[-1]] - np.repeat(own_gravity, durations))
+        moved[:, axis] = np.add.reduceat(gained, flats[:-1] - flats[0]) / RATE_HZ**2
+    up = upward(gravity)
+    rise_m = np.sum(moved * up, axis=1)
+    return np.linalg.norm(moved - up * rise_m[:, None], axis=1), rise_m
 
 
 def drift_deg_s(gravity: Array, flats: Array) -> Array:
     """How fast gravity seems to turn from each stride to the next. The last repeats its neighbour."""
     if len(gravity) < 2:
         return np.zeros(len(gravity))
-    up = gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), 1e-12)
+    up = upward(gravity)
     angles = np.degrees(np.arccos(np.clip((up[1:] * up[:-1]).sum(axis=1), -1, 1)))
     rates = angles / ((flats[2:] - flats[:-2]) / (2 * RATE_HZ))
     return np.append(rates, rates[-1])

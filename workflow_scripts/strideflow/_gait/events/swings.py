@@ -8,7 +8,7 @@ from scipy import ndimage, signal
 from strideflow._core.types import Array
 from strideflow._gait.events.grid import RATE_HZ, main_axis, samples, unit
 from strideflow._signal.filters import lowpass, moving_mean
-from strideflow._signal.rhythm import rhythm
+from strideflow._signal.rhythm import Rhythm, rhythm
 
 #: Search windows are stated for a stride of this length, and shrink with a shorter one.
 _USUAL_STRIDE_S = 0.68
@@ -44,11 +44,11 @@ class Marks(NamedTuple):
         return Marks(self.at[keep], self.scale[keep])
 
 
-def stride_peaks(values: Array, movement: Array, least: float, share: float) -> Marks:
-    """Peaks of `values` above `least` and a `share` of those nearby, one per period of `movement`."""
+def stride_peaks(values: Array, beat: Rhythm, least: float, share: float) -> Marks:
+    """Peaks of `values` above `least` and a `share` of those nearby, one per period of the `beat`."""
     nearby = ndimage.maximum_filter1d(values, samples(_NEARBY_S))
     peaks = signal.find_peaks(values, height=np.maximum(least, share * nearby))[0]
-    scale = np.minimum(1, rhythm(movement, RATE_HZ).at(peaks / RATE_HZ) / _USUAL_STRIDE_S)
+    scale = np.minimum(1, beat.at(peaks / RATE_HZ) / _USUAL_STRIDE_S)
     keep = np.ones(len(peaks), bool)
     for number in np.argsort(-values[peaks]):
         if keep[number]:
@@ -89,11 +89,24 @@ def pitch_axis(gyr: Array, acc: Array | None) -> Array:
     return axis if vote > 0 else -axis
 
 
-def swing_ends(pitch: Array) -> Marks:
-    """Where each forward swing has all but ended."""
-    swing = -lowpass(pitch, RATE_HZ, _SWING_HZ)
-    middles = stride_peaks(swing, pitch[None], _SLOWEST_SWING_DEG_S, _SWING_SHARE)
-    reach = samples(_LONGEST_SWING_END_S)
-    middles = middles.take(middles.at < len(pitch) - reach)
-    ends = [at + np.argmax(-pitch[at : at + reach] < _ENDED_SHARE * swing[at]) for at in middles.at]
-    return Marks(np.array(ends, int), middles.scale)
+class Swings(NamedTuple):
+    pitch: Array
+    #: Its slow part, which is positive in the forward swing.
+    swing: Array
+    beat: Rhythm
+
+    @classmethod
+    def of(cls, pitch: Array) -> "Swings":
+        return cls(pitch, -lowpass(pitch, RATE_HZ, _SWING_HZ), rhythm(pitch[None], RATE_HZ))
+
+    def turned_round(self) -> "Swings":
+        return Swings(-self.pitch, -self.swing, self.beat)
+
+    def ends(self) -> Marks:
+        """Where each forward swing has all but ended."""
+        middles = stride_peaks(self.swing, self.beat, _SLOWEST_SWING_DEG_S, _SWING_SHARE)
+        reach = samples(_LONGEST_SWING_END_S)
+        middles = middles.take(middles.at < len(self.pitch) - reach)
+        following = self.pitch[middles.at[:, None] + np.arange(reach)]
+        has_ended = -following < _ENDED_SHARE * self.swing[middles.at, None]
+        return Marks(middles.at + has_ended.argmax(axis=1), middles.scale)

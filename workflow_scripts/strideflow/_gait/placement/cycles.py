@@ -36,63 +36,80 @@ def smoothed(values: Array, points: int) -> Array:
     return values[..., around % POINTS].mean(axis=-1)
 
 
-def step_share(values: Array) -> float:
-    """The share of a signal's variance that repeats with each step, and not only with each stride."""
+def step_share(values: Array) -> Array:
+    """The share of each stride's variance that repeats with each step, and not only with each stride."""
     centred = values - values.mean(axis=-1, keepdims=True)
     twice = (centred + np.roll(centred, POINTS // 2, -1)) / 2
-    return float(np.sum(twice**2) / (np.sum(centred**2) + 1e-12))
+    return root_mean_square(twice) ** 2 / (root_mean_square(centred) ** 2 + 1e-14)
 
 
-def root_mean_square(values: Array) -> float:
-    """Of a signal, or of a vector's length."""
-    return float(np.sqrt(np.sum(values**2) / POINTS))
+def root_mean_square(values: Array) -> Array:
+    """Over each stride: of a signal, or of a vector's length."""
+    return np.sqrt(np.sum(values.reshape(len(values), -1) ** 2, axis=1) / POINTS)
+
+
+def directions(vectors: Array) -> Array:
+    return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12)
+
+
+def along(axes: Array, vectors: Array) -> Array:
+    """(stride, point): the part of each stride's vectors along its own axis."""
+    return np.einsum("si,sip->sp", axes, vectors)
 
 
 @dataclass
-class Cycle:
-    """Signals are (axis, point), in m/s² and deg/s. All but `acc` need the gyroscope."""
+class Cycles:
+    """Signals are (stride, axis, point), in m/s² and deg/s. All but `acc` need the gyroscope."""
 
-    stride_hz: float
+    stride_hz: Array
     acc: Array
     gyr: Array
+
+    def __len__(self) -> int:
+        return len(self.stride_hz)
 
     def integral(self, rates: Array) -> Array:
         """Of what varies, about its own mean."""
         total = np.cumsum(rates - rates.mean(axis=-1, keepdims=True), axis=-1)
-        return (total - total.mean(axis=-1, keepdims=True)) / (POINTS * self.stride_hz)
+        points_per_s = POINTS * self.stride_hz.reshape(-1, *[1] * (rates.ndim - 1))
+        return (total - total.mean(axis=-1, keepdims=True)) / points_per_s
 
     @cached_property
     def attitudes(self) -> Array:
-        """(point, 3, 3): what turns each point's axes into the fixed ones, by Rodrigues' formula."""
-        rates = np.radians(self.gyr + np.roll(self.gyr, -1, axis=1)).T / 2
-        turns = rates / (POINTS * self.stride_hz)
-        angles = np.linalg.norm(turns, axis=1)[:, None, None] + 1e-12
-        crosses = np.cross(np.eye(3), turns[:, None]) / angles
+        """(stride, point, 3, 3): what turns each point's axes into the fixed ones, by Rodrigues' formula."""
+        rates = np.radians(self.gyr + np.roll(self.gyr, -1, axis=-1)).swapaxes(1, 2) / 2
+        turns = rates / (POINTS * self.stride_hz[:, None, None])
+        angles = np.linalg.norm(turns, axis=-1)[..., None, None] + 1e-12
+        crosses = np.cross(np.eye(3), turns[:, :, None]) / angles
         steps = np.eye(3) + np.sin(angles) * crosses + (1 - np.cos(angles)) * crosses @ crosses
-        attitudes = [np.eye(3)]
-        for step in steps[:-1]:
-            attitudes.append(attitudes[-1] @ step)
-        return np.array(attitudes)
+        attitudes = [np.broadcast_to(np.eye(3), (len(self), 3, 3))]
+        for point in range(POINTS - 1):
+            attitudes.append(attitudes[-1] @ steps[:, point])
+        return np.stack(attitudes, axis=1)
 
     @cached_property
     def fixed_acc(self) -> Array:
-        return np.einsum("pij,jp->ip", self.attitudes, self.acc)
+        return np.einsum("spij,sjp->sip", self.attitudes, self.acc)
 
     @cached_property
     def gravity(self) -> Array:
-        return self.fixed_acc.mean(axis=1)
+        return self.fixed_acc.mean(axis=-1)
 
     @cached_property
     def up(self) -> Array:
-        return self.gravity / (np.linalg.norm(self.gravity) + 1e-12)
+        return directions(self.gravity)
 
     @cached_property
     def velocity(self) -> Array:
         return self.integral(self.fixed_acc)
 
     @cached_property
+    def upward_velocity(self) -> Array:
+        return along(self.up, self.velocity)
+
+    @cached_property
     def level_velocity(self) -> Array:
-        return self.velocity - np.outer(self.up, self.up @ self.velocity)
+        return self.velocity - self.up[..., None] * self.upward_velocity[:, None]
 
     @cached_property
     def main_axis(self) -> Array:
@@ -100,9 +117,9 @@ class Cycle:
         return main_axis(self.gyr)
 
     @property
-    def swing_deg(self) -> float:
+    def swing_deg(self) -> Array:
         """The range of the rotation about that axis."""
-        return float(np.ptp(self.integral(self.main_axis @ self.gyr)))
+        return np.ptp(self.integral(along(self.main_axis, self.gyr)), axis=-1)
 
 
 def _windows(spans: list[Span]) -> list[Span]:
@@ -118,8 +135,8 @@ def _windows(spans: list[Span]) -> list[Span]:
     return [windows[round(place)] for place in places]
 
 
-def cycles(streams: list[Stream], running: list[Span]) -> list[Cycle]:
-    """Of one site, whose first stream is an accelerometer."""
+def cycles(streams: list[Stream], running: list[Span]) -> Cycles | None:
+    """Of one site, whose first stream is an accelerometer. None if it never runs steadily."""
     windows = _windows(overlap(common_spans(streams), running))
     parts = stretches(streams, windows, streams[0].rate)
     signals = [coarse(part.values, part.rate_hz, _RATE_HZ) for part in parts]
@@ -130,6 +147,8 @@ def cycles(streams: list[Stream], running: list[Span]) -> list[Cycle]:
         if (is_steady := likeness >= _STEADY_FROM).any():
             strides_hz = stride_frequency(values[is_steady], rate_hz, stride_s[is_steady])
             strides = waveforms(harmonics(values[is_steady], rate_hz, strides_hz), POINTS)
-            for stride_hz, stride in zip(strides_hz, strides, strict=True):
-                found.append(Cycle(float(stride_hz), stride[:3], stride[3:]))
-    return found
+            found.append((strides_hz, strides))
+    if not found:
+        return None
+    strides_hz, strides = map(np.concatenate, zip(*found, strict=True))
+    return Cycles(strides_hz, strides[:, :3], strides[:, 3:])

@@ -10,7 +10,6 @@ from typing import Literal
 import numpy as np
 from scipy import ndimage
 
-from strideflow._core.grouping import groups
 from strideflow._core.recording import GRAVITY, Stream
 from strideflow._core.types import Array
 from strideflow._signal.filters import lowpass, moving_mean
@@ -69,9 +68,10 @@ def _baseline(force: Array, rate_hz: float, flat_n: float) -> Array | None:
     unloaded = np.flatnonzero(flights)
     if not len(unloaded):
         return None
-    parts = groups(flights[unloaded] + (unloaded / (_READING_S * rate_hz)).astype(int))
-    middles = np.array([unloaded[part].mean() for part in parts])
-    levels = np.array([np.median(smooth[unloaded[part]]) for part in parts])
+    readings = flights[unloaded] + (unloaded / (_READING_S * rate_hz)).astype(int)
+    each = np.unique(readings)
+    middles = ndimage.mean(unloaded, readings, each)
+    levels = np.array(ndimage.median(smooth[unloaded], readings, each))
     is_unloaded = levels <= smooth.min() + _MOST_DRIFT_SHARE * np.ptp(smooth)
     if not is_unloaded.any():
         return None

@@ -38,6 +38,7 @@ UNITS: dict[str, tuple[Dimension, float, str]] = {
 }
 #: Only a sprinter's leg has a longer mean acceleration.
 SPRINT_MEAN_FROM_M_S2 = 42
+_MOST_LENGTHS = 8000
 _SPELLINGS = {word: name for name, (_, _, words) in UNITS.items() for word in words.split()}
 _SYMBOLS = str.maketrans({"²": "2", "°": "deg", "º": "deg", "µ": "u", "μ": "u"})
 
@@ -51,10 +52,10 @@ def unit_named(text: str) -> str | None:
 
 
 def length_percentile(values: Array, percent: float | list[float]) -> Array:
-    """Of the vectors' lengths, on at most about 100,000 samples spread over the signal."""
-    some = values[:, :: 1 + values.shape[1] // 100_000]
+    """Of the vectors' lengths, on at most `_MOST_LENGTHS` samples spread over the signal."""
+    some = values[:, :: 1 + values.shape[1] // _MOST_LENGTHS].astype(float)
     # Sorting is three times as fast as `np.percentile`, which gives the same.
-    lengths = np.sort(np.sqrt(np.einsum("ij,ij->j", some, some, dtype=float)))
+    lengths = np.sort(np.sqrt(np.einsum("ij,ij->j", some, some)))
     places = np.multiply(percent, (len(lengths) - 1) / 100)
     return np.interp(places, np.arange(len(lengths)), lengths)
 

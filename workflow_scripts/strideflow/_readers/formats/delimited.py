@@ -215,8 +215,11 @@ def _read_columns(table: TextTable, wanted: Wanted) -> Columns:
             if column in as_text:
                 texts[column].append(series)
             else:
-                kind = pl.Float64 if column in wanted.clocks else pl.Float32
-                parts[column].append(series.cast(kind).to_numpy())
+                # Beyond float32, a number becomes infinite, and so counts as missing.
+                with np.errstate(over="ignore"):
+                    parts[column].append(
+                        series.to_numpy().astype("f8" if column in wanted.clocks else "f4")
+                    )
         lines.append(numbers)
         block, line = following, line + count
     all_lines = np.concatenate(lines)

@@ -58,7 +58,11 @@ def beat_of(signals: list[Signal], present: Array) -> Beat | None:
     rows = np.flatnonzero(present)
     rows = rows[max(0, (len(rows) - _MOST_ROWS) // 2) :][:_MOST_ROWS]
     for quantity in (Quantity.GYR, Quantity.ACC) if len(rows) >= _FEWEST_ROWS else ():
-        parts = (signal.values[:, rows] for signal in signals if signal.group.quantity == quantity)
+        parts = (
+            signal.values.take(rows, axis=1)
+            for signal in signals
+            if signal.group.quantity == quantity
+        )
         hard = next((values for values in parts if is_hard(quantity, values)), None)
         if hard is not None and (period := _period_rows(hard)):
             return Beat(period, quantity == Quantity.GYR)
