@@ -43,10 +43,12 @@ def test_a_running_job_tells_its_share_and_its_epoch(tmp_path, monkeypatch):
     progress, clock = trainings(tmp_path, 2)
     progress.start(0)
     with tell.beside(str(tmp_path / "0.log")):
-        clock.now = 50
-        tell.share(0.25)
-        tell.doing("epoch 3 of 9")
-        progress.look_at_running_jobs()
+        for fold in tell.through([0, 1]):
+            for part in tell.through([0, 1]):
+                if (fold, part) == (0, 1):
+                    clock.now = 50
+                    tell.doing("epoch 3 of 9")
+                    progress.look_at_running_jobs()
     assert progress.seconds_left() == pytest.approx(150 + 200)
     assert list(tmp_path.iterdir()) == []
     screen = io.StringIO()

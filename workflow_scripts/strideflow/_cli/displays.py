@@ -52,6 +52,9 @@ class PlainDisplay:
             self._step, self._said_at_s = step, progress.elapsed_s
             print(f"{_standing(progress)}.", file=sys.stderr)
 
+    def say(self, text: str) -> None:
+        print(text, file=sys.stderr)
+
     def close(self) -> None:
         """Plain lines stay."""
 
@@ -81,6 +84,10 @@ class LiveDisplay(PlainDisplay):
         activities = (Text(f"  {_activity(job)}", "dim", no_wrap=True) for job in running)
         shown = Group(self._bars(), Text(_standing(self.progress)), *activities)
         self._live.update(shown, refresh=True)
+
+    @override
+    def say(self, text: str) -> None:
+        self._live.console.print(Text(text))
 
     @override
     def close(self) -> None:

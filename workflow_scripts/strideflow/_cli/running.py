@@ -10,7 +10,7 @@ from strideflow._core import layout
 from strideflow._core.console import say
 from strideflow._core.errors import StrideflowError
 from strideflow._core.files import write_text
-from strideflow._core.paths import WORKFLOW
+from strideflow._core.paths import WORKFLOW, user_cache
 from strideflow._core.text import legacy_notice, small_text
 from strideflow._core.yaml_files import read_config
 from strideflow._project.launch import CONFIG_NAME, UTF8_COPY, Launch, as_typed
@@ -32,7 +32,7 @@ def _for_snakemake(config: Path) -> Path:
 
 def _ensure_cache(project: Path) -> None:
     """Snakemake cannot start without a cache, which it keeps in the home folder."""
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    cache = user_cache()
     try:
         cache.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=cache).close()

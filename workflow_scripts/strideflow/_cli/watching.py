@@ -99,6 +99,8 @@ class _Watch:
     def _take(self, event: Json) -> None:
         if event["kind"] == events.NOTICE:
             self.notices.append(event["text"])
+        elif event["kind"] == events.FINDING and self.display:
+            self.display.say(event["text"])
         elif event["kind"] == events.PLAN:
             self._begin(event["jobs"])
         elif event["kind"] == events.ENDING:

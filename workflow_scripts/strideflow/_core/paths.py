@@ -11,6 +11,10 @@ CONFIG = WORKFLOW / "config"
 DEMO_FOLDER = Path("results/demo")
 
 
+def user_cache() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+
+
 def path_from(folder: Path, path: Path) -> str:
     """Windows has no way from one drive to another, so there it stays as it is."""
     try:

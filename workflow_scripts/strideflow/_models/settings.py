@@ -56,7 +56,8 @@ class StartedSettings(TypedDict):
 class ValidatedTraining(NetworkSettings, BatchedTraining):
     keep: Annotated[Literal["best", "last"], "The epoch to keep; `best` is by validation"]
     patience: Annotated[
-        Count | None, "Stop early, after so many epochs without a gain in validation"
+        Count | None,
+        "Stop after so many epochs without a gain in validation, or once [none is left](networks.md)",
     ]
     patience_from_fit: Annotated[
         NotNegative,

@@ -38,7 +38,7 @@ def _how(rows: list[TrainingRow]) -> str:
     if any(row["bfloat16"] for row in rows):
         text += ", in bfloat16"
     if stopped := sum(len(row["curve"]) < row["planned_epochs"] for row in rows):
-        text += f"; {stopped} of {len(rows)} trainings stopped early, as validation stood still"
+        text += f"; {stopped} of {len(rows)} trainings stopped early, as they no longer gained"
     if restarts := sum(row["restarts"] for row in rows):
         text += f"; training stalled and started afresh {counted(restarts, 'time')}"
     return text

@@ -30,6 +30,8 @@ class Follower(logging.Handler):
         super().__init__()
         self._project, self._workflow = project, workflow
         self._fittings = Fittings(project)
+        #: By id: those that fit a model, and have not finished.
+        self._fitting_jobs: dict[int, Any] = {}
         if workflow.is_main_process and not workflow.output_settings.dryrun:
             logger.addHandler(self)
 
@@ -64,6 +66,32 @@ class Follower(logging.Handler):
         elif hasattr(record, events.KEPT):
             events.send(events.KEPT, id=getattr(record, events.KEPT))
 
+    @property
+    def _may_speak(self) -> bool:
+        return Quietness.ALL not in (self._workflow.output_settings.quiet or ())
+
+    def _answer_early(self, record: Any) -> None:
+        """Once a quick final model stands, if its study still waits for a slow one."""
+        event, dag = getattr(record, "event", None), self._workflow.dag
+        if event == "run_info":
+            fitting = (job for job in dag.needrun_jobs() if task_of(job) in FITTING_RULES)
+            self._fitting_jobs = {dag.jobid(job): job for job in fitting}
+        number: Any = (
+            record.job_id if event == "job_finished" else getattr(record, events.KEPT, None)
+        )
+        job = self._fitting_jobs.pop(number, None)
+        if job is None or task_of(job) != "fit_final" or not self._may_speak:
+            return
+        plan, final_model, _ = self._fittings.of(job.wildcards)
+        waiting = (self._fittings.of(other.wildcards) for other in self._fitting_jobs.values())
+        has_slow = any(other.plan is plan and not plan.is_quick(other.model) for other in waiting)
+        if has_slow and plan.is_quick(final_model):
+            # Imported late, as it needs SciPy.
+            from strideflow._project.running.first_finding import first_finding
+
+            if text := first_finding(plan):
+                events.notify(text, events.FINDING)
+
     @override
     def emit(self, record: logging.LogRecord) -> None:
         if record.msg == NOTHING_TO_BE_DONE_MSG:
@@ -72,8 +100,10 @@ class Follower(logging.Handler):
             end_local_jobs()
             if events.is_heard():
                 events.send(events.CANCELLING)
-        elif events.is_heard():
-            self._pass_on(record)
+        else:
+            if events.is_heard():
+                self._pass_on(record)
+            self._answer_early(record)
 
     def _end_with(self, lines: list[str]) -> None:
         if events.is_heard():
@@ -83,7 +113,7 @@ class Follower(logging.Handler):
             atexit.register(print, "", *lines, sep="\n", file=sys.stderr)
 
     def succeeded(self) -> None:
-        if Quietness.ALL not in (self._workflow.output_settings.quiet or ()):
+        if self._may_speak:
             outputs = {str(path) for job in self._workflow.dag.jobs for path in job.output}
             self._end_with(ending.findings(self._project.plans, outputs))
 

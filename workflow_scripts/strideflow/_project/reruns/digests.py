@@ -1,6 +1,5 @@
 """Fingerprint the code that a job runs, so that editing it reruns the job."""
 
-import ast
 import hashlib
 import math
 from collections.abc import Iterable
@@ -20,18 +19,6 @@ from strideflow._project.jobs.job_types import Code
 DECLARATIONS = ("settings.py", "job_types.py")
 #: Following all of scikit-learn's imports would take seconds at each start.
 _MOST_INSTALLED_FILES = 40
-
-
-def _imports(file: Path) -> list[tuple[int, str]]:
-    """Each name that could be a module, after its number of leading dots."""
-    found = []
-    for node in source(file).imports:
-        if isinstance(node, ast.Import):
-            found += [(0, alias.name) for alias in node.names]
-        else:
-            prefix = f"{node.module}." if node.module else ""
-            found += [(node.level, prefix + alias.name) for alias in node.names]
-    return found
 
 
 @cache
@@ -56,7 +43,7 @@ def reached(
         file = pending.pop(0)
         if package == LIBRARY.name and file.name in DECLARATIONS:
             continue
-        for level, name in _imports(file):
+        for level, name in source(file).imports:
             if level or not package or name.partition(".")[0] == package:
                 found = _files_of(name, file.parents[level - 1] if level else root)
                 pending += [new for new in found if new not in seen]
@@ -89,7 +76,7 @@ def is_as_planned(files: Iterable[str]) -> bool:
 def code_of(script: str, *paths: str, lab: tuple[Path, ...] = ()) -> Code:
     """The version counts only for a job that imports it, as a page does."""
     files = sorted({*library_files(script, *paths), *lab})
-    prints_version = any((0, "strideflow.__version__") in _imports(file) for file in files)
+    prints_version = any((0, "strideflow.__version__") in source(file).imports for file in files)
     version = strideflow.__version__ if prints_version else None
     contents = sorted(f"{file.name} {_as_planned(str(file))}" for file in files)
     return {"digest": digest([contents, version]), "files": list(map(str, files))}

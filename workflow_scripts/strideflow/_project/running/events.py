@@ -18,6 +18,7 @@ _MARK = "\x1estrideflow "
 NOTICE, PLAN, STARTED, FINISHED, FAILED = "notice", "plan", "started", "finished", "failed"
 #: A job that need not run after all is kept.
 KEPT, CANCELLING, ENDING = "kept", "cancelling", "ending"
+FINDING = "finding"
 
 
 class PlannedJob(TypedDict):
@@ -49,8 +50,8 @@ def received(line: str) -> Json | None:
         return None
 
 
-def notify(text: str) -> None:
+def notify(text: str, kind: str = NOTICE) -> None:
     if is_heard():
-        send(NOTICE, text=text)
+        send(kind, text=text)
     else:
         say(text)

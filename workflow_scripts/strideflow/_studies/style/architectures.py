@@ -26,7 +26,8 @@ def _blocks(
             conv = nn.Conv2d(inputs, units, (1, _KERNEL), padding=(0, padding))
             nn.init.kaiming_uniform_(conv.weight, nonlinearity="relu")
             layers += [conv, nn.ReLU(inplace=True)]
-        layers.append(nn.MaxPool2d((1, 2), ceil_mode=bool(padding)))
+        # Before the last ReLU, pooling gives the same and leaves it half the work.
+        layers.insert(-1, nn.MaxPool2d((1, 2), ceil_mode=bool(padding)))
         channels, length = units, (length + 1) // 2 if padding else (length - 4) // 2
     return nn.Sequential(*layers, nn.Flatten()), channels * length
 
