@@ -58,6 +58,7 @@ bench: $(READY)
 	$(BIN)/python tests/benchmarks/preparation.py
 	OMP_NUM_THREADS=1 $(BIN)/python tests/benchmarks/features.py
 	$(BIN)/python tests/benchmarks/files_to_report.py .venv/aeon
+	$(BIN)/python tests/benchmarks/cohorts.py
 	$(BIN)/python tests/benchmarks/training.py
 	$(BIN)/python tests/benchmarks/cost.py
 

@@ -4,11 +4,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measure import measured, show
+from measure import EARLIER, measured, show, side_by_side, versions
 
 from browsing import offline_page
 from strideflow._simulate.files import write_sensors
@@ -50,6 +51,11 @@ def one_run(folder):
         "  contacts, and those over 1 s into a stop or a walk",
         f"{len(in_lap_s)}, {sum(is_idle & is_deep)}",
     )
+    for minutes in (6, 60):
+        words = command_words("strides", folder / f"{minutes}.csv", "--out", folder)
+        (ours, _), (earlier, _) = side_by_side(*(partial(measured, words, at) for at in versions()))
+        times = f"at most 1; {ours:.1f} s against {earlier:.1f} s"
+        show(f"  {minutes} minutes: share of the time at {EARLIER}", f"{ours / earlier:.2f}", times)
     seconds, peak_mb = measured(command_words("strides", folder / "five.csv", "--out", folder))
     show("  an hour of five sensors", f"{seconds:.0f} s, {peak_mb:.0f} MB", "under 1,500 MB")
 

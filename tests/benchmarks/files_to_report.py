@@ -1,4 +1,4 @@
-"""`recommended` on rbds's foot strike, from the files to the study's report, against MiniRocket.
+"""rbds's foot strike, from the files to the study's report: `recommended` alone, and the defaults.
 
 Usage: files_to_report.py FOLDER, where aeon is to be installed. It needs STRIDEFLOW_DATA.
 """
@@ -7,14 +7,14 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import yaml
-from measure import measured, show, side_by_side
-
-from support import snakemake_words
+from measure import EARLIER, from_scratch, measured, show, side_by_side, versions
 
 AEON = ["aeon==1.6.0", "pandas"]
+ALONE = {"models": ["recommended"], "protocols": ["unseen_runner"]}
 
 
 def python_with_aeon(folder):
@@ -26,13 +26,13 @@ def python_with_aeon(folder):
     return Path(folder, "bin/python")
 
 
-def workflow(data):
+def workflow(data, root, changes):
     config = yaml.safe_load((data / "config.yaml").read_text())
-    style = config["studies"]["style"] | {"models": ["recommended"], "protocols": ["unseen_runner"]}
+    style = config["studies"]["style"] | changes
     config |= {key: str(data / config[key]) for key in ("recordings", "runners")}
     with tempfile.TemporaryDirectory() as name:
         Path(name, "config.yaml").write_text(yaml.safe_dump(config | {"studies": {"style": style}}))
-        return measured(snakemake_words(Path(name), "style"))
+        return from_scratch(Path(name), "style", root=root)
 
 
 if __name__ == "__main__":
@@ -43,6 +43,12 @@ if __name__ == "__main__":
     script = [python_with_aeon(sys.argv[1]), Path(__file__).with_name("plain_minirocket.py"), rbds]
     # numba compiles MiniRocket on its first use.
     measured(script)
-    (ours, _), (theirs, _) = side_by_side(lambda: workflow(rbds), lambda: measured(script))
-    show("rbds strike: `recommended` to its report, and MiniRocket", f"{ours:.1f}, {theirs:.1f} s")
-    show("  share of MiniRocket's time", f"{ours / theirs:.2f}", "aim: 0.5")
+    works = [partial(workflow, rbds, root, ALONE) for root in versions()]
+    (ours, _), (earlier, _), (theirs, _) = side_by_side(*works, lambda: measured(script))
+    times = f"{ours:.1f}, {earlier:.1f}, {theirs:.1f} s"
+    show(f"rbds strike: `recommended` to its report, at {EARLIER}, MiniRocket", times)
+    show("  share of the earlier time", f"{ours / earlier:.2f}", "at most 0.7")
+    show("  share of MiniRocket's time", f"{ours / theirs:.2f}", "at most 0.5")
+    (ours, _), (earlier, _) = (workflow(rbds, root, {}) for root in versions())
+    show(f"rbds strike: the default models, and at {EARLIER}", f"{ours:.0f}, {earlier:.0f} s")
+    show("  share of the earlier time", f"{ours / earlier:.2f}", "at most 0.6")

@@ -1,15 +1,14 @@
 """Preparation at the identification paper's scale, against a plain script and as cohorts grow."""
 
-import shutil
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from measure import measured, show, side_by_side
+from measure import from_scratch, measured, show, side_by_side
 
 from strideflow._simulate.files import write_sensors
-from support import FEET, snakemake_words, trial, write_project
+from support import FEET, trial, write_project
 
 TRIALS = ((2.5, "treadmill"), (3.0, "treadmill"), (3.5, "treadmill"), (3.2, "overground"))
 
@@ -38,10 +37,8 @@ def write(path, row):
 
 
 def workflow(folder, runners, *options):
-    for name in ("results", ".snakemake"):
-        shutil.rmtree(folder / name, ignore_errors=True)
-    write_project(folder, rows_of(runners), {"identification": {}}, preset="paper", batches=4)
-    return measured(snakemake_words(folder, *options))
+    write_project(folder, rows_of(runners), {"identification": {}}, preset="paper", batches="auto")
+    return from_scratch(folder, *options)
 
 
 if __name__ == "__main__":
@@ -58,7 +55,7 @@ if __name__ == "__main__":
             "119 runners x 4 minutes: `prepare` on 2 cores, and a plain script",
             f"{ours:.1f}, {plain:.1f} s",
         )
-        show("  speed against the plain script", f"{plain / ours:.1f} x", "at least 2; aim: 3")
+        show("  speed against the plain script", f"{plain / ours:.2f} x", "at least 2.5; aim: 3")
         show("  largest job", f"{peak_mb:.0f} MB", "under 1,000")
         show(f"  time against 12 runners ({small:.1f} s)", f"{ours / small:.1f} x", "at most 12")
         for row in rows_of(1190):

@@ -57,7 +57,7 @@ class ValidatedTraining(NetworkSettings, BatchedTraining):
     keep: Annotated[Literal["best", "last"], "The epoch to keep; `best` is by validation"]
     patience: Annotated[
         Count | None,
-        "Stop after so many epochs without a gain in validation, or once [none is left](networks.md)",
+        "Stop after so many epochs without a gain in validation, or once the training loss is under 0.001",
     ]
     patience_from_fit: Annotated[
         NotNegative,

@@ -25,8 +25,8 @@ from strideflow._models.networks.regime import Regime
 
 _log = logging.getLogger("strideflow")
 _REPORT_EVERY_S = 10
-#: Training losses: one that will do if every validation sample is right, and one that teaches nothing.
-_SETTLED_LOSS, _VANISHED_LOSS = 0.02, 0.001
+#: Below this, a network only grows surer of its answers, which would count as a gain in validation.
+_VANISHED_LOSS = 0.001
 _WORST = [-math.inf, -math.inf]
 
 
@@ -121,15 +121,9 @@ def _validate(run: _Standing, network: nn.Module, validation: Data, keeps_best: 
     run.leader = max(found, run.leader)
 
 
-def _has_nothing_to_gain(epoch: Epoch) -> bool:
-    """A falling validation loss would keep it going, though it only grows surer of its answers."""
-    is_flawless = epoch.get("validation_accuracy") == 1
-    limit = _SETTLED_LOSS if is_flawless else _VANISHED_LOSS
-    return "validation_loss" in epoch and epoch["loss"] < limit
-
-
 def _stops_early(run: _Standing, network: nn.Module, data: Data, regime: Regime) -> bool:
-    if regime.patience < math.inf and _has_nothing_to_gain(run.curve[-1]):
+    has_nothing_to_learn = run.curve[-1]["loss"] < _VANISHED_LOSS
+    if has_nothing_to_learn and "validation_loss" in run.curve[-1] and regime.patience < math.inf:
         return True
     if run.stalled < regime.patience:
         return False

@@ -1,5 +1,6 @@
 """Threads, memory and time for jobs. They follow the input, and each retry asks for more."""
 
+import math
 from collections.abc import Callable, Iterable
 
 from strideflow._project.jobs.fitting import Fittings
@@ -50,9 +51,11 @@ class TrainingResources:
         return network["threads"] if network else 1
 
     def priority(self, wildcards: Wildcards) -> int:
-        """Quick models go first, so that a finding need not wait for the networks."""
-        plan, model, _ = self._fittings.of(wildcards)
-        return _QUICK_PRIORITY if plan.is_quick(model) else 0
+        """Quick models go first, for an early finding. Then the longest, so that no core idles at the end."""
+        fitting = self._fittings.of(wildcards)
+        if fitting.plan.is_quick(fitting.model):
+            return _QUICK_PRIORITY
+        return min(_QUICK_PRIORITY - 1, round(math.log2(1 + self._fittings.core_seconds(fitting))))
 
     def gpus(self, wildcards: Wildcards) -> int:
         plan, model, _ = self._fittings.of(wildcards)
