@@ -136,8 +136,9 @@ properties:
     pattern: ^cuda$|^mps$
     description: 'Train networks on a [GPU](running.md#on-a-gpu): `true` takes `cuda`, or else `mps`'
   batches:
-    enum: [2, 4, 8, 16, 32, 64]
-    description: Runners are prepared in at least this many jobs, of at most 40 runners each
+    enum: [auto, 2, 4, 8, 16, 32, 64]
+    description: Runners are prepared in at least this many jobs, of at most 40 runners each. `auto` takes two,
+      and halves any that has over 400 MB of files
   permutations:
     type: integer
     maximum: 100000
@@ -290,7 +291,8 @@ properties:
                 type: [integer, 'null']
                 minimum: 1
                 maximum: 100000
-                description: Stop early, after so many epochs without a gain in validation
+                description: Stop after so many epochs without a gain in validation, or once the training loss is
+                  under 0.001
               patience_from_fit: {type: number, minimum: 0, maximum: 1, description: Only a network that fits this
                   share of its training data may stop early}
               stall_epochs: {type: integer, minimum: 1, maximum: 100000, description: 'After this many without a
@@ -447,7 +449,8 @@ properties:
                 type: [integer, 'null']
                 minimum: 1
                 maximum: 100000
-                description: Stop early, after so many epochs without a gain in validation
+                description: Stop after so many epochs without a gain in validation, or once the training loss is
+                  under 0.001
               patience_from_fit: {type: number, minimum: 0, maximum: 1, description: Only a network that fits this
                   share of its training data may stop early}
               stall_epochs: {type: integer, minimum: 1, maximum: 100000, description: 'After this many without a
@@ -587,7 +590,8 @@ properties:
                 type: [integer, 'null']
                 minimum: 1
                 maximum: 100000
-                description: Stop early, after so many epochs without a gain in validation
+                description: Stop after so many epochs without a gain in validation, or once the training loss is
+                  under 0.001
               patience_from_fit: {type: number, minimum: 0, maximum: 1, description: Only a network that fits this
                   share of its training data may stop early}
               initialisation:

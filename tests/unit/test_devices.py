@@ -5,7 +5,10 @@ import torch
 import yaml
 
 from strideflow import StrideflowError
-from strideflow._models.networks import devices
+from strideflow._cli.commands import main
+from strideflow._models.networks import adam, devices, runtime
+from strideflow._project import gpu_check
+from strideflow._project.registry import STUDIES
 from strideflow._snakemake.machine import conda_environment
 from strideflow._studies.style.architectures import CnnLstm
 
@@ -76,3 +79,41 @@ def test_conda_is_made_to_take_a_cuda_build_and_otherwise_the_same_packages(monk
     assert for_cuda != plain
     assert [name.replace("pytorch-gpu", "pytorch") for name in for_cuda] == plain
     assert "CONDA_OVERRIDE_CUDA" in variables
+
+
+def test_the_check_has_every_network_and_needs_a_gpu(machine_with, capsys):
+    entries = (item for spec in STUDIES.values() for item in spec.models.items())
+    networks = {name for name, entry in entries if "network" in entry.settings.__annotations__}
+    assert {case.model for case in gpu_check.CASES} == networks
+    machine_with()
+    assert main(["check-gpu"]) == 1
+    assert "No GPU can be used" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("fault", [None, "outputs", "gradient", "step"])
+def test_the_check_finds_a_device_that_computes_wrongly(fault, monkeypatch, capsys):
+    """The CPU stands in for the GPU, with a fault that is there only while the GPU is in use."""
+    monkeypatch.setattr(devices, "chosen", lambda gpu, **_: torch.device("cpu"))
+    monkeypatch.setattr(runtime, "_set_up", devices.chosen)
+    monkeypatch.setattr(runtime, "_gpu", False)
+    monkeypatch.setattr(
+        gpu_check, "CASES", [gpu_check.Case("pronation", "cnn1d", ((6, 8), (6, 8)))]
+    )
+    monkeypatch.setattr(gpu_check, "_TIMED_STEPS", 1)
+    forward, step = torch.nn.Linear.forward, adam.adam
+
+    def wrong_forward(layer, inputs):
+        outputs = forward(layer, inputs)
+        if runtime._gpu and fault == "gradient":
+            return 2 * outputs - outputs.detach()
+        return 1.01 * outputs if runtime._gpu and fault == "outputs" else outputs
+
+    def wrong_step(*arguments, lr, **options):
+        step(*arguments, lr=1.01 * lr if runtime._gpu and fault == "step" else lr, **options)
+
+    monkeypatch.setattr(torch.nn.Linear, "forward", wrong_forward)
+    monkeypatch.setattr(adam, "adam", wrong_step)
+    assert main(["check-gpu"]) == (fault is not None)
+    printed = capsys.readouterr()
+    assert printed.out.count("FAILED") == (2 if fault else 0)
+    assert ("cnn1d under quick, cnn1d under paper" in printed.err) == (fault is not None)

@@ -194,6 +194,36 @@ def test_a_network_stops_early_once_it_has_the_fit_that_is_asked_for():
     assert idle["fit"] < 0.8
 
 
+def test_a_network_with_nothing_left_to_learn_stops_unless_it_has_no_patience():
+    apart = Data((VALUES + 3 * np.sign(VALUES)).__getitem__, DATA.targets)
+    steady = {"data": apart, "validation": apart, "schedule": "constant", "epochs": 40}
+    whole, stopped = (recorded(**steady, **more)[1]["curve"] for more in ({}, {"patience": 40}))
+    assert len(whole) == 40
+    assert len(stopped) == 1 + np.argmax([epoch["loss"] < 0.001 for epoch in whole]) < 20
+    assert stopped == whole[: len(stopped)]
+
+
+def test_held_samples_train_as_streamed_ones_without_a_transfer_in_each_step(monkeypatch):
+    values, transfers = np.random.default_rng(0).normal(size=(400, 2, 3, 5)).astype("f4"), []
+    send = runtime.tensor
+    monkeypatch.setattr(runtime, "tensor", lambda sent: transfers.append(len(sent)) or send(sent))
+
+    def layers():
+        return nn.Sequential(nn.Flatten(), nn.Linear(30, 2))
+
+    def weights_and_transfers():
+        transfers.clear()
+        data = Data(values.__getitem__, np.arange(400) % 2)
+        regime = Regime(SETTINGS | {"epochs": 2}, 4, shuffles_segments=True)
+        return training.train(layers, data, None, regime, 0, Progress())[0], len(transfers)
+
+    held, few = weights_and_transfers()
+    monkeypatch.setattr(runtime, "room_for_data", lambda: 0)
+    streamed, many = weights_and_transfers()
+    np.testing.assert_equal(held, streamed)
+    assert few < 20 < 200 < many
+
+
 def test_an_epoch_cannot_win_by_naming_the_only_validated_class():
     def merit(*logits):
         outputs = np.array([logits], "f4")
@@ -298,7 +328,11 @@ class Convolutions(TorchFunctionMode):
 
 def convolutions_of(network, size):
     with Convolutions() as seen, torch.no_grad():
-        network(runtime.tensor(np.random.default_rng(0).normal(size=(8, 6, *size)).astype("f4")))
+        network(
+            runtime.laid_out(
+                runtime.tensor(np.random.default_rng(0).normal(size=(8, 6, *size)).astype("f4"))
+            )
+        )
     assert seen.calls
     return seen.calls
 

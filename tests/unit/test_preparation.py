@@ -14,8 +14,9 @@ from strideflow._core.recording import Piece
 from strideflow._gait.activity.steady import slow_part
 from strideflow._prepare.cut import Faulty, Unusable, running_spans
 from strideflow._prepare.features import tsfel_features
-from strideflow._prepare.index import IndexedRecording, SampleIndex, stored_samples
+from strideflow._prepare.index import IndexedRecording, SampleIndex
 from strideflow._prepare.sample_file import read_records, write_samples
+from strideflow._prepare.sample_values import stored_samples
 from strideflow._prepare.windows import cut_windows
 from strideflow._signal.resample import sampled
 from strideflow._signal.spectrograms import spectrograms

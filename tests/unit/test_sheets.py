@@ -148,7 +148,7 @@ ALIASES = "".join(
         ("studies: &s {style: *s}\n", "holds itself"),
         (ALIASES, "limit of 100,000 values"),
         ("a: " + "[" * 5000, "limit of 30 levels"),
-        ("batches: 1\n", "one of: 2, 4, 8"),
+        ("batches: 1\n", "one of: auto, 2, 4, 8"),
         ("bootstraps: 1000000000\n", "`bootstraps`.*limit of 100,000"),
         ("studies: {style: {window_s: 1.0e+308}}\n", "window_s`.*limit of 3,600"),
         ("studies: {pronation: {label: runner, rate_hz: 10, window_s: 1}}\n", "TSFEL"),

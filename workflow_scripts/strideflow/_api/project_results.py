@@ -13,7 +13,8 @@ from strideflow._core import layout
 from strideflow._core.errors import StrideflowError, listed, nearest
 from strideflow._core.files import damaged, restored
 from strideflow._core.predictions import KEY_COLUMNS
-from strideflow._prepare.index import read_index, stored_samples
+from strideflow._prepare.index import read_index
+from strideflow._prepare.sample_values import stored_samples
 from strideflow._project.registry import STUDIES
 from strideflow._project.status.checking import State, check, unchecked_warnings
 from strideflow._readers.run import PathLike

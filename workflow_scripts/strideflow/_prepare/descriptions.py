@@ -14,8 +14,8 @@ from strideflow._core.body import Channel
 from strideflow._core.grouping import groups
 from strideflow._core.samples import RowResults, Samples, SampleTable
 from strideflow._core.types import Array
-from strideflow._prepare.index import read_rows
 from strideflow._prepare.sample_file import read_records
+from strideflow._prepare.sample_values import read_rows
 
 _KIND = "descriptions"
 

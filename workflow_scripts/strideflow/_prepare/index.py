@@ -1,23 +1,17 @@
-"""A study's samples as every job after cutting reads them: by recording, and from their files."""
+"""A study's samples by recording, as every job after cutting knows them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 
-import h5py
 import numpy as np
 
-from strideflow._core import hdf5
 from strideflow._core.body import Channel, Site
 from strideflow._core.files import read_json
-from strideflow._core.grouping import group_by, groups
-from strideflow._core.hdf5 import FEATURES_KIND, SAMPLES_KIND
-from strideflow._core.samples import MAIN_VIEW, MEMORY_BYTES, Samples, SampleTable
+from strideflow._core.samples import MAIN_VIEW, SampleTable
 from strideflow._core.types import Array, CohortRow, Json
 from strideflow._gait.findings import Worn
 
-#: One long read beats many short ones, until this many times the wanted samples are read.
-_WORTHWHILE_EXCESS = 4
 #: How a reason or a note about a misnamed site starts.
 MISNAMED = "The signal contradicts the name of"
 
@@ -113,51 +107,3 @@ def sample_table(index: SampleIndex, view: str = MAIN_VIEW) -> SampleTable:
         lacking=repeated(map(lacking, recordings)),
         **further,
     )
-
-
-def read_rows(group: h5py.Group, view: str, dataset: str, rows: Array) -> Array:
-    arrays = group[view] if view else group
-    if dataset == "windows" and "first_sample" in arrays:
-        # Slicing the signal is many times faster than reading through its virtual windows.
-        first, length = arrays["first_sample"][()][rows], arrays["windows"].shape[-1]
-        if np.ptp(first) > _WORTHWHILE_EXCESS * length * len(rows):
-            return np.stack([group["signal"][:, at : at + length] for at in first])
-        signal = group["signal"][:, first.min() : first.max() + length]
-        return np.stack([signal[:, at : at + length] for at in first - first.min()])
-    if dataset == "spectrograms":
-        return np.stack([arrays[dataset][row] for row in rows])
-    return arrays[dataset][()][rows]
-
-
-def stored_samples(
-    index: SampleIndex,
-    paths: dict[str, str],
-    view: str = MAIN_VIEW,
-    dataset: str = "windows",
-    memory_bytes: int = MEMORY_BYTES,
-) -> Samples:
-    """`paths` maps each batch to its file. Values stay on disk if they exceed `memory_bytes`."""
-    table, channels = sample_table(index, view), index.channels
-    kind = FEATURES_KIND if dataset == "features" else SAMPLES_KIND
-
-    def read(rows: Array) -> Array:
-        result = None
-        by_batch = group_by(groups(table.recording[rows]), lambda at: table.batch[rows[at[0]]])
-        for batch, recordings in by_batch.items():
-            with hdf5.load(paths[batch], kind) as file:
-                for at in recordings:
-                    name = table.recording.item(rows[at[0]])
-                    values = read_rows(
-                        file[hdf5.key(name)], view, dataset, table.position[rows[at]]
-                    )
-                    if result is None:
-                        shape = (len(rows), len(channels), *values.shape[2:])
-                        result = np.full(shape, np.nan, "f4")
-                    for stored_at, channel in enumerate(file[hdf5.key(name)].attrs["channels"]):
-                        if channel in channels:
-                            result[at, channels.index(channel)] = values[:, stored_at]
-        assert result is not None
-        return result
-
-    count = len(table.recording)
-    return Samples.read_by(read, count, channels, index.rate_hz, table, memory_bytes)

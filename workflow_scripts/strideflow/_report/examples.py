@@ -8,7 +8,7 @@ from strideflow._core.hdf5 import SAMPLES_KIND
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array, Record
 from strideflow._core.words import capitalised, counted, spoken
-from strideflow._prepare.index import stored_samples
+from strideflow._prepare.sample_values import stored_samples
 from strideflow._report import plots
 from strideflow._report.illustrated import IllustratedSection
 from strideflow._report.results import SampledResults

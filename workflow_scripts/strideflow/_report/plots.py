@@ -19,6 +19,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5
 GREY = "#888888"
 #: A journal's column, and two of them.
 ONE_COLUMN_IN, TWO_COLUMNS_IN = 85 / 25.4, 175 / 25.4
+_MOST_CLASSES_IN_FULL = 100
 _MOST_VECTOR_DOTS = 1000
 _TITLE_CHARACTERS = 30
 
@@ -118,8 +119,12 @@ def confusion_matrix(rows: list[PredictionRow]) -> Plot:
             text = f"{share:.2f}"
             axis.text(column, row, text, ha="center", va="center", color=colour, fontsize=6.5)
     axis.set(xlabel="Predicted", ylabel="True")
-    true = np.array(classes)[:, None]
-    return Plot(figure, rows_of(truth=true, prediction=classes, samples=counts, share=shares))
+    # Among hundreds of classes, nearly all cells are empty.
+    listed = np.nonzero((counts > 0) | (len(classes) <= _MOST_CLASSES_IN_FULL))
+    true, said = np.array(classes)[np.array(listed)]
+    return Plot(
+        figure, rows_of(truth=true, prediction=said, samples=counts[listed], share=shares[listed])
+    )
 
 
 def per_runner(series: dict[str, dict[str, float]], label: str, are_shares: bool) -> Plot:

@@ -8,7 +8,8 @@ from strideflow._core.files import marked, write_csv
 from strideflow._core.predictions import Predictions
 from strideflow._core.samples import Samples
 from strideflow._core.types import Record, SheetCells
-from strideflow._prepare.index import SampleIndex, by_batch, stored_samples
+from strideflow._prepare.index import SampleIndex, by_batch
+from strideflow._prepare.sample_values import stored_samples
 
 SettingsT = TypeVar("SettingsT")
 

@@ -75,30 +75,35 @@ def fit_final(
     The figures are worked out here and not taken from the study's tables, which wait for all of its
     models. So adding a model does not fit the final one again.
     """
-    fold = Fold("final", 0, np.arange(len(task.samples)), no_samples())
-    model, samples = study.new_model(task, fold, task.sites)
-    if model.uses_validation:
-        fold = with_validation(task.samples.table, fold, _VALIDATION_PERCENT, study.seed)
-    train = study.fit(model, samples, fold)
     key = ResultKey(task.model, sensors_name(task.sites), evidence.validated["protocol"])
-    study.prepare_for_new_runs(model, train, evidence.predictions, key)
     rows = evidence.predictions.rows
 
     def quoted(choice: HeadlineChoice) -> Headline | None:
         return headline(rows, choice, task.sites, evidence.permutations, provenance)
 
+    validated, sharpness = quoted(evidence.validated), fit_sharpness(by_key(rows).get(key, []))
+    verification = quoted(evidence.verification) if evidence.verification else None
+    # With hundreds of classes, these would take memory that the fit needs.
+    for row in rows:
+        row.pop("by_class", None)
+    fold = Fold("final", 0, np.arange(len(task.samples)), no_samples())
+    model, samples = study.new_model(task, fold, task.sites)
+    if model.uses_validation:
+        fold = with_validation(task.samples.table, fold, _VALIDATION_PERCENT, study.seed)
+    train = study.fit(model, samples, fold)
+    study.prepare_for_new_runs(model, train, evidence.predictions, key)
     about: ModelAbout = {
         **provenance,
         "corrects_apple_sign": True,
         "channels": train.channels,
         "sites": task.sites,
-        "validated": quoted(evidence.validated),
-        "sharpness": fit_sharpness(by_key(rows).get(key, [])),
+        "validated": validated,
+        "sharpness": sharpness,
         "profiles": _profiles(study, windows.at_sites(task.sites), index),
         "trained": _trained(
             model, task.samples, index.rate_hz if study.has_timed_windows else None
         ),
     }
     if evidence.verification:
-        about["verification"] = quoted(evidence.verification)
+        about["verification"] = verification
     return model, about

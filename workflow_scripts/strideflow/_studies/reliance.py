@@ -17,13 +17,16 @@ from strideflow._models.base import AnyModel
 
 #: A recording's samples are much alike, so more would add only time.
 _MOST_PER_RECORDING = 12
+#: Hundreds of recordings give this many in all with fewer from each.
+_ENOUGH, _FEWEST_PER_RECORDING = 2400, 3
 _AT_ONCE = 96
 
 
 def _spread_over_recordings(test: Samples) -> Samples:
-    chosen = []
-    for rows in groups(test.table.recording):
-        count = min(len(rows), _MOST_PER_RECORDING)
+    chosen, recordings = [], groups(test.table.recording)
+    wanted = min(_MOST_PER_RECORDING, max(_FEWEST_PER_RECORDING, _ENOUGH // len(recordings)))
+    for rows in recordings:
+        count = min(len(rows), wanted)
         chosen.append(rows[np.arange(count) * len(rows) // count])
     return test.take(np.concatenate(chosen))
 

@@ -17,7 +17,8 @@ from strideflow._core.types import Array, Record
 from strideflow._evaluation import splits
 from strideflow._models.base import AnyModel, Fused, ModelSpec, Progress, create_model
 from strideflow._models.settings import Recipe
-from strideflow._prepare.index import SampleIndex, stored_samples
+from strideflow._prepare.index import SampleIndex
+from strideflow._prepare.sample_values import stored_samples
 from strideflow._studies.reliance import reliance_rows
 from strideflow._studies.settings import FoldSettings
 

@@ -11,7 +11,8 @@ from strideflow._core.grouping import group_by
 from strideflow._core.samples import Samples
 from strideflow._core.types import Array
 from strideflow._evaluation import spm
-from strideflow._prepare.index import IndexedRecording, SampleIndex, stored_samples
+from strideflow._prepare.index import IndexedRecording, SampleIndex
+from strideflow._prepare.sample_values import stored_samples
 from strideflow._studies.compare.channels import AXES, timed_by
 from strideflow._studies.compare.question import Question
 from strideflow._studies.compare.settings import WaveformKind
