@@ -82,9 +82,8 @@ def test_conda_is_made_to_take_a_cuda_build_and_otherwise_the_same_packages(monk
 
 
 def test_the_check_has_every_network_and_needs_a_gpu(machine_with, capsys):
-    entries = (item for spec in STUDIES.values() for item in spec.models.items())
-    networks = {name for name, entry in entries if "network" in entry.settings.__annotations__}
-    assert {case.model for case in gpu_check.CASES} == networks
+    networks = {"resnet50v2", "resnet18", "resnet50", "cnn_lstm", "cnn", "cnn1d"}
+    assert {case.model for case in gpu_check.cases()} == networks
     machine_with()
     assert main(["check-gpu"]) == 1
     assert "No GPU can be used" in capsys.readouterr().err
@@ -96,9 +95,8 @@ def test_the_check_finds_a_device_that_computes_wrongly(fault, monkeypatch, caps
     monkeypatch.setattr(devices, "chosen", lambda gpu, **_: torch.device("cpu"))
     monkeypatch.setattr(runtime, "_set_up", devices.chosen)
     monkeypatch.setattr(runtime, "_gpu", False)
-    monkeypatch.setattr(
-        gpu_check, "CASES", [gpu_check.Case("pronation", "cnn1d", ((6, 8), (6, 8)))]
-    )
+    case = gpu_check.Case(STUDIES["pronation"], "cnn1d", "quick")
+    monkeypatch.setattr(gpu_check, "cases", lambda: [case])
     monkeypatch.setattr(gpu_check, "_TIMED_STEPS", 1)
     forward, step = torch.nn.Linear.forward, adam.adam
 
@@ -115,5 +113,5 @@ def test_the_check_finds_a_device_that_computes_wrongly(fault, monkeypatch, caps
     monkeypatch.setattr(adam, "adam", wrong_step)
     assert main(["check-gpu"]) == (fault is not None)
     printed = capsys.readouterr()
-    assert printed.out.count("FAILED") == (2 if fault else 0)
-    assert ("cnn1d under quick, cnn1d under paper" in printed.err) == (fault is not None)
+    assert printed.out.count("FAILED") == (fault is not None)
+    assert ("cnn1d under quick" in printed.err) == (fault is not None)

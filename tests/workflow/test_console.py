@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
 
@@ -17,6 +18,7 @@ from support import (
     command_words,
     small_project,
     snakemake,
+    snakemake_words,
     write_project,
 )
 
@@ -48,6 +50,7 @@ def test_a_piped_run_is_short_and_ends_with_its_findings(project):
     _, output = project
     assert len(output.splitlines()) <= 40
     assert output.isascii()
+    assert "so far" not in output
     assert "95 % interval" in output
     assert "\x1b" not in output
 
@@ -128,6 +131,33 @@ def read_until(terminal, pattern):
         while not re.search(pattern, shown) and time.monotonic() < deadline:
             shown += os.read(terminal, 65536).decode("ascii")
     return shown
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
+@pytest.mark.parametrize("plain", [False, True])
+def test_a_quick_models_finding_comes_before_a_network_that_never_ends(plain, tmp_path):
+    """On one core, the network would hold up everything if it went first."""
+    small_project(
+        tmp_path, {"style": STYLE | ENDLESS | {"models": ["cnn", "recommended"]}}, runners=3
+    )
+    words = command_words("run", tmp_path, "style", "--cores", "1")
+    process = subprocess.Popen(
+        snakemake_words(tmp_path, "style", "--cores", "1") if plain else words,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=checkout_environment(),
+        start_new_session=True,
+    )
+    patience = threading.Timer(300, os.killpg, (process.pid, signal.SIGKILL))
+    patience.start()
+    try:
+        finding = next(line for line in process.stderr if "so far" in line)
+    finally:
+        patience.cancel()
+        os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+    assert "Running style, so far: For runners it had never seen, the recommended model" in finding
+    assert "3 test runners are too few for any claim" in finding
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

@@ -18,11 +18,11 @@ _HEADINGS = (
 
 
 def check_gpu() -> str:
-    require(["torch", "torchvision"], "resnet18")
+    require(["torch"], "cnn")
     import torch
 
     from strideflow._models.networks import devices
-    from strideflow._project.gpu_check import checks
+    from strideflow._project.gpu_check import cases, checked
 
     device = devices.in_words(devices.chosen(True, is_from_config=False))
     print(f"torch {torch.__version__} on {device}, against {torch.get_num_threads()} CPU threads.")
@@ -31,7 +31,7 @@ def check_gpu() -> str:
     )
     print(_ROW.format(*_HEADINGS, "").rstrip(), flush=True)
     failed = []
-    for row in checks(gpu=True):
+    for row in map(checked, cases()):
         errors = (row["output_error"], row["gradient_error"], row["step_error"])
         speeds = (row["cpu_windows_per_s"], row["gpu_windows_per_s"])
         cells = [row["model"], row["preset"], row["precision"]]

@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 
 from strideflow._core import hdf5
+from strideflow._core.body import Channel
 from strideflow._core.grouping import group_by, groups
 from strideflow._core.hdf5 import FEATURES_KIND, SAMPLES_KIND
 from strideflow._core.samples import MAIN_VIEW, MEMORY_BYTES, Samples
@@ -58,7 +59,7 @@ class _Files:
         self._index, self._paths, self._view, self._dataset = index, paths, view, dataset
         self.table, self._room_bytes = sample_table(index, view), room_bytes
         self._signals: dict[str, _Signal] = {}
-        self._channels: dict[str, list[str]] = {}
+        self._channels: dict[str, list[Channel]] = {}
 
     def _from_file(self, file: h5py.File, name: str, positions: Array) -> Array:
         group = file[hdf5.key(name)]

@@ -6,7 +6,7 @@ loop itself. The comparisons and their limits are our own.
 
 import copy
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple, cast
 
@@ -22,10 +22,12 @@ from strideflow._models.networks.adam import Adam
 from strideflow._models.networks.data import Data
 from strideflow._models.networks.network import Network
 from strideflow._models.networks.regime import Regime
-from strideflow._models.settings import Gpu
 from strideflow._project.config import preset_of
 from strideflow._project.planning.plan import recipe_of
 from strideflow._project.registry import STUDIES
+from strideflow._studies.entries import ModelEntry
+from strideflow._studies.spec import AnySpec
+from strideflow._studies.window_spec import window_and_hop_s
 
 _CLASSES = list("abcd")
 #: The CPU needs many seconds for a whole batch of the largest networks.
@@ -39,21 +41,9 @@ _STEP_RATE = 0.01
 
 
 class Case(NamedTuple):
-    study: str
+    spec: AnySpec
     model: str
-    #: Of one sample, under `quick` and under `paper`.
-    shapes: tuple[tuple[int, ...], tuple[int, ...]]
-
-
-_SPECTROGRAMS = (12, 26, 40), (12, 126, 40)
-CASES = (
-    Case("identification", "resnet50v2", _SPECTROGRAMS),
-    Case("identification", "resnet18", _SPECTROGRAMS),
-    Case("identification", "resnet50", _SPECTROGRAMS),
-    Case("style", "cnn_lstm", ((3, 1000), (3, 5000))),
-    Case("style", "cnn", ((3, 1000), (3, 5000))),
-    Case("pronation", "cnn1d", ((6, 200), (6, 200))),
-)
+    preset: str
 
 
 class NetworkCheck(TypedDict):
@@ -83,15 +73,36 @@ class _Found(NamedTuple):
     gradients: list[Tensor]
 
 
-def _network(case: Case, preset: str, shape: tuple[int, ...]) -> Network[object]:
-    spec = STUDIES[case.study]
-    settings = preset_of(spec, preset)
-    recipe = recipe_of(spec, case.model, spec.models[case.model], settings)
-    model = create_model(recipe, ModelSpec(case.study, case.model, settings, _CLASSES))
+def cases() -> list[Case]:
+    """Each network under each preset, as the first study that has it trains it."""
+    homes: dict[str, AnySpec] = {}
+    for spec in STUDIES.values():
+        for name, entry in spec.models.items():
+            if "network" in entry.settings.__annotations__:
+                homes.setdefault(name, spec)
+    return [
+        Case(spec, name, preset) for preset in ("quick", "paper") for name, spec in homes.items()
+    ]
+
+
+def _shape(entry: ModelEntry, settings: Json) -> tuple[int, ...]:
+    """Of one sample: two feet's spectrograms, one site's accelerometer, or one whole site."""
+    window_s, _ = window_and_hop_s(settings, entry.view)
+    length = round(window_s * settings["rate_hz"])
+    if entry.reads == "spectrograms":
+        size = round(settings["segment_s"] * settings["rate_hz"])
+        return 12, size // 2 + 1, length // size
+    return 3 if entry.fused else 6, length
+
+
+def _network(case: Case) -> Network[object]:
+    settings, entry = preset_of(case.spec, case.preset), case.spec.models[case.model]
+    recipe = recipe_of(case.spec, case.model, entry, settings)
+    model = create_model(recipe, ModelSpec(case.spec.name, case.model, settings, _CLASSES))
     network = cast(Network[object], model.member(0) if isinstance(model, Fused) else model)
     # A network with a grid is checked at the grid's last and largest point.
-    grid: Json = settings.get(case.model, {})
-    network.state = {"shape": shape, "chosen": {key: values[-1] for key, values in grid.items()}}
+    chosen = {key: values[-1] for key, values in settings.get(case.model, {}).items()}
+    network.state = {"shape": _shape(entry, settings), "chosen": chosen}
     return network
 
 
@@ -133,18 +144,18 @@ def _step(trained: nn.Module, gradients: list[Tensor]) -> Array:
     return _flat(network.parameters()) - _flat(trained.parameters())
 
 
-def _checked(case: Case, preset: str, shape: tuple[int, ...], gpu: Gpu) -> NetworkCheck:
-    model = _network(case, preset, shape)
-    regime = model.regime()
+def checked(case: Case) -> NetworkCheck:
+    model = _network(case)
+    regime, shape = model.regime(), model.state["shape"]
     small = replace(regime, batch_size=_COMPARED_SAMPLES)
-    runtime.use(gpu)
+    runtime.use(True)
     trained, gpu_speed = _trained(model, regime, _TIMED_STEPS)
     again, _ = _trained(model, regime, _TIMED_STEPS)
     is_bfloat16 = regime.allows_bfloat16 and runtime.gains_by_bfloat16(trained)
     found = _outputs_and_gradients(trained, _random_data(_COMPARED_SAMPLES, shape), small)
     step = _step(trained, found.gradients)
     runtime.use(False)
-    _, cpu_speed = _trained(model, regime if preset == "quick" else small, steps=1)
+    _, cpu_speed = _trained(model, regime if case.preset == "quick" else small, steps=1)
     exact = replace(small, allows_bfloat16=False)
     expected = _outputs_and_gradients(trained, _random_data(_COMPARED_SAMPLES, shape), exact)
     precision = "bfloat16" if is_bfloat16 else "float32"
@@ -154,7 +165,7 @@ def _checked(case: Case, preset: str, shape: tuple[int, ...], gpu: Gpu) -> Netwo
     is_close = output_error <= _MOST_ERROR and step_error <= _MOST_ERROR
     return {
         "model": case.model,
-        "preset": preset,
+        "preset": case.preset,
         "precision": precision,
         "output_error": output_error,
         "gradient_error": gradient_error,
@@ -164,9 +175,3 @@ def _checked(case: Case, preset: str, shape: tuple[int, ...], gpu: Gpu) -> Netwo
         "cpu_windows_per_s": cpu_speed,
         "gpu_windows_per_s": gpu_speed,
     }
-
-
-def checks(gpu: Gpu) -> Iterator[NetworkCheck]:
-    for at, preset in enumerate(("quick", "paper")):
-        for case in CASES:
-            yield _checked(case, preset, case.shapes[at], gpu)

@@ -31,7 +31,10 @@ def _filtered(values: Array, rate_hz: float, cutoff_hz: float, order: int, kind:
 
     sections = _sections(rate_hz, cutoff_hz, order, kind)
     padding = min(values.shape[-1] - 1, round(3 * rate_hz / cutoff_hz))
-    return signal.sosfiltfilt(sections, values, padtype="even", padlen=padding)
+    # SciPy's result runs backward through memory, which slows all that follows.
+    return np.ascontiguousarray(
+        signal.sosfiltfilt(sections, values, padtype="even", padlen=padding)
+    )
 
 
 def moving_mean(values: Array, count: int) -> Array:

@@ -26,6 +26,8 @@ from strideflow._signal.resample import Stretch
 
 #: Above this lies the ringing of the shoe and the sensor's mount.
 _MOVEMENT_HZ = 25
+#: Below that, every fifth sample holds the whole signal.
+_SMOOTH_EVERY = 5
 #: Slopes need more smoothing.
 _SLOPE_HZ = 18
 #: After the swing's end.
@@ -91,7 +93,7 @@ def _left_and_stances(acc: Array, gyr: Array) -> tuple[Array, _Stances]:
     unrest = np.linalg.norm(gyr, axis=0) / _RESTLESS_DEG_S
     unrest += np.abs(np.linalg.norm(acc, axis=0) - GRAVITY) / _RESTLESS_M_S2
     unrest = moving_mean(unrest, samples(_UNREST_MEAN_S))
-    left = pitch_axis(gyr, acc)
+    left = pitch_axis(gyr, acc, _SMOOTH_EVERY)
     swings = Swings.of(left @ gyr)
     as_voted, turned = _stances(swings, unrest), _stances(swings.turned_round(), unrest)
     if turned.unrest < _CLEARLY_STILLER * as_voted.unrest:

@@ -59,33 +59,34 @@ def stride_peaks(values: Array, beat: Rhythm, least: float, share: float) -> Mar
     return Marks(peaks, scale).take(keep)
 
 
-def jolt(acc: Array) -> Array:
+def jolt(acc: Array, rate_hz: float = RATE_HZ) -> Array:
     """The size of the fast part of the acceleration."""
-    fast = acc - lowpass(acc, RATE_HZ, _JOLT_FROM_HZ)
-    return moving_mean(np.linalg.norm(fast, axis=0), samples(_JOLT_MEAN_S))
+    fast = acc - lowpass(acc, rate_hz, _JOLT_FROM_HZ)
+    return moving_mean(np.linalg.norm(fast, axis=0), round(_JOLT_MEAN_S * rate_hz))
 
 
 def _correlation(first: Array, second: Array) -> float:
     return float(unit(first - first.mean()) @ unit(second - second.mean()))
 
 
-def pitch_axis(gyr: Array, acc: Array | None) -> Array:
+def pitch_axis(gyr: Array, acc: Array | None, every: int = 1) -> Array:
     """The main axis of rotation, signed so that the forward swing is negative.
 
     Three cues vote: the limb is never still during the swing, the swing is followed by
-    a disturbance of the rotation, and by the jolt of landing.
+    a disturbance of the rotation, and by the jolt of landing. They read `every` nth sample.
     """
-    axis = main_axis(gyr)
+    axis, rate_hz = main_axis(gyr), RATE_HZ / every
+    gyr = gyr[:, ::every]
     pitch = axis @ gyr
-    scale = min(1.0, float(np.median(rhythm(gyr, RATE_HZ).period_s)) / _USUAL_STRIDE_S)
-    swing = lowpass(pitch, RATE_HZ, _STRIDE_HZ / scale)
-    speed = moving_mean(np.linalg.norm(gyr, axis=0), samples(_STILL_FOR_S * scale))
+    scale = min(1.0, float(np.median(rhythm(gyr, rate_hz).period_s)) / _USUAL_STRIDE_S)
+    swing = lowpass(pitch, rate_hz, _STRIDE_HZ / scale)
+    speed = moving_mean(np.linalg.norm(gyr, axis=0), round(_STILL_FOR_S * scale * rate_hz))
     stillness = np.exp(-((speed / (_STILL_SHARE * pitch.std() + 1e-9)) ** 2))
-    disturbance = np.abs(pitch - lowpass(pitch, RATE_HZ, _UNDISTURBED_HZ / scale))
-    swing_before = -np.roll(swing, samples(_LANDING_AFTER_S * scale))
+    disturbance = np.abs(pitch - lowpass(pitch, rate_hz, _UNDISTURBED_HZ / scale))
+    swing_before = -np.roll(swing, round(_LANDING_AFTER_S * scale * rate_hz))
     vote = _correlation(swing, stillness) + _correlation(swing_before, disturbance)
     if acc is not None:
-        vote += _correlation(swing_before, jolt(acc))
+        vote += _correlation(swing_before, jolt(acc[:, ::every], rate_hz))
     return axis if vote > 0 else -axis
 
 

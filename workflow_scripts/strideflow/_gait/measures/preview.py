@@ -1,7 +1,6 @@
 """A recording in a few thousand numbers, from which a reader can see whether it was understood."""
 
 import math
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from strideflow._core.body import Quantity, Site
-from strideflow._core.grouping import group_by
+from strideflow._core.grouping import group_by, groups
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array, Span
 from strideflow._gait.findings import Activity
@@ -108,6 +107,13 @@ def _mean_stride(streams: list[Stream], strides: Array) -> dict[str, list[list[f
     return found
 
 
+def _medians(values: Array) -> Array:
+    """Of each column's numbers. `np.nanmedian` is slow on so few."""
+    ordered, counts = np.sort(values, axis=0), np.sum(~np.isnan(values), axis=0)
+    middles = np.array([(counts - 1) // 2, counts // 2])
+    return np.take_along_axis(ordered, middles, axis=0).mean(axis=0)
+
+
 def _over_time(rows: list[StrideRow], detail: Detail) -> dict[str, list[float]]:
     columns = ("contact_s", *detail.measures)
     values = np.array([[row.get(column) for column in columns] for row in rows], float)
@@ -115,9 +121,7 @@ def _over_time(rows: list[StrideRow], detail: Detail) -> dict[str, list[float]]:
         # By time and not by count, so that no point joins the two sides of a pause.
         times = values[:, 0]
         bins = ((times - times[0]) / np.ptp(times) * (detail.most_points - 1)).round()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "All-NaN slice")
-            values = np.array([np.nanmedian(values[bins == at], axis=0) for at in np.unique(bins)])
+        values = np.array([_medians(values[rows]) for rows in groups(bins)])
     return dict(zip(columns, values.round(4).T.tolist(), strict=True))
 
 
