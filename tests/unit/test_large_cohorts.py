@@ -97,6 +97,14 @@ def test_a_part_file_and_the_table_keep_every_column_and_digit(prefix, tmp_path)
         assert (tmp_path / "found.csv").read_text() == (tmp_path / "expected.csv").read_text()
 
 
+@pytest.mark.parametrize("odd", [np.nan, 75.0, -3.0])
+def test_a_part_file_keeps_a_value_that_is_no_probability(odd, tmp_path):
+    found = predictions_of(3, "p_")
+    found.rows[0]["by_class"].values[1] = odd
+    found.write(tmp_path / "part.h5", {})
+    np.testing.assert_equal(Predictions.read([tmp_path / "part.h5"]).rows[0]["by_class"][1][1], odd)
+
+
 def test_hundreds_of_classes_keep_their_columns_in_a_small_table(tmp_path):
     rows = predictions_of(150, "p_", apart=1.9, folds=1).rows
     write_predictions(tmp_path / "table.csv", rows, False)

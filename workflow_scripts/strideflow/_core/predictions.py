@@ -143,8 +143,9 @@ def _store_by_class(group: h5py.Group, rows: list[PredictionRow]) -> None:
         part = group.create_group(str(number))
         hdf5.set_json(part, "names", rows[positions[0]]["by_class"].names)
         hdf5.store(part, "rows", np.array(positions))
-        whole = np.rint(values, out=values).astype(np.int32)
-        part.create_dataset("values", data=whole, **_PACKING)
+        whole, limit = np.rint(values, out=values), np.iinfo(np.int32).max
+        fits = -limit < whole.min() and whole.max() < limit
+        part.create_dataset("values", data=whole.astype(np.int32) if fits else whole, **_PACKING)
 
 
 def _restore_by_class(group: h5py.Group, rows: list[PredictionRow]) -> None:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Collection
 from contextlib import suppress
 from enum import Enum, auto
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NotRequired
 
@@ -63,6 +64,12 @@ def write_receipt(path: Path, receipt: Receipt) -> None:
         write_json(path, receipt)
 
 
+def _deciding(inputs: Digests) -> Digests:
+    """Descriptions hold only what a job would compute from its windows, and older results had none."""
+    pattern = layout.DESCRIPTIONS.format(study="*", model="*", batch="*")
+    return {path: content for path, content in inputs.items() if not fnmatchcase(path, pattern)}
+
+
 class Receipts:
     def __init__(
         self, project_folder: Path, contents: Contents, overlooked: Collection[Cause] = ()
@@ -115,7 +122,7 @@ class Receipts:
         now = self._now(work)
         has_changed = {
             Cause.DATA: then["sources"] != now["sources"]
-            or then["inputs"] != now["inputs"]
+            or _deciding(then["inputs"]) != _deciding(now["inputs"])
             or then.get("sheets", now["sheets"]) != now["sheets"],
             Cause.CODE: then.get("code") != now["code"],
             Cause.SETTINGS: then["params"] != now["params"],
