@@ -9,7 +9,7 @@ from rich.console import Console
 from strideflow._cli.displays import LiveDisplay
 from strideflow._cli.progress import Progress
 from strideflow._cli.watching import watched
-from strideflow._core.status import tell
+from strideflow._core.status import read_status, tell
 
 
 class Clock:
@@ -60,6 +60,13 @@ def test_a_running_job_tells_its_share_and_its_epoch(tmp_path, monkeypatch):
     display.close()
     assert "0 of 2 jobs done in 50 s, about 6 min left" in screen.getvalue()
     assert "Running style: training [b]CNN, epoch 3 of 9" in screen.getvalue()
+
+
+def test_a_fit_that_came_before_counts_in_the_share(tmp_path):
+    log = str(tmp_path / "job.log")
+    with tell.beside(log):
+        shares = [read_status(log).share for _ in tell.through(range(3), already=1)]
+        assert [*shares, read_status(log).share] == [0.25, 0.5, 0.75, 1]
 
 
 def test_a_command_keeps_its_spaces_and_its_exit_code(tmp_path):

@@ -58,14 +58,18 @@ class _Teller:
         self._status = Status(share)
         self._write()
 
-    def through(self, steps: Sequence[StepT]) -> Iterator[StepT]:
-        """Each step counts as an equal part of the job, or of the step that is under way."""
+    def through(self, steps: Sequence[StepT], already: int = 0) -> Iterator[StepT]:
+        """Each step counts as an equal part of the job, or of the step that is under way.
+
+        So does each of those that are `already` done.
+        """
         start, whole = self._status.share, self._under_way
-        self._under_way = part = whole / max(1, len(steps))
+        self._under_way = part = whole / max(1, already + len(steps))
         try:
-            for done, step in enumerate(steps, 1):
-                yield step
+            for done, step in enumerate(steps, already):
                 self._reach(start + done * part)
+                yield step
+            self._reach(start + whole)
         finally:
             self._under_way = whole
 

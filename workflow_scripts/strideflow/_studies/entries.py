@@ -59,6 +59,8 @@ class ModelEntry:
     cheap: bool = False
     #: Whether a job of its own stores the work of `Model.describe_alone`, for all other jobs.
     describes_alone: bool = False
+    #: How many times as long as a fold, with its testing, the final fit takes.
+    final_cost: float = 1
     #: `named` runs only if `models` lists it, and `always` even if it does not.
     runs: Literal["by_default", "named", "always"] = "by_default"
     shortest_window_s: float = 0

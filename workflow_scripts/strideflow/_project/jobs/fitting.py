@@ -28,11 +28,11 @@ class Fittings:
         self._fold_seconds: dict[tuple[str, str], float] = {}
 
     def of(self, wildcards: Wildcards) -> Fitting:
-        """A job whose wildcards name no model fits the final one, once."""
+        """A job whose wildcards name no model fits the final one."""
         plan = self._project.plans[wildcards.study]
         if hasattr(wildcards, "model"):
             return Fitting(plan, wildcards.model, plan.folds_per_part(wildcards.model))
-        return Fitting(plan, plan.final_model, 1)
+        return Fitting(plan, plan.final_model, plan.models[plan.final_model].final_cost)
 
     def core_seconds(self, fitting: Fitting) -> float:
         key = fitting.plan.name, fitting.model

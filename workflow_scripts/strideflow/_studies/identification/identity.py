@@ -186,8 +186,9 @@ class Identity(Model[NoSettings]):
             return
         others = np.setdiff1d(runners[is_enrolled], claimants)
         dealt = list(dealt_runners([claimants, others], count, self.spec.seed))
+        # The fit that came before took about as long as each of these.
         parts = [
             self._as_strangers(train, members, references, is_claim)
-            for members in tell.through(dealt)
+            for members in tell.through(dealt, already=1)
         ]
         self.state["thresholds"] = thresholds_of(parts, across_recordings)

@@ -63,6 +63,7 @@ class Spec(SpectrogramStudySpec[IdentificationSettings]):
             ".identity:Identity",
             cheap=True,
             describes_alone=True,
+            final_cost=3,
             shortest_window_s=STRIDE_WINDOW_S,
         ),
         "stride_measures": MEASURES_MODEL,
