@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
+from strideflow._core.by_class import PREFIXES
 from strideflow._core.errors import StrideflowError, listed
 from strideflow._core.predictions import KEY_COLUMNS, PredictionRow
 from strideflow._core.samples import UNSEEN_GROUP
@@ -18,7 +19,7 @@ _NEEDED = ("runner", *_ANSWERS)
 _PLACES, _OF_SOME_RESULTS = ("fold", "recording"), ("condition", "group")
 _WHERE_ABSENT = {"model": "model", "sensors": "all", "protocol": UNSEEN_RUNNER}
 #: Columns whose names start so would change how rows are scored.
-_SCORE_LIKE = ("p_", "score_", "threshold", "rmse_bw")
+_SCORE_LIKE = (*PREFIXES, "threshold", "rmse_bw")
 #: Where the folds are not known, each runner is one, named so. Their mean would say nothing.
 NO_FOLD = "runner "
 

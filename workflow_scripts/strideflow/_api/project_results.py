@@ -10,6 +10,7 @@ import pandas as pd
 from typing_extensions import override
 
 from strideflow._core import layout
+from strideflow._core.by_class import PREFIXES
 from strideflow._core.errors import StrideflowError, listed, nearest
 from strideflow._core.files import damaged, restored
 from strideflow._core.predictions import KEY_COLUMNS
@@ -45,7 +46,7 @@ def _read_table(path: Path, text_columns: Sequence[str]) -> pd.DataFrame:
 
 
 def _with_amounts(predictions: pd.DataFrame) -> pd.DataFrame:
-    shares = [name for name in predictions if name.startswith(("p_", "score_"))]
+    shares = [name for name in predictions if name.startswith(PREFIXES)]
     is_amount = predictions[shares].isna().all(axis=1)
     for name in ("truth", "prediction"):
         amounts = predictions[name][is_amount].astype(float)

@@ -34,8 +34,7 @@ class SampleTable:
     label: Array
     #: `train`, `test` or empty, for the holdout protocol.
     role: Array
-    #: The file that holds the sample, and its place among its recording's samples.
-    batch: Array
+    #: The sample's place among those of its recording.
     position: Array
     #: The study's channels that the recording does not have, one per line.
     lacking: Array

@@ -37,7 +37,7 @@ def _decided(rows: list[PredictionRow]) -> PredictionRow:
     if by_class.of_row(first).names:
         scores = by_class.of_rows(rows)
         means = kept[BY_CLASS] = ByClass(scores.names, scores.values.mean(axis=0))
-        prediction = means.names[means.values.argmax()].partition("_")[2]
+        prediction = means.classes[means.values.argmax()]
     else:
         prediction = Counter(sorted(str(row["prediction"]) for row in rows)).most_common(1)[0][0]
     return cast(PredictionRow, kept | {"prediction": prediction})

@@ -102,7 +102,6 @@ def sample_table(index: SampleIndex, view: str = MAIN_VIEW) -> SampleTable:
         end_s=end_s,
         label=repeated(recording.label for recording in recordings),
         role=repeated(recording.role for recording in recordings),
-        batch=repeated(recording.batch for recording in recordings),
         position=np.concatenate([np.arange(count) for count in counts]),
         lacking=repeated(map(lacking, recordings)),
         **further,

@@ -65,11 +65,12 @@ class _Files:
         group = file[hdf5.key(name)]
         self._channels[name] = list(group.attrs["channels"])
         signal = _Signal.of(group, self._view, self._dataset)
-        if signal is None or signal.values.nbytes > self._room_bytes:
+        if signal is None:
             return read_rows(group, self._view, self._dataset, positions)
-        self._room_bytes -= signal.values.nbytes
-        self._signals[name] = signal._replace(values=signal.values[()])
-        return self._signals[name].windows(positions)
+        if signal.values.nbytes <= self._room_bytes:
+            self._room_bytes -= signal.values.nbytes
+            signal = self._signals[name] = signal._replace(values=signal.values[()])
+        return signal.windows(positions)
 
     def _by_recording(self, rows: Array) -> Iterator[tuple[str, Array, Array]]:
         """Each recording's name, its places among the rows, and its values."""

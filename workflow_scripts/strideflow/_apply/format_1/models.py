@@ -12,8 +12,9 @@ from strideflow._models.base import AnyModel
 from strideflow._models.form import Form
 from strideflow._models.mean_strides import MeanStrides, pieces_of
 from strideflow._models.storage import ModelFile
+from strideflow._signal.vectors import directions
 from strideflow._studies.experience.models import StrideForm
-from strideflow._studies.identification.identity import Identity, directions
+from strideflow._studies.identification.identity import Identity
 from strideflow._studies.identification.readings import shape
 
 #: What an identification model learned of its one reading, which it now holds per reading.

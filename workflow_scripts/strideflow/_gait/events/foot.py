@@ -23,6 +23,7 @@ from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events, FootPath, hig
 from strideflow._gait.events.swings import Swings, pitch_axis
 from strideflow._signal.filters import lowpass, moving_mean
 from strideflow._signal.resample import Stretch
+from strideflow._signal.vectors import directions
 
 #: Above this lies the ringing of the shoe and the sensor's mount.
 _MOVEMENT_HZ = 25
@@ -121,7 +122,7 @@ def _contacts(signals: _Signals, flats: Array, gravity: Array, speeds_m_s: Array
     has_slowed = is_past_fastest & (speed <= _LANDING_SPEED_SHARE * speeds_m_s[:, None])
     slowed, start = before[:, 0] + has_slowed.argmax(axis=1), np.maximum(before[:, 0], 0)
     near = np.clip(slowed[:, None] + _LAGS, start[:, None], flats[:, None])
-    upward = np.einsum("ca,acl->cl", strapdown.upward(gravity), signals.smooth_fixed[:, near])
+    upward = np.einsum("ca,acl->cl", directions(gravity), signals.smooth_fixed[:, near])
     checked = np.maximum(start, slowed + _peaks_near(upward))
     return np.rint((slowed + checked + _slaps(signals.pitch, slowed)) / 3).astype(int)
 

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from strideflow._core.types import Array
 from strideflow._gait.events.grid import RATE_HZ
+from strideflow._signal.vectors import directions
 
 
 def _product(first: Array, second: Array) -> Array:
@@ -48,10 +49,6 @@ def stride_gravity(fixed: Array, flats: Array) -> Array:
     return (np.add.reduceat(fixed, flats, axis=1)[:, :-1] / np.diff(flats)).T
 
 
-def upward(gravity: Array) -> Array:
-    return gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), 1e-12)
-
-
 def velocity(fixed: Array, gravity: Array) -> Array:
     """(axis, stride, sample) of a foot that is at rest at each end."""
     gained = np.cumsum(fixed - gravity.T[..., None], axis=-1) / RATE_HZ
@@ -65,7 +62,7 @@ def travel(fixed: Array, flats: Array, gravity: Array) -> tuple[Array, Array]:
         # Without its own gravity a stride gains no speed, so each starts from rest again.
         gained = np.cumsum(values[flats[0] : flats[-1]] - np.repeat(own_gravity, durations))
         moved[:, axis] = np.add.reduceat(gained, flats[:-1] - flats[0]) / RATE_HZ**2
-    up = upward(gravity)
+    up = directions(gravity)
     rise_m = np.sum(moved * up, axis=1)
     return np.linalg.norm(moved - up * rise_m[:, None], axis=1), rise_m
 
@@ -74,7 +71,7 @@ def drift_deg_s(gravity: Array, flats: Array) -> Array:
     """How fast gravity seems to turn from each stride to the next. The last repeats its neighbour."""
     if len(gravity) < 2:
         return np.zeros(len(gravity))
-    up = upward(gravity)
+    up = directions(gravity)
     angles = np.degrees(np.arccos(np.clip((up[1:] * up[:-1]).sum(axis=1), -1, 1)))
     rates = angles / ((flats[2:] - flats[:-2]) / (2 * RATE_HZ))
     return np.append(rates, rates[-1])

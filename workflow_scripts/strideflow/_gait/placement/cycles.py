@@ -21,6 +21,7 @@ from strideflow._gait.events.grid import main_axis
 from strideflow._gait.mean_stride.harmonics import harmonics, stride_frequency, waveforms
 from strideflow._signal.resample import common_spans, overlap, stretches
 from strideflow._signal.rhythm import coarse
+from strideflow._signal.vectors import directions
 
 POINTS = 64
 _WINDOW_S, _SHORTEST_WINDOW_S, _MOST_WINDOWS = 4, 2.5, 4
@@ -46,10 +47,6 @@ def step_share(values: Array) -> Array:
 def root_mean_square(values: Array) -> Array:
     """Over each stride: of a signal, or of a vector's length."""
     return np.sqrt(np.sum(values.reshape(len(values), -1) ** 2, axis=1) / POINTS)
-
-
-def directions(vectors: Array) -> Array:
-    return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12)
 
 
 def along(axes: Array, vectors: Array) -> Array:

@@ -25,12 +25,12 @@ from strideflow._gait.placement.cycles import (
     Cycles,
     along,
     cycles,
-    directions,
     root_mean_square,
     smoothed,
     step_share,
 )
 from strideflow._signal.faults import clipped_percent, has_dead_axis
+from strideflow._signal.vectors import directions
 
 #: So many of a sensor's mean strides must agree.
 _AGREEING_SHARE = 0.75

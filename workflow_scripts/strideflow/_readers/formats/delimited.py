@@ -215,7 +215,7 @@ def _read_columns(table: TextTable, wanted: Wanted) -> Columns:
             if column in as_text:
                 texts[column].append(series)
             else:
-                # Beyond float32, a number becomes infinite, and so counts as missing.
+                # Beyond float32, a number becomes infinite, which `stacked` refuses by its line.
                 with np.errstate(over="ignore"):
                     parts[column].append(
                         series.to_numpy().astype("f8" if column in wanted.clocks else "f4")

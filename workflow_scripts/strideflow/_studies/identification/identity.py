@@ -24,6 +24,7 @@ from strideflow._models.base import Model
 from strideflow._models.scaling import scaled, scaler_of
 from strideflow._models.settings import NoSettings
 from strideflow._models.stride_parts import described_without
+from strideflow._signal.vectors import directions
 from strideflow._studies.identification.readings import readings, spectra_and_covariances
 from strideflow._studies.identification.thresholds import (
     Comparisons,
@@ -39,10 +40,6 @@ _SHARPNESS = 20
 #: A model of four fifths of the runners scores much like the whole one; one of half does not.
 _MOST_PARTS = 5
 _RUNNERS_AT_ONCE, _SAMPLES_AT_ONCE = 16, 2048
-
-
-def directions(vectors: Array) -> Array:
-    return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12)
 
 
 def _rows_by(names: Array, rows: Array) -> list[Array]:
