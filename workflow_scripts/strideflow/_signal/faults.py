@@ -36,7 +36,6 @@ _NEAR_RANGE = 0.95
 _QUARTILE_SD = 0.319
 #: A fourth difference multiplies the variance of white noise by this.
 _FOURTH_DIFFERENCE_GAIN = 70
-_MOST_DIFFERENCES = 100_000
 _MOVEMENT_HZ = 25
 _SILENT_SD = 1e-6
 _LOUDNESS_BLOCK_S = 0.02
@@ -98,9 +97,7 @@ def has_dead_axis(stream: Stream) -> bool:
 
 def noise(stream: Stream) -> float:
     """The SD of an axis's white noise below 25 Hz, from the calmest quarter of fourth differences."""
-    differences = np.diff(stream.joined, 4)
-    some = differences[:, :: 1 + differences.shape[1] // _MOST_DIFFERENCES]
-    spread = np.percentile(np.abs(some), 25) / _QUARTILE_SD
+    spread = np.percentile(np.abs(np.diff(stream.joined, 4)), 25) / _QUARTILE_SD
     share_in_band = min(1, 2 * _MOVEMENT_HZ / stream.rate)
     return float(spread * np.sqrt(share_in_band / _FOURTH_DIFFERENCE_GAIN))
 

@@ -38,7 +38,7 @@ UNITS: dict[str, tuple[Dimension, float, str]] = {
 }
 #: Only a sprinter's leg has a longer mean acceleration.
 SPRINT_MEAN_FROM_M_S2 = 42
-_MOST_LENGTHS = 8000
+_MOST_LENGTHS = 100_000
 _SPELLINGS = {word: name for name, (_, _, words) in UNITS.items() for word in words.split()}
 _SYMBOLS = str.maketrans({"²": "2", "°": "deg", "º": "deg", "µ": "u", "μ": "u"})
 
