@@ -120,3 +120,14 @@ def test_a_training_job_asks_for_time_by_its_folds_and_the_final_fit_for_one(tmp
     start_up = 15
     assert final > 2 * start_up
     assert three_folds - start_up == pytest.approx(3 * (final - start_up), abs=2)
+
+
+def test_the_quick_model_goes_first_then_networks_then_forests(tmp_path):
+    order = ["recommended", "cnn", "cnn_lstm", "bagged_trees", "naive_bayes"]
+    style = {"models": order[::-1], "protocols": ["unseen_runner"], "folds": 3, "hop_s": 1}
+    small_project(tmp_path, {"style": style}, runners=3)
+    training = TrainingResources(Project(read_config(tmp_path / "config.yaml"), tmp_path))
+    quick, cnn, cnn_lstm, forest, bayes = (
+        training.priority(SimpleNamespace(study="style", model=model, part="0")) for model in order
+    )
+    assert quick > cnn >= cnn_lstm > forest > bayes

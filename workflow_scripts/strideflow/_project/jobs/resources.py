@@ -13,8 +13,8 @@ Request = Callable[..., int]
 _LONGEST_MINUTES = 48 * 60
 #: Samples beyond this are streamed from disk.
 _MOST_SAMPLES_MB = 1200
-#: Below that of preparation.
-_QUICK_PRIORITY = 30
+#: Each kind of model has so many priorities. All are below those of preparation.
+_PRIORITIES_PER_KIND = 15
 
 
 class JobResources:
@@ -51,11 +51,16 @@ class TrainingResources:
         return network["threads"] if network else 1
 
     def priority(self, wildcards: Wildcards) -> int:
-        """Quick models go first, for an early finding. Then the longest, so that no core idles at the end."""
+        """Quick models go first, for an early finding. Then the longest, so that no core idles at the end.
+
+        Networks count as longer than the rest, whose estimate is only a generous allowance.
+        """
         fitting = self._fittings.of(wildcards)
         if fitting.plan.is_quick(fitting.model):
-            return _QUICK_PRIORITY
-        return min(_QUICK_PRIORITY - 1, round(math.log2(1 + self._fittings.core_seconds(fitting))))
+            return 2 * _PRIORITIES_PER_KIND
+        lowest = _PRIORITIES_PER_KIND if fitting.plan.network(fitting.model) else 0
+        by_cost = round(math.log1p(self._fittings.core_seconds(fitting)))
+        return lowest + min(by_cost, _PRIORITIES_PER_KIND - 1)
 
     def gpus(self, wildcards: Wildcards) -> int:
         plan, model, _ = self._fittings.of(wildcards)

@@ -31,6 +31,8 @@ _SHORTEST_SUB_SEGMENT = 8
 _TUNED = re.compile(r"fine_tuned_([1-9]|[1-7]\d)")
 #: One trial of the search, as a share of the cost of a plain fit on each inner fold.
 _TRIAL_COST = 0.2
+#: The forests that a search tries cost one such fit for about so many of `max_trees`.
+_TREES_PER_FIT = 8
 
 
 def _fine_tuned(percent: int) -> ProtocolEntry:
@@ -98,5 +100,6 @@ class Spec(WindowStudySpec[StyleSettings]):
     def fits_per_fold(self, model: str, settings: StyleSettings, sites: int) -> float:
         if model in self.models and self.models[model].settings is SearchSettings:
             search = settings["search"]
-            return sites * (1 + _TRIAL_COST * search["trials"] * (search["inner_folds"] - 1))
+            fits = sites * (1 + _TRIAL_COST * search["trials"] * (search["inner_folds"] - 1))
+            return fits * search["max_trees"] / _TREES_PER_FIT if model == "bagged_trees" else fits
         return sites
