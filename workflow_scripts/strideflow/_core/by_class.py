@@ -57,7 +57,7 @@ def of_rows(rows: Sequence[Record], names: tuple[str, ...] = ()) -> ByClass:
     alike = group_by(range(len(each)), lambda at: id(each[at].names)).values()
     theirs = [each[members[0]].names for members in alike]
     if len(theirs) == 1 and names in ((), theirs[0]):
-        return ByClass(theirs[0], np.stack([row.values for row in each]))
+        return ByClass(theirs[0], np.array([row.values for row in each]))
     every = tuple(dict.fromkeys(chain(names, *theirs)))
     places = {name: at for at, name in enumerate(every)}
     values = np.full((len(each), len(every)), np.nan)

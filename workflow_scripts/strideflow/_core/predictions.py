@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple, NotRequired, TypeAlias, TypeVar, cast
 
@@ -119,7 +120,8 @@ def runners_of(rows: Iterable[PredictionRow]) -> set[str]:
 
 
 def by_key(rows: Iterable[KeyedT]) -> dict[ResultKey, list[KeyedT]]:
-    return group_by(rows, key_of)
+    by_cells = group_by(rows, itemgetter(*KEY_COLUMNS))
+    return {key_of(alike[0]): alike for alike in by_cells.values()}
 
 
 def column(rows: Sequence[Record], name: str) -> Array:

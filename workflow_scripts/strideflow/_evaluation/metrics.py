@@ -22,9 +22,9 @@ def balanced_accuracy(counts: Array) -> float:
     return float(np.mean(np.diag(counts)[present] / counts.sum(axis=1)[present]))
 
 
-def roc(positive: Array, ranks: Array, weights: Array) -> tuple[Array, Array]:
+def roc(positive: Array, ranks: Array) -> tuple[Array, Array]:
     """False and true positive rates, from the strictest threshold down. Ties share a rank."""
-    rates = [np.cumsum(np.bincount(ranks, weights * side)[::-1]) for side in (~positive, positive)]
+    rates = [np.cumsum(np.bincount(ranks, side)[::-1]) for side in (~positive, positive)]
     with np.errstate(invalid="ignore"):
         return np.append(0, rates[0] / rates[0][-1]), np.append(0, rates[1] / rates[1][-1])
 
@@ -42,7 +42,7 @@ def equal_error(genuine: Array, impostor: Array) -> tuple[float, float]:
     """The equal error rate and its threshold, midway across the gap if the two do not overlap."""
     values, ranks = np.unique(np.append(genuine, impostor), return_inverse=True)
     is_genuine = np.arange(len(ranks)) < len(genuine)
-    false_accept, true_accept = roc(is_genuine, ranks, np.ones(len(ranks)))
+    false_accept, true_accept = roc(is_genuine, ranks)
     last = int(np.argmin(np.abs(false_accept - (1 - true_accept))[1:]))
     threshold = values[::-1][last : last + 2].mean()
     return crossing(false_accept, true_accept), float(threshold)

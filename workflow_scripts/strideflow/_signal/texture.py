@@ -29,10 +29,10 @@ def _band_filters(size: int, bands: range) -> Array:
     return np.stack([spectra.real.T, spectra.imag.T], axis=1).reshape(-1, size).astype("f4")
 
 
-def cross_spectra(
+def _spectra(
     signal: Array, rate_hz: float, segment_s: float, hops_per_segment: int, bands: range
-) -> Array:
-    """Complex products, one for each band, averaged over the segments as in Welch's method.
+) -> tuple[Array, Array]:
+    """Real and imaginary parts, as (band, window, sensor, axis, segment).
 
     For so few bands, a matrix product beats a transform.
     """
@@ -41,14 +41,25 @@ def cross_spectra(
     windows, channels, count, _ = segments.shape
     parts = _band_filters(size, bands) @ segments.reshape(-1, size).T
     parts = parts.reshape(-1, 2, windows, channels // AXES, AXES, count)
-    real, imaginary = parts[:, 0], parts[:, 1]
+    return parts[:, 0], parts[:, 1]
 
-    def summed(first: Array, second: Array) -> Array:
-        return np.einsum("bwsik,bwsjk->wsbij", first, second)
 
-    mixed = summed(imaginary, real)
-    in_phase = summed(real, real) + summed(imaginary, imaginary)
-    return (in_phase + 1j * (mixed - mixed.swapaxes(-1, -2))) / count
+def _mean_products(first: Array, second: Array) -> Array:
+    """Averaged over the segments, as in Welch's method."""
+    return np.einsum("bwsik,bwsjk->wsbij", first, second) / first.shape[-1]
+
+
+def _in_phase(real: Array, imaginary: Array) -> Array:
+    return _mean_products(real, real) + _mean_products(imaginary, imaginary)
+
+
+def cross_spectra(
+    signal: Array, rate_hz: float, segment_s: float, hops_per_segment: int, bands: range
+) -> Array:
+    """Complex products, one for each band."""
+    real, imaginary = _spectra(signal, rate_hz, segment_s, hops_per_segment, bands)
+    mixed = _mean_products(imaginary, real)
+    return _in_phase(real, imaginary) + 1j * (mixed - mixed.swapaxes(-1, -2))
 
 
 def power_bands(rate_hz: float) -> int:
@@ -59,7 +70,7 @@ def power_bands(rate_hz: float) -> int:
 def band_products(signal: Array, rate_hz: float, hops_per_segment: int) -> Array:
     """What `log_power` needs."""
     bands = range(power_bands(rate_hz))
-    return cross_spectra(signal, rate_hz, _POWER_SEGMENT_S, hops_per_segment, bands).real
+    return _in_phase(*_spectra(signal, rate_hz, _POWER_SEGMENT_S, hops_per_segment, bands))
 
 
 def own_power(products: Array) -> Array:

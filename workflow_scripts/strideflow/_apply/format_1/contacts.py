@@ -12,10 +12,11 @@ from scipy import ndimage, signal
 from strideflow._core.body import Quantity, Site
 from strideflow._core.recording import GRAVITY, Recording
 from strideflow._core.types import Array
-from strideflow._gait.events.grid import RATE_HZ, samples, unit
+from strideflow._gait.events.grid import RATE_HZ, samples
 from strideflow._gait.events.swings import jolt, pitch_axis
 from strideflow._signal.filters import lowpass, moving_mean
 from strideflow._signal.resample import common_spans, stretches
+from strideflow._signal.vectors import directions
 
 _SHORTEST_STRIDE_S = 0.45
 
@@ -44,7 +45,7 @@ def _highest(values: Array, starts: Array, length_s: float) -> Array:
 
 
 def _impacts(acc: Array, flat: Array, expected: Array) -> Array:
-    up = unit(lowpass(acc, RATE_HZ, 8)[:, flat].mean(axis=1))
+    up = directions(lowpass(acc, RATE_HZ, 8)[:, flat].mean(axis=1))
     upward = lowpass(up @ acc, RATE_HZ, 35)
     lags = np.arange(-samples(0.06), samples(0.06))
     around = upward[np.clip(expected[:, None] + lags, 0, len(upward) - 1)]

@@ -19,7 +19,7 @@ import numpy as np
 from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array
 from strideflow._gait.events import strapdown
-from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events, FootPath, highest, samples, unit
+from strideflow._gait.events.grid import RATE_HZ, UNKNOWN, Events, FootPath, highest, samples
 from strideflow._gait.events.swings import Swings, pitch_axis
 from strideflow._signal.filters import lowpass, moving_mean
 from strideflow._signal.resample import Stretch
@@ -155,7 +155,7 @@ def _arriving_strides(flats: Array) -> Array:
 
 def _axes(acc: Array, left: Array, flats: Array) -> Array:
     """Up is where acceleration points while the foot is flat."""
-    forward = unit(np.cross(left, lowpass(acc, RATE_HZ, _GRAVITY_HZ)[:, flats].mean(axis=1)))
+    forward = directions(np.cross(left, lowpass(acc, RATE_HZ, _GRAVITY_HZ)[:, flats].mean(axis=1)))
     return np.stack([forward, left, np.cross(forward, left)])
 
 

@@ -11,6 +11,7 @@ from strideflow._core.body import Side
 from strideflow._core.recording import Stream
 from strideflow._core.types import Array, Span
 from strideflow._signal.resample import Stretch, stretches
+from strideflow._signal.vectors import directions
 
 RATE_HZ = 500
 STEPS_PER_STRIDE = 2
@@ -32,10 +33,6 @@ def samples(seconds: float) -> int:
     return round(seconds * RATE_HZ)
 
 
-def unit(vector: Array) -> Array:
-    return vector / max(float(np.linalg.norm(vector)), 1e-12)
-
-
 def main_axis(vectors: Array) -> Array:
     """The direction that holds most of their power, with either sign."""
     return np.linalg.eigh(vectors @ vectors.swapaxes(-1, -2))[1][..., -1]
@@ -43,7 +40,7 @@ def main_axis(vectors: Array) -> Array:
 
 def only_upward(acc: Array) -> Array:
     """Rows for forward, left and up, where only the mean acceleration shows a direction."""
-    return np.vstack([np.full((2, 3), np.nan), unit(acc.mean(axis=1))])
+    return np.vstack([np.full((2, 3), np.nan), directions(acc.mean(axis=1))])
 
 
 def highest(values: Array, start: int, stop: int) -> int:

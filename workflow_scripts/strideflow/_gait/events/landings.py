@@ -9,10 +9,11 @@ import numpy as np
 
 from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array
-from strideflow._gait.events.grid import RATE_HZ, highest, samples, unit
+from strideflow._gait.events.grid import RATE_HZ, highest, samples
 from strideflow._gait.events.swings import Marks, Swings, jolt, pitch_axis, stride_peaks
 from strideflow._signal.filters import lowpass, moving_mean
 from strideflow._signal.rhythm import rhythm
+from strideflow._signal.vectors import directions
 
 #: A stride's mark reaches this share of the highest nearby.
 _MARK_SHARE = 0.6
@@ -110,7 +111,7 @@ def foot_accelerometer_contacts(acc: Array) -> Array:
         return marks
     # 3. Up is where acceleration points while the foot rests.
     at_rest = lowpass(acc, RATE_HZ, _GRAVITY_HZ)[:, marks + samples(_RESTS_AFTER_S)]
-    up = unit(at_rest.mean(axis=1))
+    up = directions(at_rest.mean(axis=1))
     # 4. Take the highest upward acceleration about each mark, preferring one that is near.
     lags = np.arange(-samples(_IMPACT_WITHIN_S), samples(_IMPACT_WITHIN_S))
     upward = lowpass(up @ acc, RATE_HZ, _IMPACT_HZ)[marks[:, None] + lags]

@@ -21,10 +21,10 @@ from strideflow._gait.events.grid import (
     main_axis,
     only_upward,
     samples,
-    unit,
 )
 from strideflow._signal.filters import lowpass
 from strideflow._signal.resample import nearest
+from strideflow._signal.vectors import directions
 
 #: How long after toe-off the rotation gains speed fastest, and the dip is deepest.
 _GAIN_AFTER_S, _DIP_AFTER_S = 0.022, 0.028
@@ -60,7 +60,7 @@ def _left_axis(gyr: Array, contact: Array) -> Array:
 
 def _dip_in_acceleration(acc: Array, contact: Array) -> Array:
     """How far the forward acceleration lies below the lower of its values before and after."""
-    along = unit(acc.mean(axis=1))
+    along = directions(acc.mean(axis=1))
     across = lowpass(acc - np.outer(along, along @ acc), RATE_HZ, _ACCELERATION_HZ)
     forward = main_axis(across) @ across
     forward *= -np.sign(_mean_about(forward, contact, _BRAKES_S))
@@ -103,7 +103,7 @@ def with_stance(landed: Events, trusts_gyr: bool) -> Events:
     events.axes = only_upward(values[:3])
     if trusts_gyr:
         left = _left_axis(values[3:], contact)
-        forward = unit(np.cross(left, events.axes[2]))
+        forward = directions(np.cross(left, events.axes[2]))
         events.axes = np.stack([forward, left, np.cross(forward, left)])
         gain = np.gradient(lowpass(left @ values[3:], RATE_HZ, _ROTATION_HZ))
         by_gyr = _peaks(gain, contact, stride)

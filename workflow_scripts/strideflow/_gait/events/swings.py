@@ -6,9 +6,10 @@ import numpy as np
 from scipy import ndimage, signal
 
 from strideflow._core.types import Array
-from strideflow._gait.events.grid import RATE_HZ, main_axis, samples, unit
+from strideflow._gait.events.grid import RATE_HZ, main_axis, samples
 from strideflow._signal.filters import lowpass, moving_mean
 from strideflow._signal.rhythm import Rhythm, rhythm
+from strideflow._signal.vectors import directions
 
 #: Search windows are stated for a stride of this length, and shrink with a shorter one.
 _USUAL_STRIDE_S = 0.68
@@ -66,7 +67,7 @@ def jolt(acc: Array, rate_hz: float = RATE_HZ) -> Array:
 
 
 def _correlation(first: Array, second: Array) -> float:
-    return float(unit(first - first.mean()) @ unit(second - second.mean()))
+    return float(directions(first - first.mean()) @ directions(second - second.mean()))
 
 
 def pitch_axis(gyr: Array, acc: Array | None, every: int = 1) -> Array:

@@ -26,11 +26,11 @@ from strideflow._gait.events.grid import (
     Events,
     only_upward,
     samples,
-    unit,
 )
 from strideflow._gait.events.steps import Steps, find_steps, of_steps
 from strideflow._signal.filters import lowpass
 from strideflow._signal.resample import Stretch
+from strideflow._signal.vectors import directions
 
 #: Times the rate of steps. Above this lie the impact, and the shaking of a belt.
 _SMOOTH_BELOW = 2
@@ -117,12 +117,12 @@ def trunk_events(stretch: Stretch, tells_side: bool) -> Events | None:
     toe_off = events.contact + np.round(stance_s * RATE_HZ)
     events.toe_off = np.where(toe_off < len(upward), toe_off, UNKNOWN).astype(int)
     # 4. Forward is where the push goes, which also gives left and right.
-    forward = unit(level_g @ np.roll(upward_g - upward_g.mean(), samples(_PUSH_AFTER_S)))
+    forward = directions(level_g @ np.roll(upward_g - upward_g.mean(), samples(_PUSH_AFTER_S)))
     events.axes = only_upward(acc)
     if tells_side:
         up = events.axes[2]
         axes = np.array([forward, np.cross(up, forward)])
-        events.axes = np.stack([unit(np.cross(axes[1], up)), unit(axes[1]), up])
+        events.axes = np.stack([directions(np.cross(axes[1], up)), directions(axes[1]), up])
         events.sides = _sides(stretch.values, axes, contact, steps.length)
     gravity = float(upward.mean())
     events.bounce = Bounce(upward - gravity, forward @ level, loaded_s, swing_s, gravity)

@@ -8,8 +8,9 @@ import numpy as np
 from strideflow._core.body import PLATE, Gives, Side, Site
 from strideflow._core.recording import GRAVITY
 from strideflow._core.types import Array, Span
-from strideflow._gait.events.grid import RATE_HZ, Bounce, Events, FootPath, samples, unit
+from strideflow._gait.events.grid import RATE_HZ, Bounce, Events, FootPath, samples
 from strideflow._signal.filters import lowpass
+from strideflow._signal.vectors import directions
 
 #: Above this lies the ringing of the shoe and the sensor's mount.
 _ROTATION_HZ = 30
@@ -79,7 +80,7 @@ class Movement:
     def axial_acceleration_g(self) -> Array:
         """Gravity and the pull of the swing both act along a shank, on average."""
         acc = self.events.stretch.values[:3]
-        return unit(acc.mean(axis=1)) @ acc / GRAVITY
+        return directions(acc.mean(axis=1)) @ acc / GRAVITY
 
     @cached_property
     def _rotation_deg_s(self) -> Array:

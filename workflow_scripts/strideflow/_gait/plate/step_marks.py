@@ -12,12 +12,12 @@ from strideflow._core.body import Gives, Quantity, Site
 from strideflow._core.recording import Recording, Stream
 from strideflow._core.types import Array
 from strideflow._gait.events.detection import cycles, detect
-from strideflow._gait.events.grid import unit
 from strideflow._gait.measures.limits import shows_impacts
 from strideflow._gait.plate.lag import Lag, estimate_lag
 from strideflow._gait.plate.stances import PlatePiece
 from strideflow._signal.filters import lowpass
 from strideflow._signal.resample import Stretch, stretches, within
+from strideflow._signal.vectors import directions
 
 _RATE_HZ = 500
 #: Below this, a trunk's bounce is no longer timed well.
@@ -46,7 +46,7 @@ def _all_times(parts: list[Stretch], times_of: Callable[[Stretch], Array]) -> Ar
 
 def _bounces(part: Stretch) -> Array:
     """Of force, or of acceleration along gravity."""
-    upward = unit(part.values.mean(axis=1)) @ part.values
+    upward = directions(part.values.mean(axis=1)) @ part.values
     return _peak_times(lowpass(upward, part.rate_hz, _BOUNCE_HZ), part)
 
 

@@ -99,7 +99,7 @@ class Report(StudyReport[PronationSettings]):
                 rows = results.rows[ResultKey(model, sensors, protocol)]
                 is_positive = np.array([row["truth"] == positive for row in rows])
                 ranks = metrics.ranks_of(by_class.of_rows(rows).column(f"p_{positive}"))
-                false, true = metrics.roc(is_positive, ranks, np.ones(len(rows)))
+                false, true = metrics.roc(is_positive, ranks)
                 axis.plot(false, true, label=plots.short(results.named(model)))
                 rates: Record = {"false_positive_rate": false, "true_positive_rate": true}
                 drawn += plots.rows_of(model=model, sensors=sensors, **rates)

@@ -19,8 +19,10 @@ from strideflow._studies.style.settings import SearchSettings
 
 
 def _features(samples: Samples) -> Array:
-    chunks = [eight_features(chunk, samples.rate_hz) for chunk in samples.accelerations().chunks()]
-    return np.concatenate(chunks).reshape(len(samples), -1)
+    def compute(some: Samples) -> Array:
+        return eight_features(some.load(), some.rate_hz)
+
+    return samples.accelerations().each("eight features", compute).reshape(len(samples), -1)
 
 
 class _Searched(Model[SearchSettings]):
