@@ -24,7 +24,7 @@ rule describe_study:
         "results/logs/{study}/describe_study.log",
     threads: 1
     resources:
-        mem_mb=resources.memory(900, per_total_mb=12),
+        mem_mb=resources.memory_without_windows(900, per_total_mb=12),
         runtime=resources.runtime(0.1),
     group:
         "finish"

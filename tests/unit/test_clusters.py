@@ -109,6 +109,19 @@ def test_a_file_that_a_group_has_yet_to_make_counts_with_its_likely_size(tmp_pat
         assert request(None, [made.format(study="style")], 1) > 0
 
 
+def test_a_report_asks_for_memory_by_its_predictions_and_not_its_windows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    small_project(tmp_path, {"style": SMALL | {"folds": 2}}, runners=2)
+    project = Project(read_config(tmp_path / "config.yaml"), tmp_path)
+    inputs = [project.parts("style")[0], *project.batch_files(layout.WINDOWS, "style")]
+    for path in map(tmp_path.joinpath, inputs):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+        os.truncate(path, 100 * 2**20)
+    request = JobResources(project).memory_without_windows(900, per_total_mb=2)
+    assert request(SimpleNamespace(study="style"), inputs, 1) == 900 + 2 * 100
+
+
 def test_a_training_job_asks_for_time_by_its_folds_and_the_final_fit_for_one(tmp_path):
     style = {"models": ["cnn"], "protocols": ["unseen_runner"], "folds": 3, "folds_per_job": 3}
     small_project(tmp_path, {"style": style | {"network": {"epochs": 500}}}, runners=3)

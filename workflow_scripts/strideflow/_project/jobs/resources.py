@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 
+from strideflow._core import layout
 from strideflow._project.jobs.fitting import Fittings
 from strideflow._project.jobs.job_types import Wildcards
 from strideflow._project.jobs.sizes import Sizes
@@ -19,13 +20,23 @@ _PRIORITIES_PER_KIND = 15
 
 class JobResources:
     def __init__(self, project: Project) -> None:
-        self._sizes = Sizes(project)
+        self._project, self._sizes = project, Sizes(project)
 
     def memory(self, base_mb: int, per_largest_mb: float = 0, per_total_mb: float = 0) -> Request:
         def request(wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
             sizes = self._sizes.mb(input)
             needed = base_mb + per_largest_mb * max(sizes) + per_total_mb * sum(sizes)
             return attempt * round(needed)
+
+        return request
+
+    def memory_without_windows(self, base_mb: int, per_total_mb: float) -> Request:
+        """For a job that has all of a study's windows as input, and reads only a few."""
+        whole = self.memory(base_mb, per_total_mb=per_total_mb)
+
+        def request(wildcards: Wildcards, input: Iterable[str], attempt: int) -> int:
+            windows = set(self._project.batch_files(layout.WINDOWS, wildcards.study))
+            return whole(wildcards, [path for path in input if path not in windows], attempt)
 
         return request
 
