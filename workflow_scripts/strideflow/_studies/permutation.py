@@ -16,7 +16,7 @@ import numpy as np
 from strideflow._core.errors import StrideflowError
 from strideflow._core.grouping import group_by
 from strideflow._core.predictions import ResultKey, sensors_name
-from strideflow._core.samples import ROLES, UNSEEN_GROUP, Fold, Samples, SampleTable, no_samples
+from strideflow._core.samples import ROLES, UNSEEN_GROUP, Fold, SampleTable, no_samples
 from strideflow._core.status import tell
 from strideflow._core.types import Array
 from strideflow._evaluation import metrics, splits
@@ -89,15 +89,8 @@ class _Fit(NamedTuple):
 
     labelling: int
     model: AnyModel
-    train: Samples
-    validation: Samples | None
-    test: Samples
-
-    @property
-    def labels(self) -> Labels:
-        return Labels(
-            self.train.labels, self.validation.labels if self.validation else no_samples()
-        )
+    labels: Labels
+    truth: Array
 
 
 def _refitted_on(
@@ -110,15 +103,15 @@ def _refitted_on(
         model, samples = study.new_model(relabelled, training, task.sites)
         if study.is_testable(samples, training):
             train, validation = study.seen_in_fitting(model, samples, training)
-            fits.append(_Fit(at, model, train, validation, samples.complete(training.test)))
+            test = samples.complete(training.test)
+            labels = Labels(train.labels, validation.labels if validation else no_samples())
+            fits.append(_Fit(at, model, labels, test.labels))
+    # The last samples serve every fit: their rows are the same, and each copy holds a whole table.
     for alike in group_by(fits, lambda fit: str(fit.model.spec.classes)).values():
-        _, model, train, validation, test = alike[0]
+        model = alike[0].model
         outputs = model.relabelled_outputs(train, validation, test, [fit.labels for fit in alike])
         for fit, output in zip(alike, outputs, strict=True):
-            yield (
-                fit.labelling,
-                list(truth_and_prediction(output, fit.test.labels, model.spec.classes)),
-            )
+            yield fit.labelling, list(truth_and_prediction(output, fit.truth, model.spec.classes))
 
 
 def refitted(study: AnyStudy, task: Task, labellings: list[Labelling]) -> list[Array]:

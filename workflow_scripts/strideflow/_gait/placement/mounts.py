@@ -11,6 +11,7 @@ from strideflow._core.recording import Stream
 from strideflow._core.types import Array, Span
 from strideflow._signal.resample import common_spans, overlap, stretches
 from strideflow._signal.rhythm import coarse
+from strideflow._signal.vectors import directions
 
 _BLOCK_S = 0.25
 #: A swinging leg's acceleration is lower at the first of these times from now than at the second.
@@ -61,7 +62,7 @@ def _directions(sums: Array) -> Array:
     A gyroscope adds its main axis, with either sign, and that axis again: signed, and as long as
     the correlation that gives the sign.
     """
-    gravity = sums[..., :3] / (np.linalg.norm(sums[..., :3], axis=-1, keepdims=True) + 1e-12)
+    gravity = directions(sums[..., :3])
     if sums.shape[-1] == 3:
         return gravity[..., None, :]
     with_fall, fall_squared, products = sums[..., 3:6], sums[..., 6], sums[..., 7:]
